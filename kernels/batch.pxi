@@ -1,0 +1,116 @@
+# Mutations drawn ahead of time. They do not depend on the population, so they can be made in
+# branch-free loops that compilers vectorise.
+
+cdef enum:
+    BATCH = 256
+    PLANE = BATCH + 8  # planes a power of two apart would share cache sets
+    QUICK = 4          # flips that the branch-free sampler handles
+
+
+@cython.final
+cdef class Batch:
+    """BATCH non-empty masks over `width` positions, each with a random word for its parent."""
+
+    cdef list memory
+    cdef Distribution counts
+    cdef i64 width, words
+    cdef i64 next  # the first unused mask
+    cdef word* masks  # word w of mask j is masks[w * PLANE + j]
+    cdef word picks[BATCH]
+    cdef int* flips
+    cdef word* taken
+
+    def __init__(self, Distribution counts, i64 width, i64 words):
+        self.memory = []
+        self.counts, self.width, self.words, self.next = counts, width, words, BATCH
+        self.masks = <word*>allocate(self.memory, 8 * words * PLANE)
+        self.flips = <int*>allocate(self.memory, 4 * width)
+        self.taken = <word*>allocate(self.memory, 8 * words)
+
+    cdef void refill(self, Random random) noexcept nogil:
+        """Try each mask with 16 bits for its size and for each position, then redo the failures.
+
+        A try fails if those bits do not settle the size, if a position would be biased, or if
+        two coincide. None of these favours a set of positions, so the result is exact.
+        """
+        cdef uint16_t raw[QUICK + 1][BATCH]
+        cdef uint16_t at[QUICK][BATCH]
+        cdef unsigned char failed[BATCH]
+        cdef word eight
+        cdef i64 group, j
+        random.fill(self.picks, sizeof(self.picks))
+        random.fill(raw, sizeof(raw))
+        self.try_positions(raw, at, failed)
+        self.make_masks(at)
+        for group in range(0, BATCH, 64):
+            eight = 0
+            for j in range(8):
+                eight |= load(<word*>failed, group, j) << j
+            while eight:
+                j = low_zeros(eight)
+                j = group + 8 * (j & 7) + (j >> 3)
+                self.redo(random, j, <word>raw[QUICK][j] << 48 | random.next() >> 16)
+                eight &= eight - 1
+        self.next = 0
+
+    cdef inline void try_positions(
+        self, uint16_t[][BATCH] raw, uint16_t[][BATCH] at, unsigned char* failed
+    ) noexcept nogil:
+        cdef uint16_t width = <uint16_t>self.width, unfair = 65536 % self.width
+        cdef uint16_t cut[QUICK]
+        cdef uint16_t p[QUICK]
+        cdef uint16_t size, used, bad, clash, too_wide = self.width > 65535
+        cdef i64 f, g, j
+        for f in range(QUICK):
+            cut[f] = self.counts.cuts[f + 1] >> 48
+        for j in range(BATCH):
+            size = raw[QUICK][j]
+            bad = too_wide | (size >= cut[QUICK - 1])
+            p[0] = <uint32_t>raw[0][j] * width >> 16
+            bad |= <uint16_t>(<uint32_t>raw[0][j] * width) < unfair
+            at[0][j] = p[0]
+            for f in range(1, QUICK):
+                used = size > cut[f - 1]
+                p[f] = <uint32_t>raw[f][j] * width >> 16
+                clash = <uint16_t>(<uint32_t>raw[f][j] * width) < unfair
+                for g in range(f):
+                    clash |= p[f] == p[g]
+                bad |= (used & clash) | (size == cut[f - 1])
+                at[f][j] = p[f] if used else p[0]
+            failed[j] = <unsigned char>bad
+
+    cdef inline void make_masks(self, uint16_t[][BATCH] at) noexcept nogil:
+        cdef word* plane = self.masks
+        cdef word mask
+        cdef i64 w, j, f
+        if self.words == 1:
+            for j in range(BATCH):
+                mask = 0
+                for f in range(QUICK):
+                    mask |= bit(at[f][j])
+                plane[j] = mask
+            return
+        memset(plane, 0, 8 * self.words * PLANE)
+        for f in range(QUICK):
+            for j in range(BATCH):
+                w = at[f][j] >> 6
+                plane[w * PLANE + j] |= bit(at[f][j])
+
+    cdef inline void redo(self, Random random, i64 j, word size) noexcept nogil:
+        cdef i64 count = self.counts.value(size)
+        random.choose(count, self.width, self.flips, self.taken)
+        self.write(j, self.flips, count)
+
+    cdef inline void write(self, i64 j, const int* flips, i64 count) noexcept nogil:
+        cdef i64 w, f
+        for w in range(self.words):
+            self.masks[w * PLANE + j] = 0
+        for f in range(count):
+            self.masks[(flips[f] >> 6) * PLANE + j] |= bit(flips[f])
+
+    cdef object read(self, i64 j):
+        cdef i64 w
+        mask = 0
+        for w in range(self.words):
+            mask |= <object>self.masks[w * PLANE + j] << 64 * w
+        return mask

@@ -1,0 +1,78 @@
+# Bit strings as arrays of words. Position i is bit i % 64 of word i // 64, and the bits past
+# the last position are 0. Python sees a string as the integer with the same bits.
+
+cimport cython
+from libc.math cimport log1p
+from libc.stdint cimport INT32_MAX, int64_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memmove, memset
+
+import numpy as np
+
+ctypedef uint64_t word
+ctypedef int64_t i64
+
+cdef extern from "platform.h" nogil:
+    i64 low_zeros "edo_low_zeros"(word x)
+    i64 high_zeros "edo_high_zeros"(word x)
+    i64 popcount "edo_popcount"(word x)
+    word high_product "edo_high_product"(word a, word b)
+    bint rarely "edo_rarely"(bint condition)
+    bint edo_has_avx2()
+    const char* HASH_TOKEN "EDO_TEXT(EDO_SOURCE_HASH)"
+
+SOURCE_HASH = HASH_TOKEN.decode()[1:]
+
+
+def has_avx2():
+    return edo_has_avx2()
+
+
+cdef void* allocate(list owner, i64 size) except NULL:
+    """Zeroed memory that lives as long as it stays in `owner`."""
+    block = np.zeros(size // 8 + 1, dtype=np.uint64)
+    owner.append(block)
+    return <void*><size_t>block.ctypes.data
+
+
+cdef inline i64 words_for(i64 bits) noexcept nogil:
+    return (bits + 63) >> 6
+
+
+cdef inline word bit(i64 position) noexcept nogil:
+    return <word>1 << (position & 63)
+
+
+cdef inline word load(const word* x, i64 byte, i64 w) noexcept nogil:
+    """Word w of the string that starts at position 8 * byte of x."""
+    cdef word value = 0
+    memcpy(&value, <const char*>x + byte + 8 * w, 8)
+    return value
+
+
+cdef inline i64 leading_ones(const word* x, i64 words) noexcept nogil:
+    cdef i64 w, run, total = low_zeros(~x[words - 1])
+    for w in range(words - 2, -1, -1):
+        run = low_zeros(~x[w])
+        total = run + (total & -(run >> 6))
+    return total
+
+
+cdef inline i64 bit_length(const word* x, i64 words) noexcept nogil:
+    """One past the position of the last 1-bit."""
+    cdef i64 w, run, total = high_zeros(x[0])
+    for w in range(1, words):
+        run = high_zeros(x[w])
+        total = run + (total & -(run >> 6))
+    return 64 * words - total
+
+
+cdef inline i64 count_ones(const word* x, i64 words) noexcept nogil:
+    cdef i64 w, total = 0
+    for w in range(words):
+        total += popcount(x[w])
+    return total
+
+
+cdef object ones(object count):
+    """The string 1^count 0^..., as a Python integer."""
+    return (1 << count) - 1

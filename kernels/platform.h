@@ -1,0 +1,103 @@
+/* Everything that depends on the compiler or the CPU. Each variant gives the same values. */
+#ifndef EDO_PLATFORM_H
+#define EDO_PLATFORM_H
+
+#include <stdint.h>
+
+#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "The kernels read bit strings at byte offsets, which needs a little-endian CPU."
+#endif
+
+#if defined(_MSC_VER)
+#include <intrin.h>
+#define EDO_INLINE static __forceinline
+#else
+#define EDO_INLINE static inline __attribute__((always_inline))
+#endif
+
+#if defined(__AVX2__)
+#include <immintrin.h>
+#endif
+
+/* The hot loops are specialised by inlining them with constant arguments, so it must happen. */
+#undef CYTHON_INLINE
+#if defined(_MSC_VER)
+#define CYTHON_INLINE __forceinline
+#define edo_rarely(x) (x)
+#else
+#define CYTHON_INLINE inline __attribute__((always_inline))
+#define edo_rarely(x) __builtin_expect(!!(x), 0)
+#endif
+
+/* setup.py passes the hash as a bare token, since quotes do not survive every command line. */
+#define EDO_QUOTE(token) #token
+#define EDO_TEXT(macro) EDO_QUOTE(macro)
+
+/* Both zero counts give 64 for an empty word. */
+EDO_INLINE int64_t edo_low_zeros(uint64_t x) {
+#if defined(__AVX2__)
+    return (int64_t)_tzcnt_u64(x);
+#elif defined(_MSC_VER)
+    unsigned long i;
+    return _BitScanForward64(&i, x) ? (int64_t)i : 64;
+#else
+    return __builtin_ctzll(x | 1ULL << 63) + (x == 0);
+#endif
+}
+
+EDO_INLINE int64_t edo_high_zeros(uint64_t x) {
+#if defined(__AVX2__)
+    return (int64_t)_lzcnt_u64(x);
+#elif defined(_MSC_VER)
+    unsigned long i;
+    return _BitScanReverse64(&i, x) ? 63 - (int64_t)i : 64;
+#else
+    return __builtin_clzll(x | 1) + (x == 0);
+#endif
+}
+
+EDO_INLINE int64_t edo_popcount(uint64_t x) {
+#if defined(__AVX2__)
+    return (int64_t)_mm_popcnt_u64(x);
+#elif defined(__aarch64__) && !defined(_MSC_VER)
+    return __builtin_popcountll(x);
+#else
+    x -= x >> 1 & 0x5555555555555555ULL;
+    x = (x & 0x3333333333333333ULL) + (x >> 2 & 0x3333333333333333ULL);
+    return (int64_t)(((x + (x >> 4)) & 0x0f0f0f0f0f0f0f0fULL) * 0x0101010101010101ULL >> 56);
+#endif
+}
+
+EDO_INLINE uint64_t edo_high_product(uint64_t a, uint64_t b) {
+#if defined(_MSC_VER)
+    return __umulh(a, b);
+#else
+    return (uint64_t)((unsigned __int128)a * b >> 64);
+#endif
+}
+
+/* Whether the CPU and the system can run the build that uses AVX2, BMI1/2, LZCNT and POPCNT. */
+#if defined(_MSC_VER) && defined(_M_X64)
+static int edo_has_avx2(void) {
+    int basic[4], extended[4], amd[4];
+    __cpuid(basic, 0);
+    if (basic[0] < 7) return 0;
+    __cpuid(basic, 1);
+    __cpuidex(extended, 7, 0);
+    __cpuid(amd, 0x80000001);
+    return (basic[2] >> 27 & 1) && (_xgetbv(0) & 6) == 6 && (basic[2] >> 23 & 1)
+        && (extended[1] & 0x128) == 0x128 && (amd[2] >> 5 & 1);
+}
+#elif defined(__x86_64__)
+#include <cpuid.h>
+static int edo_has_avx2(void) {
+    unsigned a, b, c, d;
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi")
+        && __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt")
+        && __get_cpuid(0x80000001, &a, &b, &c, &d) && (c >> 5 & 1);
+}
+#else
+static int edo_has_avx2(void) { return 0; }
+#endif
+
+#endif

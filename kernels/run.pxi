@@ -1,0 +1,147 @@
+# What the engines share: the start, the milestones, and running in slices.
+
+ENGINES = {}
+
+cdef enum Milestone:
+    FEASIBLE, ALL_LO, COVER, OPTIMAL, MILESTONES
+
+STOPS = {"cover": COVER, "optimal": OPTIMAL, "budget": MILESTONES}
+
+
+cdef class Run:
+    """One setting. `restart` begins a replicate, and `advance` continues it.
+
+    Pausing never changes the random stream, so a run with a budget is a prefix of one without.
+    """
+
+    cdef Problem problem
+    cdef Population population
+    cdef Random random
+    cdef bytes start
+    cdef i64 optimum
+    cdef i64 times[MILESTONES + 1]  # -1 until reached; the last entry is never reached
+    cdef i64 imbalance_at_cover
+    cdef i64 slice  # events between two returns to Python
+    cdef readonly i64 iterations
+
+    def __init__(self, Problem problem, Measure measure, start, i64 words):
+        self.problem = problem
+        self.population = Population(problem, measure, words)
+        if start is not None:
+            if not start or min(start) < 0 or max(start) >> problem.n:
+                raise ValueError("a start needs at least one string, and none longer than n")
+            self.start = b"".join([x.to_bytes(8 * words, "little") for x in start])
+        optimal = problem.optimal_imbalances()
+        self.optimum = -1 if optimal is None else optimal.sum()
+        self.slice = 16 if problem.cells == 1 else (1 << 20) // words + 1
+
+    def restart(self, bytes seed):
+        cdef Population population = self.population
+        cdef i64 w, at, n = self.problem.n, size = 8 * population.words
+        self.random = Random(seed)
+        population.clear()
+        if self.start is None:
+            memset(population.child, 0, size)
+            for w in range(words_for(n)):
+                population.child[w] = self.random.next() >> max(0, 64 * (w + 1) - n)
+            population.offer(-1)
+        else:
+            for at in range(len(self.start) // size):
+                memcpy(population.child, <const char*>self.start + at * size, size)
+                population.offer(-1)
+        if not population.measure.blind:
+            population.keep_count()
+        self.iterations, self.imbalance_at_cover = 0, -1
+        for w in range(MILESTONES + 1):
+            self.times[w] = -1
+        self.record(0)
+        self.begin()
+
+    def advance(self, str stop, i64 limit):
+        """Work for some milliseconds. True once `stop` is met or `limit` iterations are done."""
+        cdef i64 goal = STOPS[stop]
+        self.require_start()
+        if not self.iterations <= limit <= 1LL << 62:
+            raise ValueError("the limit must lie between the iterations done and 2^62")
+        if self.times[goal] < 0 and self.iterations < limit:
+            with nogil:
+                self.play(limit)
+        return self.times[goal] >= 0 or self.iterations == limit
+
+    cdef int require_start(self) except -1:
+        if self.random is None or self.population.size == 0:
+            raise RuntimeError("call `restart` first")
+        return 0
+
+    cdef int begin(self) except -1:
+        raise NotImplementedError("an engine needs `begin`")
+
+    cdef int play(self, i64 limit) except -1 nogil:
+        """Go on to the next milestone, the limit or the end of a slice, whichever is first."""
+        with gil:
+            raise NotImplementedError("an engine needs `play`")
+
+    cdef inline bint reached(self, i64 milestone) noexcept nogil:
+        """Whether the population is at a milestone for the first time."""
+        if self.times[milestone] >= 0:
+            return False
+        if milestone == FEASIBLE:
+            return self.population.on_front > 0
+        if milestone == ALL_LO:
+            return self.problem.all_lo
+        if milestone == COVER:
+            return self.population.on_front == self.problem.front_size
+        return self.population.target >= 0 and self.population.balance.total == self.optimum
+
+    cdef inline bint at_milestone(self) noexcept nogil:
+        return (
+            self.reached(FEASIBLE) or self.reached(ALL_LO)
+            or self.reached(COVER) or self.reached(OPTIMAL)
+        )
+
+    cdef void record(self, i64 now) noexcept nogil:
+        cdef i64 milestone
+        self.iterations = now
+        for milestone in range(MILESTONES):
+            if self.reached(milestone):
+                self.times[milestone] = now
+                if milestone == COVER:
+                    self.population.keep_count()
+                    self.imbalance_at_cover = self.population.balance.total
+                    self.population.target = self.optimum
+                elif milestone == OPTIMAL:
+                    self.population.target = -1
+
+    def milestones(self):
+        """t_feasible, t_all_lo, t_cover, t_optimal and the imbalance at the cover, or -1 each."""
+        return (
+            self.times[<int>FEASIBLE], self.times[<int>ALL_LO], self.times[<int>COVER],
+            self.times[<int>OPTIMAL], self.imbalance_at_cover,
+        )
+
+    def census(self):
+        """The members, those of them on the front, and the total imbalance."""
+        self.require_start()
+        self.population.recount()
+        return self.population.size, self.population.on_front, self.population.balance.total
+
+    def imbalances(self):
+        self.require_start()
+        self.population.recount()
+        return np.abs(np.asarray(<int[:self.problem.n]>self.population.balance.surplus))
+
+    def members(self):
+        """A row of ceil(n / 8) bytes per member, with position 0 in the lowest bit."""
+        self.require_start()
+        cdef i64 size = 8 * self.population.words
+        data = (<char*>self.population.strings)[:size * self.population.size]
+        return np.frombuffer(data, np.uint8).reshape(-1, size)[:, :(self.problem.n + 7) // 8]
+
+    cdef i64 read_flips(self, i64 parent, flips) except -1:
+        """Put a test's mutation in `population.flips`."""
+        self.require_start()
+        if not 0 <= parent < self.population.size or not set(flips) <= set(range(self.problem.n)):
+            raise ValueError("no such parent or position")
+        for j, position in enumerate(set(flips)):
+            self.population.flips[j] = position
+        return len(set(flips))

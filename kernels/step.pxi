@@ -1,0 +1,121 @@
+# The step engine: every offspring that differs from its parent is made and judged.
+#
+# Time passes in blocks. One draw gives the number of iterations in a block that flip any bit
+# (its events). Which iterations those are matters only at a milestone or a limit; then they
+# are placed uniformly, from a seed that the block drew in any case.
+
+cdef enum:
+    BLOCK = 1024
+
+
+cdef inline word splitmix(word z) noexcept nogil:
+    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9ULL
+    z = (z ^ z >> 27) * 0x94D049BB133111EBULL
+    return z ^ z >> 31
+
+
+@cython.final
+cdef class Step(Run):
+    cdef Batch batch
+    cdef Distribution block_events
+    cdef i64 origin  # iterations before this block
+    cdef i64 events, played
+    cdef word placement
+
+    version = 1  # of the random stream
+
+    def __init__(self, Problem problem, Measure measure, flip_counts, start=None):
+        cdef i64 words = words_for(problem.n)
+        words += words == 3  # `sweep_width` has a loop for 4
+        Run.__init__(self, problem, measure, start, words)
+        weights = [0.0, *flip_counts[1:], *[0.0] * QUICK]
+        self.batch = Batch(tabulated(weights), problem.n, words)
+        self.block_events = tabulated(binomial(BLOCK, min(1.0, np.sum(weights))))
+
+    cdef int begin(self) except -1:
+        self.batch.next = BATCH
+        self.open_block(0)
+        return 0
+
+    cdef void open_block(self, i64 origin) noexcept nogil:
+        self.origin, self.played = origin, 0
+        self.events = self.block_events.value(self.random.next())
+        self.placement = self.random.next()
+
+    cdef (i64, i64) walk(self, i64 iterations, i64 events) noexcept nogil:
+        """The iterations and events of the block when either first reaches its bound."""
+        cdef i64 passed = 0, seen = 0
+        cdef word u
+        while passed < iterations and seen < events:
+            u = splitmix(self.placement + <word>passed * 0x9E3779B97F4A7C15ULL)
+            seen += below(u, BLOCK - passed) < self.events - seen
+            passed += 1
+        return passed, seen
+
+    cdef int play(self, i64 limit) except -1 nogil:
+        cdef i64 last, first, work = self.slice
+        cdef bint news
+        while work > 0:
+            last = self.events
+            if limit < self.origin + BLOCK:
+                last = self.walk(limit - self.origin, BLOCK)[1]
+            while self.played < last:
+                if work <= 0:
+                    return 0
+                if self.batch.next == BATCH:
+                    self.batch.refill(self.random)
+                first = self.batch.next
+                news = self.play_batch(min(<i64>BATCH, first + last - self.played))
+                self.played += self.batch.next - first
+                work -= self.batch.next - first
+                if news:
+                    self.record(self.origin + self.walk(BLOCK, self.played)[0])
+                    return 0
+            if limit <= self.origin + BLOCK:
+                self.iterations = limit
+                return 0
+            self.open_block(self.origin + BLOCK)
+            work -= 1
+        return 0
+
+    cdef int play_batch(self, i64 stop) except -1 nogil:
+        """Play at least one mask and none from `stop` on. Say if the last met a milestone."""
+        cdef i64 w, parent, j = self.problem.sweep(self.population, self.batch, stop)
+        if j == stop:
+            self.batch.next = stop
+            return False
+        if j < 0:
+            self.batch.next = -j
+            return True
+        parent = below(self.batch.picks[j], self.population.size)
+        for w in range(self.population.words):
+            self.population.child[w] = (
+                self.population.string(parent)[w] ^ self.batch.masks[w * PLANE + j]
+            )
+        self.batch.next = j + 1
+        self.population.offer(parent)
+        return self.at_milestone()
+
+    def feed(self, i64 parent, flips):
+        """For tests: one iteration with a given parent and flips, through the real loop."""
+        self.batch.write(0, self.population.flips, self.read_flips(parent, flips))
+        self.batch.picks[0] = ((2 * <object>parent + 1) << 63) // self.population.size
+        self.batch.next = 0
+        self.iterations += 1
+        if self.play_batch(1):
+            self.record(self.iterations)
+
+    def sample(self, i64 count):
+        """For tests: the parents and masks of `count` events, without playing them."""
+        cdef i64 j
+        self.require_start()
+        events = []
+        while len(events) < count:
+            self.batch.refill(self.random)
+            for j in range(BATCH):
+                parent = below(self.batch.picks[j], self.population.size)
+                events.append((parent, self.batch.read(j)))
+        return events[:count]
+
+
+ENGINES["step"] = Step

@@ -1,0 +1,53 @@
+# The mutations that the skip engine does not skip, for one group of parents.
+# docs/exactness.md has the proof.
+
+@cython.final
+cdef class Window:
+    """Each parent of the group has `width` adjacent positions, which hold both of its edges:
+    its first 0-bit and its last 1-bit."""
+
+    cdef list memory
+    cdef i64 n, most  # most: the largest number of flips
+    cdef double* flip_counts
+    cdef double any_flip, edge_pair
+    cdef i64 wanted, width
+    cdef double inside  # chance of flipping at least one bit, and none outside the window
+    cdef double edge    # twice the chance of flipping a given bit and at least one more
+    cdef Distribution counts       # of the flips, given `inside`
+    cdef Distribution edge_counts  # of the other flips, given `edge`
+
+    def __init__(self, i64 n, flip_counts):
+        cdef i64 c
+        self.memory = []
+        self.n, self.most, self.wanted = n, np.flatnonzero(flip_counts).max(), -1
+        self.flip_counts = <double*>allocate(self.memory, 8 * (n + QUICK + 1))
+        self.counts = Distribution(n + QUICK + 1)
+        self.edge_counts = Distribution(self.most)
+        for c in range(1, self.most + 1):
+            self.flip_counts[c] = flip_counts[c]
+            self.any_flip += self.flip_counts[c]
+            if c > 1:
+                self.edge_counts.weights[c - 1] = self.flip_counts[c] * c / n
+        self.edge_pair = 2 * self.edge_counts.tabulate(self.most)
+
+    cdef void resize(self, i64 wanted) noexcept nogil:
+        if wanted != self.wanted:
+            self.wanted = wanted
+            self.weigh(min(wanted, self.n))
+            # With their surplus, the two kinds together may outnumber all mutations.
+            if self.inside + self.edge > self.any_flip:
+                self.weigh(self.n)
+
+    cdef void weigh(self, i64 width) noexcept nogil:
+        cdef double fits = 1  # the chance that c flips all land in the window
+        cdef i64 c, size = max(min(self.most, width), <i64>QUICK) + 1
+        for c in range(1, size):
+            fits = fits * (width - c + 1) / (self.n - c + 1) if c <= width else 0
+            self.counts.weights[c] = self.flip_counts[c] * fits
+        self.width = width
+        self.inside = self.counts.tabulate(size)
+        self.edge = self.edge_pair if width < self.n else 0
+
+    cdef inline i64 start(self, i64 first) noexcept nogil:
+        """Where the window begins, given the first position that it must hold."""
+        return min(max(first, 0), self.n - self.width)

@@ -1,0 +1,41 @@
+"""Builds the kernels: once for any CPU, and on x86-64 once more with newer instructions."""
+
+import os
+import runpy
+import sys
+import sysconfig
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+KERNELS = Path("kernels")
+SOURCE_HASH = runpy.run_path("harness/source_hash.py")["source_hash"](KERNELS)
+MSVC = sys.platform == "win32" and "mingw" not in sysconfig.get_platform()
+X86 = sysconfig.get_platform().endswith(("x86_64", "amd64"))
+
+# Fused multiply-adds would round differently from one CPU to the next.
+FLAGS = ["/O2", "/fp:precise"] if MSVC else ["-O3", "-g0", "-ffp-contract=off"]
+AVX2 = ["/arch:AVX2"] if MSVC else ["-mavx2", "-mbmi", "-mbmi2", "-mlzcnt", "-mpopcnt"]
+
+
+def build(name: str, flags: list[str]) -> list[Extension]:
+    extension = Extension(
+        f"harness.{name}",
+        [str(KERNELS / "kernels.pyx")],
+        include_dirs=[str(KERNELS)],
+        depends=[str(KERNELS / "platform.h")],
+        define_macros=[("EDO_SOURCE_HASH", f"h{SOURCE_HASH}")],
+        extra_compile_args=FLAGS + flags,
+    )
+    directives = {"language_level": 3, "cdivision": True, "auto_pickle": False}
+    built: list[Extension] = cythonize(
+        [extension], build_dir=f"build/{name}", compiler_directives=directives
+    )
+    return built
+
+
+setup(
+    ext_modules=build("_kernels", []) + (build("_kernels_avx2", AVX2) if X86 else []),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)
