@@ -15,7 +15,7 @@ MSVC = sys.platform == "win32" and "mingw" not in sysconfig.get_platform()
 X86 = sysconfig.get_platform().endswith(("x86_64", "amd64"))
 
 # Fused multiply-adds would round differently from one CPU to the next.
-FLAGS = ["/O2", "/fp:precise"] if MSVC else ["-O3", "-g0", "-ffp-contract=off"]
+FLAGS = ["/O2", "/fp:precise"] if MSVC else ["-O3", "-g0", "-fno-wrapv", "-ffp-contract=off"]
 AVX2 = ["/arch:AVX2"] if MSVC else ["-mavx2", "-mbmi", "-mbmi2", "-mlzcnt", "-mpopcnt"]
 
 

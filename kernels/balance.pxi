@@ -1,59 +1,68 @@
 # The imbalance of each position, kept up to date incrementally.
 
-# Bit masks over the positions, by their surplus s of ones over zeros.
-cdef struct Signs:
-    word* ones    # s > 0
-    word* uneven  # s != 0
-    word* wide    # |s| >= 2: a move to the minority lowers the imbalance
-    word* steep   # |s| >= Measure.steep
+# Planes of bits over the positions, by their surplus s of ones over zeros.
+cdef enum:
+    ONES    # s > 0
+    UNEVEN  # s != 0
+    WIDE    # |s| >= 2: a move to the minority lowers the imbalance
+    STEEP   # |s| >= Measure.steep
+    PLANES
+
+
+cdef inline Part split(word differ, word child, const word* signs, i64 plane) noexcept nogil:
+    """Sort a word of differences by their effect. The planes of signs are `plane` words apart."""
+    cdef word to_minority = differ & (child ^ load(signs, ONES * plane))
+    return Part(
+        first=0,
+        differ=differ,
+        lower=to_minority & load(signs, WIDE * plane),
+        higher=differ ^ (to_minority & load(signs, UNEVEN * plane)),
+    )
 
 
 cdef inline bint may_win(
-    const word* child, const word* rival, Signs signs, i64 byte, i64 words, word live
+    const word* child, const word* rival, const word* signs, i64 plane, i64 words, word live
 ) noexcept nogil:
     """False only if the child loses the tie or equals its rival, or if `live` is 0.
 
-    The child holds the `words` words from position 8 * byte, outside which the two agree.
     It has no branches, since which offspring pass cannot be predicted.
     """
     cdef i64 w, margin = 0
-    cdef word differ, to_minority, changed = 0, steep = 0
+    cdef word changed = 0, steep = 0
+    cdef Part part
     for w in range(words):
-        differ = (child[w] ^ load(rival, byte, w)) & live
-        to_minority = differ & (child[w] ^ load(signs.ones, byte, w))
-        margin += popcount(to_minority & load(signs.wide, byte, w))
-        margin -= popcount(differ ^ (to_minority & load(signs.uneven, byte, w)))
-        steep |= to_minority & load(signs.steep, byte, w)
-        changed |= differ
-    return (steep | (changed & ~<word>(margin >> 63))) != 0
+        part = split(child[w] ^ load(rival, w), child[w], signs + w, plane)
+        margin += popcount(part.lower) - popcount(part.higher)
+        steep |= part.lower & load(signs, STEEP * plane + w)
+        changed |= part.differ
+    return (steep | (changed & ~<word>(margin >> 63))) & live != 0
 
 
 @cython.final
 cdef class Balance:
     cdef list memory
-    cdef i64 n, total
+    cdef i64 n, words, total
     cdef int steep
     cdef int* surplus  # padded to whole words; the padding holds no meaning
-    cdef Signs signs
+    cdef word* signs
+    cdef bint stale  # whether `signs` and `total` lag behind `surplus`
 
     def __init__(self, i64 n, i64 words, int steep):
         self.memory = []
-        self.n, self.steep = n, steep
+        self.n, self.words, self.steep = n, words, steep
         self.surplus = <int*>allocate(self.memory, 4 * 64 * words)
-        self.signs.ones = <word*>allocate(self.memory, 4 * 8 * words)
-        self.signs.uneven = self.signs.ones + words
-        self.signs.wide = self.signs.ones + 2 * words
-        self.signs.steep = self.signs.ones + 3 * words
+        self.signs = <word*>allocate(self.memory, 8 * PLANES * words)
 
     cdef void clear(self) noexcept nogil:
         memset(self.surplus, 0, 4 * self.n)
 
     cdef void count(self, const word* x, int sign) noexcept nogil:
-        """Add (sign 1) or remove (sign -1) a string. `refresh` must follow."""
+        """Add (sign 1) or remove (sign -1) a string."""
         cdef int* surplus = self.surplus
         cdef uint32_t half
         cdef i64 h
         cdef int j
+        self.stale = True
         for h in range((self.n + 31) >> 5):
             half = <uint32_t>(x[h >> 1] >> 32 * (h & 1))
             for j in range(32):
@@ -61,9 +70,10 @@ cdef class Balance:
 
     cdef void refresh(self) noexcept nogil:
         cdef int* surplus = self.surplus
+        cdef char* signs = <char*>self.signs
         cdef uint32_t positive, uneven, wide, steep
         cdef int j, s, size, limit = self.steep
-        cdef i64 h, total = 0, words = words_for(self.n)
+        cdef i64 h, total = 0, words = words_for(self.n), plane = 8 * self.words
         memset(surplus + self.n, 0, 4 * (64 * words - self.n))
         for h in range(2 * words):
             positive = uneven = wide = steep = 0
@@ -75,23 +85,29 @@ cdef class Balance:
                 uneven |= <uint32_t>(size > 0) << j
                 wide |= <uint32_t>(size > 1) << j
                 steep |= <uint32_t>(size >= limit) << j
-            memcpy(<char*>self.signs.ones + 4 * h, &positive, 4)
-            memcpy(<char*>self.signs.uneven + 4 * h, &uneven, 4)
-            memcpy(<char*>self.signs.wide + 4 * h, &wide, 4)
-            memcpy(<char*>self.signs.steep + 4 * h, &steep, 4)
-        self.total = total
+            memcpy(signs + ONES * plane + 4 * h, &positive, 4)
+            memcpy(signs + UNEVEN * plane + 4 * h, &uneven, 4)
+            memcpy(signs + WIDE * plane + 4 * h, &wide, 4)
+            memcpy(signs + STEEP * plane + 4 * h, &steep, 4)
+        self.total, self.stale = total, False
 
     cdef inline int flipped(self, const word* x, i64 position) noexcept nogil:
         """The surplus at a position if member x flipped it."""
         return self.surplus[position] + 2 - 4 * <int>(x[position >> 6] >> (position & 63) & 1)
 
+    cdef inline int rise(self, const word* x, i64 position) noexcept nogil:
+        """The change in the imbalance at a position if member x flipped it."""
+        cdef int old = self.surplus[position], new = self.flipped(x, position)
+        return max(new, -new) - max(old, -old)
+
     cdef inline void move(self, i64 position, int s) noexcept nogil:
-        cdef i64 w = position >> 6, at = position & 63
+        cdef word* signs = self.signs + (position >> 6)
+        cdef i64 plane = self.words, at = position & 63
         cdef int old = self.surplus[position], size = max(s, -s)
         cdef word keep = ~bit(position)
         self.surplus[position] = s
         self.total += size - max(old, -old)
-        self.signs.ones[w] = self.signs.ones[w] & keep | <word>(s > 0) << at
-        self.signs.uneven[w] = self.signs.uneven[w] & keep | <word>(size > 0) << at
-        self.signs.wide[w] = self.signs.wide[w] & keep | <word>(size > 1) << at
-        self.signs.steep[w] = self.signs.steep[w] & keep | <word>(size >= self.steep) << at
+        signs[ONES * plane] = signs[ONES * plane] & keep | <word>(s > 0) << at
+        signs[UNEVEN * plane] = signs[UNEVEN * plane] & keep | <word>(size > 0) << at
+        signs[WIDE * plane] = signs[WIDE * plane] & keep | <word>(size > 1) << at
+        signs[STEEP * plane] = signs[STEEP * plane] & keep | <word>(size >= self.steep) << at

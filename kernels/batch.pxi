@@ -16,14 +16,15 @@ cdef class Batch:
     cdef i64 width, words
     cdef i64 next  # the first unused mask
     cdef word* masks  # word w of mask j is masks[w * PLANE + j]
-    cdef word picks[BATCH]
+    cdef word* picks  # the plane before the masks, which saves the hot loop a register
     cdef int* flips
     cdef word* taken
 
     def __init__(self, Distribution counts, i64 width, i64 words):
         self.memory = []
         self.counts, self.width, self.words, self.next = counts, width, words, BATCH
-        self.masks = <word*>allocate(self.memory, 8 * words * PLANE)
+        self.picks = <word*>allocate(self.memory, 8 * (1 + words) * PLANE)
+        self.masks = self.picks + PLANE
         self.flips = <int*>allocate(self.memory, 4 * width)
         self.taken = <word*>allocate(self.memory, 8 * words)
 
@@ -38,14 +39,18 @@ cdef class Batch:
         cdef unsigned char failed[BATCH]
         cdef word eight
         cdef i64 group, j
-        random.fill(self.picks, sizeof(self.picks))
+        random.fill(self.picks, 8 * BATCH)
         random.fill(raw, sizeof(raw))
-        self.try_positions(raw, at, failed)
+        memset(failed, self.width > 65535, BATCH)
+        self.try_flip(0, raw, at, failed)
+        self.try_flip(1, raw, at, failed)
+        self.try_flip(2, raw, at, failed)
+        self.try_flip(3, raw, at, failed)
         self.make_masks(at)
         for group in range(0, BATCH, 64):
             eight = 0
             for j in range(8):
-                eight |= load(<word*>failed, group, j) << j
+                eight |= load(<word*>(failed + group), j) << j
             while eight:
                 j = low_zeros(eight)
                 j = group + 8 * (j & 7) + (j >> 3)
@@ -53,48 +58,39 @@ cdef class Batch:
                 eight &= eight - 1
         self.next = 0
 
-    cdef inline void try_positions(
-        self, uint16_t[][BATCH] raw, uint16_t[][BATCH] at, unsigned char* failed
+    cdef inline void try_flip(
+        self, int f, uint16_t[][BATCH] raw, uint16_t[][BATCH] at, unsigned char* failed
     ) noexcept nogil:
+        """Place flip f of each mask. A mask with fewer flips repeats its first position."""
         cdef uint16_t width = <uint16_t>self.width, unfair = 65536 % self.width
-        cdef uint16_t cut[QUICK]
-        cdef uint16_t p[QUICK]
-        cdef uint16_t size, used, bad, clash, too_wide = self.width > 65535
-        cdef i64 f, g, j
-        for f in range(QUICK):
-            cut[f] = self.counts.cuts[f + 1] >> 48
+        cdef uint16_t fewer = self.counts.cuts[f] >> 48, enough = self.counts.cuts[f + 1] >> 48
+        cdef uint16_t size, position, first, used, clash, unsettled
+        cdef int g, j
         for j in range(BATCH):
             size = raw[QUICK][j]
-            bad = too_wide | (size >= cut[QUICK - 1])
-            p[0] = <uint32_t>raw[0][j] * width >> 16
-            bad |= <uint16_t>(<uint32_t>raw[0][j] * width) < unfair
-            at[0][j] = p[0]
-            for f in range(1, QUICK):
-                used = size > cut[f - 1]
-                p[f] = <uint32_t>raw[f][j] * width >> 16
-                clash = <uint16_t>(<uint32_t>raw[f][j] * width) < unfair
-                for g in range(f):
-                    clash |= p[f] == p[g]
-                bad |= (used & clash) | (size == cut[f - 1])
-                at[f][j] = p[f] if used else p[0]
-            failed[j] = <unsigned char>bad
+            position = <uint32_t>raw[f][j] * width >> 16
+            first = at[0][j] if f else position
+            used = (size > fewer) | (f == 0)
+            clash = <uint16_t>(<uint32_t>raw[f][j] * width) < unfair
+            for g in range(f):
+                clash |= position == at[g][j]
+            unsettled = size >= enough if f == QUICK - 1 else size == enough
+            failed[j] |= <unsigned char>(used & clash | unsettled)
+            at[f][j] = position if used else first
 
     cdef inline void make_masks(self, uint16_t[][BATCH] at) noexcept nogil:
-        cdef word* plane = self.masks
-        cdef word mask
+        cdef word* masks = self.masks
         cdef i64 w, j, f
         if self.words == 1:
-            for j in range(BATCH):
-                mask = 0
-                for f in range(QUICK):
-                    mask |= bit(at[f][j])
-                plane[j] = mask
-            return
-        memset(plane, 0, 8 * self.words * PLANE)
-        for f in range(QUICK):
-            for j in range(BATCH):
-                w = at[f][j] >> 6
-                plane[w * PLANE + j] |= bit(at[f][j])
+            set_bits(masks, at[0], BATCH, 0)
+        elif self.words <= 4:
+            for w in range(self.words):
+                set_bits(masks + w * PLANE, at[0], BATCH, 64 * w)
+        else:
+            memset(masks, 0, 8 * self.words * PLANE)
+            for f in range(QUICK):
+                for j in range(BATCH):
+                    masks[(at[f][j] >> 6) * PLANE + j] |= bit(at[f][j])
 
     cdef inline void redo(self, Random random, i64 j, word size) noexcept nogil:
         cdef i64 count = self.counts.value(size)
@@ -107,6 +103,11 @@ cdef class Batch:
             self.masks[w * PLANE + j] = 0
         for f in range(count):
             self.masks[(flips[f] >> 6) * PLANE + j] |= bit(flips[f])
+
+    cdef void plant(self, parent, size, const int* flips, i64 count) noexcept:
+        """For tests: make this the next event, in a population of `size`."""
+        self.write(0, flips, count)
+        self.picks[0], self.next = ((2 * parent + 1) << 63) // size, 0
 
     cdef object read(self, i64 j):
         cdef i64 w

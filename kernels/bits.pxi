@@ -12,10 +12,13 @@ ctypedef uint64_t word
 ctypedef int64_t i64
 
 cdef extern from "platform.h" nogil:
+    ctypedef uint64_t lanes "edo_lanes"
     i64 low_zeros "edo_low_zeros"(word x)
     i64 high_zeros "edo_high_zeros"(word x)
     i64 popcount "edo_popcount"(word x)
     word high_product "edo_high_product"(word a, word b)
+    void set_bits "edo_set_bits"(word* out, const uint16_t* at, i64 size, i64 first)
+    void prefetch "edo_prefetch"(const void* address)
     bint rarely "edo_rarely"(bint condition)
     bint edo_has_avx2()
     const char* HASH_TOKEN "EDO_TEXT(EDO_SOURCE_HASH)"
@@ -42,10 +45,14 @@ cdef inline word bit(i64 position) noexcept nogil:
     return <word>1 << (position & 63)
 
 
-cdef inline word load(const word* x, i64 byte, i64 w) noexcept nogil:
-    """Word w of the string that starts at position 8 * byte of x."""
+cdef inline word* from_byte(const word* x, i64 byte) noexcept nogil:
+    """The string from position 8 * byte on. It is unaligned, so read it with `load`."""
+    return <word*>(<char*>x + byte)
+
+
+cdef inline word load(const word* x, i64 w) noexcept nogil:
     cdef word value = 0
-    memcpy(&value, <const char*>x + byte + 8 * w, 8)
+    memcpy(&value, <const char*>x + 8 * w, 8)
     return value
 
 

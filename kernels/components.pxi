@@ -82,6 +82,20 @@ cdef class Problem:
         return False
 
 
+# Some of the positions in which an offspring differs from its rival: bit j is position first + j.
+# If it wins, the imbalance falls by 2 at those in `lower`, and rises by 2 at those in `higher`.
+cdef struct Part:
+    i64 first
+    word differ, lower, higher
+
+
+cdef inline i64 take_imbalance(word* bits, const int* surplus) noexcept nogil:
+    """Clear the lowest of the bits, and return the imbalance at its position."""
+    cdef int s = surplus[low_zeros(bits[0])]
+    bits[0] &= bits[0] - 1
+    return max(s, -s)
+
+
 cdef class Measure:
     """A function of the imbalances that never falls when one of them rises. Less is better."""
 
@@ -93,9 +107,6 @@ cdef class Measure:
     def __init__(self, int steep=2):
         self.steep = steep
 
-    cdef bint accepts(self, const int* before, const int* after, i64 count) noexcept nogil:
-        """Whether it is no worse to have the changed imbalances `after` than `before`.
-
-        Only a blind measure may keep this version.
-        """
+    cdef bint accepts(self, const Part* parts, i64 count, const int* surplus) noexcept nogil:
+        """Whether the change is not for the worse. Only a blind measure keeps this version."""
         return True

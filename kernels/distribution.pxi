@@ -38,6 +38,10 @@ cdef class Distribution:
             i += 1
         return i
 
+    cdef inline i64 value_above(self, i64 floor, word u) noexcept nogil:
+        """A value, given that it exceeds `floor`."""
+        return self.value(self.cuts[floor] + 1 + high_product(u, ~self.cuts[floor]))
+
 
 cdef Distribution tabulated(weights):
     cdef Distribution table = Distribution(len(weights))

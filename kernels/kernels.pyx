@@ -26,5 +26,4 @@ include "measures/sorted.pxi"
 include "measures/hamming.pxi"
 include "measures/none.pxi"
 
-include "window.pxi"
-include "skip.pxi"
+include "skip/engine.pxi"

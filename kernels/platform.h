@@ -24,14 +24,25 @@
 #if defined(_MSC_VER)
 #define CYTHON_INLINE __forceinline
 #define edo_rarely(x) (x)
+#define edo_prefetch(p) ((void)0)
 #else
 #define CYTHON_INLINE inline __attribute__((always_inline))
 #define edo_rarely(x) __builtin_expect(!!(x), 0)
+#define edo_prefetch(p) __builtin_prefetch(p)
 #endif
 
 /* setup.py passes the hash as a bare token, since quotes do not survive every command line. */
 #define EDO_QUOTE(token) #token
 #define EDO_TEXT(macro) EDO_QUOTE(macro)
+
+/* As many words as one instruction handles. The usual operators act on each. */
+#if defined(_MSC_VER)
+typedef uint64_t edo_lanes;
+#elif defined(__AVX2__)
+typedef uint64_t edo_lanes __attribute__((vector_size(32)));
+#else
+typedef uint64_t edo_lanes __attribute__((vector_size(16)));
+#endif
 
 /* Both zero counts give 64 for an empty word. */
 EDO_INLINE int64_t edo_low_zeros(uint64_t x) {
@@ -73,6 +84,30 @@ EDO_INLINE uint64_t edo_high_product(uint64_t a, uint64_t b) {
     return __umulh(a, b);
 #else
     return (uint64_t)((unsigned __int128)a * b >> 64);
+#endif
+}
+
+/* For j < size, out[j] gets the bits at[f * size + j] - first, f < 4, that lie in 0..63. */
+EDO_INLINE void edo_set_bits(uint64_t *out, const uint16_t *at, int64_t size, int64_t first) {
+#if defined(__AVX2__)
+    const __m256i one = _mm256_set1_epi64x(1), offset = _mm256_set1_epi64x(first);
+    for (int64_t j = 0; j < size; j += 4) {
+        __m256i bits = _mm256_setzero_si256();
+        for (int f = 0; f < 4; f++) {
+            __m256i p = _mm256_cvtepu16_epi64(_mm_loadl_epi64((const __m128i *)(at + f * size + j)));
+            bits = _mm256_or_si256(bits, _mm256_sllv_epi64(one, _mm256_sub_epi64(p, offset)));
+        }
+        _mm256_storeu_si256((__m256i *)(out + j), bits);
+    }
+#else
+    for (int64_t j = 0; j < size; j++) {
+        uint64_t bits = 0;
+        for (int f = 0; f < 4; f++) {
+            uint64_t p = (uint64_t)(at[f * size + j] - first);
+            bits |= (uint64_t)(p < 64) << (p & 63);
+        }
+        out[j] = bits;
+    }
 #endif
 }
 

@@ -23,10 +23,9 @@ cdef class Population:
     cdef i64* cells
     cdef int* slots
     cdef word* child  # the offspring on offer
-    cdef int* flips   # the positions in which it differs from its rival
+    cdef int* flips   # the positions of one mutation
     cdef word* taken  # scratch for `Random.choose`
-    cdef int* before
-    cdef int* after
+    cdef Part* parts
 
     def __init__(self, Problem problem, Measure measure, i64 words):
         self.problem, self.measure, self.words = problem, measure, words
@@ -35,9 +34,8 @@ cdef class Population:
         self.slots = <int*>allocate(self.memory, 4 * problem.cells)
         self.child = <word*>allocate(self.memory, 8 * words)
         self.taken = <word*>allocate(self.memory, 8 * words)
-        self.flips = <int*>allocate(self.memory, 3 * 4 * problem.n)
-        self.before = self.flips + problem.n
-        self.after = self.before + problem.n
+        self.flips = <int*>allocate(self.memory, 4 * problem.n)
+        self.parts = <Part*>allocate(self.memory, sizeof(Part) * (problem.n + 1))
 
     cdef int clear(self) except -1:
         self.problem.reset()
@@ -59,6 +57,11 @@ cdef class Population:
             self.balance.clear()
             for member in range(self.size):
                 self.balance.count(self.string(member), 1)
+        if not self.counting or self.balance.stale:
+            self.balance.refresh()
+
+    cdef inline void freshen(self) noexcept nogil:
+        if self.counting and self.balance.stale:
             self.balance.refresh()
 
     cdef void keep_count(self) noexcept nogil:
@@ -66,7 +69,10 @@ cdef class Population:
         self.counting = True
 
     cdef int offer(self, i64 parent) except -1 nogil:
-        """Lines 6 to 10 of Algorithm 1 for `child`. The parent, or -1, is only a hint."""
+        """Lines 6 to 10 of Algorithm 1 for `child`. The parent, or -1, is only a hint.
+
+        It may leave the balance stale.
+        """
         cdef i64 cell = self.problem.cell(self.child, self.words), rival = self.slots[cell]
         if rival == OPEN:
             self.problem.evaluate(self.child, self.words)
@@ -76,8 +82,8 @@ cdef class Population:
             self.mark(cell, rival)
         if rival >= 0:
             if not self.measure.blind:
-                self.keep_count()  # a start is loaded without it until the first tie
-            self.contest(rival, 0, self.words)
+                self.keep_count()
+            self.contest(self.child, rival, 0, self.words)
         return 0
 
     cdef inline void mark(self, i64 cell, i64 slot) noexcept nogil:
@@ -126,7 +132,6 @@ cdef class Population:
         self.put(member, self.child, self.problem.fitness, cell)
         if self.counting:
             self.balance.count(self.child, 1)
-            self.balance.refresh()
         return 0
 
     cdef void remove(self, i64 member) noexcept nogil:
@@ -162,34 +167,56 @@ cdef class Population:
         self.rows, self.capacity = rows, capacity
         return 0
 
-    cdef inline void contest(self, i64 rival, i64 byte, i64 words) noexcept nogil:
+    cdef inline void contest(
+        self, const word* child, i64 rival, i64 byte, i64 words
+    ) noexcept nogil:
         """Break the tie with a child that holds `words` words from position 8 * byte."""
-        cdef const word* x = self.string(rival)
-        cdef i64 w, count = 0
+        cdef const word* x = from_byte(self.string(rival), byte)
+        cdef const word* signs = from_byte(self.balance.signs, byte)
+        cdef i64 w, count = 0, position = 0
         cdef word differ
         for w in range(words):
-            differ = self.child[w] ^ load(x, byte, w)
-            while differ:
-                self.flips[count] = <int>(8 * byte + 64 * w + low_zeros(differ))
-                count += 1
-                differ &= differ - 1
-        self.settle(rival, count)
+            differ = child[w] ^ load(x, w)
+            count += popcount(differ)
+            position += (64 * w + low_zeros(differ)) & -<i64>(differ != 0)
+        if count == 1:
+            self.settle_one(rival, 8 * byte + position)
+            return
+        for w in range(words):
+            self.parts[w] = split(child[w] ^ load(x, w), child[w], signs + w, self.words)
+            self.parts[w].first = 8 * byte + 64 * w
+        self.decide(rival, words)
 
-    cdef inline void settle(self, i64 rival, i64 count) noexcept nogil:
-        """Flip the first `count` of `flips` in a member, unless that makes the diversity worse."""
+    cdef inline void settle_one(self, i64 rival, i64 position) noexcept nogil:
+        """`settle` for one flip, on which all measures agree. The outcome takes no branch."""
         cdef word* x = self.string(rival)
-        cdef const int* flips = self.flips
+        cdef int old = self.balance.surplus[position], new = self.balance.flipped(x, position)
+        cdef bint wins = (self.balance.rise(x, position) <= 0) | self.measure.blind
+        if self.counting:
+            self.balance.move(position, old + ((new - old) & -wins))
+        x[position >> 6] ^= <word>wins << (position & 63)
+
+    cdef void settle(self, i64 rival, i64 count) noexcept nogil:
+        """Break the tie between a member and its copy with the first `count` of `flips`."""
+        cdef const word* x = self.string(rival)
         cdef i64 j
-        cdef int s
-        if not self.measure.blind:
-            for j in range(count):
-                s = self.balance.surplus[flips[j]]
-                self.before[j] = max(s, -s)
-                s = self.balance.flipped(x, flips[j])
-                self.after[j] = max(s, -s)
-            if not self.measure.accepts(self.before, self.after, count):
-                return
+        cdef int rise
         for j in range(count):
-            if self.counting:
-                self.balance.move(flips[j], self.balance.flipped(x, flips[j]))
-            x[flips[j] >> 6] ^= bit(flips[j])
+            rise = self.balance.rise(x, self.flips[j])
+            self.parts[j] = Part(self.flips[j], differ=1, lower=rise < 0, higher=rise > 0)
+        self.decide(rival, count)
+
+    cdef inline void decide(self, i64 rival, i64 parts) noexcept nogil:
+        cdef word* x = self.string(rival)
+        cdef word differ
+        cdef i64 j, position
+        if not self.measure.accepts(self.parts, parts, self.balance.surplus):
+            return
+        for j in range(parts):
+            differ = self.parts[j].differ
+            while differ:
+                position = self.parts[j].first + low_zeros(differ)
+                differ &= differ - 1
+                if self.counting:
+                    self.balance.move(position, self.balance.flipped(x, position))
+                x[position >> 6] ^= bit(position)

@@ -1,15 +1,11 @@
-# Random numbers in batches: eight xoshiro256++ generators side by side, which compilers turn
-# into vector code. Only integer and correctly rounded operations, so every CPU agrees.
+# Random numbers in batches: four xoshiro256++ generators side by side, in vector registers.
+# Only integer and correctly rounded operations, so every CPU agrees.
 
 cdef enum:
-    LANES = 8
+    LANES = 4
     POOL = 256
 
 SEED_BYTES = 4 * LANES * 8
-
-
-cdef inline word rotate(word x, int by) noexcept nogil:
-    return x << by | x >> (64 - by)
 
 
 cdef inline i64 below(word u, i64 bound) noexcept nogil:
@@ -42,8 +38,7 @@ cdef inline double exponential(word u) noexcept nogil:
 cdef class Random:
     cdef word state[4][LANES]
     cdef word pool[POOL]
-    cdef double exponentials[POOL]
-    cdef i64 words_left, exponentials_left
+    cdef i64 left
 
     def __init__(self, bytes seed):
         if len(seed) != SEED_BYTES:
@@ -52,46 +47,32 @@ cdef class Random:
 
     cdef void fill(self, void* out, i64 size) noexcept nogil:
         """Write `size` bytes, a multiple of 8 * LANES."""
-        cdef word s[4][LANES]
-        cdef word result[LANES]
-        cdef word shifted
-        cdef i64 block, j
-        memcpy(s, self.state, sizeof(s))
-        for block in range(size // (8 * LANES)):
-            for j in range(LANES):
-                result[j] = rotate(s[0][j] + s[3][j], 23) + s[0][j]
-                shifted = s[1][j] << 17
-                s[2][j] ^= s[0][j]
-                s[3][j] ^= s[1][j]
-                s[1][j] ^= s[2][j]
-                s[0][j] ^= s[3][j]
-                s[2][j] ^= shifted
-                s[3][j] = rotate(s[3][j], 45)
-            memcpy(<char*>out + 8 * LANES * block, result, 8 * LANES)
-        memcpy(self.state, s, sizeof(s))
+        cdef lanes s[4]
+        cdef lanes result, shifted
+        cdef i64 group, block, j, width = sizeof(lanes) // 8
+        for group in range(LANES // width):
+            for j in range(4):
+                memcpy(&s[j], &self.state[j][group * width], sizeof(lanes))
+            for block in range(size // (8 * LANES)):
+                result = s[0] + s[3]
+                result = (result << 23 | result >> 41) + s[0]
+                memcpy(<word*>out + block * LANES + group * width, &result, sizeof(lanes))
+                shifted = s[1] << 17
+                s[2] ^= s[0]
+                s[3] ^= s[1]
+                s[1] ^= s[2]
+                s[0] ^= s[3]
+                s[2] ^= shifted
+                s[3] = s[3] << 45 | s[3] >> 19
+            for j in range(4):
+                memcpy(&self.state[j][group * width], &s[j], sizeof(lanes))
 
     cdef inline word next(self) noexcept nogil:
-        if rarely(self.words_left == 0):
+        if rarely(self.left == 0):
             self.fill(self.pool, sizeof(self.pool))
-            self.words_left = POOL
-        self.words_left -= 1
-        return self.pool[self.words_left]
-
-    cdef void refill_exponentials(self) noexcept nogil:
-        cdef word raw[POOL]
-        cdef i64 j
-        self.fill(raw, sizeof(raw))
-        for j in range(POOL):
-            self.exponentials[j] = exponential(raw[j])
-        self.exponentials_left = POOL
-
-    cdef inline i64 wait(self, double scale) noexcept nogil:
-        """Trials up to and including the first success, for `scale = wait_scale(chance)`."""
-        if rarely(self.exponentials_left == 0):
-            self.refill_exponentials()
-        self.exponentials_left -= 1
-        # The cap lies past every budget, and keeps a counter from overflowing.
-        return 1 + <i64>min(self.exponentials[self.exponentials_left] * scale, 2.0 ** 62)
+            self.left = POOL
+        self.left -= 1
+        return self.pool[self.left]
 
     cdef inline void choose(self, i64 count, i64 bound, int* out, word* taken) noexcept nogil:
         """A uniform set of `count` positions below `bound`, by Floyd's method.
@@ -112,11 +93,3 @@ cdef class Random:
     def sample_words(self, i64 count):
         """For tests."""
         return [self.next() for _ in range(count)]
-
-    def sample_waits(self, double chance, i64 count):
-        """For tests."""
-        return [self.wait(wait_scale(chance)) for _ in range(count)]
-
-
-cdef inline double wait_scale(double chance) noexcept nogil:
-    return 0 if chance >= 1 else -1 / log1p(-max(chance, 1e-300))

@@ -26,7 +26,7 @@ cdef class Step(Run):
 
     def __init__(self, Problem problem, Measure measure, flip_counts, start=None):
         cdef i64 words = words_for(problem.n)
-        words += words == 3  # `sweep_width` has a loop for 4
+        words += words == 3  # `sweep_cells` has a loop for 4
         Run.__init__(self, problem, measure, start, words)
         weights = [0.0, *flip_counts[1:], *[0.0] * QUICK]
         self.batch = Batch(tabulated(weights), problem.n, words)
@@ -80,7 +80,7 @@ cdef class Step(Run):
 
     cdef int play_batch(self, i64 stop) except -1 nogil:
         """Play at least one mask and none from `stop` on. Say if the last met a milestone."""
-        cdef i64 w, parent, j = self.problem.sweep(self.population, self.batch, stop)
+        cdef i64 parent, j = self.problem.sweep(self.population, self.batch, stop)
         if j == stop:
             self.batch.next = stop
             return False
@@ -88,19 +88,19 @@ cdef class Step(Run):
             self.batch.next = -j
             return True
         parent = below(self.batch.picks[j], self.population.size)
-        for w in range(self.population.words):
-            self.population.child[w] = (
-                self.population.string(parent)[w] ^ self.batch.masks[w * PLANE + j]
-            )
+        mutate(
+            self.population.child, self.population.string(parent), self.batch.masks + j,
+            self.population.words,
+        )
         self.batch.next = j + 1
         self.population.offer(parent)
+        self.population.freshen()
         return self.at_milestone()
 
     def feed(self, i64 parent, flips):
         """For tests: one iteration with a given parent and flips, through the real loop."""
-        self.batch.write(0, self.population.flips, self.read_flips(parent, flips))
-        self.batch.picks[0] = ((2 * <object>parent + 1) << 63) // self.population.size
-        self.batch.next = 0
+        cdef i64 count = self.read_flips(parent, flips)
+        self.batch.plant(parent, self.population.size, self.population.flips, count)
         self.iterations += 1
         if self.play_batch(1):
             self.record(self.iterations)

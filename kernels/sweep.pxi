@@ -1,43 +1,84 @@
-# The inner loop of the step engine, inlined once for each problem and short string length.
+# The inner loops of the step engine, inlined once for each problem and short string length.
 
-cdef inline i64 sweep_loop(
-    Population population, Batch batch, i64 stop, Locate locate, i64 words, bint blind
+cdef enum:
+    SHORT = 4   # strings of up to this many words stay in registers
+    AHEAD = 32
+
+
+cdef inline void mutate(word* child, const word* parent, const word* mask, i64 words) noexcept nogil:
+    cdef i64 w
+    for w in range(words):
+        child[w] = parent[w] ^ mask[w * PLANE]
+
+
+cdef inline i64 sweep_measured(
+    Population population, Batch batch, i64 stop, Locate locate, i64 words
 ) noexcept nogil:
     cdef Shape shape = population.problem.shape
-    cdef Signs signs = population.balance.signs
+    cdef const word* signs = population.balance.signs
     cdef const word* masks = batch.masks
+    cdef const word* strings = population.strings
     cdef const int* slots = population.slots
-    cdef word* strings = population.strings
-    cdef word* child = population.child
-    cdef const word* parent
-    cdef i64 j, w, rival, size = population.size
+    cdef word registers[SHORT]
+    cdef word* child = &registers[0] if words <= SHORT else population.child
+    cdef i64 j, rival, size = population.size
     for j in range(batch.next, stop):
-        parent = strings + below(batch.picks[j], size) * words
-        for w in range(words):
-            child[w] = parent[w] ^ masks[w * PLANE + j]
+        mutate(child, strings + below(masks[j - PLANE], size) * words, masks + j, words)
         rival = slots[locate(child, words, shape)]
         if rarely(rival == OPEN):
             return j
-        if blind:
-            for w in range(words):
-                strings[rival * words + w] = child[w]
-        elif rarely(may_win(child, strings + rival * words, signs, 0, words, ~(rival >> 63))):
-            population.contest(rival, 0, words)
+        if rarely(may_win(child, strings + rival * words, signs, words, words, ~(rival >> 63))):
+            population.contest(child, rival, 0, words)
             if population.balance.total == population.target:
                 return -1 - j
     return stop
 
 
-cdef inline i64 sweep_width(
-    Population population, Batch batch, i64 stop, Locate locate, bint blind
+cdef inline i64 sweep_blind(
+    Population population, Batch batch, i64 stop, Locate locate, i64 words
 ) noexcept nogil:
-    if population.words == 1:
-        return sweep_loop(population, batch, stop, locate, 1, blind)
-    if population.words == 2:
-        return sweep_loop(population, batch, stop, locate, 2, blind)
-    if population.words == 4:
-        return sweep_loop(population, batch, stop, locate, 4, blind)
-    return sweep_loop(population, batch, stop, locate, population.words, blind)
+    """Every offspring replaces its rival. A CPU stalls on stores whose address comes late, so
+    the rivals are found ahead of time, and again only if the parent has changed since."""
+    cdef Shape shape = population.problem.shape
+    cdef const word* masks = batch.masks
+    cdef const int* slots = population.slots
+    cdef word* strings = population.strings
+    cdef word registers[SHORT]
+    cdef word* child = &registers[0] if words <= SHORT else population.child
+    cdef word expected[AHEAD][SHORT]
+    cdef word* parents[AHEAD]
+    cdef int rivals[AHEAD]
+    cdef i64 j, w, count, rival, first = batch.next, size = population.size
+    cdef word stale
+    while first < stop:
+        count = min(stop - first, <i64>AHEAD)
+        for j in range(count):
+            parents[j] = strings + below(masks[first + j - PLANE], size) * words
+            if words <= SHORT:
+                mutate(expected[j], parents[j], masks + first + j, words)
+                rivals[j] = slots[locate(expected[j], words, shape)]
+        for j in range(count):
+            mutate(child, parents[j], masks + first + j, words)
+            stale = words > SHORT
+            for w in range(words if words <= SHORT else 0):
+                stale |= child[w] ^ expected[j][w]
+            rival = slots[locate(child, words, shape)] if rarely(stale != 0) else rivals[j]
+            if rarely(rival == OPEN):
+                return first + j
+            for w in range(words):
+                strings[rival * words + w] = child[w]
+        first += count
+    return stop
+
+
+cdef inline i64 sweep_words(
+    Population population, Batch batch, i64 stop, Locate locate, i64 words
+) noexcept nogil:
+    if not population.measure.blind:
+        return sweep_measured(population, batch, stop, locate, words)
+    if not population.counting:
+        return sweep_blind(population, batch, stop, locate, words)
+    return batch.next
 
 
 cdef inline i64 sweep_cells(
@@ -48,8 +89,10 @@ cdef inline i64 sweep_cells(
     Returns `stop`; or j, where mask j is left to `Population.offer`; or -1 - j, where mask j
     was played and reached the target imbalance.
     """
-    if not population.measure.blind:
-        return sweep_width(population, batch, stop, locate, False)
-    if not population.counting:
-        return sweep_width(population, batch, stop, locate, True)
-    return batch.next
+    if population.words == 1:
+        return sweep_words(population, batch, stop, locate, 1)
+    if population.words == 2:
+        return sweep_words(population, batch, stop, locate, 2)
+    if population.words == SHORT:
+        return sweep_words(population, batch, stop, locate, SHORT)
+    return sweep_words(population, batch, stop, locate, population.words)

@@ -4,11 +4,18 @@ cdef class Hamming(Measure):
     def __init__(self):
         Measure.__init__(self, steep=4)
 
-    cdef bint accepts(self, const int* before, const int* after, i64 count) noexcept nogil:
-        cdef i64 j, change = 0
+    cdef bint accepts(self, const Part* parts, i64 count, const int* surplus) noexcept nogil:
+        cdef i64 j, gain = 0
+        cdef word bits
         for j in range(count):
-            change += <i64>(after[j] - before[j]) * (after[j] + before[j])
-        return change <= 0
+            bits = parts[j].lower
+            while bits:
+                gain += take_imbalance(&bits, surplus + parts[j].first) - 1
+        for j in range(count):
+            bits = parts[j].higher
+            while bits and gain >= 0:
+                gain -= take_imbalance(&bits, surplus + parts[j].first) + 1
+        return gain >= 0
 
 
 MEASURES["hamming"] = Hamming

@@ -4,20 +4,28 @@ cdef class Sorted(Measure):
     def __init__(self):
         Measure.__init__(self, steep=4)
 
-    cdef bint accepts(self, const int* before, const int* after, i64 count) noexcept nogil:
-        # The largest imbalance whose number of positions changes decides.
-        cdef int level, change, ceiling = INT32_MAX
-        cdef i64 j
+    cdef bint accepts(self, const Part* parts, i64 count, const int* surplus) noexcept nogil:
+        # The highest level that more positions fall from than rise to, or the reverse, decides.
+        cdef i64 j, size, level, gain, ceiling = INT32_MAX
+        cdef word bits
         while True:
-            level = -1
+            level = gain = 0
             for j in range(count):
-                level = max(level, before[j] if before[j] < ceiling else -1)
-                level = max(level, after[j] if after[j] < ceiling else -1)
-            change = 0
+                bits = parts[j].lower
+                while bits:
+                    size = take_imbalance(&bits, surplus + parts[j].first)
+                    size &= -<i64>(size < ceiling)
+                    gain = (gain & -<i64>(size <= level)) + (size >= level)
+                    level = max(level, size)
             for j in range(count):
-                change += (after[j] == level) - (before[j] == level)
-            if change != 0 or level < 0:
-                return change <= 0
+                bits = parts[j].higher
+                while bits:
+                    size = take_imbalance(&bits, surplus + parts[j].first) + 2
+                    if (level < size) & (size < ceiling):
+                        return False
+                    gain -= size == level
+            if gain != 0 or level == 0:
+                return gain >= 0
             ceiling = level
 
 

@@ -6,7 +6,7 @@ cdef inline i64 lotz_cell(i64 lo, i64 depth, Shape shape) noexcept nogil:
 
 cdef inline i64 lotz_locate(const word* x, i64 words, Shape shape) noexcept nogil:
     cdef i64 lo = leading_ones(x, words), depth = bit_length(x, words) - lo
-    return lotz_cell(lo, depth, shape) if words <= 4 or depth <= shape.depth else NO_CELL
+    return lotz_cell(lo, depth, shape) if depth <= shape.depth else NO_CELL
 
 
 cdef class LotzK(Problem):
@@ -27,12 +27,12 @@ cdef class LotzK(Problem):
     cdef int set_up(self, i64 n, i64 k) except -1:
         Problem.__init__(self, n, k, 3, n * k - (k - 2) * (k + 1) // 2, 0)  # Lemma 1
         self.knows_dominance = True
-        self.set_depth(k)
+        self.set_depth(n if n <= 256 else k)  # n^2 cells do not scale
         return 0
 
     cdef void set_depth(self, i64 depth) noexcept:
-        """Give a cell to each fitness down to this depth, or to all where that is cheap."""
-        self.shape.depth = self.n if self.n <= 256 else depth
+        """Give a cell to each fitness down to this depth."""
+        self.shape.depth = depth
         self.cells = lotz_cell(self.n + 1, 0, self.shape)
 
     def forced_bits(self):

@@ -9,10 +9,11 @@ cdef class Window:
     cdef list memory
     cdef i64 n, most  # most: the largest number of flips
     cdef double* flip_counts
-    cdef double any_flip, edge_pair
+    cdef double any_flip, any_edge
     cdef i64 wanted, width
     cdef double inside  # chance of flipping at least one bit, and none outside the window
-    cdef double edge    # twice the chance of flipping a given bit and at least one more
+    cdef double more    # the part of that with more than two flips
+    cdef double edge    # chance of flipping a given bit and at least one more
     cdef Distribution counts       # of the flips, given `inside`
     cdef Distribution edge_counts  # of the other flips, given `edge`
 
@@ -28,7 +29,7 @@ cdef class Window:
             self.any_flip += self.flip_counts[c]
             if c > 1:
                 self.edge_counts.weights[c - 1] = self.flip_counts[c] * c / n
-        self.edge_pair = 2 * self.edge_counts.tabulate(self.most)
+        self.any_edge = self.edge_counts.tabulate(self.most)
 
     cdef void resize(self, i64 wanted) noexcept nogil:
         if wanted != self.wanted:
@@ -41,13 +42,15 @@ cdef class Window:
     cdef void weigh(self, i64 width) noexcept nogil:
         cdef double fits = 1  # the chance that c flips all land in the window
         cdef i64 c, size = max(min(self.most, width), <i64>QUICK) + 1
+        self.more = 0
         for c in range(1, size):
             fits = fits * (width - c + 1) / (self.n - c + 1) if c <= width else 0
             self.counts.weights[c] = self.flip_counts[c] * fits
+            self.more += self.counts.weights[c] * (c > 2)
         self.width = width
         self.inside = self.counts.tabulate(size)
-        self.edge = self.edge_pair if width < self.n else 0
+        self.edge = self.any_edge if width < self.n else 0
 
-    cdef inline i64 start(self, i64 first) noexcept nogil:
+    cdef inline int start(self, i64 first) noexcept nogil:
         """Where the window begins, given the first position that it must hold."""
-        return min(max(first, 0), self.n - self.width)
+        return <int>min(max(first, 0), self.n - self.width)

@@ -1,0 +1,51 @@
+# When the next event of the skip engine is due, and of which kind it is.
+
+cdef enum:
+    FEASIBLE_INSIDE, FEASIBLE_EDGE, INFEASIBLE_ONE, INFEASIBLE_TWO, INFEASIBLE_MORE
+    INFEASIBLE_EDGE, KINDS
+
+
+cdef inline word wait(double exponential, double scale) noexcept nogil:
+    """Geometric on 1, 2, ... The cap lies past every budget, and keeps counters from wrapping."""
+    return 1 + <i64>min(exponential * scale, 2.0 ** 62)
+
+
+@cython.final
+cdef class Schedule:
+    cdef Distribution kinds
+    cdef readonly double rate  # the chance that an iteration is an event
+    cdef double scale
+    cdef word due
+    # Event i gets its kind from draws[i], and the wait that follows it from exponentials[i].
+    cdef i64 next
+    cdef word draws[POOL]
+    cdef double exponentials[POOL]
+
+    def __init__(self):
+        self.kinds = Distribution(KINDS)
+
+    cdef void set_rate(self, double rate) noexcept nogil:
+        self.rate = rate
+        self.scale = 0 if rate >= 1 else -1 / log1p(-max(rate, 1e-300))
+
+    cdef void refill(self, Random random) noexcept nogil:
+        cdef word raw[POOL]
+        cdef i64 j
+        random.fill(self.draws, sizeof(self.draws))
+        random.fill(raw, sizeof(raw))
+        for j in range(POOL):
+            self.exponentials[j] = exponential(raw[j])
+        self.next = 0
+
+    cdef inline void move_on(self) noexcept nogil:
+        self.due += wait(self.exponentials[self.next], self.scale)
+        self.next += 1
+
+    def sample_waits(self, Random random, double rate, i64 count):
+        """For tests."""
+        self.set_rate(rate)
+        waits = []
+        while len(waits) < count:
+            self.refill(random)
+            waits += [wait(value, self.scale) for value in self.exponentials]
+        return waits[:count]
