@@ -10,6 +10,8 @@ cdef class Function(Problem):
     cdef list memory
     cdef i64* bits
 
+    cover_flips = 2  # for all we know, one-bit mutation gets stuck
+
     def __init__(self, i64 n, function, i64 front_size=-1, on_front=None):
         """`on_front` says if a tuple of objectives is on the front, or raises ValueError."""
         Problem.__init__(self, n, 0, objectives=0, front_size=front_size, cells=1)

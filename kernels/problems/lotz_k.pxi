@@ -17,7 +17,6 @@ cdef class LotzK(Problem):
 
     has_k = True
     skippable = True
-    diversity_flips = 1
 
     def __init__(self, i64 n, i64 k):
         if not 2 <= k <= n:
@@ -34,6 +33,10 @@ cdef class LotzK(Problem):
         """Give a cell to each fitness down to this depth."""
         self.shape.depth = depth
         self.cells = lotz_cell(self.n + 1, 0, self.shape)
+
+    @property
+    def diversity_flips(self):
+        return 1 if self.k > 2 else 0  # up to k = 2, the fitness fixes every bit
 
     def forced_bits(self):
         """m_1 - m_0 and m of Lemma 2, for each position."""

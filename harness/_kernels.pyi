@@ -1,0 +1,61 @@
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+SOURCE_HASH: str
+SEED_BYTES: int
+
+class Problem:
+    has_k: ClassVar[bool]
+    skippable: ClassVar[bool]
+    cover_flips: int
+    diversity_flips: int
+    front_size: int
+    cells: int
+    def __init__(self, n: int, k: int = ...) -> None: ...
+    def optimal_imbalances(self) -> NDArray[np.int64] | None: ...
+    def worst_start(self) -> list[int] | None: ...
+    def typical_iterations(self) -> tuple[float, float]: ...
+
+class Function(Problem):
+    def __init__(
+        self,
+        n: int,
+        function: Callable[[NDArray[np.int64]], Any],
+        front_size: int = ...,
+        on_front: Callable[[tuple[float, ...]], bool] | None = ...,
+    ) -> None: ...
+
+class FunctionError(Exception): ...
+
+class Measure:
+    blind: bool
+
+class _Mutation(Protocol):
+    parameter: str | None
+    def flip_counts(self, n: int, parameter: float | None, /) -> NDArray[np.float64]: ...
+
+class Run:
+    version: ClassVar[int]
+    iterations: int
+    def __init__(
+        self,
+        problem: Problem,
+        measure: Measure,
+        flip_counts: NDArray[np.float64],
+        start: Sequence[int] | None = ...,
+    ) -> None: ...
+    def restart(self, seed: bytes) -> None: ...
+    def advance(self, stop: str, limit: int) -> bool: ...
+    def milestones(self) -> tuple[int, int, int, int, int]: ...
+    def census(self) -> tuple[int, int, int]: ...
+    def imbalances(self) -> NDArray[np.int32]: ...
+    def members(self) -> NDArray[np.uint8]: ...
+
+PROBLEMS: dict[str, type[Problem]]
+MUTATIONS: dict[str, _Mutation]
+MEASURES: dict[str, type[Measure]]
+ENGINES: dict[str, type[Run]]
+STOPS: dict[str, int]

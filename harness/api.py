@@ -1,0 +1,186 @@
+"""The functions that `harness` exports."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from harness.config.load import load
+from harness.config.values import GRID_KEYS, choose
+from harness.errors import ConfigError, raise_failures
+from harness.execution.choose import check_jobs, choose_executor, job_count
+from harness.execution.compute import compute
+from harness.execution.plan import plan
+from harness.native import kernels
+from harness.replicate import Simulation, unpack_population
+from harness.report.exports import Report
+from harness.report.results import Results
+from harness.report.runs import COLUMNS, run_row, run_rows
+from harness.report.table import DIALECTS
+from harness.storage.folder import open_folder
+from harness.storage.store import Store
+from harness.study import Experiment
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """One replicate: the columns of runs.csv, with None for an empty cell, and its population."""
+
+    experiment: str
+    problem: str
+    n: int
+    k: int | None
+    measure: str
+    mutation: str
+    start: str
+    stop: str
+    replicate: int
+    finished: int
+    iterations: int
+    t_feasible: int | None
+    t_all_lo: int | None
+    t_cover: int | None
+    t_optimal: int | None
+    imbalance_at_cover: int | None
+    imbalance: int
+    optimal_imbalance: int | None
+    engine: str
+    seconds: float
+    population_size: int
+    rate: float | None
+    beta: float | None
+    max_iterations: int | None
+    seed: int
+    population: NDArray[np.int8] = field(repr=False)  # a 0/1 row per member
+    # On request, rows of iteration, population size, front vectors covered and total imbalance.
+    trace: NDArray[np.int64] | None = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Diversity:
+    """The measures of a population. Less is more diverse, except for `hamming`."""
+
+    imbalances: NDArray[np.int64]
+    total: int
+    sorted: tuple[int, ...]
+    hamming: int
+
+
+def run(
+    config: str | Path | Mapping[str, Any],
+    *,
+    out: str | Path | None = None,
+    jobs: int | None = None,
+    backend: Literal["processes", "threads"] = "processes",
+    scheduler: str | None = None,
+    figures: bool = True,
+) -> list[dict[str, Any]]:
+    """Run a config, and return the rows of runs.csv.
+
+    With `out`, results are stored in that report folder and resumed from it, as by the command.
+    Without, nothing is written.
+    """
+    check_jobs(jobs)
+    try:
+        kind = choose(backend, ("processes", "threads"), "backend")
+    except ValueError as error:
+        raise ConfigError(f"{error}.") from None
+    study = load(config, local=scheduler is None)
+
+    def fill(store: Store) -> list[str]:
+        works = plan(study, store)
+        executor = choose_executor(works, job_count(works, jobs, warnings.warn), kind, scheduler)
+        return compute(works, executor, store) if works else []
+
+    if out is None:
+        with closing(Store(None)) as store:
+            raise_failures(fill(store))
+            return list(run_rows(Results(study, store)))
+    with open_folder(Path(out).expanduser(), False, warnings.warn) as folder:
+        failures = fill(folder.store)
+        results = Results(study, folder.store)
+        report = Report(results, folder, DIALECTS["comma"], None)
+        report.write_essentials()
+        report.write_analyses()
+        if figures:
+            report.write_documents()
+        raise_failures([*failures, *folder.failures])
+        return list(run_rows(results))
+
+
+def simulate(*, replicate: int = 0, **keys: Any) -> Result:
+    """Run one replicate of the setting that the config keys describe.
+
+    A whole row of runs.csv may be passed: its empty cells and its results are ignored.
+    """
+    number = str(replicate).strip().removesuffix(".0")
+    if not number.isdecimal() or int(number) >= 2**62:
+        raise ConfigError(f"`replicate` must be a whole number from 0, not {replicate!r}.")
+    if "experiment" in keys:
+        keys.setdefault("name", str(keys["experiment"]))
+    results = set(COLUMNS) - set(GRID_KEYS)
+    experiment = _single(
+        {key: v for key, v in keys.items() if key not in results and not _empty(v)}
+    )
+    simulation = Simulation([experiment.points[0].setting], experiment.trace)
+    ((setting, record),) = simulation.replicate(int(number))
+    row: dict[str, Any] = run_row(experiment.name, setting, record)
+    return Result(
+        **row,
+        population=unpack_population(simulation.population(), setting.n),
+        trace=simulation.trace().points if experiment.trace else None,
+    )
+
+
+def front_size(n: int, k: int | str | None = None, problem: str = "lotz_k") -> int:
+    """The number of Pareto optimal fitness vectors: Lemma 1, for LOTZ_k."""
+    if (size := _problem(n, k, problem).front_size) < 0:
+        raise ConfigError(f"{problem} declares no `front`, so its size is unknown.")
+    return size
+
+
+def optimal_imbalances(
+    n: int, k: int | str | None = None, problem: str = "lotz_k"
+) -> NDArray[np.int64]:
+    """The least imbalance of each position in a cover of the front: Lemma 2, for LOTZ_k."""
+    if (imbalances := _problem(n, k, problem).optimal_imbalances()) is None:
+        raise ConfigError(f"the optimal diversity of {problem} is unknown.")
+    return imbalances
+
+
+def diversity(population: ArrayLike) -> Diversity:
+    """The measures of any population, given as a 0/1 array with one row per member."""
+    try:
+        members = np.asarray(population)
+    except ValueError:
+        members = np.empty(0)
+    if members.ndim != 2 or not ((members == 0) | (members == 1)).all():
+        raise ConfigError("a population must be rows of equal length that hold only 0 and 1.")
+    ones = np.count_nonzero(members, axis=0).astype(np.int64)
+    zeros = len(members) - ones
+    imbalances = np.abs(ones - zeros)
+    ordered = tuple(sorted(imbalances.tolist(), reverse=True))
+    return Diversity(imbalances, sum(ordered), ordered, sum((ones * zeros).tolist()))
+
+
+def _empty(value: object) -> bool:
+    nan = isinstance(value, float) and math.isnan(value)
+    return value is None or nan or (isinstance(value, str) and not value)
+
+
+def _single(keys: Mapping[str, Any], local: bool = True) -> Experiment:
+    experiments = load(keys, local).experiments
+    if len(experiments) > 1 or len(experiments[0].distinct) > 1:
+        raise ConfigError("give one value for each key. To span a grid, use harness.run.")
+    return experiments[0]
+
+
+def _problem(n: int, k: int | str | None, problem: str) -> kernels.Problem:
+    keys = {"problem": problem, "n": n, "stop": "budget", "max_iterations": 0}
+    return _single(keys if k is None else keys | {"k": k}, False).points[0].setting.make_problem()

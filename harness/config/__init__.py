@@ -1,0 +1,1 @@
+"""Reads a config, as people write them, into a checked `Study`."""

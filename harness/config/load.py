@@ -1,0 +1,131 @@
+"""From a file or a dict to a checked study."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from harness.config import limits
+from harness.config.document import find_config, read_document
+from harness.config.grid import applicable_keys, grid_size, make_experiment
+from harness.config.tables import Invalid, read_table
+from harness.config.values import KEYS, show
+from harness.cost import worker_bytes
+from harness.errors import ConfigError
+from harness.machine import usable_memory
+from harness.study import Study
+
+_OWNERS = {
+    "k": "a problem that has a k",
+    "rate": "standard mutation",
+    "beta": "heavy_tailed mutation",
+}
+
+
+def load(config: str | Path | Mapping[str, Any], local: bool = True) -> Study:
+    """`local` says that the workers will run on this machine, and must fit its memory."""
+    if isinstance(config, Mapping):
+        source, name, folder, document, text = "config", "experiment", Path.cwd(), config, ""
+    else:
+        path = find_config(config)
+        source, name, folder = str(path), path.stem, path.parent
+        document, text = read_document(path)
+    with _located(source):
+        defaults = read_table(document, (*KEYS, "experiment"), folder)
+    tables = []
+    for number, raw in enumerate(defaults.pop("experiment", None) or [None], 1):
+        own = {}
+        with _located(source if raw is None else f"{source}, experiment {number}"):
+            if raw is not None:
+                own = read_table(raw, KEYS, folder)
+                _check_used(own, [defaults | own])
+        tables.append({"name": name} | defaults | own)
+    with _located(source):
+        _check_tables(defaults, tables)
+    experiments = []
+    for table in tables:
+        with _located(f"{source}, experiment {show(table['name'])}" if len(tables) > 1 else source):
+            experiments.append(make_experiment(table))
+    study = Study(name, text, tuple(experiments))
+    with _located(source):
+        _check_exclusions(tables)
+        _check_size(study, local)
+    return study
+
+
+@contextmanager
+def _located(place: str) -> Iterator[None]:
+    try:
+        yield
+    except Invalid as error:
+        message = str(error)
+        end = "" if message.endswith((".", "?")) else "."
+        raise ConfigError(f"{place}: {message}{end}") from error.__cause__
+
+
+def _check_used(given: dict[str, Any], tables: list[dict[str, Any]]) -> None:
+    """A key without effect most likely means that the run is not the one intended."""
+    used = set().union(*map(applicable_keys, tables))
+    for key, owner in _OWNERS.items():
+        if key in given and key not in used:
+            raise Invalid(f"`{key}` has no effect, since it belongs to {owner}. Remove it")
+
+
+def _check_tables(defaults: dict[str, Any], tables: list[dict[str, Any]]) -> None:
+    _check_used(defaults, tables)
+    seen = set()
+    for table in tables:
+        if table["name"] in seen:
+            raise Invalid(f"`name`: two experiments are called {show(table['name'])}. Name each")
+        seen.add(table["name"])
+    if (points := sum(map(grid_size, tables))) > limits.GRID_POINTS:
+        raise Invalid(
+            f"the lists span {points:,} settings, past the limit of {limits.GRID_POINTS:,}. "
+            "Shorten them, or split the config"
+        )
+
+
+def _check_exclusions(tables: list[dict[str, Any]]) -> None:
+    for table in tables:
+        for exclusion in table.get("exclude", []):
+            if not exclusion.matched:
+                parts = [
+                    f"{key} = {' or '.join(map(str, v))}" for key, v in exclusion.values.items()
+                ]
+                raise Invalid(
+                    f"`exclude`: no setting of {show(table['name'])} has {', '.join(parts)[:200]}. "
+                    "Correct the entry, or remove it"
+                )
+
+
+def _check_size(study: Study, local: bool) -> None:
+    if study.replicates > limits.REPLICATES:
+        raise Invalid(
+            f"`runs`: {study.replicates:,} replicates in all are past the limit of "
+            f"{limits.REPLICATES:,}. Lower it, or split the config"
+        )
+    kept = saved = 0
+    memory = usable_memory()
+    for experiment in study.experiments:
+        for point in experiment.distinct:
+            setting = point.setting
+            front = max(setting.make_problem().front_size, 0)
+            needed = worker_bytes(setting, experiment.save_population)
+            if front > limits.FRONT_SIZE or (local and needed > memory):
+                raise Invalid(
+                    f"`n`: n = {setting.n} gives a front of {front:,} strings, which needs "
+                    f"{needed / 2**30:.1f} GB of memory; this machine has {memory / 2**30:.1f} GB. "
+                    "Lower n or k"
+                )
+            kept += point.runs * (experiment.trace or experiment.save_population)
+            saved += point.runs * front * (setting.n + 1) * experiment.save_population
+    if kept > limits.KEPT_REPLICATES:
+        raise Invalid(
+            f"`trace` and `save_population` apply to {kept:,} replicates, past the limit of "
+            f"{limits.KEPT_REPLICATES:,}. Move them to an experiment with fewer `runs`"
+        )
+    if saved > limits.POPULATION_BYTES:
+        raise Invalid(
+            f"`save_population` would write {saved / 2**30:.1f} GB, past the limit of "
+            f"{limits.POPULATION_BYTES // 2**30} GB. Move it to an experiment with fewer `runs`"
+        )

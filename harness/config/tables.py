@@ -1,0 +1,79 @@
+"""Reads the keys and values of one table of a config."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from harness.config import limits
+from harness.config.values import GRID_KEYS, choose, readers, show
+
+
+class Invalid(Exception):
+    """A fault in a config. Whoever knows the file and the experiment adds them."""
+
+
+@contextmanager
+def about(key: str) -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, OSError) as error:
+        raise Invalid(f"`{key}`: {error}") from error.__cause__
+
+
+@dataclass(eq=False)
+class Exclusion:
+    values: dict[str, list[Any]]
+    matched: bool = False
+
+
+def as_list(value: object, limit: int = limits.GRID_POINTS) -> list[Any]:
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    items = value[: limit + 1] if isinstance(value, list | tuple | range) else [value]
+    if len(items) > limit:
+        raise ValueError(f"the list has more than {limit:,} entries. Shorten it")
+    return list(items)
+
+
+def read_table(table: object, keys: Iterable[str], folder: Path) -> dict[str, Any]:
+    """Each grid key gets a list of distinct values, and `experiment` stays unread."""
+    if not isinstance(table, Mapping):
+        raise Invalid(f"{show(table)} is not a table. Write keys and values, as in {{ n = 8 }}")
+    read, result = readers(folder), dict[str, Any]()
+    for spelling, value in table.items():
+        try:
+            key = choose(spelling, keys, "key")
+        except ValueError as error:
+            raise Invalid(str(error)) from None
+        with about(key):
+            if key in result:
+                raise ValueError("the key is given twice, in different spellings. Keep one")
+            if key == "experiment":
+                result[key] = as_list(value)
+            elif key == "exclude":
+                result[key] = [
+                    _exclusion(v, folder) for v in as_list(value, limits.EXCLUDE_ENTRIES)
+                ]
+            elif key in GRID_KEYS:
+                result[key] = list(dict.fromkeys(map(read[key], as_list(value))))
+                if not result[key]:
+                    raise ValueError("the list is empty. Give at least one value")
+            elif isinstance(value, list | tuple):
+                raise ValueError("it takes one value, not a list. Use an experiment for each")
+            else:
+                result[key] = read[key](value)
+    return result
+
+
+def _exclusion(table: object, folder: Path) -> Exclusion:
+    try:
+        values = read_table(table, GRID_KEYS, folder)
+    except Invalid as error:
+        raise ValueError(str(error)) from None
+    if not values:
+        raise ValueError("an empty entry would leave out everything. Give it a key, or remove it")
+    return Exclusion(values)

@@ -1,0 +1,205 @@
+"""The keys of a config, and how each reads a single value. Readers raise ValueError."""
+
+import difflib
+import numbers
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from harness.config import formula, limits
+from harness.config.formula import Formula
+from harness.config.start_file import read_start_file
+from harness.native import kernels
+from harness.setting import StartFile
+from harness.user_problem import UserProblem
+
+# In the order in which they span the grid.
+GRID_KEYS = (
+    *("problem", "n", "k", "measure", "mutation", "rate", "beta"),
+    *("start", "stop", "max_iterations", "engine", "seed"),
+)
+KEYS = (*GRID_KEYS, "name", "runs", "normalize", "exclude", "trace", "save_population")
+_ALIASES = {
+    "gsemo": "standard",
+    "semo": "one_bit",
+    "replicates": "runs",
+    "budget": "max_iterations",
+}
+
+
+def show(value: object) -> str:
+    if isinstance(value, int) and value.bit_length() > 4000:
+        return "a huge number"
+    text = f'"{value}"' if isinstance(value, str) else str(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def choose(value: object, options: Iterable[str], what: str = "value") -> str:
+    """The option that `value` spells, in any case and with - or a space for _."""
+    options = list(options)
+    word = re.sub(r"[\s_-]+", "_", value.strip().lower()) if isinstance(value, str) else ""
+    if word in options:
+        return word
+    close = [_ALIASES[word]] if _ALIASES.get(word) in options else []
+    close = close or difflib.get_close_matches(word[:60], options, 1, 0.5)
+    guess = f'Did you mean "{close[0]}"? ' if close else ""
+    raise ValueError(f"unknown {what} {show(value)}. {guess}The {what}s are: {', '.join(options)}")
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str | Path):
+        raise ValueError(f"{show(value)} is not text. Put it in quotes")
+    text = str(value).strip()
+    if any(
+        unicodedata.category(letter) in ("Cc", "Cs") or letter in "\ufffe\uffff" for letter in text
+    ):
+        raise ValueError(
+            f"{text[:60]!r} holds a control character. In double quotes, \\ starts an escape: "
+            "write / or use single quotes"
+        )
+    return text
+
+
+def _formula(value: object, variables: str) -> Formula:
+    if isinstance(value, bool) or not isinstance(value, str | Decimal | numbers.Real):
+        raise ValueError(f"{show(value)} is not a number. Write one, or a formula in quotes")
+    if isinstance(value, int) and value.bit_length() > 600:
+        raise ValueError("the number is too large. Use a smaller one")
+    text = str(value).strip().removeprefix("'")  # as a report marks a number that is too long
+    if text.lower().lstrip("+-") in ("nan", "inf", "infinity"):
+        raise ValueError(f"{text} is not a finite number. Write one, or leave the key out")
+    parsed = formula.parse(re.sub(r"(?<=\d)_(?=\d)", "", text))
+    if extra := parsed.variables - set(variables):
+        raise ValueError(f"{show(value)} cannot use {min(extra)} here. Write it without")
+    return parsed
+
+
+def _count(value: object, variables: str = "") -> Formula:
+    """A whole number, or a formula in the variables that will be rounded down."""
+    parsed = _formula(value, variables)
+    if parsed.variables:
+        return parsed
+    if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", parsed.head):
+        raise ValueError(f"{parsed} can be read two ways. Write it without the point")
+    number = parsed.value()
+    if number != int(number):
+        raise ValueError(f"{show(value)} is not a whole number. Round it up or down")
+    return Formula(str(int(number)))
+
+
+def _n(value: object) -> int:
+    n = _count(value).value()
+    if not 2 <= n <= limits.N:
+        raise ValueError(f"{show(value)} is out of range. Use 2 to {limits.N:,}")
+    return int(n)
+
+
+def _seed(value: object) -> int:
+    if isinstance(value, float) and abs(value) >= 2**53:
+        raise ValueError(f"the float {value} has lost digits. Give the seed as an integer")
+    digits = value.strip().removeprefix("'") if isinstance(value, str) else ""
+    if isinstance(value, int) and not isinstance(value, bool):
+        seed = value
+    elif digits.isdecimal() and len(digits) <= limits.SEED_DIGITS:
+        seed = int(digits)
+    elif (seed := int(_count(value).value())) >= 10**40:  # formulas are not exact up there
+        raise ValueError(f"{show(value)} is too large to work out exactly. Write all its digits")
+    if not 0 <= seed < 10**limits.SEED_DIGITS:
+        raise ValueError(f"{show(value)} is out of range. Use 0 to 10^{limits.SEED_DIGITS} - 1")
+    return seed
+
+
+def _beta(value: object) -> float:
+    beta = _formula(value, "").value()
+    if not 1 < beta <= 100:
+        raise ValueError(f"{show(value)} is out of range. Use more than 1, and at most 100")
+    return float(f"{beta:.15g}")
+
+
+def _name(value: object) -> str:
+    name = _text(str(value) if type(value) is int and abs(value) < 10**20 else value)
+    if not 0 < len(name) <= limits.NAME_LENGTH:
+        raise ValueError(f"a name must have 1 to {limits.NAME_LENGTH} characters")
+    return name
+
+
+def _switch(value: object) -> bool:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    return choose(value, ("true", "false")) == "true"
+
+
+def _engine(value: object) -> str:
+    """Also reads a report's `engine` column, so that a row is never replayed on another stream."""
+    name, _, version = _text(value).partition("/")
+    name = choose(name, ("auto", *kernels.ENGINES))
+    if version and (name == "auto" or version != str(kernels.ENGINES[name].version)):
+        raise ValueError(f"this release has no engine {value}. Use the release that wrote the row")
+    return name
+
+
+def _existing(folder: Path, name: str) -> Path | None:
+    for spelling in (name, name.replace("\\", "/")):
+        for form in (spelling, *(unicodedata.normalize(f, spelling) for f in ("NFC", "NFD"))):
+            try:
+                if (path := folder / Path(form).expanduser()).is_file():
+                    return path.resolve()
+            except (OSError, RuntimeError):
+                pass
+    return None
+
+
+def _problem(value: object, folder: Path) -> str | UserProblem:
+    if callable(value):
+        return UserProblem.from_callable(value)
+    text = _text(value)
+    file, _, name = (part.strip() for part in text.rpartition(":"))
+    if text.lower().endswith(".py"):
+        raise ValueError(f'name the function too, as in "{text}:objectives"')
+    if not file:
+        return choose(text, kernels.PROBLEMS)
+    if (path := _existing(folder, file)) is None:
+        raise ValueError(
+            f"there is no file {folder / file}. Give its path from the config's folder"
+        )
+    return UserProblem.from_file(f"{file}:{name}", path, name)
+
+
+def _start(value: object, folder: Path) -> str | StartFile:
+    text = _text(value)
+    path = None if text.lower() in ("random", "worst") else _existing(folder, text)
+    if path:
+        return read_start_file(text, path)
+    if re.search(r"[./\\]", text):
+        raise ValueError(
+            f"there is no file {folder / text}. Give its path from the config's folder"
+        )
+    return choose(text, ("random", "worst"))
+
+
+def readers(folder: Path) -> dict[str, Callable[[object], Any]]:
+    """Paths count from `folder`."""
+    return {
+        "problem": lambda value: _problem(value, folder),
+        "n": _n,
+        "k": lambda value: _count(value, "n"),
+        "measure": lambda value: choose(value, kernels.MEASURES),
+        "mutation": lambda value: choose(value, kernels.MUTATIONS),
+        "rate": lambda value: _formula(value, "nk"),
+        "beta": _beta,
+        "start": lambda value: _start(value, folder),
+        "stop": lambda value: choose(value, kernels.STOPS),
+        "max_iterations": lambda value: _count(value, "nk"),
+        "engine": _engine,
+        "seed": _seed,
+        "name": _name,
+        "runs": lambda value: _count(value, "nk"),
+        "normalize": lambda value: _formula(value, "nk"),
+        "trace": _switch,
+        "save_population": _switch,
+    }

@@ -1,0 +1,52 @@
+"""The console, and numbers as people read them."""
+
+import io
+import math
+import sys
+
+from rich.console import Console
+from rich.text import Text
+
+
+def make_console() -> Console:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # A log file has no right edge at which to cut numbers.
+    width = None if sys.stdout.isatty() else 400
+    return Console(markup=False, emoji=False, highlight=False, width=width)
+
+
+def say(console: Console, message: str, style: str = "") -> None:
+    console.print(Text(message, style), soft_wrap=True)
+
+
+def duration(seconds: float) -> str:
+    for unit, size, least in (("years", 365.25 * 86400, 2), ("days", 86400, 2), ("h", 3600, 1.5)):
+        if seconds >= least * size:
+            return f"{seconds / size:.3g} {unit}"
+    if seconds >= 100:
+        return f"{seconds / 60:.0f} min"
+    return (
+        f"{seconds:.0f} s"
+        if seconds >= 10
+        else f"{seconds:.1f} s"
+        if seconds >= 0.1
+        else f"{seconds * 1e3:.2g} ms"
+    )
+
+
+def amount(value: float) -> str:
+    for suffix, size in (("", 1e0), (" k", 1e3), (" M", 1e6), (" G", 1e9), (" T", 1e12)):
+        if value < 999.5 * size:
+            return f"{value / size:.3g}{suffix}"
+    return f"{value:.2e}"
+
+
+def mean_and_deviation(mean: float, std: float | None, sign: str = "±") -> str:
+    """To three digits of the mean, and at least two of the deviation."""
+    if not 1e-4 <= abs(mean) < 1e7 and mean:
+        return f"{mean:.2e}" + ("" if std is None else f" {sign} {std:.1e}")
+    scales = [2 - math.floor(math.log10(abs(mean))) if mean else 0]
+    decimals = min(max(0, *scales, 1 - math.floor(math.log10(std)) if std else 0), 7)
+    return f"{mean:,.{decimals}f}" + ("" if std is None else f" {sign} {std:,.{decimals}f}")

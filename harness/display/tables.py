@@ -1,0 +1,58 @@
+"""The table of results, and that of a dry run."""
+
+from collections.abc import Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from harness.cost import cost, worker_bytes
+from harness.display.console import amount, say
+from harness.display.digest import digest, setting_cells
+from harness.setting import Row
+from harness.study import Experiment, Study
+
+MAX_ROWS = 200
+
+
+def show_summary(console: Console, study: Study, summary: Sequence[Row]) -> None:
+    sign = "+/-" if console.options.ascii_only else "±"
+    for experiment in study.experiments:
+        rows = [row for row in summary if row["experiment"] == experiment.name]
+        _show(console, experiment, *digest(rows, sign))
+
+
+def show_settings(console: Console, study: Study) -> None:
+    for experiment in study.experiments:
+        settings = [point.setting for point in experiment.distinct]
+        rows = [each.columns() | each.more_columns() | {"engine": each.engine} for each in settings]
+        caption, header, cells = setting_cells(rows)
+        for line, point in zip(cells, experiment.distinct, strict=True):
+            memory = worker_bytes(point.setting, experiment.save_population)
+            line += [
+                f"{point.runs:,}",
+                amount(cost(point.setting).iterations),
+                f"{memory >> 20} MB",
+            ]
+        _show(console, experiment, caption, [*header, "runs", "iterations each", "memory"], cells)
+
+
+def _show(
+    console: Console,
+    experiment: Experiment,
+    caption: str,
+    header: list[str],
+    cells: list[list[str]],
+) -> None:
+    console.print()
+    say(console, experiment.name, "bold")
+    say(console, caption, "dim")
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for name in header:
+        table.add_column(name, justify="right", overflow="fold")
+    for line in cells[:MAX_ROWS]:
+        table.add_row(*map(Text, line))
+    console.print(table)
+    if len(cells) > MAX_ROWS:
+        say(console, f"... and {len(cells) - MAX_ROWS:,} more settings", "dim")

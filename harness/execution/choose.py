@@ -1,0 +1,49 @@
+"""Picks the executor and the number of jobs."""
+
+import pickle
+from collections.abc import Callable
+
+from harness.errors import ConfigError
+from harness.execution.plan import Work
+from harness.execution.pool import Executor, Processes, Threads
+from harness.machine import usable_cores, usable_memory
+from harness.user_problem import UserProblem
+
+MAX_JOBS = 1024
+
+
+def check_jobs(jobs: object) -> None:
+    if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= MAX_JOBS):
+        raise ConfigError(
+            f"jobs must be 1 to {MAX_JOBS}, not {jobs!r}. Leave it out to use all cores."
+        )
+
+
+def job_count(works: list[Work], jobs: int | None, notify: Callable[[str], None]) -> int:
+    wanted = min(jobs or usable_cores(), max(1, sum(len(work.replicates) for work in works)))
+    fitting = max(1, usable_memory() // max((work.memory for work in works), default=1))
+    if fitting < wanted:
+        notify(f"Using {fitting} of {wanted} jobs, since no more fit in memory.")
+    return min(wanted, fitting)
+
+
+def choose_executor(works: list[Work], jobs: int, backend: str, scheduler: str | None) -> Executor:
+    if scheduler is not None:
+        from harness.execution.cluster import Cluster
+
+        return Cluster(scheduler)
+    if not all(_can_travel(problem) for problem in {work.settings[0].problem for work in works}):
+        return Threads(1)  # such an object may not be safe to share, either
+    return Threads(jobs) if backend == "threads" else Processes(jobs)
+
+
+def _can_travel(problem: str | UserProblem) -> bool:
+    if isinstance(problem, str) or problem.function is None:
+        return True
+    from joblib.externals.loky.backend.reduction import dumps
+
+    try:
+        dumps(problem.function)
+    except (pickle.PicklingError, TypeError, AttributeError):
+        return False
+    return True

@@ -1,0 +1,102 @@
+"""What a worker does. Every worker process imports this, so it imports little."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harness.errors import HarnessError
+from harness.replicate import FIELDS, Abandoned, Record, Simulation
+from harness.setting import Setting
+from harness.storage.store import Records, pack
+
+# A task hands in what it has after this long, so that finished replicates are stored soon.
+HOLD_SECONDS = 0.6
+
+
+@dataclass(frozen=True)
+class Task:
+    id: int
+    settings: tuple[Setting, ...]  # they differ only in `stop`
+    replicates: NDArray[np.int64]
+    kinds: frozenset[str]  # of arrays to keep: "trace", "population"
+
+
+@dataclass
+class Outcome:
+    id: int
+    done: int = 0  # so many of the task's replicates, from its first
+    seconds: float = 0.0
+    records: list[Records] = field(default_factory=list)  # per setting
+    arrays: list[list[tuple[str, int, bytes]]] = field(default_factory=list)  # per setting
+    failure: str | None = None  # of the replicate after those
+    crashed: bool = False  # a worker died, perhaps over this task
+
+
+def run_task(task: Task, cancelled: Callable[[], bool] = lambda: False) -> Outcome:
+    outcome = Outcome(task.id, arrays=[[] for _ in task.settings])
+    records: list[list[Record]] = [[] for _ in task.settings]
+    began = time.monotonic()
+
+    def abandon() -> bool:
+        return cancelled() or (outcome.done > 0 and time.monotonic() > began + HOLD_SECONDS)
+
+    try:
+        simulation = Simulation(task.settings, trace="trace" in task.kinds)
+        places = [task.settings.index(setting) for setting in simulation.settings]
+        for number in task.replicates.tolist():
+            if abandon():
+                break
+            for (_, record), place in zip(
+                simulation.replicate(number, abandon), places, strict=True
+            ):
+                records[place].append(record)
+                if task.kinds:
+                    outcome.arrays[place] += _arrays(simulation, number, task.kinds)
+            outcome.done += 1
+            outcome.seconds = time.monotonic() - began
+    except Abandoned:
+        pass
+    except HarnessError as error:
+        outcome.failure = str(error)
+    except Exception as error:  # the other tasks must go on
+        outcome.failure = f"{type(error).__name__}: {error}"
+    outcome.records = [np.array(each, np.int64).reshape(-1, len(FIELDS)) for each in records]
+    return outcome
+
+
+def _arrays(
+    simulation: Simulation, number: int, kinds: frozenset[str]
+) -> list[tuple[str, int, bytes]]:
+    arrays = []
+    if "trace" in kinds:
+        trace = simulation.trace()
+        arrays += [
+            ("trace", number, pack(trace.points)),
+            ("imbalances", number, pack(trace.imbalances)),
+        ]
+    if "population" in kinds:
+        arrays.append(("population", number, pack(simulation.population())))
+    return arrays
+
+
+def start_worker(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        if os.name == "nt":  # there, the parent's id outlives it
+            import psutil
+
+            psutil.Process(parent).wait()
+        else:
+            while os.getppid() == parent:
+                time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

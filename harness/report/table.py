@@ -1,0 +1,69 @@
+"""CSV files that a spreadsheet reads as they were meant."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from harness.setting import Cell, Row
+
+LARGEST_EXACT = 10**15 - 1  # a spreadsheet keeps 15 digits
+
+_MONTH = (
+    "(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
+    "|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?"
+    "|januar|februar|mär|märz|mrz|mai|jun[ei]|jul[iy]|okt(?:ober)?|dez(?:ember)?)"
+)
+# What a spreadsheet would take for a formula, an error, a truth value, a number or a date.
+_NOT_TEXT = re.compile(
+    rf"[=+\-@#'].*|true|false|wahr|falsch|vrai|faux|(?=.*\d)(?:[\d\s.,:/%()$€£+\-etz]|[ap]m|{_MONTH})+",
+    re.IGNORECASE | re.DOTALL,
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    columns: Sequence[str]
+    rows: Sequence[Row]
+
+
+@dataclass(frozen=True)
+class Dialect:
+    delimiter: str
+    point: str
+    encoding: str
+
+    def cell(self, value: Cell) -> str:
+        if value is None:
+            return ""
+        if isinstance(value, float):
+            return f"{value:.15g}".replace(".", self.point)
+        if isinstance(value, int):
+            return str(value) if abs(value) <= LARGEST_EXACT else f"'{value}"
+        return _text_cell(value)
+
+    def line(self, values: Iterable[Cell]) -> str:
+        """Without its end."""
+        return self.delimiter.join(map(self.cell, values))
+
+    def write(self, table: Table, path: Path) -> None:
+        with path.open("w", encoding=self.encoding, newline="\n") as file:
+            file.write(self.line(table.columns) + "\n")
+            for row in table.rows:
+                file.write(self.line([row.get(column) for column in table.columns]) + "\n")
+
+
+@lru_cache(maxsize=4096)
+def _text_cell(value: str) -> str:
+    text = f"'{value}" if _NOT_TEXT.fullmatch(value) else value
+    # Quoted for either delimiter: an import dialog may split at both.
+    return '"' + text.replace('"', '""') + '"' if re.search('[,;"]', text) else text
+
+
+DIALECTS = {"comma": Dialect(",", ".", "utf-8"), "semicolon": Dialect(";", ",", "utf-8-sig")}
+
+
+def rule_cell(rule: str | None) -> Cell:
+    return int(rule) if rule and rule.isdecimal() else rule

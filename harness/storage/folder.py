@@ -1,0 +1,155 @@
+"""A report folder, held by one run at a time. No file in it is ever lost or left half written."""
+
+import hashlib
+import itertools
+import os
+import shutil
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+import filelock
+
+from harness.errors import HarnessError, describe_os_error
+from harness.storage.store import Store, UnreadableStore
+
+STORE = "results.sqlite"
+_LOCK = ".harness.lock"
+_STAGING = ".harness-staging"
+
+Writer = Callable[[Path], object]
+Export = tuple[str, Writer]  # a path within the folder, and what writes that file
+
+
+class Folder:
+    def __init__(self, path: Path, store: Store, notify: Callable[[str], None]) -> None:
+        self.path, self.store, self._notify = path, store, notify
+        self.failures: list[str] = []
+        self._ours: dict[str, set[str]] = {}
+        for name, digest, _ in store.exports():
+            self._ours.setdefault(name, set()).add(digest)
+
+    def publish(self, exports: Iterable[Export], state: str) -> None:
+        """Replace files atomically. One that cannot be written joins `failures`; the rest go on.
+
+        `state` stands for the results that the files show.
+        """
+        staged: list[tuple[str, str, Path]] = []
+        for number, (name, write) in enumerate(exports):
+            temporary = self.path / _STAGING / f"{number}{Path(name).suffix}"
+            with self._reporting(name):
+                temporary.parent.mkdir(exist_ok=True)
+                write(temporary)
+                staged.append((name, _digest(temporary, sync=True), temporary))
+        # Noted first: after a crash, both the old and the new version count as ours.
+        self.store.note_exports((name, digest, state) for name, digest, _ in staged)
+        placed = []
+        for name, digest, temporary in staged:
+            with self._reporting(name):
+                self._place(name, digest, temporary)
+                self._ours[name] = {digest}
+                placed.append((name, digest, state))
+        self.store.note_exports(placed, forget=[name for name, _, _ in placed])
+
+    def remove_outdated(self, state: str) -> None:
+        """Remove our own files that show other results. The store can bring them back."""
+        current = {name for name, _, shown in self.store.exports() if shown == state}
+        removed = []
+        for name in self._ours.keys() - current:
+            target = self.path / name
+            if not target.resolve().is_relative_to(self.path.resolve()):
+                continue
+            with self._reporting(name):
+                if target.is_file() and _digest(target) in self._ours[name]:
+                    target.unlink()
+                    for parent in Path(name).parents[:-1]:
+                        with suppress(OSError):  # not empty
+                            (self.path / parent).rmdir()
+                elif target.exists():
+                    self._keep(target)
+                removed.append(name)
+        self.store.note_exports([], forget=removed)
+
+    def _place(self, name: str, digest: str, temporary: Path) -> None:
+        target = self.path / name
+        target.parent.mkdir(parents=True, exist_ok=True)
+        if os.path.lexists(target):
+            found = _digest(target) if target.is_file() else ""
+            if found == digest:
+                return
+            if found not in self._ours.get(name, ()):
+                self._keep(target)
+            if target.with_name(f".~lock.{target.name}#").exists():
+                self._notify(
+                    f"{target} is open in a spreadsheet. Reload it to see the new results."
+                )
+        temporary.replace(target)
+
+    def _keep(self, target: Path) -> None:
+        kept = _unused(target.with_stem(f"{target.stem}.kept"))
+        target.rename(kept)
+        self._notify(f"{target} is not as the harness left it, so it is kept as {kept.name}.")
+
+    @contextmanager
+    def _reporting(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self.failures.append(describe_os_error(self.path / name, error))
+
+
+@contextmanager
+def open_folder(path: Path, fresh: bool, notify: Callable[[str], None]) -> Iterator[Folder]:
+    # The system releases this lock when its holder dies, however it dies.
+    lock = filelock.FileLock(path / _LOCK, timeout=0)
+    try:
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+            lock.acquire()
+            exports = _back_up(path, notify) if fresh else []
+        except filelock.Timeout:
+            raise HarnessError(
+                f"another run is using {path}. Wait for it to end, or choose a folder with --out."
+            ) from None
+        except NotImplementedError:
+            raise HarnessError(
+                f"the file system of {path} has no locks. Choose a folder on another with --out."
+            ) from None
+        except OSError as error:
+            raise HarnessError(describe_os_error(path, error)) from None
+        with closing(Store(path / STORE)) as store:
+            store.note_exports(exports)
+            yield Folder(path, store, notify)
+    finally:
+        if lock.is_locked:
+            shutil.rmtree(path / _STAGING, ignore_errors=True)
+            lock.release()
+
+
+def _back_up(path: Path, notify: Callable[[str], None]) -> list[tuple[str, str, str]]:
+    """Move the store away. Returns what the next one must know to tell our files from others."""
+    exports = []
+    if (path / STORE).exists():
+        with suppress(UnreadableStore), closing(Store(path / STORE)) as store:
+            exports = [(name, digest, "") for name, digest, _ in store.exports()]
+        backup = _unused(path / "backups" / STORE)
+        backup.parent.mkdir(exist_ok=True)
+        with suppress(FileNotFoundError):
+            (path / f"{STORE}-journal").rename(f"{backup}-journal")
+        (path / STORE).rename(backup)
+        notify(f"The earlier results are kept in {backup}.")
+    return exports
+
+
+def _unused(path: Path) -> Path:
+    stem = f"{path.stem}-{time.strftime('%Y%m%d-%H%M%S')}"
+    names = (path.with_stem(stem + (f"-{n}" if n > 1 else "")) for n in itertools.count(1))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+def _digest(path: Path, sync: bool = False) -> str:
+    with path.open("r+b" if sync else "rb") as file:
+        if sync:
+            os.fsync(file.fileno())
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,197 @@
+"""The SQLite file that holds every finished replicate. docs/store.md describes the format."""
+
+import io
+import sqlite3
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harness.errors import HarnessError
+from harness.replicate import FIELDS
+from harness.setting import Setting
+
+FORMAT = 1
+APPLICATION_ID = 0x45444F48  # "EDOH"
+
+_SCHEMA = f"""
+    BEGIN;
+    PRAGMA application_id = {APPLICATION_ID};
+    PRAGMA user_version = {FORMAT};
+    CREATE TABLE settings (id INTEGER PRIMARY KEY, key TEXT UNIQUE NOT NULL, description TEXT);
+    CREATE TABLE replicates (
+        setting INTEGER, {", ".join(f"{name} INTEGER NOT NULL" for name in FIELDS)},
+        checksum INTEGER NOT NULL, PRIMARY KEY (setting, replicate)
+    ) WITHOUT ROWID;
+    CREATE TABLE arrays (
+        setting INTEGER, kind TEXT, replicate INTEGER, data BLOB NOT NULL,
+        PRIMARY KEY (setting, kind, replicate)
+    );
+    CREATE TABLE exports (name TEXT, digest TEXT, state TEXT, PRIMARY KEY (name, digest));
+    COMMIT;
+"""
+
+Records = NDArray[np.int64]  # a row of FIELDS per replicate
+
+
+class UnreadableStore(HarnessError):
+    pass
+
+
+def pack(array: NDArray[np.integer]) -> bytes:
+    buffer = io.BytesIO()
+    np.save(buffer, array, allow_pickle=False)
+    return zlib.compress(buffer.getbuffer(), 1)
+
+
+class Store:
+    """Keeps the default rollback journal: a write-ahead log is unsafe on network file systems."""
+
+    def __init__(self, path: Path | None) -> None:
+        self.path = path
+        with self._explaining():
+            self._db = sqlite3.connect(path or ":memory:", timeout=1.0)
+        try:
+            with self._explaining():
+                self._check()
+        except BaseException:
+            self._db.close()
+            raise
+
+    def _check(self) -> None:
+        (application,), (version,), (tables,) = (
+            self._db.execute(query).fetchone()
+            for query in (
+                "PRAGMA application_id",
+                "PRAGMA user_version",
+                "SELECT count(*) FROM sqlite_master",
+            )
+        )
+        if application == version == tables == 0:
+            self._db.executescript(_SCHEMA)
+        elif application != APPLICATION_ID:
+            raise self._damaged("another program wrote it")
+        elif version > FORMAT:
+            raise UnreadableStore(
+                f"{self.path} has format {version}, from a newer release; this one reads up to "
+                f"format {FORMAT}. Upgrade, or choose another folder with --out."
+            )
+        elif (verdict := self._db.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
+            raise self._damaged(verdict.splitlines()[-1])
+
+    def close(self) -> None:
+        self._db.close()
+
+    def _damaged(self, detail: object) -> UnreadableStore:
+        return UnreadableStore(
+            f"{self.path} is damaged or is not a result store ({detail}), and was left as it is. "
+            "Restore a copy, choose another folder with --out, or pass --fresh to move it to "
+            "backups/ and compute everything again."
+        )
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.DatabaseError as error:
+            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+                fix = "Close the program that has it open"
+            elif code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+                fix = "The disk or your quota is probably full: free some space"
+            elif code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM):
+                fix = "Check that you may write to it and its folder, and that the disk has space"
+            else:
+                raise self._damaged(error) from None
+            raise HarnessError(
+                f"cannot write {self.path}: {error}. {fix}, then run the command again. "
+                "What was stored before is safe."
+            ) from None
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        with self._explaining(), self._db:
+            yield
+
+    def _id(self, setting: Setting) -> int | None:
+        row = self._db.execute("SELECT id FROM settings WHERE key = ?", (setting.key,)).fetchone()
+        return None if row is None else int(row[0])
+
+    def add(
+        self, setting: Setting, records: Records, arrays: Iterable[tuple[str, int, bytes]] = ()
+    ) -> None:
+        """Call within a transaction. `arrays` holds a kind, a replicate and a packed array."""
+        self._db.execute(
+            "INSERT OR IGNORE INTO settings (key, description) VALUES (?, ?)",
+            (setting.key, f"{setting}, engine={setting.engine_version}"),
+        )
+        key = self._id(setting)
+        rows = np.column_stack([np.full(len(records), key), records, _checksums(setting, records)])
+        marks = ", ".join("?" * rows.shape[1])
+        self._db.executemany(f"INSERT OR IGNORE INTO replicates VALUES ({marks})", rows.tolist())
+        self._db.executemany(
+            "INSERT OR IGNORE INTO arrays VALUES (?, ?, ?, ?)", [(key, *each) for each in arrays]
+        )
+
+    def present(self, setting: Setting, runs: int, kind: str | None = None) -> NDArray[np.bool_]:
+        """For each replicate, whether its record, or else its array of this kind, is stored."""
+        table = "replicates WHERE" if kind is None else "arrays WHERE kind = :kind AND"
+        found = np.zeros(runs, bool)
+        with self._explaining():
+            cursor = self._db.execute(
+                f"SELECT replicate FROM {table} setting = :id AND replicate BETWEEN 0 AND :last",
+                {"kind": kind, "id": self._id(setting), "last": runs - 1},
+            )
+            found[np.fromiter((number for (number,) in cursor), np.int64)] = True
+        return found
+
+    def records(self, setting: Setting, runs: int) -> Records:
+        """The stored replicates below `runs`, in order."""
+        with self._explaining():
+            cursor = self._db.execute(
+                f"SELECT {', '.join(FIELDS)}, checksum FROM replicates "
+                "WHERE setting = ? AND replicate < ? ORDER BY replicate",
+                (self._id(setting), runs),
+            )
+            try:
+                rows = np.fromiter(cursor, np.dtype((np.int64, len(FIELDS) + 1)))
+            except (TypeError, ValueError):
+                raise self._damaged("a value is not an integer") from None
+        if (rows[:, -1] != _checksums(setting, rows[:, :-1])).any():
+            raise self._damaged(f"a row of {setting} does not match its checksum")
+        return rows[:, :-1]
+
+    def array(self, setting: Setting, kind: str, replicate: int) -> NDArray[np.int64] | None:
+        with self._explaining():
+            row = self._db.execute(
+                "SELECT data FROM arrays WHERE setting = ? AND kind = ? AND replicate = ?",
+                (self._id(setting), kind, replicate),
+            ).fetchone()
+        try:
+            return None if row is None else np.load(io.BytesIO(zlib.decompress(row[0])))
+        except zlib.error as error:
+            raise self._damaged(error) from None
+
+    def exports(self) -> list[tuple[str, str, str]]:
+        """The name, digest and state of each file version that the harness may have left."""
+        with self._explaining():
+            return self._db.execute("SELECT name, digest, state FROM exports").fetchall()
+
+    def note_exports(
+        self, exports: Iterable[tuple[str, str, str]], forget: Iterable[str] = ()
+    ) -> None:
+        with self.transaction():
+            self._db.executemany("DELETE FROM exports WHERE name = ?", [(name,) for name in forget])
+            self._db.executemany("INSERT OR REPLACE INTO exports VALUES (?, ?, ?)", exports)
+
+
+def _checksums(setting: Setting, records: Records) -> NDArray[np.int64]:
+    """SQLite checks its structure, but would not notice a changed number."""
+    state = np.full(len(records), zlib.crc32(setting.key.encode()), np.uint64)
+    for column in records.T:
+        state = (state ^ column.astype(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
+        state ^= state >> np.uint64(29)
+    return (state >> np.uint64(33)).astype(np.int64)
