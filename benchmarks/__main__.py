@@ -1,0 +1,21 @@
+import os
+import sys
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads count as CPU time
+    from benchmarks.parts import PARTS
+    from harness import machine
+    from harness.native import kernels
+
+    names = sys.argv[1:] or list(PARTS)
+    if unknown := set(names) - set(PARTS):
+        sys.exit(f"unknown part {min(unknown)}. The parts are: {', '.join(PARTS)}")
+    print(*machine.describe().values(), kernels.__name__, sep=", ")
+    print("\n| work | measured | target |\n|---|---|---|")
+    for name in names:
+        for line in PARTS[name]():
+            print("|", " | ".join(line), "|", flush=True)
+
+
+main()

@@ -1,0 +1,120 @@
+"""Times the baseline, the kernels and the command. POSIX only."""
+
+import itertools
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from harness.config.load import load
+from harness.cost import cost
+from harness.replicate import FIELDS, Simulation
+from harness.setting import Setting
+
+ROOT = Path(__file__).parent.parent
+_SCRATCH = tempfile.TemporaryDirectory()
+SCRATCH = Path(_SCRATCH.name)
+
+Trial = Callable[[], tuple[float, float]]  # does some work; returns its amount and CPU seconds
+
+
+def setting(**keys: Any) -> Setting:
+    return load(keys).experiments[0].points[0].setting
+
+
+@cache
+def _baseline_program() -> Path:
+    program, source = SCRATCH / "baseline", Path(__file__).with_name("baseline.cpp")
+    compiler = os.environ.get("CXX", "c++")
+    subprocess.run([compiler, "-O2", "-std=c++17", source, "-o", program], check=True)
+    return program
+
+
+def _children_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def baseline(what: Setting, iterations: float = 1.5e6) -> Trial:
+    """Whole runs, of about so many iterations in all."""
+    runs = min(128 * 8, round(iterations / max(cost(what).iterations, 1)) or 1)
+    arguments = [_baseline_program(), what.n, what.k, what.measure, what.start, what.mutation, runs]
+    seeds = itertools.count()
+
+    def trial() -> tuple[float, float]:
+        before = _children_seconds()
+        output = subprocess.check_output([*map(str, arguments), str(next(seeds))], text=True)
+        done = sum(int(line.split()[1]) for line in output.splitlines())
+        return done, _children_seconds() - before
+
+    return trial
+
+
+def kernel(what: Setting, seconds: float = 0.1) -> Trial:
+    """Whole replicates, for at least so long."""
+    simulation, numbers = Simulation([what]), itertools.count()
+
+    def trial() -> tuple[float, float]:
+        began, done = time.process_time(), 0
+        while not done or time.process_time() < began + seconds:
+            ((_, record),) = simulation.replicate(next(numbers))
+            done += record[FIELDS.index("iterations")]
+        return done, time.process_time() - began
+
+    return trial
+
+
+def rates(trials: Sequence[Trial], rounds: int = 8) -> list[float]:
+    """Work per second of each. They take turns, so that a busy machine slows all alike."""
+    totals = [[0.0, 0.0] for _ in trials]
+    for _ in range(rounds):
+        for total, trial in zip(totals, trials, strict=True):
+            work, seconds = trial()
+            total[0] += work
+            total[1] += seconds
+    return [work / seconds for work, seconds in totals]
+
+
+@dataclass(frozen=True)
+class Usage:
+    wall: float
+    cpu: float  # of all processes
+    megabytes: float  # the peak of the largest process
+    folder: Path
+
+
+def command(config: Path | str, *flags: str) -> Usage:
+    """Run the harness on a file, or on the text of a config, into a new folder."""
+    folder = Path(tempfile.mkdtemp(dir=SCRATCH))
+    if isinstance(config, str):
+        (folder / "config.toml").write_text(config)
+        config = folder / "config.toml"
+    words = [sys.executable, "-m", "harness", str(config), "--out", str(folder), "--fresh", *flags]
+    began, before, peak = time.monotonic(), _children_seconds(), 0
+    process = psutil.Popen(words, stdout=subprocess.DEVNULL)
+    while True:
+        with suppress(psutil.Error, OSError):
+            peak = max(peak, *map(_peak_bytes, [process, *process.children(recursive=True)]))
+        with suppress(psutil.TimeoutExpired):
+            status = process.wait(0.1)
+            break
+    if status:
+        raise RuntimeError(f"{words} failed")
+    return Usage(time.monotonic() - began, _children_seconds() - before, peak / 1e6, folder)
+
+
+def _peak_bytes(process: psutil.Process) -> int:
+    with suppress(OSError, IndexError):  # Linux keeps the high-water mark
+        status = Path(f"/proc/{process.pid}/status").read_text()
+        return int(status.split("VmHWM:")[1].split()[0]) * 1024
+    return process.memory_info().rss

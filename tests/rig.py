@@ -1,0 +1,114 @@
+"""Puts a kernel and the reference side by side."""
+
+import hashlib
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+import reference
+
+from harness.native import kernels
+from harness.replicate import unpack_population
+
+# A true hypothesis fails a check with this probability, and a z-score passes 4.9 as often.
+ALPHA = 1e-6
+Z_LIMIT = 4.9
+
+
+def seed(*parts):
+    return hashlib.shake_256(repr(parts).encode()).digest(kernels.SEED_BYTES)
+
+
+def to_int(x):
+    return sum(bit << i for i, bit in enumerate(x))
+
+
+def to_tuple(number, n):
+    return tuple(number >> i & 1 for i in range(n))
+
+
+def all_strings(n):
+    return itertools.product((0, 1), repeat=n)
+
+
+@dataclass(frozen=True)
+class Case:
+    problem: str
+    n: int
+    k: int | None = None
+    measure: str = "total"
+    mutation: str = "standard"
+    parameter: float | None = None
+
+    @property
+    def value(self):
+        return self.parameter or {"standard": 1 / self.n, "heavy_tailed": 1.5}.get(self.mutation)
+
+    def compiled(self, build=kernels):
+        return build.PROBLEMS[self.problem](*filter(None, (self.n, self.k)))
+
+    def engines(self):
+        return ["step", "skip"] if self.compiled().skippable else ["step"]
+
+    def run(self, engine, start=None, build=kernels, error=1.0):
+        """`error` plants a bug: it scales the chance that an iteration flips anything."""
+        problem = self.compiled(build)
+        counts = build.MUTATIONS[self.mutation].flip_counts(self.n, self.value) * error
+        strings = problem.worst_start() if start == "worst" else start and list(map(to_int, start))
+        return build.ENGINES[engine](problem, build.MEASURES[self.measure](), counts, strings)
+
+    def fitness(self, x):
+        return reference.PROBLEMS[self.problem](x, self.k)
+
+    def offer(self, population, y):
+        return reference.offer(population, y, self.fitness, reference.MEASURES[self.measure])
+
+    def populate(self, strings):
+        population = {}
+        for x in strings:
+            population = self.offer(population, x)
+        return population
+
+    def chance(self, flips):
+        return reference.MUTATIONS[self.mutation](self.n, flips, self.value)
+
+    def members(self, run):
+        return list(map(tuple, unpack_population(run.members(), self.n).tolist()))
+
+    def front(self):
+        """By brute force: each Pareto optimal vector with all its strings."""
+        strings = {}
+        for x in all_strings(self.n):
+            strings.setdefault(self.fitness(x), []).append(x)
+        return {
+            f: xs for f, xs in strings.items() if not any(reference.dominates(g, f) for g in strings)
+        }
+
+
+def finish(run, stop="optimal", limit=2**62):
+    while not run.advance(stop, limit):
+        pass
+    return run
+
+
+def record(run, count, stop, label, limit=2**62):
+    """A row per replicate: iterations, the milestones and the census."""
+    rows = []
+    for number in range(count):
+        run.restart(seed(label, number))
+        finish(run, stop, limit)
+        rows.append((run.iterations, *run.milestones(), *run.census()))
+    return np.array(rows)
+
+
+def chi_square_p(observed, probabilities):
+    """Cells that expect fewer than 10 are pooled, so that the approximation holds."""
+    from scipy.stats import chisquare
+
+    observed = np.asarray(observed, float)
+    expected = np.asarray(probabilities) * observed.sum()
+    assert not observed[expected < 1e-9].any(), "an impossible outcome was drawn"
+    order = np.argsort(expected)
+    pooled = max((expected < 10).sum(), np.searchsorted(np.cumsum(expected[order]), 10) + 1)
+    cells = [np.append(x[order][pooled:], x[order][:pooled].sum()) for x in (observed, expected)]
+    return chisquare(*cells).pvalue

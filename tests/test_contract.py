@@ -1,0 +1,146 @@
+"""What every registered problem, mutation and measure must satisfy, against the reference."""
+
+import itertools
+from math import comb
+
+import numpy as np
+import pytest
+import reference
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from rig import Case, seed, to_int, to_tuple
+
+from harness.native import kernels
+
+LENGTHS = [2, 3, 6, 10, 31, 62, 63, 64, 65, 66, 126, 127, 128, 129, 130, 192, 256, 258, 330]
+
+
+def cases(problem, n, **keys):
+    """One for each k that the problem accepts at this n."""
+    found = []
+    for k in range(2, n + 1) if kernels.PROBLEMS[problem].has_k else [None]:
+        try:
+            (case := Case(problem, n, k, **keys)).compiled()
+        except ValueError:
+            continue
+        found.append(case)
+    return found
+
+
+def test_every_component_has_a_reference():
+    assert set(kernels.PROBLEMS) == set(reference.PROBLEMS)
+    assert set(kernels.MEASURES) == set(reference.MEASURES)
+    assert set(kernels.MUTATIONS) == set(reference.MUTATIONS)
+
+
+def some_flips(random, x):
+    """Mostly near the edges, where the fitness changes, and now and then anywhere or many."""
+    n, edges = len(x), (reference.lo(x), len(x) - reference.tz(x) - 1)
+    flips = set()
+    for _ in range(random.choice([0, 1, 1, 1, 1, 2, 2, 2, 3, 4, 9])):
+        near = random.choice(edges) + random.choice([0, 0, 0, 1, -1, random.randint(-8, 8)])
+        between = random.randint(min(edges), max(edges))
+        flips.add(random.choice([near, near, between, between, random.randrange(n)]) % n)
+    return flips
+
+
+def some_start(random, case):
+    """Random strings, a whole cover, or a cluster of strings on and near the front."""
+    n, kind = case.n, random.choice(["random", "cover", "cluster", "cluster"])
+    if kind == "random":
+        return [to_tuple(random.getrandbits(n), n) for _ in range(random.choice([1, 8]))]
+    worst = case.compiled().worst_start()
+    count = len(worst) if kind == "cover" and len(worst) < 70 else 12
+    first = random.randrange(max(1, len(worst) - count))
+    strings = [to_tuple(x, n) for x in worst[first : first + count]]
+    return strings + [reference.flip(x, some_flips(random, x)) for x in strings]
+
+
+@pytest.mark.parametrize("measure", kernels.MEASURES)
+@pytest.mark.parametrize(
+    ("problem", "engine"),
+    [(name, "step") for name in kernels.PROBLEMS]
+    + [(name, "skip") for name, problem in kernels.PROBLEMS.items() if problem.skippable],
+)
+@settings(max_examples=3)
+@given(random=st.randoms(use_true_random=True))
+def test_same_population_after_every_step(problem, engine, measure, random):
+    for n in LENGTHS:
+        if not (possible := cases(problem, n, measure=measure)):
+            continue
+        case = random.choice(random.choice([possible, possible[:8]]))
+        start = some_start(random, case)
+        run, population = case.run(engine, start), case.populate(start)
+        run.restart(seed())
+        members = case.members(run)
+        for step in range(80):
+            parent = random.randrange(len(members))
+            flips = some_flips(random, members[parent])
+            population = case.offer(population, reference.flip(members[parent], flips))
+            run.feed(parent, flips)
+            members = case.members(run)
+            assert sorted(members) == sorted(population.values()), (case, step)
+            if step % 20 == 19:  # not always: asking refreshes what may lag behind
+                assert run.imbalances().tolist() == reference.imbalances(members)
+                assert run.census()[2] == sum(reference.imbalances(members))
+
+
+@pytest.mark.parametrize("problem", kernels.PROBLEMS)
+def test_front_and_worst_start_by_brute_force(problem):
+    for case in (case for n in range(2, 11) for case in cases(problem, n)):
+        front, compiled = case.front(), case.compiled()
+        worst = [to_tuple(x, case.n) for x in compiled.worst_start()]
+        assert compiled.front_size == len(front) == len(worst)
+        assert {case.fitness(x) for x in worst} == set(front)
+        for x in itertools.islice(itertools.product((0, 1), repeat=case.n), 0, None, 7):
+            run = case.run("step", [x])
+            run.restart(seed())
+            assert run.census()[1] == (case.fitness(x) in front)
+
+
+@pytest.mark.parametrize("problem", kernels.PROBLEMS)
+def test_optimal_and_worst_diversity_over_all_covers(problem):
+    for case in (case for n in range(2, 7) for case in cases(problem, n)):
+        front = case.front()
+        counts = {(0,) * case.n}  # the ones per position, over every cover
+        for strings in front.values():
+            counts = {tuple(map(int.__add__, c, x)) for c in counts for x in strings}
+        every = np.abs(2 * np.array(list(counts)) - len(front))
+        optimal = case.compiled().optimal_imbalances()
+        assert optimal.tolist() == every.min(axis=0).tolist()
+        assert optimal.sum() == every.sum(axis=1).min()  # one cover is best in all positions
+        worst = [to_tuple(x, case.n) for x in case.compiled().worst_start()]
+        assert sum(reference.imbalances(worst)) == every.sum(axis=1).max()
+
+
+@pytest.mark.parametrize("mutation", kernels.MUTATIONS)
+@pytest.mark.parametrize("n", [2, 3, 17, 200])
+def test_flip_counts(mutation, n):
+    case = Case("oneminmax", n, mutation=mutation)
+    counts = kernels.MUTATIONS[mutation].flip_counts(n, case.value)
+    exact = [comb(n, flips) * case.chance(flips) for flips in range(n + 1)]
+    assert counts == pytest.approx(exact, rel=1e-11, abs=1e-28)
+
+
+@pytest.mark.parametrize("measure", kernels.MEASURES)
+@settings(max_examples=20)
+@given(random=st.randoms(use_true_random=True))
+def test_python_problem_with_any_number_of_objectives(measure, random):
+    n, objectives = random.choice([5, 64, 70]), random.randint(1, 5)
+    weights = np.array([[random.randint(-1, 1) for _ in range(n)] for _ in range(objectives)])
+
+    def fitness(x):
+        return tuple((weights @ x // 2).tolist())
+
+    case, x = Case("oneminmax", n), to_tuple(random.getrandbits(n), n)
+    counts = kernels.MUTATIONS["one_bit"].flip_counts(n, None)
+    run = kernels.Step(kernels.Function(n, fitness), kernels.MEASURES[measure](), counts, [to_int(x)])
+    run.restart(seed())
+    population = {fitness(x): x}
+    for _ in range(300):
+        parent = random.randrange(len(population))
+        flips = set(random.sample(range(n), random.randint(1, 4)))
+        y = reference.flip(case.members(run)[parent], flips)
+        population = reference.offer(population, y, fitness, reference.MEASURES[measure])
+        run.feed(parent, flips)
+        assert sorted(case.members(run)) == sorted(population.values())
