@@ -37,5 +37,5 @@ def build(name: str, flags: list[str]) -> list[Extension]:
 
 setup(
     ext_modules=build("_kernels", []) + (build("_kernels_avx2", AVX2) if X86 else []),
-    options={"build_ext": {"parallel": os.cpu_count()}},
+    options={"build_ext": {"parallel": str(os.cpu_count() or 1)}},
 )

@@ -53,7 +53,11 @@ def doubling() -> Iterator[Line]:
     sizes = [512, 1024, 2048, 4096]
     seconds = [1 / rate for rate in rates([one_run(n) for n in sizes], rounds=64)]
     for n, before, after in zip(sizes[1:], seconds, seconds[1:], strict=False):
-        yield f"a run's time, n = {n // 2} to {n}", f"{after / before:.2f}x (to {after:.3f} s)", "5x"
+        yield (
+            f"a run's time, n = {n // 2} to {n}",
+            f"{after / before:.2f}x (to {after:.3f} s)",
+            "5x",
+        )
 
 
 def python() -> Iterator[Line]:
@@ -94,7 +98,11 @@ def paper() -> Iterator[Line]:
     )
     ours = sum(cpu) / len(cpu)
     yield "the paper, CPU time", f"{theirs / ours:.1f}x ({ours:.1f} against {theirs:.0f} s)", "12x"
-    yield "the paper, 2 jobs against 1", "{:.2f}x ({:.1f} and {:.1f} s)".format(*sorted(speedups)[1]), "1.8x"
+    yield (
+        "the paper, 2 jobs against 1",
+        "{:.2f}x ({:.1f} and {:.1f} s)".format(*sorted(speedups)[1]),
+        "1.8x",
+    )
     full = command(PAPER, "--jobs", "2")
     yield "the paper, largest process", f"{max(peak, full.megabytes):.0f} MB", "200 MB"
 
@@ -111,7 +119,9 @@ def documents() -> Iterator[Line]:
 
 
 def forecast() -> Iterator[Line]:
-    output = subprocess.check_output([sys.executable, "-m", "harness", PAPER, "--dry-run"], text=True)
+    output = subprocess.check_output(
+        [sys.executable, "-m", "harness", PAPER, "--dry-run"], text=True
+    )
     predicted = float(output.split("Expected time: about ")[1].split(" s ")[0])
     actual = command(PAPER, "--no-figures").wall
     yield "--dry-run against the paper's time", f"{predicted / actual:.2f}x", "0.5x to 2x"
@@ -119,8 +129,10 @@ def forecast() -> Iterator[Line]:
 
 def problems() -> Iterator[Line]:
     for measure in ("total", "sorted", "hamming"):
-        pair = [{"n": 64, "k": 64}, {"problem": "oneminmax", "n": 63}]
-        lotz, ours = rates([kernel(setting(**keys, measure=measure, engine="step")) for keys in pair])
+        pair: list[dict[str, object]] = [{"n": 64, "k": 64}, {"problem": "oneminmax", "n": 63}]
+        lotz, ours = rates(
+            [kernel(setting(**keys, measure=measure, engine="step")) for keys in pair]
+        )
         yield f"oneminmax against LOTZ_k, {measure}", f"{ours / lotz:.2f}x", "0.25x"
     weights, calls = np.arange(64), 0
 
@@ -161,7 +173,9 @@ def million() -> Iterator[Line]:
 
 
 def build() -> Iterator[Line]:
-    copy = shutil.copytree(ROOT, SCRATCH / "tree", ignore=shutil.ignore_patterns(".*", "build", "reports", "*.so"))
+    copy = shutil.copytree(
+        ROOT, SCRATCH / "tree", ignore=shutil.ignore_patterns(".*", "build", "reports", "*.so")
+    )
     began = time.monotonic()
     words = [sys.executable, "-m", "pip", "wheel", "--no-deps", "--no-cache-dir", "."]
     subprocess.run(words, cwd=copy, check=True, capture_output=True)

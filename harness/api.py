@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from harness.config.load import load
 from harness.config.values import GRID_KEYS, choose
 from harness.errors import ConfigError, raise_failures
-from harness.execution.choose import check_jobs, choose_executor, job_count
+from harness.execution.choose import check_jobs, choose_executor, drawing_processes, job_count
 from harness.execution.compute import compute
 from harness.execution.plan import plan
 from harness.native import kernels
@@ -109,7 +109,7 @@ def run(
         report.write_essentials()
         report.write_analyses()
         if figures:
-            report.write_documents()
+            report.write_documents(drawing_processes(jobs, kind))
         raise_failures([*failures, *folder.failures])
         return list(run_rows(results))
 

@@ -3,6 +3,7 @@
 from argparse import Namespace
 from contextlib import closing, suppress
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 from rich.console import Console
@@ -12,8 +13,8 @@ from harness.display.console import amount, duration, make_console, say
 from harness.display.progress import Progress
 from harness.display.tables import show_settings, show_summary
 from harness.errors import HarnessError, raise_failures
-from harness.execution.choose import check_jobs, choose_executor, job_count
-from harness.execution.compute import compute
+from harness.execution.choose import check_jobs, choose_executor, drawing_processes, job_count
+from harness.execution.compute import Result, compute
 from harness.execution.forecast import calibrate, wall_seconds
 from harness.execution.plan import plan
 from harness.interrupts import Interrupted, Interrupts
@@ -25,6 +26,8 @@ from harness.storage.store import Store
 from harness.study import Study
 
 LONG_SECONDS = 3600
+# Every report needs these. They load while the workers run, one at a time to stay responsive.
+_REPORT_LIBRARIES = ("scipy.special", "scipy.sparse", "scipy.optimize", "scipy.stats")
 
 
 def run_command(options: Namespace, line: str, interrupts: Interrupts) -> None:
@@ -57,13 +60,12 @@ def _dry_run(console: Console, study: Study, jobs: int | None) -> None:
     show_settings(console, study)
     console.print()
     jobs = job_count(works, jobs, partial(say, console, style="yellow"))
+    memory = max(work.memory for work in works)
     iterations = sum(work.cost.iterations * len(work.replicates) for work in works)
-    say(
-        console,
-        f"{study.replicates:,} replicates and about {amount(iterations)} iterations. Expected time: "
-        f"about {duration(wall_seconds(works, jobs, calibrate(works)))} on {_jobs(jobs)}, plus a "
-        f"few seconds for figures. Memory: about {max(w.memory for w in works) >> 20} MB per job.",
-    )
+    seconds = wall_seconds(works, jobs, calibrate(works))
+    say(console, f"{study.replicates:,} replicates and about {amount(iterations)} iterations.")
+    say(console, f"Expected time: about {duration(seconds)} on {_jobs(jobs)}, without the figures.")
+    say(console, f"Expected memory: about {memory >> 20} MB per job.")
 
 
 def _compute(
@@ -87,8 +89,15 @@ def _compute(
             "bold yellow",
         )
     executor = choose_executor(works, jobs, options.backend, options.scheduler)
+    libraries = list(_REPORT_LIBRARIES)
+
+    def advance(results: list[Result]) -> None:
+        progress.advance(results)
+        if libraries and not interrupts.received:
+            import_module(libraries.pop(0))
+
     with Progress(console, study, works) as progress:
-        return compute(works, executor, folder.store, lambda: interrupts.received, progress.advance)
+        return compute(works, executor, folder.store, lambda: interrupts.received, advance)
 
 
 def _report(
@@ -110,7 +119,7 @@ def _report(
         if verdict := report.comparison.verdict:
             say(console, verdict, "bold red" if report.comparison.outliers else "bold green")
         if not options.no_figures:
-            report.write_documents()
+            report.write_documents(drawing_processes(options.jobs, options.backend))
     if results.replicates < study.replicates:
         part = f"{results.replicates:,} of {study.replicates:,} replicates"
         say(console, f"Partial report, with {part}: {folder.path}")

@@ -78,11 +78,8 @@ class Simulation:
                 seconds += time.perf_counter() - began
                 times = run.milestones()
                 finished = setting.stop == "budget" or times[kernels.STOPS[setting.stop]] >= 0
-                yield (
-                    setting,
-                    (number, int(finished), run.iterations, *times, imbalance, size)
-                    + (round(seconds * 1e6),),
-                )
+                record = (number, int(finished), run.iterations, *times, imbalance, size)
+                yield setting, (*record, round(seconds * 1e6))
                 began = time.perf_counter()
         except kernels.FunctionError as error:
             what, string = error.args

@@ -64,7 +64,7 @@ cdef class Problem:
         return NO_CELL
 
     cdef i64 sweep(self, Population population, Batch batch, i64 stop) noexcept nogil:
-        """`sweep_cells(population, batch, stop, locate)`. Without cells, every offspring stops it."""
+        """`sweep_cells(population, batch, stop, locate)`, if the problem has cells."""
         return batch.next
 
     cdef int evaluate(self, const word* x, i64 words) except -1 nogil:

@@ -5,7 +5,9 @@ cdef enum:
     AHEAD = 32
 
 
-cdef inline void mutate(word* child, const word* parent, const word* mask, i64 words) noexcept nogil:
+cdef inline void mutate(
+    word* child, const word* parent, const word* mask, i64 words
+) noexcept nogil:
     cdef i64 w
     for w in range(words):
         child[w] = parent[w] ^ mask[w * PLANE]

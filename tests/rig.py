@@ -81,7 +81,9 @@ class Case:
         for x in all_strings(self.n):
             strings.setdefault(self.fitness(x), []).append(x)
         return {
-            f: xs for f, xs in strings.items() if not any(reference.dominates(g, f) for g in strings)
+            f: xs
+            for f, xs in strings.items()
+            if not any(reference.dominates(g, f) for g in strings)
         }
 
 

@@ -134,7 +134,9 @@ def test_python_problem_with_any_number_of_objectives(measure, random):
 
     case, x = Case("oneminmax", n), to_tuple(random.getrandbits(n), n)
     counts = kernels.MUTATIONS["one_bit"].flip_counts(n, None)
-    run = kernels.Step(kernels.Function(n, fitness), kernels.MEASURES[measure](), counts, [to_int(x)])
+    run = kernels.Step(
+        kernels.Function(n, fitness), kernels.MEASURES[measure](), counts, [to_int(x)]
+    )
     run.restart(seed())
     population = {fitness(x): x}
     for _ in range(300):

@@ -87,7 +87,10 @@ def test_batches_that_are_played_ahead_equal_single_iterations(engine, measure):
 def test_both_builds_give_the_same_results(n):
     builds = [kernels, importlib.import_module("harness._kernels")]
     for measure in kernels.MEASURES:
-        for case in (Case("lotz_k", n, 4, measure), Case("lotz_k", n, n // 2, measure, "heavy_tailed")):
+        for case in (
+            Case("lotz_k", n, 4, measure),
+            Case("lotz_k", n, n // 2, measure, "heavy_tailed"),
+        ):
             for engine in case.engines():
                 runs = [case.run(engine, build=build) for build in builds]
                 for run in runs:

@@ -35,6 +35,17 @@ DEFAULTS: dict[str, Any] = {
     "save_population": False,
 }
 
+_RANGES: dict[str, tuple[str | int, str | int, str]] = {
+    "rate": (
+        "1e-15",
+        "0.999999999999999",
+        'Use a probability from 1e-15 to below 1, such as "2/n"',
+    ),
+    "max_iterations": (0, MAX_ITERATIONS, "Use 0 to 2^62"),
+    "runs": (1, limits.REPLICATES, f"Use 1 to {limits.REPLICATES:,}"),
+    "normalize": ("1e-100", "1e100", "Make it positive"),
+}
+
 Choice = dict[str, Any]  # one value of each grid key
 
 
@@ -111,43 +122,34 @@ def _matches(exclusion: Exclusion, choice: Choice, table: dict[str, Any]) -> boo
     return all(any(agrees(key, one) for one in many) for key, many in exclusion.values.items())
 
 
-def _point(choice: Choice, table: dict[str, Any]) -> Point:
-    def within(key: str, rule: Formula | None, low: float, high: float, fix: str) -> Any:
-        value = None if rule is None else _value(key, rule, choice)
-        if rule is not None and value is not None and not low <= value <= high:
-            given = (
-                f'"{rule}" gives {value:.6g} at n = {choice["n"]}, which'
-                if rule.arguments
-                else rule
-            )
-            raise Invalid(f"`{key}`: {given} is out of range. {fix}")
-        return value
+def _within(key: str, rule: Formula, choice: Choice) -> Decimal:
+    low, high, fix = _RANGES[key]
+    value = _value(key, rule, choice)
+    if not Decimal(low) <= value <= Decimal(high):
+        given = f'"{rule}" gives {value:.6g} at n = {choice["n"]}, which'
+        raise Invalid(f"`{key}`: {given if rule.arguments else rule} is out of range. {fix}")
+    return value
 
-    n = choice["n"]
-    k = None if choice["k"] is None else int(_value("k", choice["k"], choice))
-    problem = _problem(choice, k)
-    rate = within("rate", choice["rate"], 1e-15, 1 - 1e-15, 'Use a probability, such as "2/n"')
-    budget = within("max_iterations", choice["max_iterations"], 0, MAX_ITERATIONS, "Use 0 to 2^62")
-    runs = within("runs", table["runs"], 1, limits.REPLICATES, f"Use 1 to {limits.REPLICATES:,}")
-    divisor = within("normalize", table["normalize"], 1e-100, 1e100, "Make it positive")
-    engine = choice["engine"]
-    setting = Setting(
-        **choice
-        | {
-            "k": k,
-            "rate": None if rate is None else rounded_rate(float(rate)),
-            "max_iterations": None if budget is None else int(budget),
-            "engine": faster_engine(n, k, problem.skippable) if engine == "auto" else engine,
-        }
-    )
+
+def _point(choice: Choice, table: dict[str, Any]) -> Point:
+    n, engine, values = choice["n"], choice["engine"], dict(choice)
+    if choice["k"]:
+        values["k"] = int(_value("k", choice["k"], choice))
+    problem = _problem(choice, values["k"])
+    if choice["rate"]:
+        values["rate"] = rounded_rate(float(_within("rate", choice["rate"], choice)))
+    if choice["max_iterations"]:
+        values["max_iterations"] = int(_within("max_iterations", choice["max_iterations"], choice))
+    if engine == "auto":
+        values["engine"] = faster_engine(n, values["k"], problem.skippable)
+    runs = int(_within("runs", table["runs"], choice))
+    divisor = table["normalize"] and float(_within("normalize", table["normalize"], choice))
+    setting = Setting(**values)
     _check_fit(setting, problem)
-    if budget is None and (reason := _why_endless(setting, problem)):
+    if setting.max_iterations is None and (reason := _why_endless(setting, problem)):
         raise Invalid(f"`stop`: a run might never end, since {reason}. Set `max_iterations`")
-    texts = [
-        None if choice[key] is None else str(choice[key]) for key in ("k", "rate", "max_iterations")
-    ]
-    rules = Rules(texts[0], texts[1], texts[2], engine)
-    return Point(setting, rules, int(runs), None if divisor is None else float(divisor))
+    k, rate, budget = (choice[key] and str(choice[key]) for key in ("k", "rate", "max_iterations"))
+    return Point(setting, Rules(k, rate, budget, engine), runs, divisor)
 
 
 def _problem(choice: Choice, k: int | None) -> kernels.Problem:

@@ -27,6 +27,11 @@ def job_count(works: list[Work], jobs: int | None, notify: Callable[[str], None]
     return min(wanted, fitting)
 
 
+def drawing_processes(jobs: int | None, backend: str) -> int:
+    """matplotlib is not safe in threads, and a report has few figures."""
+    return 1 if backend == "threads" else min(jobs or usable_cores(), 8)
+
+
 def choose_executor(works: list[Work], jobs: int, backend: str, scheduler: str | None) -> Executor:
     if scheduler is not None:
         from harness.execution.cluster import Cluster

@@ -91,17 +91,19 @@ class Cluster:
 
     def _execute(self, tasks: Iterator[Task]) -> Iterator[Outcome]:
         running: dict[Any, Task] = {}
+        news = threading.Event()
         while not self._stopped.is_set():
             room = max(0, 4 * self._await_workers() - len(running))
             for task in itertools.islice(tasks, room):
                 future = self._client.submit(
                     _run_there, task, release(), pure=False, priority=-task.id
                 )
+                future.add_done_callback(lambda _: news.set())
                 running[future] = task
             if not running:
                 return
-            with suppress(TimeoutError):
-                distributed.wait(list(running), timeout=0.5, return_when="FIRST_COMPLETED")
+            news.wait(0.5)
+            news.clear()
             for future in [each for each in running if each.done()]:
                 try:
                     outcome = future.result(timeout=1)
@@ -114,6 +116,6 @@ class Cluster:
 
     def stop(self) -> None:
         self._stopped.set()
-        if self._client is not None:
+        if self._client is not None and self._client.status == "running":
             with suppress(TimeoutError, OSError):
                 self._client.close(timeout=0.5)

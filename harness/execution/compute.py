@@ -3,6 +3,7 @@
 import queue
 import signal
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -13,6 +14,7 @@ from harness.execution.worker import Outcome
 from harness.storage.store import Store
 
 COMMIT_SECONDS = 0.2
+STOP_SECONDS = 0.6
 
 Result = tuple[Work, Outcome]
 
@@ -42,8 +44,6 @@ def compute(
             while not stopping.is_set() and (tasks := backlog.next_round(workers)):
                 for outcome in executor.execute(tasks):
                     results.put((backlog.settle(outcome), outcome))
-                    if stopping.is_set():
-                        return
         except BaseException as error:
             if not stopping.is_set():
                 errors.append(error)
@@ -56,8 +56,13 @@ def compute(
             advance(_commit(results, store))
     finally:
         stopping.set()
+        # Again and again, since workers may still be starting. A thread cannot be killed, so
+        # one that is stuck in a user's function is left behind.
+        deadline = time.monotonic() + STOP_SECONDS
         executor.stop()
-        feeder.join(COMMIT_SECONDS)
+        while feeder.is_alive() and time.monotonic() < deadline:
+            feeder.join(0.02)
+            executor.stop()
         advance(_commit(results, store))
     if errors and not interrupted():
         raise errors[0]

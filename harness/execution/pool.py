@@ -1,14 +1,15 @@
 """joblib's pools of processes and threads."""
 
+import multiprocessing
 import os
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Protocol
+from typing import Any, Protocol
 
 import joblib
+import psutil
 from joblib.externals.loky.process_executor import TerminatedWorkerError
-from joblib.parallel import LokyBackend
 
 from harness.execution.worker import Outcome, Task, run_task, start_worker
 
@@ -21,7 +22,20 @@ class Executor(Protocol):
         """Blocks. Tasks that get no outcome are offered again."""
 
     def stop(self) -> None:
-        """Called from another thread, at any time: end all work at once."""
+        """Called from another thread, at any time and repeatedly: end all work at once."""
+
+
+def process_pool(jobs: int, **options: Any) -> Any:
+    """Pools of the same size share their worker processes."""
+    return joblib.Parallel(
+        jobs,
+        backend="loky",
+        batch_size=1,  # joblib's own batching can put slow tasks in a row
+        max_nbytes=None,
+        initializer=start_worker,
+        initargs=(os.getpid(),),
+        **options,
+    )
 
 
 class Threads:
@@ -35,7 +49,8 @@ class Threads:
         parallel = joblib.Parallel(
             self._jobs, backend="threading", return_as="generator_unordered", batch_size=1
         )
-        yield from parallel(joblib.delayed(run_task)(task, self._stopped.is_set) for task in tasks)
+        stopped = self._stopped.is_set
+        yield from parallel(joblib.delayed(run_task)(x, stopped) for x in tasks if not stopped())
 
     def stop(self) -> None:
         self._stopped.set()
@@ -43,9 +58,7 @@ class Threads:
 
 class Processes:
     def __init__(self, jobs: int) -> None:
-        self._jobs = jobs
-        self._backend = LokyBackend(nesting_level=0)
-        self._busy = False
+        self._jobs, self._busy, self._stopped = jobs, False, False
 
     def connect(self) -> int:
         return self._jobs
@@ -55,20 +68,17 @@ class Processes:
 
         def calls() -> Iterator[object]:
             for task in tasks:
+                if self._stopped:
+                    return
                 begun.add(task.id)
                 yield joblib.delayed(run_task)(task)
 
         # With n_jobs=1 joblib would work in this process, which a crashing problem would then
         # take down. So a single job gets two workers, and one task at a time.
-        parallel = joblib.Parallel(
+        parallel = process_pool(
             max(self._jobs, 2),
-            backend=self._backend,
             return_as="generator_unordered",
             pre_dispatch=1 if self._jobs == 1 else "2*n_jobs",
-            batch_size=1,
-            max_nbytes=None,
-            initializer=start_worker,
-            initargs=(os.getpid(),),
         )
         self._busy = True
         try:
@@ -76,11 +86,17 @@ class Processes:
                 begun.discard(outcome.id)
                 yield outcome
         except TerminatedWorkerError:
-            yield from (Outcome(number, crashed=True) for number in sorted(begun))
+            if not self._stopped:
+                yield from (Outcome(number, crashed=True) for number in sorted(begun))
         finally:
             self._busy = False
 
     def stop(self) -> None:
-        if self._busy:
-            with suppress(AttributeError):  # the workers are just starting or ending
-                self._backend.abort_everything(ensure_ready=False)
+        """joblib notices the dead workers, and tidies up in the thread that runs it."""
+        self._stopped = True
+        for child in multiprocessing.active_children() if self._busy else ():
+            if child.name.startswith("LokyProcess"):
+                with suppress(psutil.Error):
+                    worker = psutil.Process(child.pid)
+                    for process in (worker, *worker.children(recursive=True)):
+                        process.kill()

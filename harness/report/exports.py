@@ -1,7 +1,8 @@
 """Writes a report folder's files, the most important first."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -39,7 +40,7 @@ class Report:
             ("manifest.json", partial(Path.write_bytes, data=manifest)),
         ]
         self._folder.publish(exports, self._state)
-        self._folder.remove_outdated(self._state)
+        self._folder.remove_outdated(self._state, spare=[name for name, _ in exports])
 
     def write_analyses(self) -> None:
         results = self._results
@@ -48,39 +49,54 @@ class Report:
         exports += [*trace_exports(results, self._dialect), *population_exports(results)]
         self._folder.publish([*exports, *ioh_exports(results)], self._state)
 
-    def write_documents(self) -> None:
-        """Each part may fail without costing another."""
-        images: dict[str, tuple[str, bytes]] = {}
+    def write_documents(self, processes: int) -> None:
+        """The figures, the workbook and the page. Each may fail without costing another."""
+        from harness.figures.catalogue import study_figures
+        from harness.figures.drawing import Drawing, drawing
 
-        def figures() -> Iterable[Export]:
-            from harness.figures.exports import figure_exports
+        drawings: list[Drawing] = []
+        with ExitStack() as stack:
+            pending: Iterable[Drawing] = ()
+            with self._attempt("the figures"):
+                pending = stack.enter_context(
+                    drawing(list(study_figures(self._results)), processes)
+                )
+            with self._attempt("the workbook"):
+                from harness.report.workbook import write_workbook
 
-            return figure_exports(self._results, images, self._folder.failures)
-
-        def workbook() -> Iterable[Export]:
-            from harness.report.workbook import write_workbook
-
-            return [("report.xlsx", partial(write_workbook, self._results, self._tables))]
-
-        def page() -> Iterable[Export]:
+                write = partial(write_workbook, self._results, self._tables)
+                self._folder.publish([("report.xlsx", write)], self._state)
+            with self._attempt("the figures"):
+                drawings.extend(pending)
+        for each in drawings:
+            if each.failure:
+                self._fail(f"the figure {each.name}", each.failure)
+        files = [
+            (f"figures/{each.name}.{suffix}", partial(Path.write_bytes, data=data))
+            for each in drawings
+            for suffix, data in each.files.items()
+        ]
+        self._folder.publish(files, self._state)
+        with self._attempt("the page"):
             from harness.report.page import write_page
 
-            content = (self._manifest, self.comparison, self._tables, images)
-            return [("report.html", partial(write_page, *content))]
+            write = partial(write_page, self._manifest, self.comparison, self._tables, drawings)
+            self._folder.publish([("report.html", write)], self._state)
 
-        for part in (figures, workbook, page):
-            self._attempt(part)
-
-    def _attempt(self, part: Callable[[], Iterable[Export]]) -> None:
+    @contextmanager
+    def _attempt(self, part: str) -> Iterator[None]:
         try:
-            self._folder.publish(part(), self._state)
+            yield
         except HarnessError:
             raise
         except Exception as error:
-            self._folder.failures.append(
-                f"could not make the {part.__name__} ({type(error).__name__}: {error}). "
-                "The CSV files are complete; --no-figures leaves this step out."
-            )
+            self._fail(part, f"{type(error).__name__}: {error}")
+
+    def _fail(self, part: str, reason: str) -> None:
+        self._folder.failures.append(
+            f"could not make {part} ({reason}). "
+            "The CSV files are complete; --no-figures leaves this step out."
+        )
 
     def _csv(self, table: Table) -> Export:
         return f"{table.name}.csv", partial(self._dialect.write, table)

@@ -29,7 +29,7 @@ def make_manifest(results: Results, command: str | None) -> dict[str, Any]:
             "python": platform.python_version(),
             **{name: metadata.version(name) for name in ("numpy", "scipy", "joblib")},
         },
-        "machine": machine.describe() | {"kernels": kernels.__name__.rpartition(".")[2]},
+        "machine": machine.describe() | {"build": kernels.__name__.rpartition(".")[2]},
         "config_text": study.text,
         "experiments": [_resolved(each) for each in study.experiments],
     }

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from harness import __version__
 from harness.replicate import FIELDS
 from harness.setting import Setting
 from harness.storage.store import Records, Store
@@ -85,7 +86,7 @@ class Results:
     @property
     def state(self) -> str:
         """Changes whenever a report would."""
-        digest = hashlib.sha256()
+        digest = hashlib.sha256(__version__.encode())
         for each in self.study.experiments:
             digest.update(
                 repr((each.name, each.normalize, each.trace, each.save_population)).encode()

@@ -52,11 +52,11 @@ class Folder:
                 placed.append((name, digest, state))
         self.store.note_exports(placed, forget=[name for name, _, _ in placed])
 
-    def remove_outdated(self, state: str) -> None:
+    def remove_outdated(self, state: str, spare: Iterable[str]) -> None:
         """Remove our own files that show other results. The store can bring them back."""
         current = {name for name, _, shown in self.store.exports() if shown == state}
         removed = []
-        for name in self._ours.keys() - current:
+        for name in self._ours.keys() - current - set(spare):
             target = self.path / name
             if not target.resolve().is_relative_to(self.path.resolve()):
                 continue
@@ -149,7 +149,8 @@ def _unused(path: Path) -> Path:
 
 
 def _digest(path: Path, sync: bool = False) -> str:
-    with path.open("r+b" if sync else "rb") as file:
-        if sync:
-            os.fsync(file.fileno())
+    if sync:
+        with path.open("r+b") as written:
+            os.fsync(written.fileno())
+    with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -157,7 +158,8 @@ class Store:
                 (self._id(setting), runs),
             )
             try:
-                rows = np.fromiter(cursor, np.dtype((np.int64, len(FIELDS) + 1)))
+                row: np.dtype[Any] = np.dtype((np.int64, len(FIELDS) + 1))
+                rows: Records = np.fromiter(cursor, row)
             except (TypeError, ValueError):
                 raise self._damaged("a value is not an integer") from None
         if (rows[:, -1] != _checksums(setting, rows[:, :-1])).any():

@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+KERNELS := $(wildcard kernels/*.* kernels/*/*.*)
+
+.PHONY: run build test lint bench wheel-check
+
+run: build
+	$(BIN)/python -m harness configs/paper.toml
+
+build: .venv/.built
+
+test: .venv/.built-test
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+
+lint: .venv/.built-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint $(filter-out %.h,$(KERNELS))
+	$(BIN)/mypy
+
+bench: build
+	$(BIN)/python -m benchmarks
+
+wheel-check: .venv/.built-test
+	.ci/check-wheel $(BIN)/python
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/.built: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/.built-test: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+	touch $@ .venv/.built

@@ -1,0 +1,1 @@
+"""Figures: each is described once, and drawn by matplotlib and by pgfplots."""

@@ -1,0 +1,46 @@
+"""Turns figures into the contents of their files, in other processes if it may."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import joblib
+
+from harness.execution.pool import process_pool
+from harness.figures.model import Figure
+from harness.figures.pgfplots import to_tex
+
+
+@dataclass(frozen=True)
+class Drawing:
+    name: str
+    caption: str
+    files: dict[str, bytes]  # by suffix
+    failure: str | None
+
+
+def draw(figure: Figure) -> Drawing:
+    files, failure = {}, None
+    try:
+        files["tex"] = to_tex(figure).encode()
+        from harness.figures.raster import render
+
+        files["png"], files["pdf"] = render(figure)
+    except Exception as error:  # the other figures are still wanted
+        failure = f"{type(error).__name__}: {error}"
+    return Drawing(figure.name, figure.caption, files, failure)
+
+
+@contextmanager
+def drawing(figures: Sequence[Figure], processes: int) -> Iterator[Iterator[Drawing]]:
+    """With several processes the work begins at once, and the caller can do something else."""
+    if processes < 2 or not figures:
+        yield map(draw, figures)
+        return
+    results = process_pool(processes, return_as="generator")(map(joblib.delayed(draw), figures))
+    try:
+        yield results
+    finally:
+        with warnings.catch_warnings(action="ignore"):  # that results were not used
+            results.close()

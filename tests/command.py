@@ -1,0 +1,95 @@
+"""Runs the command as a user does."""
+
+import csv
+import os
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import closing, suppress
+from pathlib import Path
+
+import psutil
+
+ROOT = Path(__file__).parent.parent
+# A guard against hangs, not a measure of speed: what it waits for would otherwise take hours.
+PATIENCE = 90
+
+
+def start(folder, config, *flags, env=None, **options):
+    """`config` is the text of a config, which goes to study.toml. The report goes to out/."""
+    (folder / "study.toml").write_text(config, encoding="utf-8")
+    return subprocess.Popen(
+        [sys.executable, "-m", "harness", "study.toml", "--out", "out", *flags],
+        cwd=folder,
+        env=os.environ | {"PYTHONPATH": str(ROOT)} | (env or {}),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        encoding="utf-8",
+        errors="replace",
+        start_new_session=True,
+        **options,
+    )
+
+
+def wait(process, status=0):
+    try:
+        out, err = process.communicate(timeout=PATIENCE)
+    finally:
+        process.kill()
+    assert process.returncode == status, err
+    assert "Traceback" not in err, err
+    assert "Warning" not in err, err
+    return out + err
+
+
+def run(folder, config, *flags, status=0, **options):
+    return wait(start(folder, config, "--no-figures", *flags, **options), status)
+
+
+def read_csv(path, **options):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file, **options))
+
+
+def timeless(rows):
+    return [{key: value for key, value in row.items() if key != "seconds"} for row in rows]
+
+
+def as_text(rows):
+    """API rows as they stand in runs.csv."""
+
+    def cell(value):
+        return "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
+
+    return [{key: cell(value) for key, value in row.items()} for row in rows]
+
+
+def stored(folder):
+    uri = (folder / "out" / "results.sqlite").as_uri() + "?mode=ro"
+    with suppress(sqlite3.Error), closing(sqlite3.connect(uri, uri=True, timeout=0)) as db:
+        return db.execute("SELECT count(*) FROM replicates").fetchone()[0]
+    return 0
+
+
+def until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+    return result
+
+
+def workers(process):
+    found = []
+    for child in psutil.Process(process.pid).children(recursive=True):
+        with suppress(psutil.Error):
+            found += [child] * ("LokyProcess" in " ".join(child.cmdline()))
+    return found
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

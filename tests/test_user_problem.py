@@ -1,0 +1,154 @@
+import runpy
+import threading
+
+import ioh
+import numpy as np
+import pytest
+import reference
+from command import ROOT, read_csv, run, timeless
+from rig import all_strings
+
+import harness
+
+BUDGET = {"n": 6, "max_iterations": 300, "runs": 2}
+
+
+def test_the_knapsack_example_against_enumeration():
+    objectives = runpy.run_path(ROOT / "configs" / "knapsack.py")["objectives"]
+    vectors = {objectives(np.array(x)) for x in all_strings(12)}
+    front = {f for f in vectors if not any(reference.dominates(g, f) for g in vectors)}
+    assert set(objectives.front(12)) == front
+    keys = {"problem": objectives, "n": 12, "stop": "budget", "max_iterations": 50_000}
+    plain, diverse = (harness.simulate(**keys, measure=measure) for measure in ("none", "hamming"))
+    for result in (plain, diverse):
+        assert sorted(map(objectives, result.population)) == sorted(front)
+    assert (
+        harness.diversity(diverse.population).hamming > harness.diversity(plain.population).hamming
+    )
+    covered = harness.simulate(problem=objectives, n=12, measure="hamming")
+    assert (covered.stop, covered.iterations) == ("cover", diverse.t_cover)
+
+
+def test_a_problem_from_ioh():
+    ones, leading = (ioh.get_problem(i, 1, 10, ioh.ProblemClass.PBO) for i in (1, 2))
+
+    def objectives(x):
+        return leading(x), 10 - ones(x)
+
+    objectives.front = [(i, 10 - i) for i in range(11)]
+    rows = harness.run({"problem": objectives, "n": 10, "runs": 3})
+    assert [(row["finished"], row["population_size"]) for row in rows] == [(1, 11)] * 3
+    population = harness.simulate(problem=objectives, n=10).population
+    assert population.tolist() == [[1] * i + [0] * (10 - i) for i in range(11)]
+
+
+def test_callables_that_can_and_cannot_be_sent_to_workers():
+    lock = threading.Lock()
+    rows = [
+        timeless(harness.run(BUDGET | {"problem": problem}, jobs=2))
+        for problem in (lambda x: x.sum(), lambda x: x.sum() + lock.locked())
+    ]
+    assert rows[0] == rows[1]
+
+
+def test_the_function_may_keep_and_change_its_input():
+    seen = []
+
+    def greedy(x):
+        seen.append(x)
+        total = x.sum()
+        x[:] = 7
+        return -total
+
+    assert harness.simulate(problem=greedy, n=6, max_iterations=999).population.tolist() == [
+        [0] * 6
+    ]
+    assert len({id(x) for x in seen}) == len(seen)
+
+
+@pytest.mark.parametrize(
+    ("result", "message"),
+    [
+        (lambda: 1 / 0, "raised ZeroDivisionError"),
+        (lambda: (1, float("nan")), "returned NaN"),
+        (lambda: (1, 2, 3), "returned 3 objectives, after 2"),
+        (lambda: (), "no objectives"),
+        (lambda: (1, "2"), "not a tuple of numbers"),
+        (lambda: (1, None), "not a tuple of numbers"),
+        (lambda: (1, 2**53 + 1), "too large an integer"),
+    ],
+)
+def test_a_fault_is_reported_with_its_input(result, message):
+    def objectives(x):
+        return result() if x.tolist() == [1, 1, 1, 1, 0] else (reference.lo(tuple(x)), -x.sum())
+
+    with pytest.raises(harness.HarnessError, match=f"on the input 11110, .*{message}"):
+        harness.simulate(problem=objectives, n=5, max_iterations=9999)
+
+
+@pytest.mark.parametrize(
+    ("front", "message"),
+    [
+        ([(0, 3), (1, 2), (2, 1)], "neither holds nor dominates"),
+        ([(0, 3), (1, 2), (2, 1), (3 + 4e-16, 0)], "up to rounding"),
+        ([(0, 3), (0, 2)], "dominated vector"),
+        ([(3, 3, 3)], "another number of objectives"),
+        ([], "at least one vector"),
+    ],
+)
+def test_a_wrong_front_is_reported(front, message):
+    def objectives(x):
+        return x.sum(), 3 - x.sum()
+
+    objectives.front = front
+    with pytest.raises(harness.HarnessError, match=message):
+        harness.simulate(problem=objectives, n=3, stop="budget", max_iterations=999)
+
+
+@pytest.mark.parametrize(
+    ("source", "keys", "message"),
+    [
+        ("def g(x): return 1", {}, "has no function 'f'. It has: g"),
+        ("def f(x:", {}, "SyntaxError"),
+        ("import sys; sys.exit()", {}, "SystemExit"),
+        ("f = sum", {"stop": "cover"}, "declares no `front`"),
+        ("f = sum", {"stop": "optimal"}, "optimal diversity.*unknown"),
+        ("f = sum", {"start": "worst"}, "no worst start"),
+        ("f = sum", {"engine": "skip"}, "not exact"),
+    ],
+)
+def test_what_is_refused(tmp_path, source, keys, message):
+    (tmp_path / "p.py").write_text(source)
+    with pytest.raises(harness.ConfigError, match=message):
+        harness.run(BUDGET | {"problem": f"{tmp_path}/p.py:f"} | keys)
+
+
+def test_an_edit_never_reuses_stale_rows(tmp_path):
+    files = {
+        "p.py": "import pathlib, helper\n"
+        "cap = int(pathlib.Path(__file__).with_name('cap.txt').read_text()) + helper.MORE + 0\n"
+        "def f(x): return min(x.sum(), cap), -min(x.sum(), cap)",
+        "helper.py": "MORE = 0",
+        "cap.txt": "0",
+    }
+    (tmp_path / "my é").mkdir()
+
+    def size():
+        for name, text in files.items():
+            (tmp_path / "my é" / name).write_text(text)
+        output = run(tmp_path, "problem = 'my é/p.py:f'\nn = 6\nmax_iterations = 9999\nruns = 2")
+        return int(read_csv(tmp_path / "out/runs.csv")[0]["population_size"]), "already" in output
+
+    assert (size(), size()) == ((1, False), (1, True))
+    for expected, name in enumerate(files, 2):
+        files[name] = files[name].replace("0", "1")
+        assert size() == (expected, False)
+
+
+def test_failing_replicates_leave_the_others_stored(tmp_path):
+    (tmp_path / "p.py").write_text("def f(x): return 1 / (len(x) - 7)")
+    output = run(
+        tmp_path, "problem = 'p.py:f'\nn = [7, 8]\nmax_iterations = 9\nruns = 99", status=1
+    )
+    assert output.count("ZeroDivisionError") == 3
+    assert len(read_csv(tmp_path / "out/runs.csv")) == 99
