@@ -122,12 +122,11 @@ def simulate(*, replicate: int = 0, **keys: Any) -> Result:
     number = str(replicate).strip().removesuffix(".0")
     if not number.isdecimal() or int(number) >= 2**62:
         raise ConfigError(f"`replicate` must be a whole number from 0, not {replicate!r}.")
-    if "experiment" in keys:
-        keys.setdefault("name", str(keys["experiment"]))
-    results = set(COLUMNS) - set(GRID_KEYS)
-    experiment = _single(
-        {key: v for key, v in keys.items() if key not in results and not _empty(v)}
-    )
+    if "finished" in keys:  # a row
+        results = set(COLUMNS) - set(GRID_KEYS)
+        keys["name"] = str(keys.get("experiment", "experiment"))
+        keys = {key: v for key, v in keys.items() if key not in results and not _empty(v)}
+    experiment = _single({key: value for key, value in keys.items() if value is not None})
     simulation = Simulation([experiment.points[0].setting], experiment.trace)
     ((setting, record),) = simulation.replicate(int(number))
     row: dict[str, Any] = run_row(experiment.name, setting, record)
@@ -171,7 +170,7 @@ def diversity(population: ArrayLike) -> Diversity:
 
 def _empty(value: object) -> bool:
     nan = isinstance(value, float) and math.isnan(value)
-    return value is None or nan or (isinstance(value, str) and not value)
+    return nan or (isinstance(value, str) and not value)
 
 
 def _single(keys: Mapping[str, Any], local: bool = True) -> Experiment:

@@ -68,6 +68,7 @@ def test_diversity_of_any_population():
         (lambda: harness.simulate(n=8, k=4, mesure="total"), 'Did you mean "measure"'),
         (lambda: harness.simulate(n=8, k=4, seed=2.0**60), "lost digits"),
         (lambda: harness.run("quick", backend="thread"), 'Did you mean "threads"'),
+        (lambda: harness.simulate(n=8, k=4, iterations=9), 'Did you mean "max_iterations"'),
         (lambda: harness.run("quick", jobs=0), "jobs must be"),
         (lambda: harness.front_size(8, 9), "between 2 and n"),
         (lambda: harness.diversity([[0, 2]]), "only 0 and 1"),

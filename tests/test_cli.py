@@ -11,11 +11,15 @@ import pytest
 from command import ROOT, read_csv, run
 from rich.console import Console
 
+import harness
 from harness.config.load import load
 from harness.display.console import mean_and_deviation
 from harness.display.progress import Progress
+from harness.display.tables import show_summary
 from harness.execution.plan import plan
 from harness.execution.worker import Outcome
+from harness.report.results import Results
+from harness.report.summary import summary_table
 from harness.storage.store import Store
 
 NAMES = ["=1+1", "[/x]", "ea[mu=5]", "../x", "λ", ":smile:"]
@@ -73,6 +77,15 @@ def test_names_stay_text(tmp_path):
 
 def test_a_legacy_code_page(tmp_path):
     assert "\\u03bb" in run(tmp_path, NAMED, env={"PYTHONIOENCODING": "ascii"})
+
+
+def test_a_narrow_screen_gets_whole_numbers(tmp_path):
+    config = {"n": [8, 16], "k": [3, 4], "measure": ["total", "none"], "runs": 3}
+    harness.run(config, out=tmp_path, backend="threads", figures=False)
+    screen, study = io.StringIO(), load(config)
+    rows = summary_table(Results(study, Store(tmp_path / "results.sqlite"))).rows
+    show_summary(Console(file=screen, width=45), study, rows)
+    assert len(re.findall(r"\d (?:±|\+/-) \d", screen.getvalue())) == 8 + 4 + 8
 
 
 def test_bars_are_weighted_by_cost():

@@ -43,6 +43,11 @@ def test_text_that_a_spreadsheet_would_convert_is_marked(text):
     assert DIALECTS["comma"].cell(text) == f"'{text}"
 
 
+@pytest.mark.parametrize("text", ["e1", "t2", "n2", "exp1", "decay2", "march", "2*n", "june" * 25])
+def test_other_text_is_left_alone(text):
+    assert DIALECTS["comma"].cell(text) == text
+
+
 def test_cells():
     cells = ["n/2", "λ", "step/1", "a,b", 'a"b', 1 / 3, 10**15 - 1, 2**62, None, "maybe 2"]
     assert DIALECTS["semicolon"].line(cells) == (

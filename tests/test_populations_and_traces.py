@@ -18,10 +18,14 @@ def start_from(tmp_path, data, **keys):
     "variant",
     [
         STRINGS.encode("utf-16"),
+        "sep=;\n" + STRINGS,
         STRINGS.encode("utf-8-sig"),
         ("# Größe\n" + STRINGS).encode("cp1252"),
         STRINGS.replace("\n", " \r\n\r\n"),
-        *("\n".join(gap.join(line) for line in STRINGS.split()) for gap in [",", ";", "\t", ".0 "]),
+        *(
+            "\n".join(gap.join(line) for line in STRINGS.split())
+            for gap in [",", ";", "\t", ".0 ", ".00E+00,"]
+        ),
         "\n".join(f'"{line}"' for line in STRINGS.split()),
         str(np.array([list(map(int, line)) for line in STRINGS.split()])),
     ],
@@ -38,6 +42,7 @@ def test_start_files_as_people_save_them(tmp_path, variant):
         ("11100000\n0", "line 2 has 1 bits.*leading zeros"),
         ("bits\n11100000", "line 1 has 'b'"),
         ("1.11E+07", "line 1 has '.'"),
+        ("#N/A,1,1,0,0,0,0,0\n" + STRINGS, "line 1 has '#'"),
         ("111", "3 bits, but n = 8"),
         ("# empty", "no bit string"),
     ],

@@ -146,8 +146,6 @@ def _point(choice: Choice, table: dict[str, Any]) -> Point:
     divisor = table["normalize"] and float(_within("normalize", table["normalize"], choice))
     setting = Setting(**values)
     _check_fit(setting, problem)
-    if setting.max_iterations is None and (reason := _why_endless(setting, problem)):
-        raise Invalid(f"`stop`: a run might never end, since {reason}. Set `max_iterations`")
     k, rate, budget = (choice[key] and str(choice[key]) for key in ("k", "rate", "max_iterations"))
     return Point(setting, Rules(k, rate, budget, engine), runs, divisor)
 
@@ -186,10 +184,16 @@ def _check_fit(setting: Setting, problem: kernels.Problem) -> None:
         raise Invalid(f'`stop`: {name} declares no `front` to cover. Add one, or use "budget"')
 
 
-def _why_endless(setting: Setting, problem: kernels.Problem) -> str | None:
+def check_ends(experiment: Experiment) -> None:
+    for setting in (point.setting for point in experiment.distinct):
+        if setting.max_iterations is None and (reason := _why_endless(setting)):
+            raise Invalid(f"`stop`: a run might never end, since {reason}. Set `max_iterations`")
+
+
+def _why_endless(setting: Setting) -> str | None:
     if setting.stop == "budget":
         return 'with stop = "budget" only the budget ends it'
-    most = len(setting.flip_counts()) - 1
+    problem, most = setting.make_problem(), len(setting.flip_counts()) - 1
     if setting.start != "worst" and most < problem.cover_flips:
         return f"{setting.mutation} mutation may not cover the front of {setting.problem}"
     if setting.stop == "optimal" and problem.diversity_flips:

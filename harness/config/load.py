@@ -7,7 +7,7 @@ from typing import Any
 
 from harness.config import limits
 from harness.config.document import find_config, read_document
-from harness.config.grid import applicable_keys, grid_size, make_experiment
+from harness.config.grid import applicable_keys, check_ends, grid_size, make_experiment
 from harness.config.tables import Invalid, read_table
 from harness.config.values import KEYS, show
 from harness.cost import worker_bytes
@@ -42,14 +42,19 @@ def load(config: str | Path | Mapping[str, Any], local: bool = True) -> Study:
         tables.append({"name": name} | defaults | own)
     with _located(source):
         _check_tables(defaults, tables)
+    places = [f"{source}, experiment {show(table['name'])}" for table in tables]
+    places = places if len(tables) > 1 else [source]
     experiments = []
-    for table in tables:
-        with _located(f"{source}, experiment {show(table['name'])}" if len(tables) > 1 else source):
+    for place, table in zip(places, tables, strict=True):
+        with _located(place):
             experiments.append(make_experiment(table))
     study = Study(name, text, tuple(experiments))
     with _located(source):
         _check_exclusions(tables)
         _check_size(study, local)
+    for place, experiment in zip(places, experiments, strict=True):  # last: it can take a second
+        with _located(place):
+            check_ends(experiment)
     return study
 
 

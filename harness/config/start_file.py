@@ -10,14 +10,16 @@ from harness.setting import StartFile
 
 _SEPARATORS = str.maketrans("", "", " \t,;\"'[]")
 # A number that a spreadsheet or numpy.savetxt wrote for one bit.
-_FLOAT_BIT = re.compile(r"(?<![\d.])([01])\.0*(?:e\+00)?(?![\d.e])")
+_FLOAT_BIT = re.compile(r"(?<![\d.])([01])\.0*(?:e\+00)?(?![\d.e])", re.IGNORECASE)
+# Excel's line that names the delimiter, or a comment, which an error such as #N/A is not.
+_REMARK = re.compile(r"^sep=.$|#(?!N/A|[A-Z/0]+[!?]).*")
 
 
 def read_start_file(label: str, path: Path) -> StartFile:
     strings: list[int] = []
     length = 0
     for number, line in enumerate(read_text(path, limits.START_FILE_BYTES).content.split("\n"), 1):
-        cells = line.partition("#")[0]
+        cells = _REMARK.sub("", line)
         bits = (_FLOAT_BIT.sub(r"\1", cells) if "." in cells else cells).translate(_SEPARATORS)
         if not bits:
             continue

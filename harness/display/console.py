@@ -47,6 +47,6 @@ def mean_and_deviation(mean: float, std: float | None, sign: str = "±") -> str:
     """To three digits of the mean, and at least two of the deviation."""
     if not 1e-4 <= abs(mean) < 1e7 and mean:
         return f"{mean:.2e}" + ("" if std is None else f" {sign} {std:.1e}")
-    scales = [2 - math.floor(math.log10(abs(mean))) if mean else 0]
-    decimals = min(max(0, *scales, 1 - math.floor(math.log10(std)) if std else 0), 7)
+    needed = [digits - math.floor(math.log10(abs(x))) for x, digits in ((mean, 2), (std, 1)) if x]
+    decimals = min(max([0, *needed]), 7)
     return f"{mean:,.{decimals}f}" + ("" if std is None else f" {sign} {std:,.{decimals}f}")

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from harness.cost import cost, worker_bytes
 from harness.display.console import amount, say
-from harness.display.digest import digest, setting_cells
+from harness.display.digest import SETTING, digest, setting_cells
 from harness.setting import Row
 from harness.study import Experiment, Study
 
@@ -45,14 +46,25 @@ def _show(
     header: list[str],
     cells: list[list[str]],
 ) -> None:
+    keys = sum(name in SETTING for name in header)
     console.print()
     say(console, experiment.name, "bold")
     say(console, caption, "dim")
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for name in header:
-        table.add_column(name, justify="right", overflow="fold")
-    for line in cells[:MAX_ROWS]:
-        table.add_row(*map(Text, line))
-    console.print(table)
+    lines = [header, *cells[:MAX_ROWS]]
+    widths = [max(cell_len(line[j]) for line in lines) + 2 for j in range(len(header))]
+    # Where the screen is too narrow, values go on in another table rather than wrap.
+    parts: list[list[int]] = [[]]
+    for j in range(keys, len(header)):
+        if parts[-1] and sum(widths[i] for i in (*range(keys), *parts[-1], j)) - 2 > console.width:
+            parts.append([])
+        parts[-1].append(j)
+    for part in parts:
+        shown = [*range(keys), *part]
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        for j in shown:
+            table.add_column(header[j], justify="right", overflow="fold")
+        for line in lines[1:]:
+            table.add_row(*(Text(line[j]) for j in shown))
+        console.print(*[""] * (part is not parts[0]), table)
     if len(cells) > MAX_ROWS:
         say(console, f"... and {len(cells) - MAX_ROWS:,} more settings", "dim")

@@ -1,7 +1,6 @@
 """Drives an executor until the work is done, as the store's only writer."""
 
 import queue
-import signal
 import threading
 import time
 from collections.abc import Callable
@@ -37,8 +36,6 @@ def compute(
     stopping = threading.Event()
 
     def feed() -> None:
-        if hasattr(signal, "pthread_sigmask"):  # workers inherit this while they start up
-            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:
             workers = executor.connect()
             while not stopping.is_set() and (tasks := backlog.next_round(workers)):

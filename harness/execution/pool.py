@@ -2,13 +2,17 @@
 
 import multiprocessing
 import os
+import signal
+import sys
 import threading
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
 from typing import Any, Protocol
 
 import joblib
 import psutil
+from joblib.externals.loky.backend import resource_tracker as loky_tracker
 from joblib.externals.loky.process_executor import TerminatedWorkerError
 
 from harness.execution.worker import Outcome, Task, run_task, start_worker
@@ -25,9 +29,9 @@ class Executor(Protocol):
         """Called from another thread, at any time and repeatedly: end all work at once."""
 
 
-def process_pool(jobs: int, **options: Any) -> Any:
-    """Pools of the same size share their worker processes."""
-    return joblib.Parallel(
+def in_processes(jobs: int, calls: Iterable[object], **options: Any) -> Generator[Any, None, None]:
+    """Starts the calls at once. Pools of the same size share their worker processes."""
+    parallel = joblib.Parallel(
         jobs,
         backend="loky",
         batch_size=1,  # joblib's own batching can put slow tasks in a row
@@ -36,6 +40,24 @@ def process_pool(jobs: int, **options: Any) -> Any:
         initargs=(os.getpid(),),
         **options,
     )
+    with _deaf_children():
+        results: Generator[Any, None, None] = parallel(calls)
+    return results
+
+
+@contextmanager
+def _deaf_children() -> Iterator[None]:
+    """Workers that are started here do not hear Ctrl-C, even before their initializer runs."""
+    if sys.platform == "win32":
+        yield
+        return
+    for tracker in (resource_tracker, loky_tracker):
+        tracker.ensure_running()  # starting one unblocks the signal
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 class Threads:
@@ -75,14 +97,12 @@ class Processes:
 
         # With n_jobs=1 joblib would work in this process, which a crashing problem would then
         # take down. So a single job gets two workers, and one task at a time.
-        parallel = process_pool(
-            max(self._jobs, 2),
-            return_as="generator_unordered",
-            pre_dispatch=1 if self._jobs == 1 else "2*n_jobs",
-        )
+        size, ahead = (2, 1) if self._jobs == 1 else (self._jobs, 2 * self._jobs)
         self._busy = True
         try:
-            for outcome in parallel(calls()):
+            for outcome in in_processes(
+                size, calls(), return_as="generator_unordered", pre_dispatch=ahead
+            ):
                 begun.discard(outcome.id)
                 yield outcome
         except TerminatedWorkerError:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import joblib
 
-from harness.execution.pool import process_pool
+from harness.execution.pool import in_processes
 from harness.figures.model import Figure
 from harness.figures.pgfplots import to_tex
 
@@ -38,7 +38,7 @@ def drawing(figures: Sequence[Figure], processes: int) -> Iterator[Iterator[Draw
     if processes < 2 or not figures:
         yield map(draw, figures)
         return
-    results = process_pool(processes, return_as="generator")(map(joblib.delayed(draw), figures))
+    results = in_processes(processes, map(joblib.delayed(draw), figures), return_as="generator")
     try:
         yield results
     finally:

@@ -10,14 +10,16 @@ from harness.setting import Cell, Row
 
 LARGEST_EXACT = 10**15 - 1  # a spreadsheet keeps 15 digits
 
-_MONTH = (
-    "(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
-    "|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?"
-    "|januar|februar|mär|märz|mrz|mai|jun[ei]|jul[iy]|okt(?:ober)?|dez(?:ember)?)"
+_MONTHS = (  # English and German, longest first
+    "january february march april june july august september october november december "
+    "januar februar märz juni juli oktober dezember sept "
+    "jan feb mar mär mrz apr may mai jun jul aug sep oct okt nov dec dez"
 )
 # What a spreadsheet would take for a formula, an error, a truth value, a number or a date.
 _NOT_TEXT = re.compile(
-    rf"[=+\-@#'].*|true|false|wahr|falsch|vrai|faux|(?=.*\d)(?:[\d\s.,:/%()$€£+\-etz]|[ap]m|{_MONTH})+",
+    r"[=+\-@#'].*|true|false|wahr|falsch|vrai|faux|(?=.*\d)"
+    r"(?:[\d\s.,:/%()$€£+\-]|(?<=[\d.,])[et](?=[\d+-])|(?<=\d)z|[ap]m|"
+    rf"{_MONTHS.replace(' ', '|')})++",
     re.IGNORECASE | re.DOTALL,
 )
 

@@ -77,18 +77,21 @@ def _write_row(sheet: Any, row: int, values: Sequence[Cell], style: Any = None) 
 
 
 def _add_charts(book: Any, bold: Any, results: Results) -> None:
-    """Each experiment's main figure, with its data to the left of it."""
+    """Each experiment's main figure, with its data beside it. Markers tell its panels apart."""
     sheet, row = book.add_worksheet("charts"), 0
     sheet.set_column(0, 0, 48)
+    sheet.set_column(1, 3, 15)
     for experiment in results.study.experiments:
         if figure := next(mean_figures(results, experiment), None):
             _write_row(sheet, row, [experiment.name], bold)
-            chart, last = _chart(book, sheet, bold, figure, row)
+            chart, last = _chart(book, sheet, bold, figure, experiment.name, row)
             sheet.insert_chart(row, 5, chart)
             row = max(last, row + 26) + 2
 
 
-def _chart(book: Any, sheet: Any, bold: Any, figure: Figure, top: int) -> tuple[Any, int]:
+def _chart(
+    book: Any, sheet: Any, bold: Any, figure: Figure, title: str, top: int
+) -> tuple[Any, int]:
     panel, row = figure.panels[0], top + 1
     _write_row(
         sheet,
@@ -97,8 +100,8 @@ def _chart(book: Any, sheet: Any, bold: Any, figure: Figure, top: int) -> tuple[
         bold,
     )
     chart = book.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
-    curves = [curve for each in figure.panels for curve in each.curves if not curve.hollow]
-    for curve in curves[:_CHART_SERIES]:
+    curves = [(i, x) for i, each in enumerate(figure.panels) for x in each.curves if not x.hollow]
+    for place, curve in curves[:_CHART_SERIES]:
         first = row + 1
         for point in zip(curve.x, curve.y, curve.error or [0.0] * len(curve.x), strict=True):
             row += 1
@@ -114,19 +117,26 @@ def _chart(book: Any, sheet: Any, bold: Any, figure: Figure, top: int) -> tuple[
                 "name_data": [curve.name],
                 "line": {"color": colour, "width": 1.5, "dash_type": _DASHES[curve.dash]},
                 "marker": {
-                    "type": _MARKERS[curve.hue % len(_MARKERS)],
+                    "type": _MARKERS[place % len(_MARKERS)],
                     "fill": {"color": colour},
                     "border": {"color": colour},
                 },
-                "y_error_bars": {"type": "custom", "plus_values": errors, "minus_values": errors},
+                "y_error_bars": {
+                    "type": "custom",
+                    "plus_values": errors,
+                    "minus_values": errors,
+                    "line": {"color": colour, "width": 0.5},
+                },
             }
         )
-    sizes = [x for curve in curves for x in curve.x]
-    chart.set_title({"name": ["charts", top, 0]})
+    sizes = [x for _, curve in curves for x in curve.x]
+    chart.set_title({"name": ["charts", top, 0], "data": [title]})
     chart.set_x_axis(
         {
             "name": plain(panel.x_label),
             "log_base": panel.x_base,
+            "major_unit": panel.x_base,
+            "max": max(sizes) * 1.1 if panel.x_base else None,
             "min": min(sizes) if panel.x_base else -0.6,
             "label_position": "low",
         }
