@@ -28,7 +28,7 @@ def build(name: str, flags: list[str]) -> list[Extension]:
         define_macros=[("EDO_SOURCE_HASH", f"h{SOURCE_HASH}")],
         extra_compile_args=FLAGS + flags,
     )
-    directives = {"language_level": 3, "cdivision": True, "auto_pickle": False}
+    directives = {"language_level": 3, "cdivision": True, "cpow": True, "auto_pickle": False}
     built: list[Extension] = cythonize(
         [extension], build_dir=f"build/{name}", compiler_directives=directives
     )

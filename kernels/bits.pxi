@@ -23,6 +23,13 @@ cdef extern from "platform.h" nogil:
     bint edo_has_avx2()
     const char* HASH_TOKEN "EDO_TEXT(EDO_SOURCE_HASH)"
 
+# Written out, since not every compiler folds `pow`.
+cdef extern from * nogil:
+    const double TWO_52 "4503599627370496.0"
+    const double TWO_53 "9007199254740992.0"
+    const double TWO_62 "4611686018427387904.0"
+    const double TWO_64 "18446744073709551616.0"
+
 SOURCE_HASH = HASH_TOKEN.decode()[1:]
 
 

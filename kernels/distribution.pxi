@@ -28,7 +28,7 @@ cdef class Distribution:
             if partial >= total:
                 self.cuts[i] = ~<word>0
             else:
-                self.cuts[i] = <word>(partial / total * 2.0 ** 64)
+                self.cuts[i] = <word>(partial / total * TWO_64)
             self.lowest += self.cuts[i] == 0
         return total
 

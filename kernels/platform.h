@@ -26,7 +26,7 @@
 #define edo_rarely(x) (x)
 #define edo_prefetch(p) ((void)0)
 #else
-#define CYTHON_INLINE inline __attribute__((always_inline))
+#define CYTHON_INLINE inline __attribute__((always_inline, unused))
 #define edo_rarely(x) __builtin_expect(!!(x), 0)
 #define edo_prefetch(p) __builtin_prefetch(p)
 #endif

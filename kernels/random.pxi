@@ -21,12 +21,12 @@ cdef inline double as_double(word bits) noexcept nogil:
 
 cdef inline double exponential(word u) noexcept nogil:
     """-ln of a uniform number in (0, 1). The C library's log is scalar and varies by system."""
-    cdef double x = as_double(u >> 12 | 0x3FF0000000000000ULL) - (1 - 2.0 ** -53)
+    cdef double x = as_double(u >> 12 | 0x3FF0000000000000ULL) - (1 - 1 / TWO_53)
     cdef word bits = 0
     memcpy(&bits, &x, 8)
     # x = 2^e * m with m in [sqrt(1/2), sqrt(2)), and ln m = 2 artanh s.
     bits += 0x3FF0000000000000ULL - 0x3FE6A09E667F3BCDULL
-    cdef double e = as_double(bits >> 52 | 0x4330000000000000ULL) - (2.0 ** 52 + 1023)
+    cdef double e = as_double(bits >> 52 | 0x4330000000000000ULL) - (TWO_52 + 1023)
     cdef double m = as_double((bits & 0x000FFFFFFFFFFFFFULL) + 0x3FE6A09E667F3BCDULL)
     cdef double s = (m - 1) / (m + 1), z = s * s, y = z * z
     cdef double even = 2 + y * (2. / 5 + y * (2. / 9 + y * (2. / 13 + y * (2. / 17))))

@@ -53,7 +53,7 @@ cdef class Function(Problem):
                 raise self.failure(f"returned {result!r:.200}, not a tuple of numbers") from None
             if number != number:
                 raise self.failure(f"returned NaN in {result!r:.200}")
-            if abs(number) >= 2.0 ** 53 and isinstance(value, (int, np.integer)):
+            if abs(number) >= TWO_53 and isinstance(value, (int, np.integer)):
                 raise self.failure(f"returned {value}, too large an integer to compare exactly")
             self.fitness[i] = number
             i += 1

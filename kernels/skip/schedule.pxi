@@ -7,7 +7,7 @@ cdef enum:
 
 cdef inline word wait(double exponential, double scale) noexcept nogil:
     """Geometric on 1, 2, ... The cap lies past every budget, and keeps counters from wrapping."""
-    return 1 + <i64>min(exponential * scale, 2.0 ** 62)
+    return 1 + <i64>min(exponential * scale, <double>TWO_62)
 
 
 @cython.final
