@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from harness.setting import Setting
-from harness.user_problem import UserProblem
+from harness.user.problem import UserProblem
 
 FUNCTION_SECONDS = 5e-6  # a guess at one call of a Python problem
 REPLICATE_SECONDS = 30e-6  # seeding, recording and storing

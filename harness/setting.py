@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness.native import kernels
-from harness.user_problem import UserProblem
+from harness.user.problem import UserProblem
 
 MAX_ITERATIONS = 2**62
 

@@ -51,6 +51,21 @@ def test_callables_that_can_and_cannot_be_sent_to_workers():
     assert rows[0] == rows[1]
 
 
+def test_a_front_that_is_set_at_run_time_reaches_the_workers(monkeypatch):
+    monkeypatch.setattr(reference.lo, "front", [6], raising=False)  # pickled by name alone
+    rows = harness.run(BUDGET | {"problem": reference.lo, "max_iterations": 9999})
+    assert all(row["t_cover"] == row["iterations"] for row in rows)
+
+
+def test_each_problem_gets_the_helper_next_to_it(tmp_path):
+    for sign in (1, -1):
+        (folder := tmp_path / str(sign)).mkdir()
+        (folder / "signs.py").write_text(f"SIGN = {sign}")
+        (folder / "p.py").write_text("import signs\ndef f(x): return signs.SIGN * x.sum()")
+        result = harness.simulate(problem=f"{folder}/p.py:f", n=4, max_iterations=999)
+        assert result.population.tolist() == [[sign > 0] * 4]
+
+
 def test_the_function_may_keep_and_change_its_input():
     seen = []
 

@@ -14,7 +14,7 @@ from harness.cost import faster_engine
 from harness.native import kernels
 from harness.setting import MAX_ITERATIONS, Setting, StartFile, make_problem, rounded_rate
 from harness.study import Experiment, Point, Rules
-from harness.user_problem import UserProblem
+from harness.user.problem import UserProblem
 
 DEFAULTS: dict[str, Any] = {
     "problem": ["lotz_k"],
@@ -98,7 +98,7 @@ def _choices(table: dict[str, Any]) -> Iterator[Choice]:
 
 def _default_stop(choice: Choice) -> str:
     if isinstance(choice["problem"], UserProblem):
-        return "budget" if getattr(choice["problem"].load(), "front", None) is None else "cover"
+        return "budget" if choice["problem"].declared_front() is None else "cover"
     return "cover" if choice["measure"] == "none" else "optimal"
 
 

@@ -16,7 +16,7 @@ from harness.config.formula import Formula
 from harness.config.start_file import read_start_file
 from harness.native import kernels
 from harness.setting import StartFile
-from harness.user_problem import UserProblem
+from harness.user.problem import UserProblem
 
 # In the order in which they span the grid.
 GRID_KEYS = (

@@ -7,7 +7,7 @@ from harness.errors import ConfigError
 from harness.execution.plan import Work
 from harness.execution.pool import Executor, Processes, Threads
 from harness.machine import usable_cores, usable_memory
-from harness.user_problem import UserProblem
+from harness.user.problem import UserProblem
 
 MAX_JOBS = 1024
 

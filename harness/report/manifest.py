@@ -10,7 +10,7 @@ from harness.native import kernels
 from harness.report.results import Results
 from harness.storage.store import FORMAT
 from harness.study import Experiment
-from harness.user_problem import UserProblem
+from harness.user.problem import UserProblem
 
 
 def make_manifest(results: Results, command: str | None) -> dict[str, Any]:
