@@ -56,7 +56,7 @@ def cost(setting: Setting) -> Cost:
         window = min(1.0, (2 * (setting.k or 1) + 1.7) / n)
         share = float((counts * window ** np.arange(len(counts)))[1:].sum())
         drift = 0.03 * n**2.5 * (setting.start == "random")
-        nanoseconds = min(events, iterations * share + drift) * (20 + window * n / 8)
+        nanoseconds = min(events, iterations * share + drift) * (20 + window * n / 3)
     else:
         nanoseconds = events * (3 + 4.5 * math.ceil(n / 64) + many_flips)
     entering = min(size, iterations + 1 if setting.start == "random" else size) * (100 + n / 2)

@@ -18,6 +18,8 @@ from harness.figures.model import DASHES, LAYERS, Curve, Figure, Label, Math, Pa
 # Embedded TrueType fonts, since many publishers refuse Type 3.
 _STYLE = {"font.size": 9, "pdf.fonttype": 42, "axes.titlesize": 9, "hatch.linewidth": 0.5}
 
+_UPRIGHT = 5  # more labels of bars than this are slanted
+
 logging.getLogger("matplotlib").setLevel(logging.ERROR)
 
 
@@ -48,11 +50,12 @@ def _draw(figure: Figure) -> Canvas:
     canvas = Canvas((width, total))
     # Fixed margins: an automatic layout would draw everything twice more.
     cell, titled = width / columns, any(panel.title for panel in figure.panels)
+    foot = 0.7 if any(len(panel.categories) > _UPRIGHT for panel in figure.panels) else 0.55
     for place, panel in enumerate(figure.panels):
         row, column = divmod(place, columns)
         margin = 0.55 if figure.layers else 0.75
-        left, bottom = column * cell + margin, (rows - 1 - row) * height + 0.55
-        size = cell - margin - 0.1, height - 0.6 - (0.35 if figure.layers else 0.22) * titled
+        left, bottom = column * cell + margin, (rows - 1 - row) * height + foot
+        size = cell - margin - 0.1, height - foot - 0.05 - (0.35 if figure.layers else 0.22) * titled
         box = (left / width, bottom / total, size[0] / width, size[1] / total)
         _draw_panel(canvas.add_axes(box), panel, bool(figure.layers))
     if labels:
@@ -95,7 +98,7 @@ def _draw_panel(axes: Axes, panel: Panel, narrow: bool) -> None:
     else:
         axes.grid(color="0.88", linewidth=0.6)
     if places:
-        slant = 45 if len(places) > 5 else 0
+        slant = 45 if len(places) > _UPRIGHT else 0
         axes.set_xticks(places, [text(each) for each in panel.categories], rotation=slant)
         axes.set_xlim(-0.6, len(places) - 0.4)
     else:

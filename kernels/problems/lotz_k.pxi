@@ -66,7 +66,7 @@ cdef class LotzK(Problem):
         # Fitted to reports/reference.
         n, size = float(self.n), float(self.front_size)
         cover = size * n * n * (0.9 * (n * self.k ** 1.5) ** -0.26 + 0.07 * self.k / n)
-        slowdown = max(1.0, self.k / 24.0) ** 0.8
+        slowdown = min(max(1.0, self.k / 32.0), 1.4)
         return cover, (self.k > 2) * 1.15 * size * n * np.log(n) * slowdown
 
     cdef int reset(self) except -1:
