@@ -8,7 +8,7 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from statistics import geometric_mean, median
+from statistics import geometric_mean
 
 import numpy as np
 from numpy.typing import NDArray
@@ -104,18 +104,9 @@ def paper() -> Iterator[Line]:
         "1.8x",
     )
     full = command(PAPER, "--jobs", "2")
+    first, last = ((full.folder / name).stat().st_mtime for name in ("runs.csv", "report.html"))
+    yield "the paper, analyses and documents", f"{last - first:.1f} s", "10 s"
     yield "the paper, largest process", f"{max(peak, full.megabytes):.0f} MB", "200 MB"
-
-
-def documents() -> Iterator[Line]:
-    """On stored results, so that the noise of the runs does not swamp the difference."""
-    words = [sys.executable, "-m", "harness", str(PAPER), "--out", str(command(PAPER).folder)]
-    seconds = []
-    for _ in range(3):
-        began = time.monotonic()
-        subprocess.run(words, stdout=subprocess.DEVNULL, check=True)
-        seconds.append(time.monotonic() - began)
-    yield "the paper's whole report, from the store", f"{median(seconds):.1f} s", "10 s"
 
 
 def forecast() -> Iterator[Line]:
@@ -184,5 +175,5 @@ def build() -> Iterator[Line]:
 
 PARTS: dict[str, Callable[[], Iterator[Line]]] = {
     part.__name__: part
-    for part in (step, skip, doubling, python, paper, documents, forecast, problems, million, build)
+    for part in (step, skip, doubling, python, paper, forecast, problems, million, build)
 }

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from harness.execution.plan import Work
 from harness.execution.worker import Outcome, Task
 
-TASK_SECONDS = 0.15  # long enough to hide the pool's overhead
+TASK_SECONDS = 0.1  # long enough to hide the pool's overhead
 # A dying worker takes all running tasks with it, so only a task that runs alone gets the blame.
 ALONE_AFTER = 2
 GIVE_UP_AFTER = 4

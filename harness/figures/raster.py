@@ -15,9 +15,14 @@ from matplotlib.ticker import MaxNLocator
 
 from harness.figures.model import DASHES, LAYERS, Curve, Figure, Label, Math, Panel
 
-# Embedded TrueType fonts, since many publishers refuse Type 3.
-_STYLE = {"font.size": 9, "pdf.fonttype": 42, "axes.titlesize": 9, "hatch.linewidth": 0.5}
-
+_STYLE = {
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "mathtext.fontset": "stix",
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "hatch.linewidth": 0.5,
+    "pdf.fonttype": 42,  # many publishers refuse the default, Type 3
+}
 _UPRIGHT = 5  # more labels of bars than this are slanted
 
 logging.getLogger("matplotlib").setLevel(logging.ERROR)
@@ -44,8 +49,8 @@ def _draw(figure: Figure) -> Canvas:
     entries = [(text(label), Line2D([], [], **_style(curve))) for label, curve in figure.legend]
     patches = [(name, Patch(**_fill(layer))) for layer, name in figure.layers.items()]
     labels, handles = zip(*entries, *patches, strict=True) if entries or patches else ((), ())
-    across = max(1, min(len(labels), int(width * 16 / (max(map(len, labels), default=0) + 7))))
-    top = 0.22 * math.ceil(len(labels) / across) + 0.15
+    across = max(1, min(len(labels), int(width * 15 / (max(map(len, labels), default=0) + 7))))
+    top = 0.24 * math.ceil(len(labels) / across) + 0.15
     total = rows * height + top
     canvas = Canvas((width, total))
     # Fixed margins: an automatic layout would draw everything twice more.
@@ -55,7 +60,7 @@ def _draw(figure: Figure) -> Canvas:
         row, column = divmod(place, columns)
         margin = 0.55 if figure.layers else 0.75
         left, bottom = column * cell + margin, (rows - 1 - row) * height + foot
-        size = cell - margin - 0.1, height - foot - 0.05 - (0.35 if figure.layers else 0.22) * titled
+        size = cell - margin - 0.1, height - foot - 0.05 - (0.4 if figure.layers else 0.22) * titled
         box = (left / width, bottom / total, size[0] / width, size[1] / total)
         _draw_panel(canvas.add_axes(box), panel, bool(figure.layers))
     if labels:
@@ -85,9 +90,7 @@ def _fill(layer: int) -> dict[str, Any]:
 
 def _draw_panel(axes: Axes, panel: Panel, narrow: bool) -> None:
     title = text(panel.title)
-    axes.set_title(
-        title.replace(", ", "\n", 1) if narrow else title, y=1.0, size=8 if narrow else 9
-    )
+    axes.set_title(title.replace(", ", "\n", 1) if narrow else title, y=1.0)
     axes.set(xlabel=text(panel.x_label), ylabel=text(panel.y_label))
     places, floor = range(len(panel.categories)), [0.0] * len(panel.categories)
     for layer, shares in enumerate(panel.bars):
