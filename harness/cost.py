@@ -59,6 +59,7 @@ def cost(setting: Setting) -> Cost:
         nanoseconds = min(events, iterations * share + drift) * (20 + window * n / 3)
     else:
         nanoseconds = events * (3 + 4.5 * math.ceil(n / 64) + many_flips)
+        nanoseconds *= 1 if setting.measure in ("total", "none") else 1.4
     entering = min(size, iterations + 1 if setting.start == "random" else size) * (100 + n / 2)
     return Cost(iterations, REPLICATE_SECONDS + (nanoseconds + entering) * 1e-9, 0.0)
 

@@ -18,7 +18,7 @@ def make_console() -> Console:
 
 
 def say(console: Console, message: str, style: str = "") -> None:
-    console.print(Text(message, style), soft_wrap=True)
+    console.print(Text(message, style))
 
 
 def duration(seconds: float) -> str:

@@ -12,7 +12,7 @@ from harness.execution.plan import Work
 from harness.replicate import FIELDS, Simulation
 from harness.setting import Setting
 
-OVERHEAD_SECONDS = 1.0  # starting the workers, and writing the CSV files
+OVERHEAD_SECONDS = 2.0  # starting the workers, and writing the CSV files
 
 
 def wall_seconds(works: list[Work], jobs: int, speed: dict[Work, float] | None = None) -> float:

@@ -96,7 +96,8 @@ def _with_one_y_axis(panels: list[Panel], kind: Kind) -> list[Panel]:
     top = max(y + error for c in curves for y, error in zip(c.y, c.error or (), strict=True))
     if kind.logarithmic and high > 30 * low:  # error bars that reach 0 run off the bottom
         return [replace(each, y_base=10, y_range=(low / 3, top * 1.5)) for each in panels]
-    return [replace(each, y_range=(0, top * 1.06 or 1)) for each in panels]
+    floor = 0 if low > 0 else -0.03 * (top or 1)  # keeps a series of zeros off the frame
+    return [replace(each, y_range=(floor, top * 1.06 or 1)) for each in panels]
 
 
 def _side_by_side(panel: Panel, label: Label, lines: Sequence[Label], hues: int) -> Panel:
