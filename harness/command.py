@@ -108,9 +108,10 @@ def _report(
     line: str,
     interrupts: Interrupts,
 ) -> None:
-    results = Results(study, folder.store)
-    report = Report(results, folder, DIALECTS[options.csv], line)
-    report.write_essentials()
+    with interrupts.raising(tolerated=1):
+        results = Results(study, folder.store)
+        report = Report(results, folder, DIALECTS[options.csv], line)
+        report.write_essentials()
     with suppress(Interrupted), interrupts.raising():
         report.write_analyses()
         if results.replicates:

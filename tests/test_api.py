@@ -42,7 +42,7 @@ def test_any_row_is_replayed_exactly(tmp_path):
         "runs": 2,
     }
     rows = harness.run(config, out=tmp_path, backend="threads", figures=False)
-    frame = pd.read_csv(tmp_path / "runs.csv", float_precision="round_trip")
+    frame = pd.read_csv(tmp_path / "runs.csv")
     for source in (rows, read_csv(tmp_path / "runs.csv"), frame.to_dict("records")):
         results = [harness.simulate(**row) for row in source]
         replayed = [{column: getattr(each, column) for column in COLUMNS} for each in results]

@@ -48,6 +48,11 @@ def test_other_text_is_left_alone(text):
     assert DIALECTS["comma"].cell(text) == text
 
 
+def test_leading_zeros_cost_no_digits():
+    cells = [DIALECTS["comma"].cell(1 / n) for n in (30, 300, 1024)]
+    assert cells == ["0.0333333333333333", "3.33333333333333e-03", "0.0009765625"]
+
+
 def test_cells():
     cells = ["n/2", "λ", "step/1", "a,b", 'a"b', 1 / 3, 10**15 - 1, 2**62, None, "maybe 2"]
     assert DIALECTS["semicolon"].line(cells) == (

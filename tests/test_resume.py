@@ -10,6 +10,7 @@ import pytest
 from command import as_text, is_gone, read_csv, run, start, stored, timeless, until, wait, workers
 
 import harness
+from harness.interrupts import Interrupted, Interrupts
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
 
@@ -70,6 +71,15 @@ def test_going_on_after_fresh_does_not_start_afresh(tmp_path):
     assert "--fresh" not in wait(process, 130)
 
 
+def test_only_a_second_signal_ends_the_partial_report():
+    interrupts, reached = Interrupts(), []
+    with pytest.raises(Interrupted), interrupts.raising(tolerated=1):
+        for number in (signal.SIGTERM, signal.SIGINT):
+            interrupts._handle(number, None)
+            reached.append(number)
+    assert reached == [interrupts.received] == [signal.SIGTERM]
+
+
 def test_workers_end_with_a_killed_parent(tmp_path):
     process = start(tmp_path, ENDLESS, "--jobs", "2")
     until(lambda: len(workers(process)) == 2)
@@ -86,6 +96,21 @@ def test_a_killed_workers_tasks_are_retried(tmp_path, unbroken):
     workers(process)[0].kill()
     wait(process)
     assert timeless(read_csv(tmp_path / "out/runs.csv")) == unbroken
+
+
+def test_a_worker_that_dies_while_handing_in_a_large_result(tmp_path):
+    """With the parent stopped, a worker that used the pool's pipe would be stuck in mid-message."""
+    config = "n = 4\nk = 3\nruns = 60000"
+    process = start(tmp_path, config, "--no-figures", "--jobs", "2")
+    until(lambda: stored(tmp_path))
+    victims = workers(process)
+    process.send_signal(signal.SIGSTOP)
+    time.sleep(1.5)
+    for victim in victims:
+        victim.kill()
+    process.send_signal(signal.SIGCONT)
+    wait(process)
+    assert stored(tmp_path) == 60000
 
 
 @pytest.mark.parametrize("jobs", ["1", "2"])

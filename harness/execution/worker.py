@@ -1,8 +1,5 @@
 """What a worker does. Every worker process imports this, so it imports little."""
 
-import os
-import signal
-import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -83,20 +80,3 @@ def _arrays(
     if "population" in kinds:
         arrays.append(("population", number, pack(simulation.population())))
     return arrays
-
-
-def start_worker(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        if os.name == "nt":  # there, the parent's id outlives it
-            import psutil
-
-            psutil.Process(parent).wait()
-        else:
-            while os.getppid() == parent:
-                time.sleep(0.2)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()

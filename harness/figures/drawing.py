@@ -1,13 +1,10 @@
 """Turns figures into the contents of their files, in other processes if it may."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-import joblib
-
-from harness.execution.pool import in_processes
+from harness.execution.processes import in_processes
 from harness.figures.model import Figure
 from harness.figures.pgfplots import to_tex
 
@@ -37,10 +34,6 @@ def drawing(figures: Sequence[Figure], processes: int) -> Iterator[Iterator[Draw
     """With several processes the work begins at once, and the caller can do something else."""
     if processes < 2 or not figures:
         yield map(draw, figures)
-        return
-    results = in_processes(processes, map(joblib.delayed(draw), figures), return_as="generator")
-    try:
-        yield results
-    finally:
-        with warnings.catch_warnings(action="ignore"):  # that results were not used
-            results.close()
+    else:
+        with in_processes(processes, draw, figures, return_as="generator") as drawings:
+            yield drawings

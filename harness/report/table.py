@@ -41,7 +41,11 @@ class Dialect:
         if value is None:
             return ""
         if isinstance(value, float):
-            return f"{value:.15g}".replace(".", self.point)
+            text = f"{value:.15g}"
+            # Older pandas reads 17 digits, leading zeros included, which would alter a `rate`.
+            if "e" not in text and len(text.lstrip("-")) > 18:
+                text = f"{value:.14e}"
+            return text.replace(".", self.point)
         if isinstance(value, int):
             return str(value) if abs(value) <= LARGEST_EXACT else f"'{value}"
         return _text_cell(value)
