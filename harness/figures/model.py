@@ -27,7 +27,7 @@ MARKERS = (  # in matplotlib and in pgfplots
     ("o", "*"),
     ("D", "diamond*"),
     ("s", "square*"),
-    ("X", "otimes*"),
+    ("X", "pentagon*"),
 )
 DASHES = (("-", "solid"), ("--", "dashed"), ("-.", "dashdotted"), (":", "dotted"))
 LAYERS = (  # colour, and the hatching in matplotlib and in pgfplots
