@@ -12,6 +12,9 @@ from harness.native import kernels
 from harness.user.problem import UserProblem
 
 MAX_ITERATIONS = 2**62
+# The fields of a setting that lead each table, and those that come at its end.
+SETTING_COLUMNS = ("problem", "n", "k", "measure", "mutation", "start", "stop")
+MORE_COLUMNS = ("rate", "beta", "max_iterations", "seed")
 
 Cell = str | int | float | None
 Row = dict[str, Cell]
@@ -90,23 +93,11 @@ class Setting:
         return _flip_counts(self.mutation, self.n, self.beta if self.rate is None else self.rate)
 
     def columns(self) -> Row:
-        return {
-            "problem": str(self.problem),
-            "n": self.n,
-            "k": self.k,
-            "measure": self.measure,
-            "mutation": self.mutation,
-            "start": str(self.start),
-            "stop": self.stop,
-        }
+        cells = {name: getattr(self, name) for name in SETTING_COLUMNS}
+        return cells | {"problem": str(self.problem), "start": str(self.start)}
 
     def more_columns(self) -> Row:
-        return {
-            "rate": self.rate,
-            "beta": self.beta,
-            "max_iterations": self.max_iterations,
-            "seed": self.seed,
-        }
+        return {name: getattr(self, name) for name in MORE_COLUMNS}
 
     def __str__(self) -> str:
         cells = self.columns() | self.more_columns()

@@ -27,13 +27,9 @@ def duration(seconds: float) -> str:
             return f"{seconds / size:.3g} {unit}"
     if seconds >= 100:
         return f"{seconds / 60:.0f} min"
-    return (
-        f"{seconds:.0f} s"
-        if seconds >= 10
-        else f"{seconds:.1f} s"
-        if seconds >= 0.1
-        else f"{seconds * 1e3:.2g} ms"
-    )
+    if seconds >= 10:
+        return f"{seconds:.0f} s"
+    return f"{seconds:.1f} s" if seconds >= 0.1 else f"{seconds * 1e3:.2g} ms"
 
 
 def amount(value: float) -> str:

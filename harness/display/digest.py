@@ -2,19 +2,15 @@
 
 from collections.abc import Sequence
 
+from harness.config.values import GRID_KEYS
 from harness.display.console import mean_and_deviation
 from harness.setting import Cell, Row
-
-SETTING = (
-    *("problem", "n", "k", "measure", "mutation", "rate", "beta"),
-    *("start", "stop", "max_iterations", "engine", "seed"),
-)
 
 
 def setting_cells(rows: Sequence[Row]) -> tuple[str, list[str], list[list[str]]]:
     """What the rows share, as a line, and the header and cells of what tells them apart."""
-    varying = [key for key in SETTING if len({row[key] for row in rows}) > 1]
-    shared = [key for key in SETTING if key not in varying and rows[0][key] is not None]
+    varying = [key for key in GRID_KEYS if len({row[key] for row in rows}) > 1]
+    shared = [key for key in GRID_KEYS if key not in varying and rows[0][key] is not None]
     # These mostly follow from n and k, and are shown only where they tell rows apart.
     for key in ("engine", "rate", "max_iterations", "stop"):
         rest = [other for other in varying if other != key]
@@ -26,7 +22,7 @@ def setting_cells(rows: Sequence[Row]) -> tuple[str, list[str], list[list[str]]]
 
 def digest(summary: Sequence[Row], sign: str = "±") -> tuple[str, list[str], list[list[str]]]:
     """A caption, a header and cells, with one line per setting."""
-    rows = list({tuple(row[key] for key in SETTING): row for row in summary}.values())
+    rows = list({tuple(row[key] for key in GRID_KEYS): row for row in summary}.values())
     caption, header, cells = setting_cells(rows)
     if (
         len({(row["runs"], row["finished"]) for row in rows}) > 1

@@ -8,9 +8,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from harness.config.values import GRID_KEYS
 from harness.cost import cost, worker_bytes
 from harness.display.console import amount, say
-from harness.display.digest import SETTING, digest, setting_cells
+from harness.display.digest import digest, setting_cells
 from harness.setting import Row
 from harness.study import Experiment, Study
 
@@ -46,7 +47,7 @@ def _show(
     header: list[str],
     cells: list[list[str]],
 ) -> None:
-    keys = sum(name in SETTING for name in header)
+    keys = sum(name in GRID_KEYS for name in header)
     console.print()
     say(console, experiment.name, "bold")
     say(console, caption, "dim")
@@ -65,6 +66,8 @@ def _show(
             table.add_column(header[j], justify="right", overflow="fold")
         for line in lines[1:]:
             table.add_row(*(Text(line[j]) for j in shown))
-        console.print(*[""] * (part is not parts[0]), table)
+        if part is not parts[0]:
+            console.print()
+        console.print(table)
     if len(cells) > MAX_ROWS:
         say(console, f"... and {len(cells) - MAX_ROWS:,} more settings", "dim")

@@ -82,10 +82,10 @@ class Backlog:
 
     def _fail(self, work: Work, replicate: int, failure: str) -> None:
         if not _hopeless(work):
-            work.failed.append(replicate)
+            work.failures += 1
             rest = " Its other unfinished replicates were left out." if _hopeless(work) else ""
             self.failures.append(f"replicate {replicate} of {work.settings[0]}: {failure}.{rest}")
 
 
 def _hopeless(work: Work) -> bool:
-    return len(work.failed) >= FAILURES_PER_SETTING
+    return work.failures >= FAILURES_PER_SETTING

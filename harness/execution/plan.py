@@ -1,7 +1,7 @@
 """Which replicates a study still lacks."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +23,7 @@ class Work:
     cost: Cost
     measured_seconds: float = 0.0
     measured_replicates: int = 0
-    failed: list[int] = field(default_factory=list)
+    failures: int = 0
 
     @property
     def seconds(self) -> float:

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 from harness.report.published import Published, published_points
 from harness.report.results import Results, Values
-from harness.report.runs import SETTING_COLUMNS
 from harness.report.summary import moments
 from harness.report.table import Table, rule_cell
-from harness.setting import Row
+from harness.setting import SETTING_COLUMNS, Row
 
 COLUMNS = (
     *("experiment", *SETTING_COLUMNS, "k_rule", "quantity", "runs", "mean", "std"),

@@ -8,10 +8,8 @@ import numpy as np
 from harness.replicate import FIELDS, Record
 from harness.report.results import Results, Sample
 from harness.report.table import LARGEST_EXACT, Dialect
-from harness.setting import Row, Setting
+from harness.setting import MORE_COLUMNS, SETTING_COLUMNS, Row, Setting
 
-SETTING_COLUMNS = ("problem", "n", "k", "measure", "mutation", "start", "stop")
-MORE_COLUMNS = ("rate", "beta", "max_iterations", "seed")
 COLUMNS = (
     *("experiment", *SETTING_COLUMNS, "replicate", "finished", "iterations"),
     *("t_feasible", "t_all_lo", "t_cover", "t_optimal"),

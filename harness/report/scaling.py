@@ -8,9 +8,8 @@ from functools import lru_cache
 import numpy as np
 
 from harness.report.results import RUNTIMES, Results, Values
-from harness.report.runs import MORE_COLUMNS, SETTING_COLUMNS
 from harness.report.table import Table, rule_cell
-from harness.setting import Row, Setting
+from harness.setting import MORE_COLUMNS, SETTING_COLUMNS, Row, Setting
 from harness.study import Point
 
 COLUMNS = (

@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from harness.report.results import RUNTIMES, Results, Sample, Values
-from harness.report.runs import MORE_COLUMNS, SETTING_COLUMNS
 from harness.report.table import Table, rule_cell
-from harness.setting import Row
+from harness.setting import MORE_COLUMNS, SETTING_COLUMNS, Row
 from harness.study import Experiment, Point
 
 _DESCRIBED = (*RUNTIMES, "excess_at_cover")

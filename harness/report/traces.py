@@ -12,8 +12,8 @@ from harness import __version__
 from harness.replicate import TRACE_FIELDS
 from harness.report.names import setting_slug, slug
 from harness.report.results import Results, Sample
-from harness.report.runs import MORE_COLUMNS, SETTING_COLUMNS
 from harness.report.table import Dialect
+from harness.setting import MORE_COLUMNS, SETTING_COLUMNS
 from harness.storage.folder import Export
 from harness.study import Experiment, Point
 
