@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-KERNELS := $(wildcard kernels/*.* kernels/*/*.*)
+KERNELS := $(shell find kernels -type f)
 
 .PHONY: run build test lint bench wheel-check
 
@@ -17,6 +17,7 @@ lint: .venv/.built-test
 	$(BIN)/ruff format --check .
 	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint $(filter-out %.h,$(KERNELS))
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 bench: build
 	$(BIN)/python -m benchmarks

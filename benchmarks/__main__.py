@@ -5,8 +5,8 @@ import sys
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads count as CPU time
     from benchmarks.parts import PARTS
-    from harness import machine
-    from harness.native import kernels
+    from harness.base import machine
+    from harness.base.native import kernels
 
     names = sys.argv[1:] or list(PARTS)
     if unknown := set(names) - set(PARTS):

@@ -17,7 +17,7 @@ import harness
 from benchmarks.plain import gsemo_d
 from benchmarks.timing import ROOT, SCRATCH, Trial, baseline, command, kernel, rates, setting
 from harness.config.load import load
-from harness.replicate import FIELDS, Simulation
+from harness.simulation.replicate import Simulation
 
 Line = tuple[str, str, str]
 PAPER = ROOT / "configs" / "paper.toml"
@@ -138,7 +138,7 @@ def problems() -> Iterator[Line]:
     def inside() -> tuple[float, float]:
         before = calls
         ((_, record),) = simulation.replicate(0)
-        return calls - before, record[FIELDS.index("microseconds")] / 1e6
+        return calls - before, record["microseconds"] / 1e6
 
     def alone() -> tuple[float, float]:
         x, began = weights % 2, time.perf_counter()

@@ -17,9 +17,9 @@ from typing import Any
 import psutil
 
 from harness.config.load import load
-from harness.cost import cost
-from harness.replicate import FIELDS, Simulation
-from harness.setting import Setting
+from harness.model.setting import Setting
+from harness.simulation.cost import cost
+from harness.simulation.replicate import Simulation
 
 ROOT = Path(__file__).parent.parent
 _SCRATCH = tempfile.TemporaryDirectory()
@@ -68,7 +68,7 @@ def kernel(what: Setting, seconds: float = 0.1) -> Trial:
         began, done = time.process_time(), 0
         while not done or time.process_time() < began + seconds:
             ((_, record),) = simulation.replicate(next(numbers))
-            done += record[FIELDS.index("iterations")]
+            done += int(record["iterations"])
         return done, time.process_time() - began
 
     return trial

@@ -3,10 +3,11 @@
 The names in `__all__` are the whole public API; docs/api.md describes them.
 """
 
+import importlib
 import pkgutil
 from typing import TYPE_CHECKING
 
-from harness.errors import ConfigError, HarnessError
+from harness.base.errors import ConfigError, HarnessError
 
 # After `pip install .`, a checkout shadows the installed package, which holds the kernels.
 __path__ = pkgutil.extend_path(__path__, __name__)
@@ -38,9 +39,7 @@ else:
     def __getattr__(name: str) -> object:
         # Loaded on first use, so that workers and the command start fast.
         if name in __all__:
-            from harness import api
-
-            return getattr(api, name)
+            return getattr(importlib.import_module("harness.api"), name)
         raise AttributeError(f"module 'harness' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

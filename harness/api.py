@@ -1,9 +1,7 @@
 """The functions that `harness` exports."""
 
 import math
-import warnings
 from collections.abc import Mapping
-from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -11,21 +9,20 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from harness.analysis.results import Sample
+from harness.analysis.runs import COLUMNS, run_rows, sample_rows
+from harness.base.errors import ConfigError
+from harness.base.interrupts import deferred
+from harness.base.native import kernels
 from harness.config.load import load
-from harness.config.values import GRID_KEYS, choose
-from harness.errors import ConfigError, raise_failures
-from harness.execution.choose import check_jobs, choose_executor, drawing_processes, job_count
-from harness.execution.compute import compute
-from harness.execution.plan import plan
-from harness.native import kernels
-from harness.replicate import Simulation, unpack_population
-from harness.report.exports import Report
-from harness.report.results import Results
-from harness.report.runs import COLUMNS, run_row, run_rows
-from harness.report.table import DIALECTS
-from harness.storage.folder import open_folder
-from harness.storage.store import Store
-from harness.study import Experiment
+from harness.config.values import choose
+from harness.display.quiet import Quiet
+from harness.execution.choose import check_jobs
+from harness.model.keys import GRID_KEYS
+from harness.model.recorded import to_records
+from harness.model.study import Experiment
+from harness.pipeline import Options, load_study, run_study
+from harness.simulation.replicate import Simulation, unpack_population
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,32 +83,15 @@ def run(
     With `out`, results are stored in that report folder and resumed from it, as by the command.
     Without, nothing is written.
     """
-    check_jobs(jobs)
     try:
         kind = choose(backend, ("processes", "threads"), "backend")
     except ValueError as error:
         raise ConfigError(f"{error}.") from None
-    study = load(config, local=scheduler is None)
-
-    def fill(store: Store) -> list[str]:
-        works = plan(study, store)
-        executor = choose_executor(works, job_count(works, jobs, warnings.warn), kind, scheduler)
-        return compute(works, executor, store) if works else []
-
-    if out is None:
-        with closing(Store(None)) as store:
-            raise_failures(fill(store))
-            return list(run_rows(Results(study, store)))
-    with open_folder(Path(out).expanduser(), False, warnings.warn) as folder:
-        failures = fill(folder.store)
-        results = Results(study, folder.store)
-        report = Report(results, folder, DIALECTS["comma"], None)
-        report.write_essentials()
-        report.write_analyses()
-        if figures:
-            report.write_documents(drawing_processes(jobs, kind))
-        raise_failures([*failures, *folder.failures])
-        return list(run_rows(results))
+    folder = None if out is None else Path(out)
+    options = Options(folder, check_jobs(jobs), kind, scheduler, figures=figures)
+    with deferred() as interrupts:
+        results = run_study(load_study(config, options, interrupts), options, Quiet(), interrupts)
+    return list(run_rows(results))
 
 
 def simulate(*, replicate: int = 0, **keys: Any) -> Result:
@@ -129,7 +109,7 @@ def simulate(*, replicate: int = 0, **keys: Any) -> Result:
     experiment = _single({key: value for key, value in keys.items() if value is not None})
     simulation = Simulation([experiment.points[0].setting], experiment.trace)
     ((setting, record),) = simulation.replicate(int(number))
-    row: dict[str, Any] = run_row(experiment.name, setting, record)
+    row: dict[str, Any] = next(sample_rows(experiment.name, Sample(setting, to_records([record]))))
     return Result(
         **row,
         population=unpack_population(simulation.population(), setting.n),

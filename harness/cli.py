@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 
 from harness import __version__
-from harness.errors import ConfigError, HarnessError
-from harness.interrupts import Interrupted, Interrupts
+from harness.base.errors import ConfigError, HarnessError
+from harness.base.interrupts import Interrupted, Interrupts
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -45,15 +45,41 @@ def make_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _run(flags: argparse.Namespace, command: str, interrupts: Interrupts) -> None:
+    from harness.display.terminal import Terminal
+    from harness.execution.choose import check_jobs
+    from harness.pipeline import Options, load_study, run_study
+
+    options = Options(
+        jobs=check_jobs(flags.jobs),
+        backend=flags.backend,
+        scheduler=flags.scheduler,
+        fresh=flags.fresh,
+        figures=not flags.no_figures,
+        csv=flags.csv,
+        command=command,
+    )
+    terminal, study = Terminal(), load_study(flags.config, options, interrupts)
+    if flags.dry_run:
+        with interrupts.raising():
+            terminal.forecast(study, options.jobs)
+        return
+    options.out = flags.out or Path(
+        "reports", study.name if study.name.strip(".") else "experiment"
+    )
+    try:
+        run_study(study, options, terminal, interrupts)
+    finally:
+        flags.fresh = options.fresh
+
+
 def main() -> int:
     interrupts = Interrupts()
     interrupts.install()
     options = make_parser().parse_args()
     words, status = ["python", "-m", "harness", *sys.argv[1:]], 0
     try:
-        from harness.command import run_command
-
-        run_command(options, shlex.join(words), interrupts)
+        _run(options, shlex.join(words), interrupts)
     except Interrupted:
         pass
     except HarnessError as error:

@@ -19,10 +19,14 @@ PATIENCE = 90
 def start(folder, config, *flags, env=None, **options):
     """`config` is the text of a config, which goes to study.toml. The report goes to out/."""
     (folder / "study.toml").write_text(config, encoding="utf-8")
+    return python(folder, "-m", "harness", "study.toml", "--out", "out", *flags, env=env, **options)
+
+
+def python(folder, *words, env=None, **options):
     return subprocess.Popen(
-        [sys.executable, "-m", "harness", "study.toml", "--out", "out", *flags],
+        [sys.executable, *words],
         cwd=folder,
-        env=os.environ | {"PYTHONPATH": str(ROOT)} | (env or {}),
+        env=os.environ | {"PYTHONPATH": str(ROOT), "PYTHONIOENCODING": "utf-8"} | (env or {}),
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         encoding="utf-8",

@@ -5,21 +5,17 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from harness.config import limits
+from harness.base.errors import ConfigError
+from harness.base.machine import usable_memory
+from harness.config.checks import check_ends
 from harness.config.document import find_config, read_document
-from harness.config.grid import applicable_keys, check_ends, grid_size, make_experiment
+from harness.config.grid import grid_size, is_used, make_experiment
 from harness.config.tables import Invalid, read_table
-from harness.config.values import KEYS, show
-from harness.cost import worker_bytes
-from harness.errors import ConfigError
-from harness.machine import usable_memory
-from harness.study import Study
-
-_OWNERS = {
-    "k": "a problem that has a k",
-    "rate": "standard mutation",
-    "beta": "heavy_tailed mutation",
-}
+from harness.config.values import show
+from harness.model import limits
+from harness.model.keys import KEYS
+from harness.model.study import Study
+from harness.simulation.cost import worker_bytes
 
 
 def load(config: str | Path | Mapping[str, Any], local: bool = True) -> Study:
@@ -70,10 +66,9 @@ def _located(place: str) -> Iterator[None]:
 
 def _check_used(given: dict[str, Any], tables: list[dict[str, Any]]) -> None:
     """A key without effect most likely means that the run is not the one intended."""
-    used = set().union(*map(applicable_keys, tables))
-    for key, owner in _OWNERS.items():
-        if key in given and key not in used:
-            raise Invalid(f"`{key}` has no effect, since it belongs to {owner}. Remove it")
+    for name in given:
+        if (owner := KEYS[name].owner) and not any(is_used(name, table) for table in tables):
+            raise Invalid(f"`{name}` has no effect, since it belongs to {owner.text}. Remove it")
 
 
 def _check_tables(defaults: dict[str, Any], tables: list[dict[str, Any]]) -> None:

@@ -4,9 +4,9 @@ import hashlib
 import re
 from pathlib import Path
 
-from harness.config import limits
 from harness.config.text import read_text
-from harness.setting import StartFile
+from harness.model import limits
+from harness.model.setting import StartFile
 
 _SEPARATORS = str.maketrans("", "", " \t,;\"'[]")
 # A number that a spreadsheet or numpy.savetxt wrote for one bit.

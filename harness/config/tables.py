@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from harness.config import limits
-from harness.config.values import GRID_KEYS, choose, readers, show
+from harness.config.values import choose, read_value, show
+from harness.model import limits
+from harness.model.keys import GRID_KEYS, KEYS
 
 
 class Invalid(Exception):
@@ -43,7 +44,7 @@ def read_table(table: object, keys: Iterable[str], folder: Path) -> dict[str, An
     """Each grid key gets a list of distinct values, and `experiment` stays unread."""
     if not isinstance(table, Mapping):
         raise Invalid(f"{show(table)} is not a table. Write keys and values, as in {{ n = 8 }}")
-    read, result = readers(folder), dict[str, Any]()
+    result: dict[str, Any] = {}
     for spelling, value in table.items():
         try:
             key = choose(spelling, keys, "key")
@@ -59,13 +60,14 @@ def read_table(table: object, keys: Iterable[str], folder: Path) -> dict[str, An
                     _exclusion(v, folder) for v in as_list(value, limits.EXCLUDE_ENTRIES)
                 ]
             elif key in GRID_KEYS:
-                result[key] = list(dict.fromkeys(map(read[key], as_list(value))))
+                values = (read_value(KEYS[key], each, folder) for each in as_list(value))
+                result[key] = list(dict.fromkeys(values))
                 if not result[key]:
                     raise ValueError("the list is empty. Give at least one value")
             elif isinstance(value, list | tuple):
                 raise ValueError("it takes one value, not a list. Use an experiment for each")
             else:
-                result[key] = read[key](value)
+                result[key] = read_value(KEYS[key], value, folder)
     return result
 
 

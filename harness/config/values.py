@@ -1,29 +1,24 @@
-"""The keys of a config, and how each reads a single value. Readers raise ValueError."""
+"""Reads a single value of each type that a key can have. Readers raise ValueError."""
 
 import difflib
 import numbers
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from harness.config import formula, limits
-from harness.config.formula import Formula
+from harness.base.native import kernels
 from harness.config.start_file import read_start_file
-from harness.native import kernels
-from harness.setting import StartFile
+from harness.model import formula, limits
+from harness.model.formula import Formula
+from harness.model.keys import Key, Number, Other, Word
+from harness.model.setting import StartFile, to_cell_digits
 from harness.user.problem import UserProblem
 
-# In the order in which they span the grid.
-GRID_KEYS = (
-    *("problem", "n", "k", "measure", "mutation", "rate", "beta"),
-    *("start", "stop", "max_iterations", "engine", "seed"),
-)
-KEYS = (*GRID_KEYS, "name", "runs", "normalize", "exclude", "trace", "save_population")
 _ALIASES = {
     "gsemo": "standard",
     "semo": "one_bit",
@@ -65,7 +60,7 @@ def _text(value: object) -> str:
     return text
 
 
-def _formula(value: object, variables: str) -> Formula:
+def _formula(value: object, variables: Iterable[str]) -> Formula:
     if isinstance(value, bool) or not isinstance(value, str | Decimal | numbers.Real):
         raise ValueError(f"{show(value)} is not a number. Write one, or a formula in quotes")
     if isinstance(value, int) and value.bit_length() > 600:
@@ -79,7 +74,7 @@ def _formula(value: object, variables: str) -> Formula:
     return parsed
 
 
-def _count(value: object, variables: str = "") -> Formula:
+def _count(value: object, variables: Iterable[str] = ()) -> Formula:
     """A whole number, or a formula in the variables that will be rounded down."""
     parsed = _formula(value, variables)
     if parsed.variables:
@@ -92,11 +87,16 @@ def _count(value: object, variables: str = "") -> Formula:
     return Formula(str(int(number)))
 
 
-def _n(value: object) -> int:
-    n = _count(value).value()
-    if not 2 <= n <= limits.N:
-        raise ValueError(f"{show(value)} is out of range. Use 2 to {limits.N:,}")
-    return int(n)
+def checked_number(value: Decimal, number: Number, given: str) -> int | float:
+    if not Decimal(number.low) <= value <= Decimal(number.high):
+        raise ValueError(f"{given} is out of range. {number.fix}")
+    return int(value) if number.whole else to_cell_digits(float(value))
+
+
+def _number(value: object, number: Number) -> Formula | int | float:
+    """What may be a formula stays one, until the grid gives its variables."""
+    parsed = (_count if number.whole else _formula)(value, number.variables)
+    return parsed if number.variables else checked_number(parsed.value(), number, show(value))
 
 
 def _seed(value: object) -> int:
@@ -112,13 +112,6 @@ def _seed(value: object) -> int:
     if not 0 <= seed < 10**limits.SEED_DIGITS:
         raise ValueError(f"{show(value)} is out of range. Use 0 to 10^{limits.SEED_DIGITS} - 1")
     return seed
-
-
-def _beta(value: object) -> float:
-    beta = _formula(value, "").value()
-    if not 1 < beta <= 100:
-        raise ValueError(f"{show(value)} is out of range. Use more than 1, and at most 100")
-    return float(f"{beta:.15g}")
 
 
 def _name(value: object) -> str:
@@ -154,7 +147,7 @@ def _existing(folder: Path, name: str) -> Path | None:
     return None
 
 
-def _problem(value: object, folder: Path) -> str | UserProblem:
+def _word_or_code(value: object, options: Iterable[str], folder: Path) -> str | UserProblem:
     if callable(value):
         return UserProblem.from_callable(value)
     text = _text(value)
@@ -162,7 +155,7 @@ def _problem(value: object, folder: Path) -> str | UserProblem:
     if text.lower().endswith(".py"):
         raise ValueError(f'name the function too, as in "{text}:objectives"')
     if not file:
-        return choose(text, kernels.PROBLEMS)
+        return choose(text, options)
     if (path := _existing(folder, file)) is None:
         raise ValueError(
             f"there is no file {folder / file}. Give its path from the config's folder"
@@ -182,24 +175,14 @@ def _start(value: object, folder: Path) -> str | StartFile:
     return choose(text, ("random", "worst"))
 
 
-def readers(folder: Path) -> dict[str, Callable[[object], Any]]:
+def read_value(key: Key, value: object, folder: Path) -> Any:
     """Paths count from `folder`."""
-    return {
-        "problem": lambda value: _problem(value, folder),
-        "n": _n,
-        "k": lambda value: _count(value, "n"),
-        "measure": lambda value: choose(value, kernels.MEASURES),
-        "mutation": lambda value: choose(value, kernels.MUTATIONS),
-        "rate": lambda value: _formula(value, "nk"),
-        "beta": _beta,
-        "start": lambda value: _start(value, folder),
-        "stop": lambda value: choose(value, kernels.STOPS),
-        "max_iterations": lambda value: _count(value, "nk"),
-        "engine": _engine,
-        "seed": _seed,
-        "name": _name,
-        "runs": lambda value: _count(value, "nk"),
-        "normalize": lambda value: _formula(value, "nk"),
-        "trace": _switch,
-        "save_population": _switch,
-    }
+    match key.type:
+        case Word(options, code):
+            return _word_or_code(value, options, folder) if code else choose(value, options)
+        case Number() as number:
+            return _number(value, number)
+        case Other.START:
+            return _start(value, folder)
+    readers = {Other.ENGINE: _engine, Other.SEED: _seed, Other.NAME: _name, Other.SWITCH: _switch}
+    return readers[key.type](value)

@@ -1,7 +1,6 @@
 """The console, and numbers as people read them."""
 
 import io
-import math
 import sys
 
 from rich.console import Console
@@ -37,12 +36,3 @@ def amount(value: float) -> str:
         if value < 999.5 * size:
             return f"{value / size:.3g}{suffix}"
     return f"{value:.2e}"
-
-
-def mean_and_deviation(mean: float, std: float | None, sign: str = "±") -> str:
-    """To three digits of the mean, and at least two of the deviation."""
-    if not 1e-4 <= abs(mean) < 1e7 and mean:
-        return f"{mean:.2e}" + ("" if std is None else f" {sign} {std:.1e}")
-    needed = [digits - math.floor(math.log10(abs(x))) for x, digits in ((mean, 2), (std, 1)) if x]
-    decimals = min(max([0, *needed]), 7)
-    return f"{mean:,.{decimals}f}" + ("" if std is None else f" {sign} {std:,.{decimals}f}")

@@ -13,8 +13,7 @@ from rich.text import Text
 from harness.display.console import amount, duration, say
 from harness.execution.compute import Result
 from harness.execution.plan import Work
-from harness.replicate import FIELDS
-from harness.study import Study
+from harness.model.study import Study
 
 LINE_SECONDS = 10.0
 
@@ -43,9 +42,7 @@ class Progress:
     def advance(self, results: list[Result]) -> None:
         for work, outcome in results:
             self._done[work] += outcome.done
-            totals = (
-                each[:, FIELDS.index("iterations")].sum(dtype=float) for each in outcome.records
-            )
+            totals = (each["iterations"].sum(dtype=float) for each in outcome.records)
             self.iterations += int(max(totals, default=0))
         if self._live:
             self._live.update(Group(self._bars(), Text(self._status(), "dim")), refresh=True)

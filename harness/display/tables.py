@@ -8,12 +8,12 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from harness.config.values import GRID_KEYS
-from harness.cost import cost, worker_bytes
+from harness.analysis.digest import digest, setting_cells
 from harness.display.console import amount, say
-from harness.display.digest import digest, setting_cells
-from harness.setting import Row
-from harness.study import Experiment, Study
+from harness.model.keys import GRID_KEYS
+from harness.model.study import Experiment, Study
+from harness.model.table import Row
+from harness.simulation.cost import cost, worker_bytes
 
 MAX_ROWS = 200
 
@@ -27,8 +27,7 @@ def show_summary(console: Console, study: Study, summary: Sequence[Row]) -> None
 
 def show_settings(console: Console, study: Study) -> None:
     for experiment in study.experiments:
-        settings = [point.setting for point in experiment.distinct]
-        rows = [each.columns() | each.more_columns() | {"engine": each.engine} for each in settings]
+        rows = [point.setting.cells() for point in experiment.distinct]
         caption, header, cells = setting_cells(rows)
         for line, point in zip(cells, experiment.distinct, strict=True):
             memory = worker_bytes(point.setting, experiment.save_population)

@@ -1,22 +1,26 @@
 """Picks the executor and the number of jobs."""
 
+import numbers
 import pickle
 from collections.abc import Callable
 
-from harness.errors import ConfigError
+from harness.base.errors import ConfigError
+from harness.base.machine import usable_cores, usable_memory
 from harness.execution.plan import Work
 from harness.execution.pool import Executor, Processes, Threads
-from harness.machine import usable_cores, usable_memory
 from harness.user.problem import UserProblem
 
 MAX_JOBS = 1024
 
 
-def check_jobs(jobs: object) -> None:
-    if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= MAX_JOBS):
+def check_jobs(jobs: object) -> int | None:
+    if jobs is None:
+        return None
+    if not (isinstance(jobs, numbers.Integral) and 1 <= int(jobs) <= MAX_JOBS):
         raise ConfigError(
             f"jobs must be 1 to {MAX_JOBS}, not {jobs!r}. Leave it out to use all cores."
         )
+    return int(jobs)
 
 
 def job_count(works: list[Work], jobs: int | None, notify: Callable[[str], None]) -> int:

@@ -9,9 +9,9 @@ from contextlib import suppress
 from typing import Any
 
 from harness import __version__
-from harness.errors import HarnessError
+from harness.base.errors import HarnessError
+from harness.base.native import kernels
 from harness.execution.worker import Outcome, Task, run_task
-from harness.native import kernels
 
 try:
     import distributed

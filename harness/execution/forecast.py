@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import replace
 from statistics import median
 
+from harness.base.errors import HarnessError
 from harness.config.load import load
-from harness.cost import FUNCTION_SECONDS, cost
-from harness.errors import HarnessError
 from harness.execution.plan import Work
-from harness.replicate import FIELDS, Simulation
-from harness.setting import Setting
+from harness.model.setting import Setting
+from harness.simulation.cost import FUNCTION_SECONDS, cost
+from harness.simulation.replicate import Simulation
 
 OVERHEAD_SECONDS = 2.0  # starting the workers, and writing the CSV files
 
@@ -45,8 +45,7 @@ def calibrate(works: list[Work]) -> dict[Work, float]:
 
 def _per_iteration(setting: Setting) -> float:
     ((_, record),) = Simulation([setting]).replicate(0)
-    values = dict(zip(FIELDS, record, strict=True))
-    return values["microseconds"] * 1e-6 / (values["iterations"] + 1)
+    return record["microseconds"] * 1e-6 / (record["iterations"] + 1)
 
 
 def _per_call(setting: Setting) -> float:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.cost import Cost, cost, worker_bytes
-from harness.setting import Setting
+from harness.model.setting import Setting
+from harness.model.study import Experiment, Study
+from harness.simulation.cost import Cost, cost, worker_bytes
 from harness.storage.store import Store
-from harness.study import Experiment, Study
 
 
 @dataclass(eq=False)

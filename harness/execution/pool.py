@@ -7,7 +7,7 @@ from typing import Protocol
 import joblib
 from joblib.externals.loky.process_executor import TerminatedWorkerError
 
-from harness.execution.processes import in_processes, kill_workers
+from harness.base.processes import in_processes, kill_workers
 from harness.execution.worker import Outcome, Task, run_task
 
 

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.errors import HarnessError
-from harness.replicate import FIELDS, Abandoned, Record, Simulation
-from harness.setting import Setting
-from harness.storage.store import Records, pack
+from harness.base.errors import HarnessError
+from harness.model.recorded import Record, Records, to_records
+from harness.model.setting import Setting
+from harness.simulation.replicate import Abandoned, Simulation
+from harness.storage.store import pack
 
 # A task hands in what it has after this long, so that finished replicates are stored soon.
 HOLD_SECONDS = 0.6
@@ -63,7 +64,7 @@ def run_task(task: Task, cancelled: Callable[[], bool] = lambda: False) -> Outco
         outcome.failure = str(error)
     except Exception as error:  # the other tasks must go on
         outcome.failure = f"{type(error).__name__}: {error}"
-    outcome.records = [np.array(each, np.int64).reshape(-1, len(FIELDS)) for each in records]
+    outcome.records = [to_records(each) for each in records]
     return outcome
 
 

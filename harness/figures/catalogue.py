@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from harness.analysis.results import Results
 from harness.figures.layout import paged
 from harness.figures.means import mean_figures
 from harness.figures.model import Figure
 from harness.figures.phases import phase_figures
 from harness.figures.traces import trace_figures
-from harness.report.names import slug
-from harness.report.results import Results
+from harness.model.names import slug
 
 
 def study_figures(results: Results) -> Iterator[Figure]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from harness.execution.processes import in_processes
+from harness.base.processes import in_processes
 from harness.figures.model import Figure
 from harness.figures.pgfplots import to_tex
 

@@ -1,15 +1,9 @@
 """Labels from config values."""
 
-from harness.config.formula import Formula, parse
 from harness.figures.model import Label, Math
+from harness.model.formula import Formula, parse
+from harness.model.keys import GRID_KEYS
 
-_MEASURES = {
-    "total": "Total imbalance",
-    "sorted": "Sorted imbalances vector",
-    "hamming": "Total Hamming distance",
-    "none": "No diversity measure",
-}
-_SYMBOLS = {"k": "k", "rate": "p", "beta": r"\beta"}
 _WRAPPERS = {
     "sqrt": (r"\sqrt{", "}"),
     "floor": (r"\lfloor ", r"\rfloor "),
@@ -21,11 +15,15 @@ _WRAPPERS = {
 def value_label(key: str, value: str | None) -> Label:
     if value is None:
         return (f"no {key}",)
-    if key in _SYMBOLS:
-        return (Math(f"{_SYMBOLS[key]} = {tex(parse(value))}", f"{key} = {value}"),)
-    if key == "measure":
-        return (_MEASURES.get(value, value),)
-    return (value if key in ("problem", "mutation") else f"{key} = {value}",)
+    if symbol := GRID_KEYS[key].symbol:
+        return (Math(f"{symbol} = {tex(parse(value))}", f"{key} = {value}"),)
+    if value in GRID_KEYS[key].titles:
+        return (GRID_KEYS[key].titles[value],)
+    return (value if key in ("problem", "measure", "mutation") else f"{key} = {value}",)
+
+
+def axis_label(key: str) -> Label:
+    return (f"{GRID_KEYS[key].label} ", Math(GRID_KEYS[key].symbol or key, key))
 
 
 def joined(labels: list[Label]) -> Label:

@@ -4,19 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from harness.figures.labels import joined, value_label
-from harness.figures.model import COLOURS, Figure, Label, Math
-from harness.study import Point
+from harness.figures.labels import axis_label, joined, value_label
+from harness.figures.model import COLOURS, Figure, Label
+from harness.model.keys import GRID_KEYS
+from harness.model.study import Point
 
 PANELS_PER_PAGE = 15
 PAGES = 8
 
-_AXES: dict[str, Label] = {
-    "n": ("Problem size ", Math("n", "n")),
-    "k": (Math("k", "k"),),
-    "rate": ("Mutation rate ", Math("p", "p")),
-    "beta": (Math(r"\beta", "beta"),),
-}
+_AXES = [name for name, key in GRID_KEYS.items() if key.label]
 
 
 class Layout:
@@ -37,7 +33,7 @@ class Layout:
 
     @property
     def x_label(self) -> Label:
-        return _AXES[self.axis]
+        return axis_label(self.axis)
 
     def x(self, point: Point) -> float:
         return float(getattr(point.setting, self.axis))

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from harness.analysis.published import CREDIT, published_points
+from harness.analysis.results import Results
+from harness.analysis.summary import moments
 from harness.figures.labels import runtime_label, value_label
 from harness.figures.layout import Layout, title
 from harness.figures.model import BLACK, DASHES, PUBLISHED_SHIFT, Curve, Figure, Label, Panel, plain
-from harness.report.published import CREDIT, published_points
-from harness.report.results import Results
-from harness.report.summary import moments
-from harness.study import Experiment, Point
+from harness.model.study import Experiment, Point
 
 _NAMES = {"t_optimal": "optimal diversity", "t_cover": "front covered"}
 

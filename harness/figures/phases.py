@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from harness.analysis.results import Results, Sample
 from harness.figures.layout import Layout, title
 from harness.figures.model import Figure, Panel
-from harness.report.results import Results, Sample, Values
-from harness.study import Experiment
+from harness.model.recorded import Values
+from harness.model.study import Experiment
 
 _PHASES = {
     "t_feasible": "1: first Pareto optimum",

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from harness.analysis.results import Results, Sample
 from harness.figures.model import BLACK, Curve, Figure, Label, Math, Panel
-from harness.report.names import setting_slug
-from harness.report.results import Results, Sample
-from harness.report.traces import traces
-from harness.study import Experiment
+from harness.model.names import setting_slug
+from harness.model.study import Experiment
 
 SETTINGS = 12  # per experiment; traces.csv has all
 REPLICATES = 4
@@ -28,7 +27,7 @@ def _figure(results: Results, experiment: Experiment, sample: Sample) -> Figure 
     shown = np.unique(np.linspace(0, setting.n - 1, _POSITIONS).round().astype(int))
     coverage, imbalance, positions = [], [], []
     legend: list[tuple[Label, Curve]] = []
-    for hue, (number, points) in enumerate(itertools.islice(traces(results, sample), REPLICATES)):
+    for hue, (number, points) in enumerate(itertools.islice(results.traces(sample), REPLICATES)):
         time, size, covered, total = points.T
         filled = covered / problem.front_size * 100 if problem.front_size > 0 else size
         final = np.asarray(results.store.array(setting, "imbalances", number))

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import filelock
 
-from harness.errors import HarnessError, describe_os_error
+from harness.base.errors import HarnessError, describe_os_error
 from harness.storage.store import Store, UnreadableStore
 
 STORE = "results.sqlite"

@@ -6,25 +6,25 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.errors import HarnessError
-from harness.replicate import FIELDS
-from harness.setting import Setting
+from harness.base.errors import HarnessError
+from harness.model.recorded import RECORD, STORED, Records
+from harness.model.setting import Setting
 
 FORMAT = 1
 APPLICATION_ID = 0x45444F48  # "EDOH"
 
+_FIELDS = [each.name for each in STORED]
 _SCHEMA = f"""
     BEGIN;
     PRAGMA application_id = {APPLICATION_ID};
     PRAGMA user_version = {FORMAT};
     CREATE TABLE settings (id INTEGER PRIMARY KEY, key TEXT UNIQUE NOT NULL, description TEXT);
     CREATE TABLE replicates (
-        setting INTEGER, {", ".join(f"{name} INTEGER NOT NULL" for name in FIELDS)},
+        setting INTEGER, {", ".join(f"{name} INTEGER NOT NULL" for name in _FIELDS)},
         checksum INTEGER NOT NULL, PRIMARY KEY (setting, replicate)
     ) WITHOUT ROWID;
     CREATE TABLE arrays (
@@ -34,8 +34,6 @@ _SCHEMA = f"""
     CREATE TABLE exports (name TEXT, digest TEXT, state TEXT, PRIMARY KEY (name, digest));
     COMMIT;
 """
-
-Records = NDArray[np.int64]  # a row of FIELDS per replicate
 
 
 class UnreadableStore(HarnessError):
@@ -130,9 +128,11 @@ class Store:
             (setting.key, f"{setting}, engine={setting.engine_version}"),
         )
         key = self._id(setting)
-        rows = np.column_stack([np.full(len(records), key), records, _checksums(setting, records)])
-        marks = ", ".join("?" * rows.shape[1])
-        self._db.executemany(f"INSERT OR IGNORE INTO replicates VALUES ({marks})", rows.tolist())
+        columns = [*(records[name] for name in _FIELDS), _checksums(setting, records)]
+        self._db.executemany(
+            f"INSERT OR IGNORE INTO replicates VALUES ({key}{', ?' * len(columns)})",
+            zip(*(column.tolist() for column in columns), strict=True),
+        )
         self._db.executemany(
             "INSERT OR IGNORE INTO arrays VALUES (?, ?, ?, ?)", [(key, *each) for each in arrays]
         )
@@ -153,18 +153,17 @@ class Store:
         """The stored replicates below `runs`, in order."""
         with self._explaining():
             cursor = self._db.execute(
-                f"SELECT {', '.join(FIELDS)}, checksum FROM replicates "
+                f"SELECT {', '.join(_FIELDS)}, checksum FROM replicates "
                 "WHERE setting = ? AND replicate < ? ORDER BY replicate",
                 (self._id(setting), runs),
             )
             try:
-                row: np.dtype[Any] = np.dtype((np.int64, len(FIELDS) + 1))
-                rows: Records = np.fromiter(cursor, row)
+                rows = np.fromiter(cursor, np.dtype([*RECORD.descr, ("checksum", "i8")]))
             except (TypeError, ValueError):
                 raise self._damaged("a value is not an integer") from None
-        if (rows[:, -1] != _checksums(setting, rows[:, :-1])).any():
+        if (rows["checksum"] != _checksums(setting, rows)).any():
             raise self._damaged(f"a row of {setting} does not match its checksum")
-        return rows[:, :-1]
+        return rows[_FIELDS]
 
     def array(self, setting: Setting, kind: str, replicate: int) -> NDArray[np.int64] | None:
         with self._explaining():
@@ -193,7 +192,7 @@ class Store:
 def _checksums(setting: Setting, records: Records) -> NDArray[np.int64]:
     """SQLite checks its structure, but would not notice a changed number."""
     state = np.full(len(records), zlib.crc32(setting.key.encode()), np.uint64)
-    for column in records.T:
-        state = (state ^ column.astype(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
+    for name in _FIELDS:
+        state = (state ^ records[name].astype(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
         state ^= state >> np.uint64(29)
     return (state >> np.uint64(33)).astype(np.int64)

@@ -11,7 +11,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from harness.native import kernels
+from harness.base.native import kernels
 from harness.user.front import Front
 from harness.user.inputs import watching
 

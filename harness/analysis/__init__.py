@@ -1,0 +1,1 @@
+"""From stored replicates to tables of numbers. Nothing here writes a file."""

@@ -1,0 +1,41 @@
+"""The rows of runs.csv: one per experiment, setting and replicate."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from harness.analysis.results import Results, Sample
+from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
+from harness.model.recorded import STORED, is_known
+from harness.model.setting import Setting
+from harness.model.table import Row
+
+COLUMNS = (
+    *("experiment", *LEADING_COLUMNS, "replicate", "finished", "iterations"),
+    *("t_feasible", "t_all_lo", "t_cover", "t_optimal"),
+    *("imbalance_at_cover", "imbalance", "optimal_imbalance", "engine", "seconds"),
+    *("population_size", *TRAILING_COLUMNS),
+    *(each.name for each in STORED if each.added),
+    *APPENDED_COLUMNS,
+)
+
+
+def constant_cells(experiment: str, setting: Setting) -> Row:
+    """The cells that all replicates of a setting share."""
+    own: Row = {"experiment": experiment, "optimal_imbalance": setting.optimal_imbalance}
+    return own | setting.cells()
+
+
+def sample_rows(experiment: str, sample: Sample) -> Iterator[Row]:
+    template = dict.fromkeys(COLUMNS) | constant_cells(experiment, sample.setting)
+    columns = {"seconds": sample.values("seconds").tolist()}
+    for name in (each.name for each in STORED if each.name in template):
+        values = sample.field(name)
+        columns[name] = np.where(is_known(values), values.astype(object), np.array(None)).tolist()
+    for cells in zip(*columns.values(), strict=True):
+        yield template | dict(zip(columns, cells, strict=True))
+
+
+def run_rows(results: Results) -> Iterator[Row]:
+    for experiment, sample in results:
+        yield from sample_rows(experiment.name, sample)

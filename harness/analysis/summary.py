@@ -1,0 +1,87 @@
+"""summary.csv: a row per experiment, setting and rule for k."""
+
+import math
+
+import numpy as np
+
+from harness.analysis.results import Results, Sample
+from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
+from harness.model.recorded import QUANTITIES, RUNTIMES, Summary, Values
+from harness.model.study import Experiment, Point
+from harness.model.table import Row, Table, rule_cell
+
+_DESCRIBED = [x for x, each in QUANTITIES.items() if each.summary is Summary.FULL]
+_AVERAGED = [x for x, each in QUANTITIES.items() if each.summary is Summary.MOMENTS]
+_QUANTILES = {"min": 0.0, "q1": 0.25, "median": 0.5, "q3": 0.75, "max": 1.0}
+_MOMENTS = ("mean", "std")
+
+COLUMNS = (
+    *("experiment", *LEADING_COLUMNS, "k_rule", "runs", "finished"),
+    *(f"{x}_{moment}" for x in (*_DESCRIBED, "seconds") for moment in _MOMENTS),
+    "normalize",
+    *(f"{x}_norm_{moment}" for x in RUNTIMES for moment in _MOMENTS),
+    *("success_rate", "ert"),
+    *(f"{x}_{name}" for x in _DESCRIBED for name in (*_QUANTILES, "ci_low", "ci_high")),
+    *(f"{x}_{moment}" for x in _AVERAGED for moment in _MOMENTS),
+    *("optimal_imbalance", *TRAILING_COLUMNS, "engine", "planned_runs"),
+    *APPENDED_COLUMNS,
+)
+
+
+def summary_table(results: Results) -> Table:
+    rows = []
+    for experiment in results.study.experiments:
+        points = {(point.setting, point.rules["k"]): point for point in experiment.points}
+        rows += [summary_row(experiment, point, results[point]) for point in points.values()]
+    return Table("summary", COLUMNS, rows)
+
+
+def summary_row(experiment: Experiment, point: Point, sample: Sample) -> Row:
+    setting, finished = point.setting, int(sample.field("finished").sum())
+    row: Row = {"experiment": experiment.name, **setting.cells()}
+    row |= {
+        "k_rule": rule_cell(point.rules["k"]),
+        "runs": len(sample),
+        "finished": finished,
+        "normalize": rule_cell(experiment.normalize),
+        "optimal_imbalance": setting.optimal_imbalance,
+        "planned_runs": point.runs,
+    }
+    if len(sample) and setting.stop != "budget":
+        row["success_rate"] = finished / len(sample)
+        row["ert"] = float(sample.values("iterations").sum()) / finished if finished else None
+    for x in (*_DESCRIBED, "seconds", *_AVERAGED):
+        if (values := sample.complete(x)) is not None:
+            mean, std = moments(values)
+            row |= {f"{x}_mean": mean, f"{x}_std": std}
+            if x in RUNTIMES and point.divisor:
+                row[f"{x}_norm_mean"] = mean / point.divisor
+                row[f"{x}_norm_std"] = None if std is None else std / point.divisor
+            if x in _DESCRIBED and std is not None:
+                half = _student(len(values) - 1) * std / math.sqrt(len(values))
+                row |= {f"{x}_ci_low": mean - half, f"{x}_ci_high": mean + half}
+    for x in _DESCRIBED:
+        if (values := sample.censored(x)) is not None:
+            ordered = np.sort(values)
+            row |= {f"{x}_{name}": quantile(ordered, q) for name, q in _QUANTILES.items()}
+    return row
+
+
+def moments(values: Values) -> tuple[float, float | None]:
+    """The mean, and the sample deviation if there is one."""
+    if values.min() == values.max():  # spares the reader a deviation of 1e-17
+        return float(values[0]), 0.0 if len(values) > 1 else None
+    return float(values.mean()), float(values.std(ddof=1))
+
+
+def quantile(ordered: Values, share: float) -> float | None:
+    """As a spreadsheet's QUARTILE, or None if it depends on a censored (infinite) value."""
+    place = share * (len(ordered) - 1)
+    low, high = float(ordered[math.floor(place)]), float(ordered[math.ceil(place)])
+    return None if math.isinf(high) else low + (high - low) * (place % 1)
+
+
+def _student(freedom: int) -> float:
+    from scipy.special import stdtrit
+
+    return float(stdtrit(freedom, 0.975))

@@ -1,0 +1,1 @@
+"""What every layer may need: errors, signals, processes, the machine and the kernels."""

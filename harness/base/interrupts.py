@@ -1,0 +1,70 @@
+"""Ctrl-C and SIGTERM. They set a flag, and raise only where nothing can be left half done."""
+
+import signal
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+
+class Interrupted(BaseException):
+    pass
+
+
+class Interrupts:
+    def __init__(self) -> None:
+        self.received: int | None = None
+        self._count = 0
+        self._tolerated: int | None = None  # signals; None outside `raising`
+
+    def install(self, numbers: Iterable[int] = (signal.SIGINT, signal.SIGTERM)) -> None:
+        for number in numbers:
+            signal.signal(number, self._handle)
+
+    @contextmanager
+    def raising(self, tolerated: int = 0) -> Iterator[None]:
+        """A stretch that ends with `Interrupted` once more than so many signals have come."""
+        self._tolerated = tolerated
+        try:
+            self._check()
+            yield
+        except Exception:
+            if self._count > tolerated:  # an import that is cut short raises its own error
+                raise Interrupted from None
+            raise
+        finally:
+            self._tolerated = None
+
+    def _handle(self, number: int, _frame: object) -> None:
+        self.received = self.received or number
+        self._count += 1
+        self._check()
+
+    def _check(self) -> None:
+        if self._tolerated is not None and self._count > self._tolerated:
+            self._tolerated = None
+            raise Interrupted
+
+
+@contextmanager
+def deferred() -> Iterator[Interrupts]:
+    """For a caller's own program: a signal takes its usual course, but only after the block.
+
+    Signals for which the program has a handler of its own are left to that.
+    """
+    interrupts = Interrupts()
+    usual: dict[int, Any] = {
+        signal.SIGINT: signal.default_int_handler,
+        signal.SIGTERM: signal.SIG_DFL,
+    }
+    main = threading.current_thread() is threading.main_thread()
+    taken = [number for number in usual if main and signal.getsignal(number) == usual[number]]
+    interrupts.install(taken)
+    try:
+        with suppress(Interrupted):
+            yield interrupts
+    finally:
+        for number in taken:
+            signal.signal(number, usual[number])
+        if interrupts.received:
+            signal.raise_signal(interrupts.received)

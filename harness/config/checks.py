@@ -1,0 +1,46 @@
+"""Refuses settings that have no meaning, or whose runs might never end."""
+
+from harness.base.native import kernels
+from harness.config.tables import Invalid
+from harness.model.setting import Setting, StartFile
+from harness.model.study import Experiment
+from harness.user.problem import UserProblem
+
+
+def check_fit(setting: Setting, problem: kernels.Problem) -> None:
+    name, custom = setting.problem, isinstance(setting.problem, UserProblem)
+    if setting.engine == "skip" and not problem.skippable:
+        raise Invalid(f'`engine`: skipping is not exact on {name}. Use "auto" or "step"')
+    if setting.start == "worst" and type(problem).worst_start is kernels.Problem.worst_start:
+        raise Invalid(f'`start`: {name} has no worst start. Use "random" or a file of bit strings')
+    if isinstance(setting.start, StartFile) and setting.start.length != setting.n:
+        raise Invalid(
+            f"`start`: the strings in {setting.start} have {setting.start.length} bits, "
+            f"but n = {setting.n}. Make them agree"
+        )
+    if custom and setting.stop == "optimal":
+        raise Invalid(
+            f'`stop`: the optimal diversity of {name} is unknown. Use "budget" or "cover"'
+        )
+    if problem.front_size < 0 and setting.stop == "cover":
+        raise Invalid(f'`stop`: {name} declares no `front` to cover. Add one, or use "budget"')
+
+
+def check_ends(experiment: Experiment) -> None:
+    for setting in (point.setting for point in experiment.distinct):
+        if setting.max_iterations is None and (reason := _why_endless(setting)):
+            raise Invalid(f"`stop`: a run might never end, since {reason}. Set `max_iterations`")
+
+
+def _why_endless(setting: Setting) -> str | None:
+    if setting.stop == "budget":
+        return 'with stop = "budget" only the budget ends it'
+    problem, most = setting.make_problem(), len(setting.flip_counts()) - 1
+    if setting.start != "worst" and most < problem.cover_flips:
+        return f"{setting.mutation} mutation may not cover the front of {setting.problem}"
+    if setting.stop == "optimal" and problem.diversity_flips:
+        if kernels.MEASURES[setting.measure]().blind:
+            return f'with measure = "{setting.measure}" nothing leads to the optimal diversity'
+        if most < problem.diversity_flips:
+            return f"{setting.mutation} mutation may not diversify {setting.problem} fully"
+    return None

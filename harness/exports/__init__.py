@@ -1,0 +1,1 @@
+"""Writes the files of a report. The numbers come from `harness.analysis`."""

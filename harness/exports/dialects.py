@@ -1,0 +1,64 @@
+"""CSV files that a spreadsheet reads as they were meant."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from harness.model.table import Cell, Table
+
+LARGEST_EXACT = 10**15 - 1  # a spreadsheet keeps 15 digits
+
+_MONTHS = (  # English and German, longest first
+    "january february march april june july august september october november december "
+    "januar februar märz juni juli oktober dezember sept "
+    "jan feb mar mär mrz apr may mai jun jul aug sep oct okt nov dec dez"
+)
+# What a spreadsheet would take for a formula, an error, a truth value, a number or a date.
+_NOT_TEXT = re.compile(
+    r"[=+\-@#'].*|true|false|wahr|falsch|vrai|faux|(?=.*\d)"
+    r"(?:[\d\s.,:/%()$€£+\-]|(?<=[\d.,])[et](?=[\d+-])|(?<=\d)z|[ap]m|"
+    rf"{_MONTHS.replace(' ', '|')})++",
+    re.IGNORECASE | re.DOTALL,
+)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    delimiter: str
+    point: str
+    encoding: str
+
+    def cell(self, value: Cell) -> str:
+        if value is None:
+            return ""
+        if isinstance(value, float):
+            text = f"{value:.15g}"
+            # Older pandas reads 17 digits, leading zeros included, which would alter a `rate`.
+            if "e" not in text and len(text.lstrip("-")) > 18:
+                text = f"{value:.14e}"
+            return text.replace(".", self.point)
+        if isinstance(value, int):
+            return str(value) if abs(value) <= LARGEST_EXACT else f"'{value}"
+        return _text_cell(value)
+
+    def line(self, values: Iterable[Cell]) -> str:
+        """Without its end."""
+        return self.delimiter.join(map(self.cell, values))
+
+    def write(self, table: Table, path: Path) -> None:
+        with path.open("w", encoding=self.encoding, newline="\n") as file:
+            file.write(self.line(table.columns) + "\n")
+            for row in table.rows:
+                file.write(self.line([row.get(column) for column in table.columns]) + "\n")
+
+
+@lru_cache(maxsize=4096)
+def _text_cell(value: str) -> str:
+    text = f"'{value}" if _NOT_TEXT.fullmatch(value) else value
+    # Quoted for either delimiter: an import dialog may split at both.
+    return '"' + text.replace('"', '""') + '"' if re.search('[,;"]', text) else text
+
+
+DIALECTS = {"comma": Dialect(",", ".", "utf-8"), "semicolon": Dialect(";", ",", "utf-8-sig")}

@@ -1,0 +1,53 @@
+"""manifest.json: what was run, with what, and where."""
+
+import platform
+from datetime import UTC, datetime
+from importlib import metadata
+from typing import Any
+
+from harness import __version__
+from harness.analysis.results import Results
+from harness.base import machine
+from harness.base.native import kernels
+from harness.model.study import Experiment
+from harness.storage.store import FORMAT
+from harness.user.problem import UserProblem
+
+
+def make_manifest(results: Results, command: str | None) -> dict[str, Any]:
+    study = results.study
+    return {
+        "format": FORMAT,
+        "name": study.name,
+        "command": command,
+        "written": datetime.now(UTC).isoformat(timespec="seconds"),
+        "complete": results.replicates == study.replicates,
+        "replicates": results.replicates,
+        "planned_replicates": study.replicates,
+        "versions": {
+            "harness": __version__,
+            "kernels": kernels.SOURCE_HASH,
+            "python": platform.python_version(),
+            **{name: metadata.version(name) for name in ("numpy", "scipy", "joblib")},
+        },
+        "machine": machine.describe() | {"build": kernels.__name__.rpartition(".")[2]},
+        "config_text": study.text,
+        "experiments": [_resolved(each) for each in study.experiments],
+    }
+
+
+def _resolved(experiment: Experiment) -> dict[str, Any]:
+    settings = []
+    for point in experiment.points:
+        setting = point.setting
+        entry = setting.cells() | {"k_rule": point.rules["k"], "runs": point.runs}
+        if isinstance(setting.problem, UserProblem):
+            entry["problem_fingerprint"] = setting.problem.fingerprint
+        settings.append(entry | {"stream": setting.stream})
+    return {
+        "name": experiment.name,
+        "normalize": experiment.normalize,
+        "trace": experiment.trace,
+        "save_population": experiment.save_population,
+        "settings": settings,
+    }

@@ -1,0 +1,102 @@
+"""Writes a report folder's files, the most important first."""
+
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+
+from harness.analysis.comparison import compare
+from harness.analysis.results import Results
+from harness.analysis.scaling import scaling_table
+from harness.analysis.significance import tests_table
+from harness.analysis.summary import summary_table
+from harness.base.errors import HarnessError
+from harness.exports.dialects import Dialect
+from harness.exports.ioh import ioh_exports
+from harness.exports.manifest import make_manifest
+from harness.exports.populations import population_exports
+from harness.exports.runs import write_runs
+from harness.exports.traces import trace_exports
+from harness.model.table import Table
+from harness.storage.folder import Export, Folder
+
+
+class Report:
+    def __init__(
+        self, results: Results, folder: Folder, dialect: Dialect, command: str | None
+    ) -> None:
+        self.results, self._folder, self._dialect = results, folder, dialect
+        self._state = results.state
+        self.summary = summary_table(results)
+        self.comparison = compare(results)
+        self._manifest = make_manifest(results, command)
+        self._tables = [self.summary]
+
+    def write_essentials(self) -> None:
+        """What even an interrupted run leaves. Files about other results do not stay beside it."""
+        manifest = json.dumps(self._manifest, indent=1).encode() + b"\n"
+        exports: list[Export] = [
+            self._csv(self.summary),
+            ("runs.csv", partial(write_runs, self.results, self._dialect)),
+            ("manifest.json", partial(Path.write_bytes, data=manifest)),
+        ]
+        self._folder.publish(exports, self._state)
+        self._folder.remove_outdated(self._state, spare=[name for name, _ in exports])
+
+    def write_analyses(self) -> None:
+        results = self.results
+        self._tables += [self.comparison.table, tests_table(results), scaling_table(results)]
+        exports = [self._csv(table) for table in self._tables[1:]]
+        exports += [*trace_exports(results, self._dialect), *population_exports(results)]
+        self._folder.publish([*exports, *ioh_exports(results)], self._state)
+
+    def write_documents(self, processes: int) -> None:
+        """The figures, the workbook and the page. Each may fail without costing another."""
+        from harness.figures.catalogue import study_figures
+        from harness.figures.drawing import Drawing, drawing
+
+        drawings: list[Drawing] = []
+        with ExitStack() as stack:
+            pending: Iterable[Drawing] = ()
+            with self._attempt("the figures"):
+                pending = stack.enter_context(drawing(list(study_figures(self.results)), processes))
+            with self._attempt("the workbook"):
+                from harness.exports.workbook import write_workbook
+
+                write = partial(write_workbook, self.results, self._tables)
+                self._folder.publish([("report.xlsx", write)], self._state)
+            with self._attempt("the figures"):
+                drawings.extend(pending)
+        for each in drawings:
+            if each.failure:
+                self._fail(f"the figure {each.name}", each.failure)
+        files = [
+            (f"figures/{each.name}.{suffix}", partial(Path.write_bytes, data=data))
+            for each in drawings
+            for suffix, data in each.files.items()
+        ]
+        self._folder.publish(files, self._state)
+        with self._attempt("the page"):
+            from harness.exports.page import write_page
+
+            write = partial(write_page, self._manifest, self.comparison, self._tables, drawings)
+            self._folder.publish([("report.html", write)], self._state)
+
+    @contextmanager
+    def _attempt(self, part: str) -> Iterator[None]:
+        try:
+            yield
+        except HarnessError:
+            raise
+        except Exception as error:
+            self._fail(part, f"{type(error).__name__}: {error}")
+
+    def _fail(self, part: str, reason: str) -> None:
+        self._folder.failures.append(
+            f"could not make {part} ({reason}). "
+            "The CSV files are complete; --no-figures leaves this step out."
+        )
+
+    def _csv(self, table: Table) -> Export:
+        return f"{table.name}.csv", partial(self._dialect.write, table)

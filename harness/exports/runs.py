@@ -1,0 +1,47 @@
+"""runs.csv: a row per experiment, setting and replicate."""
+
+from pathlib import Path
+
+import numpy as np
+
+from harness.analysis.results import Results, Sample
+from harness.analysis.runs import COLUMNS, constant_cells
+from harness.exports.dialects import LARGEST_EXACT, Dialect
+
+_BLOCK = 2**14
+
+
+def write_runs(results: Results, dialect: Dialect, path: Path) -> None:
+    with path.open("w", encoding=dialect.encoding, newline="\n") as file:
+        file.write(dialect.line(COLUMNS) + "\n")
+        for experiment, sample in results:
+            for first in range(0, len(sample), _BLOCK):
+                block = Sample(sample.setting, sample.records[first : first + _BLOCK])
+                file.write(_lines(experiment.name, block, dialect))
+
+
+def _lines(experiment: str, sample: Sample, dialect: Dialect) -> str:
+    """One template for many rows: a million of them must be written soon after a Ctrl-C."""
+    constants = constant_cells(experiment, sample.setting)
+    template, columns = [], list[list[int] | list[str]]()
+    for name in COLUMNS:
+        if name in constants:
+            template.append(dialect.cell(constants[name]).replace("%", "%%"))
+        elif name == "seconds":
+            template.append(f"%d{dialect.point}%06d")
+            columns += [part.tolist() for part in np.divmod(sample.field("microseconds"), 10**6)]
+        else:
+            values = sample.field(name)
+            low, high = int(values.min()), int(values.max())
+            if low == high:
+                template.append(dialect.cell(low if low >= 0 else None))
+            elif low >= 0 and high <= LARGEST_EXACT:
+                template.append("%d")
+                columns.append(values.tolist())
+            else:
+                template.append("%s")
+                distinct, places = np.unique(values, return_inverse=True)
+                cells = [dialect.cell(value if value >= 0 else None) for value in distinct.tolist()]
+                columns.append(np.array(cells, object)[places].tolist())
+    line = dialect.delimiter.join(template) + "\n"
+    return "".join(map(line.__mod__, zip(*columns, strict=True)))

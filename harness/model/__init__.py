@@ -1,0 +1,1 @@
+"""What a study is made of: keys, settings, experiments and recorded values."""

@@ -1,0 +1,201 @@
+"""Formulas in n and k. They are parsed here and never reach `eval`.
+
+They are worked out to 50 digits, so that rounding down gives what it does on paper: in floats,
+64^(1/3) is below 4 and 0.29 * 100 is below 29.
+"""
+
+import decimal
+import difflib
+import operator
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import lru_cache
+
+from harness.model import limits
+
+_CONTEXT = decimal.Context(prec=50, Emax=300, Emin=-300)
+_TOKEN = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|log\d*|[a-z]+|\S)", re.ASCII)
+_SIGNS = str.maketrans({"×": "*", "·": "*", "⋅": "*", "÷": "/", "−": "-", "²": "^2", "³": "^3"})
+
+
+def _snap(value: Decimal) -> Decimal:
+    nearest = value.to_integral_value()
+    return nearest if abs(value - nearest) <= abs(value) * Decimal("1e-40") else value
+
+
+_FUNCTIONS: dict[str, Callable[..., Decimal]] = {
+    "sqrt": Decimal.sqrt,
+    "ln": Decimal.ln,
+    "log2": lambda x: x.ln() / Decimal(2).ln(),
+    "floor": lambda x: x.to_integral_value(decimal.ROUND_FLOOR),
+    "ceil": lambda x: x.to_integral_value(decimal.ROUND_CEILING),
+    "min": min,
+    "max": max,
+}
+_OPERATORS: dict[str, tuple[int, Callable[..., Decimal]]] = {
+    "+": (1, operator.add),
+    "-": (1, operator.sub),
+    "*": (2, operator.mul),
+    "/": (2, operator.truediv),
+    "negate": (3, operator.neg),
+    "^": (4, operator.pow),
+}
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A number, a variable, or an operator or function with its arguments."""
+
+    head: str
+    arguments: tuple["Formula", ...] = ()
+
+    @property
+    def variables(self) -> set[str]:
+        return ({self.head} & {"n", "k"}).union(*(each.variables for each in self.arguments))
+
+    def value(self, n: int = 0, k: int | None = None) -> Decimal:
+        if k is None and "k" in self.variables:
+            raise ValueError(f'"{self}" uses k, but the problem has none. Write it in n alone')
+        try:
+            with decimal.localcontext(_CONTEXT):
+                return _evaluate(self, n, k or 0)
+        except ArithmeticError as error:
+            where = f" at n = {n}" if self.variables else ""
+            why = "is too large" if isinstance(error, decimal.Overflow) else "is undefined"
+            raise ValueError(f'"{self}" {why}{where}. Check the formula') from None
+
+    def __str__(self) -> str:
+        """One spelling for all that mean the same, such as 2n and 2 * N."""
+        if self.head not in _OPERATORS:
+            inner = ",".join(map(str, self.arguments))
+            return f"{self.head}({inner})" if inner else self.head
+        rank = _OPERATORS[self.head][0]
+        if self.head == "negate":
+            return "-" + self.arguments[0]._bracketed(rank + 1)
+        left, right = self.arguments
+        power = self.head == "^"
+        return left._bracketed(rank + power) + self.head + right._bracketed(rank + (not power))
+
+    def _bracketed(self, below: int) -> str:
+        loose = self.head in _OPERATORS and _OPERATORS[self.head][0] < below
+        return f"({self})" if loose else str(self)
+
+
+@lru_cache(maxsize=2**14)
+def _evaluate(formula: Formula, n: int, k: int) -> Decimal:
+    if not formula.arguments:
+        return +Decimal({"n": n, "k": k}.get(formula.head, formula.head))
+    function = _FUNCTIONS.get(formula.head) or _OPERATORS[formula.head][1]
+    value = function(*(_evaluate(each, n, k) for each in formula.arguments))
+    if not value.is_finite():
+        raise decimal.InvalidOperation
+    return _snap(value)
+
+
+def parse(text: str) -> Formula:
+    if len(text) > limits.FORMULA_LENGTH:
+        raise ValueError(f"a formula may have {limits.FORMULA_LENGTH} characters. Shorten it")
+    try:
+        parser = _Parser(text)
+        formula = parser.sum()
+        parser.expect("")
+    except ValueError as error:
+        raise ValueError(f'in "{text}", {error}') from None
+    return formula
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        if re.search(r"[²³][\d²³.]", text):
+            raise ValueError("a raised power runs into more digits. Write it with ^")
+        self.tokens = [""]  # reversed, so the end marker is last to go
+        self.depth = 0
+        plain = text.lower().translate(_SIGNS).replace("**", "^")
+        for token in reversed(_TOKEN.findall(plain)):
+            # Variables may run into each other and into a function: kn, nln(n).
+            joined = re.fullmatch(rf"([nk]+)({'|'.join(_FUNCTIONS)}|log)?", token)
+            if joined and joined[2] == "log":
+                raise ValueError("log has no agreed base. Write n*ln(n) or n*log2(n)")
+            self.tokens += reversed([*joined[1], *filter(None, [joined[2]])]) if joined else [token]
+
+    def accept(self, *tokens: str) -> str | None:
+        return self.tokens.pop() if self.tokens[-1] in tokens and self.tokens[-1] else None
+
+    def expect(self, token: str) -> None:
+        if self.tokens[-1] != token:
+            raise self.unexpected(repr(token) if token else "an operator")
+        self.accept(token)
+
+    def unexpected(self, wanted: str) -> ValueError:
+        found = self.tokens[-1]
+        fix = " Numbers have a decimal point and no separators" if found == "," else ""
+        return ValueError(f"{wanted} must come {f'before {found!r}' if found else 'next'}.{fix}")
+
+    def sum(self) -> Formula:
+        left = self.product()
+        while sign := self.accept("+", "-"):
+            left = Formula(sign, (left, self.product()))
+        return left
+
+    def product(self) -> Formula:
+        rooted = self.tokens[-1] == "√" and self.tokens[-2] != "("
+        left, divided = self.signed(), False
+        while True:
+            sign = self.accept("*", "/")
+            if not sign:
+                if not (self.tokens[-1][:1].isalpha() or self.tokens[-1] in ("(", "√")):
+                    return left
+                if divided or rooted:
+                    raise ValueError("a product after / or √ can be read two ways. Add brackets")
+            rooted = self.tokens[-1] == "√" and self.tokens[-2] != "("
+            left, divided = Formula(sign or "*", (left, self.signed())), sign == "/"
+
+    def signed(self) -> Formula:
+        self.depth += 1
+        if self.depth > limits.NESTING:
+            raise ValueError(f"terms nest deeper than {limits.NESTING}. Simplify it")
+        if sign := self.accept("+", "-"):
+            formula = self.signed() if sign == "+" else Formula("negate", (self.signed(),))
+        else:
+            formula = self.atom()
+            if self.accept("^"):
+                formula = Formula("^", (formula, self.signed()))
+                if formula.arguments[0].head[0].isdigit() and self.tokens[-1] in ("n", "k"):
+                    raise ValueError("a product after ^ can be read two ways. Add brackets")
+        self.depth -= 1
+        return formula
+
+    def atom(self) -> Formula:
+        token = self.tokens[-1]
+        if self.accept("("):
+            inner = self.sum()
+            self.expect(")")
+            return inner
+        if self.accept("√"):
+            return Formula("sqrt", (self.atom(),))
+        if self.accept("n", "k"):
+            return Formula(token)
+        if re.match(r"\.?[0-9]", token):
+            return Formula(self.tokens.pop())
+        if self.accept(*_FUNCTIONS):
+            return self.call(token)
+        if token.startswith("log"):
+            raise ValueError(f"{token} is ambiguous or unknown. Write ln(n) or log2(n)")
+        if token[:1].isalpha():
+            close = difflib.get_close_matches(token, _FUNCTIONS, 1)
+            fix = f"Did you mean {close[0]}?" if close else f"Use n, k, {', '.join(_FUNCTIONS)}"
+            raise ValueError(f"{token!r} is unknown. {fix}")
+        raise self.unexpected("a number, n, k or a bracket")
+
+    def call(self, name: str) -> Formula:
+        self.expect("(")
+        arguments = [self.sum()]
+        while self.accept(","):
+            arguments.append(self.sum())
+        self.expect(")")
+        if (len(arguments) > 1) != (name in ("min", "max")):
+            wanted = "two or more arguments" if name in ("min", "max") else "one argument"
+            raise ValueError(f"{name} takes {wanted}")
+        return Formula(name, tuple(arguments))

@@ -1,0 +1,244 @@
+"""Every key of a config, declared once.
+
+Checking, the grid, the random stream, columns, series, legends and tests follow from this table.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any
+
+from harness.base.native import kernels
+from harness.model import limits
+from harness.user.problem import UserProblem
+
+Choice = Mapping[str, Any]  # a value for each key of the grid, with formulas not yet worked out
+
+
+@dataclass(frozen=True)
+class Word:
+    options: Collection[str]
+    code: bool = False  # whether the user's own function may stand in for a word
+
+
+@dataclass(frozen=True)
+class Number:
+    """A number, or a formula in the variables. Its bounds are text, so that they are exact."""
+
+    whole: bool
+    variables: tuple[str, ...] = ()
+    low: str = "-inf"
+    high: str = "inf"
+    fix: str = ""
+
+
+class Other(Enum):
+    """Types with a reader of their own in `config.values`."""
+
+    START = auto()
+    ENGINE = auto()
+    SEED = auto()
+    NAME = auto()
+    SWITCH = auto()
+    EXCLUSIONS = auto()
+
+
+class Stream(Enum):
+    """A key's part in a replicate's random stream."""
+
+    NONE = auto()
+    LISTED = auto()  # by position: only the keys of release 1.0
+    NAMED = auto()  # unless the value is None or `neutral`, so that a new key changes no stream
+
+
+class Column(Enum):
+    """Where a key stands in a table. Released columns never move, so a new key is APPENDED."""
+
+    LEADING = auto()
+    TRAILING = auto()
+    APPENDED = auto()
+    OWN = auto()  # each table places it
+
+
+@dataclass(frozen=True)
+class Owner:
+    """A key applies only where the earlier key `name` has a value that `takes` it."""
+
+    name: str
+    takes: Callable[[Any], bool]
+    text: str
+
+
+@dataclass(frozen=True)
+class Key:
+    name: str
+    type: Word | Number | Other
+    help: str
+    default: Any = None  # as a config writes it, or a function of the earlier keys
+    example: str | None = None  # of a key that is required where it applies
+    owner: Owner | None = None
+    stream: Stream = Stream.NONE
+    neutral: Any = None  # the value that runs had before the key existed
+    column: Column = Column.APPENDED
+    compared: bool = False  # whether tests.csv compares its values, with those that it owns
+    label: str = ""  # of an axis; only a key that has one can be an axis
+    symbol: str | None = None  # in TeX
+    titles: Mapping[str, str] = field(default_factory=dict)  # of values, in legends
+
+    def applies(self, choice: Choice) -> bool:
+        return self.owner is None or self.owner.takes(choice[self.owner.name])
+
+
+def _problem_with(parameter: str) -> Callable[[Any], bool]:
+    return lambda name: isinstance(name, str) and kernels.PROBLEMS[name].has_k
+
+
+def _mutation_with(parameter: str) -> Callable[[Any], bool]:
+    return lambda name: kernels.MUTATIONS[name].parameter == parameter
+
+
+def _default_stop(choice: Choice) -> str:
+    if isinstance(choice["problem"], UserProblem):
+        return "budget" if choice["problem"].declared_front() is None else "cover"
+    return "cover" if choice["measure"] == "none" else "optimal"
+
+
+def _by_name(*keys: Key) -> dict[str, Key]:
+    return {key.name: key for key in keys}
+
+
+# These take a list of values, and span the grid in this order.
+GRID_KEYS = _by_name(
+    Key(
+        "problem",
+        Word(kernels.PROBLEMS, code=True),
+        "the objectives",
+        "lotz_k",
+        stream=Stream.LISTED,
+        column=Column.LEADING,
+    ),
+    Key(
+        "n",
+        Number(True, (), "2", str(limits.N), f"Use 2 to {limits.N:,}"),
+        "the length of the bit strings",
+        example="32",
+        stream=Stream.LISTED,
+        column=Column.LEADING,
+        label="Problem size",
+        symbol="n",
+    ),
+    Key(
+        "k",
+        Number(True, ("n",)),
+        "the problem's parameter",
+        example='4 or "n/2"',
+        owner=Owner("problem", _problem_with("k"), "a problem that has a k"),
+        stream=Stream.LISTED,
+        column=Column.LEADING,
+        label="Parameter",
+        symbol="k",
+    ),
+    Key(
+        "measure",
+        Word(kernels.MEASURES),
+        "the diversity measure that breaks ties",
+        "total",
+        stream=Stream.LISTED,
+        column=Column.LEADING,
+        compared=True,
+        titles={
+            "total": "Total imbalance",
+            "sorted": "Sorted imbalances vector",
+            "hamming": "Total Hamming distance",
+            "none": "No diversity measure",
+        },
+    ),
+    Key(
+        "mutation",
+        Word(kernels.MUTATIONS),
+        "which bits flip",
+        "standard",
+        stream=Stream.LISTED,
+        column=Column.LEADING,
+        compared=True,
+    ),
+    Key(
+        "rate",
+        Number(
+            False,
+            ("n", "k"),
+            "1e-15",
+            "0.999999999999999",
+            'Use a probability from 1e-15 to below 1, such as "2/n"',
+        ),
+        "the probability that a bit flips",
+        "1/n",
+        owner=Owner("mutation", _mutation_with("rate"), "standard mutation"),
+        stream=Stream.LISTED,
+        column=Column.TRAILING,
+        label="Mutation rate",
+        symbol="p",
+    ),
+    Key(
+        "beta",
+        Number(False, (), "1.00000000000001", "100", "Use more than 1, and at most 100"),
+        "the exponent of the power law",
+        1.5,
+        owner=Owner("mutation", _mutation_with("beta"), "heavy_tailed mutation"),
+        stream=Stream.LISTED,
+        column=Column.TRAILING,
+        label="Power-law exponent",
+        symbol=r"\beta",
+    ),
+    Key(
+        "start",
+        Other.START,
+        "the first population",
+        "random",
+        stream=Stream.LISTED,
+        column=Column.LEADING,
+    ),
+    Key("stop", Word(kernels.STOPS), "what ends a run", _default_stop, column=Column.LEADING),
+    Key(
+        "max_iterations",
+        Number(True, ("n", "k"), "0", str(limits.ITERATIONS), "Use 0 to 2^62"),
+        "the budget of a run",
+        column=Column.TRAILING,
+    ),
+    Key("engine", Other.ENGINE, "how iterations are simulated", "auto", column=Column.OWN),
+    Key("seed", Other.SEED, "the root of all random numbers", 0, column=Column.TRAILING),
+)
+
+# These take one value for a whole experiment.
+SINGLE_KEYS = _by_name(
+    Key("name", Other.NAME, "the experiment's name"),
+    Key(
+        "runs",
+        Number(True, ("n", "k"), "1", str(limits.REPLICATES), f"Use 1 to {limits.REPLICATES:,}"),
+        "the replicates of each setting",
+        30,
+    ),
+    Key(
+        "normalize",
+        Number(False, ("n", "k"), "1e-100", "1e100", "Make it positive"),
+        "what runtimes are divided by",
+    ),
+    Key("exclude", Other.EXCLUSIONS, "settings to leave out", []),
+    Key("trace", Other.SWITCH, "whether to record the course of each run", False),
+    Key("save_population", Other.SWITCH, "whether to save each final population", False),
+)
+
+KEYS = GRID_KEYS | SINGLE_KEYS
+
+
+def owned_by(name: str) -> list[str]:
+    return [key.name for key in GRID_KEYS.values() if key.owner and key.owner.name == name]
+
+
+def _columns(place: Column) -> tuple[str, ...]:
+    return tuple(key.name for key in GRID_KEYS.values() if key.column is place)
+
+
+LEADING_COLUMNS = _columns(Column.LEADING)
+TRAILING_COLUMNS = _columns(Column.TRAILING)
+APPENDED_COLUMNS = _columns(Column.APPENDED)

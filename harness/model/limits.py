@@ -1,0 +1,16 @@
+"""Limits on input, far above what studies need. docs/config.md lists them."""
+
+CONFIG_BYTES = 256 * 2**10
+START_FILE_BYTES = 128 * 2**20
+NESTING = 32
+FORMULA_LENGTH = 200
+NAME_LENGTH = 100
+SEED_DIGITS = 200
+N = 100_000
+ITERATIONS = 2**62
+GRID_POINTS = 10_000
+EXCLUDE_ENTRIES = 200
+REPLICATES = 10_000_000
+FRONT_SIZE = 2**30
+KEPT_REPLICATES = 20_000  # with a trace or a saved population
+POPULATION_BYTES = 2**30  # of all saved populations, as text

@@ -1,0 +1,26 @@
+"""File names made from users' text."""
+
+import hashlib
+import re
+
+from harness.model.setting import Setting
+
+_RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d")  # on Windows
+
+
+def slug(name: str) -> str:
+    """Safe on every system, without a dot, and distinct even where case is ignored."""
+    plain = re.sub(r"[^\w-]+", "_", name).strip("_-").encode()[:100].decode(errors="ignore")
+    if plain == name == name.casefold() and not _RESERVED.fullmatch(name):
+        return name
+    return f"{plain or 'name'}-{_tag(name)}"
+
+
+def setting_slug(setting: Setting) -> str:
+    """The most telling values, and a tag for all the others."""
+    k = "" if setting.k is None else f"_k{setting.k}"
+    return f"n{setting.n}{k}_{setting.measure}_{_tag(f'{setting} {setting.engine}')}"
+
+
+def _tag(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:8]

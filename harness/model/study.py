@@ -1,0 +1,49 @@
+"""A resolved config: experiments, and the points of their grids."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from harness.model.setting import Setting
+
+
+@dataclass(frozen=True)
+class Point:
+    setting: Setting
+    # What the config wrote for each key of the grid, such as "n/2" or "auto".
+    rules: Mapping[str, str | None] = field(hash=False)
+    runs: int
+    divisor: float | None  # the value of `normalize`
+
+    @cached_property
+    def series(self) -> dict[str, str | None]:
+        """All that tells this point's series from another of its experiment."""
+        return {name: rule for name, rule in self.rules.items() if name != "n"}
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    name: str
+    points: tuple[Point, ...]
+    normalize: str | None
+    trace: bool
+    save_population: bool
+
+    @cached_property
+    def distinct(self) -> tuple[Point, ...]:
+        """One point per setting: two rules may give the same one."""
+        first: dict[Setting, Point] = {}
+        for point in self.points:
+            first.setdefault(point.setting, point)
+        return tuple(first.values())
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    name: str
+    text: str  # of the config
+    experiments: tuple[Experiment, ...]
+
+    @property
+    def replicates(self) -> int:
+        return sum(point.runs for each in self.experiments for point in each.distinct)

@@ -1,0 +1,123 @@
+"""From a config to a report: load, plan, compute and write. The command and the API share it."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any, Protocol
+
+from harness.analysis.results import Results
+from harness.base.errors import HarnessError, raise_failures
+from harness.base.interrupts import Interrupted, Interrupts
+from harness.config.load import load
+from harness.execution.choose import choose_executor, drawing_processes, job_count
+from harness.execution.compute import Result, compute
+from harness.execution.plan import Work, plan
+from harness.exports.dialects import DIALECTS
+from harness.exports.report import Report
+from harness.model.study import Study
+from harness.storage.folder import Folder, open_folder
+from harness.storage.store import Store
+
+Config = str | Path | Mapping[str, Any]
+Advance = Callable[[list[Result]], None]
+
+# Every report needs these. They load while the workers run, one at a time to stay responsive.
+_REPORT_LIBRARIES = ("scipy.special", "scipy.sparse", "scipy.optimize", "scipy.stats")
+
+
+@dataclass
+class Options:
+    out: Path | None = None  # without it, nothing is written
+    jobs: int | None = None
+    backend: str = "processes"
+    scheduler: str | None = None
+    fresh: bool = False  # it is cleared once the stored results are moved away
+    figures: bool = True
+    csv: str = "comma"
+    command: str | None = None  # for the manifest
+
+
+class Listener(Protocol):
+    """What a front door shows of a run."""
+
+    def warn(self, message: str, /) -> None: ...
+
+    def computing(
+        self, study: Study, works: list[Work], jobs: int, scheduler: str | None, /
+    ) -> AbstractContextManager[Advance]:
+        """Entered also if there is no work."""
+
+    def analysed(self, report: Report, /) -> None: ...
+
+    def written(self, results: Results, folder: Path, /) -> None: ...
+
+
+def load_study(config: Config, options: Options, interrupts: Interrupts) -> Study:
+    with interrupts.raising():
+        return load(config, local=options.scheduler is None)
+
+
+def run_study(
+    study: Study, options: Options, listener: Listener, interrupts: Interrupts
+) -> Results:
+    """The store is closed by the end, so the results have their records but not their arrays."""
+    with ExitStack() as stack:
+        folder, failures = None, list[str]()
+        if options.out is None:
+            store = stack.enter_context(closing(Store(None)))
+        else:
+            path = options.out.expanduser()
+            folder = stack.enter_context(open_folder(path, options.fresh, listener.warn))
+            store, options.fresh = folder.store, False
+        with _noting(failures):  # what was stored until then still gets its report
+            failures += _compute(study, store, options, listener, interrupts)
+        with _noting(failures):
+            with interrupts.raising(tolerated=1):
+                results = Results(study, store)
+            if folder:
+                _report(results, folder, options, listener, interrupts)
+        raise_failures([*failures, *(folder.failures if folder else ())])
+        return results
+
+
+@contextmanager
+def _noting(failures: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except HarnessError as error:
+        failures.append(str(error))
+
+
+def _compute(
+    study: Study, store: Store, options: Options, listener: Listener, interrupts: Interrupts
+) -> list[str]:
+    works = plan(study, store)
+    jobs = 1 if options.scheduler else job_count(works, options.jobs, listener.warn)
+    libraries = list(_REPORT_LIBRARIES) if options.out else []
+    with listener.computing(study, works, jobs, options.scheduler) as show:
+        if not works:
+            return []
+
+        def advance(results: list[Result]) -> None:
+            show(results)
+            if libraries and not interrupts.received:
+                import_module(libraries.pop(0))
+
+        executor = choose_executor(works, jobs, options.backend, options.scheduler)
+        return compute(works, executor, store, lambda: interrupts.received, advance)
+
+
+def _report(
+    results: Results, folder: Folder, options: Options, listener: Listener, interrupts: Interrupts
+) -> None:
+    with interrupts.raising(tolerated=1):
+        report = Report(results, folder, DIALECTS[options.csv], options.command)
+        report.write_essentials()
+    with suppress(Interrupted), interrupts.raising():
+        report.write_analyses()
+        listener.analysed(report)
+        if options.figures:
+            report.write_documents(drawing_processes(options.jobs, options.backend))
+    listener.written(results, folder.path)

@@ -1,1 +1,0 @@
-"""Tables and documents made from the stored results."""

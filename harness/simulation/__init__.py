@@ -1,0 +1,1 @@
+"""One replicate on the kernels, and what it is expected to cost."""

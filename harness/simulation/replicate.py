@@ -1,0 +1,110 @@
+"""Runs one seeded replicate on the kernels, and records it."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harness.base.errors import HarnessError
+from harness.base.native import kernels
+from harness.model import limits
+from harness.model.recorded import Record
+from harness.model.setting import Setting, StartFile
+
+# Eight points to each doubling of the iterations: fewer than 500 in the longest run.
+TRACE_TIMES = (*sorted({round(2 ** (step / 8)) for step in range(62 * 8)}), limits.ITERATIONS)
+_MILESTONES = ("t_feasible", "t_all_lo", "t_cover", "t_optimal", "imbalance_at_cover")
+
+
+class Abandoned(Exception):
+    """The caller no longer wants the replicate."""
+
+
+@dataclass(frozen=True)
+class Trace:
+    points: NDArray[np.int64]  # a row of TRACE_FIELDS per point
+    imbalances: NDArray[np.int64]  # of each position, at the end
+
+
+class Simulation:
+    """Replicates of settings that differ only in `stop`. Each is run once for all of them."""
+
+    def __init__(self, settings: Sequence[Setting], trace: bool = False) -> None:
+        self.settings = sorted(settings, key=lambda each: kernels.STOPS[each.stop])
+        setting = self.settings[0]
+        problem = setting.make_problem()
+        start: Sequence[int] | None = None
+        if isinstance(setting.start, StartFile):
+            start = setting.start.strings
+        elif setting.start == "worst":
+            start = problem.worst_start()
+        measure = kernels.MEASURES[setting.measure]()
+        self._run = kernels.ENGINES[setting.engine](problem, measure, setting.flip_counts(), start)
+        self._tracing = trace
+        self._points: dict[int, tuple[int, int, int]] = {}
+
+    def replicate(
+        self, number: int, abandon: Callable[[], bool] = lambda: False
+    ) -> Iterator[tuple[Setting, Record]]:
+        """Yields at each setting's stop, where `population` and `trace` describe that moment."""
+        run, seconds = self._run, 0.0
+        began = time.perf_counter()
+        try:
+            run.restart(self.settings[0].replicate_seed(number))
+            self._points = {0: run.census()} if self._tracing else {}
+            for setting in self.settings:
+                if self._tracing:
+                    self._advance_tracing(setting, abandon)
+                while not run.advance(setting.stop, setting.limit):
+                    if abandon():
+                        raise Abandoned
+                record = self._record(setting)
+                seconds += time.perf_counter() - began
+                yield setting, record | {"replicate": number, "microseconds": round(seconds * 1e6)}
+                began = time.perf_counter()
+        except kernels.FunctionError as error:
+            what, string = error.args
+            problem = self.settings[0].problem
+            message = f"on the input {string}, the problem {problem} {what}. Mend the function"
+            raise HarnessError(message) from error.__cause__
+
+    def _record(self, setting: Setting) -> Record:
+        size, _, imbalance = self._run.census()
+        times = self._run.milestones()
+        return dict(
+            zip(_MILESTONES, times, strict=True),
+            finished=int(setting.stop == "budget" or times[kernels.STOPS[setting.stop]] >= 0),
+            iterations=self._run.iterations,
+            imbalance=imbalance,
+            population_size=size,
+        )
+
+    def _advance_tracing(self, setting: Setting, abandon: Callable[[], bool]) -> None:
+        run = self._run
+        for mark in TRACE_TIMES:
+            limit, done = min(mark, setting.limit), mark < run.iterations
+            while not done:
+                before = run.milestones()
+                done = run.advance(setting.stop, limit)
+                if done or run.milestones() != before:
+                    self._points[run.iterations] = run.census()
+                if abandon():
+                    raise Abandoned
+            if run.iterations < mark:
+                return
+
+    def population(self) -> NDArray[np.uint8]:
+        """The members in lexicographic order, eight positions to a byte, lowest bit first."""
+        members = self._run.members()
+        flipped = np.packbits(np.unpackbits(np.arange(256, dtype=np.uint8)), bitorder="little")
+        return members[np.lexsort(flipped[members].T[::-1])]
+
+    def trace(self) -> Trace:
+        points = np.array([(time, *census) for time, census in self._points.items()], np.int64)
+        return Trace(points, self._run.imbalances().astype(np.int64))
+
+
+def unpack_population(packed: NDArray[np.uint8], n: int) -> NDArray[np.int8]:
+    return np.unpackbits(packed, axis=1, count=n, bitorder="little").view(np.int8)

@@ -1,0 +1,80 @@
+import dataclasses
+import doctest
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+from command import ROOT, read_csv, timeless
+
+import harness
+from harness.analysis.runs import COLUMNS
+
+
+def test_the_public_names():
+    assert all(getattr(harness, name) for name in harness.__all__)
+    assert [each.name for each in dataclasses.fields(harness.Result)] == [
+        *COLUMNS,
+        "population",
+        "trace",
+    ]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/problems.md"])
+def test_the_examples_in_the_docs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = (ROOT / page).read_text(encoding="utf-8").replace("```", "")
+    result = doctest.DocTestRunner().run(
+        doctest.DocTestParser().get_doctest(text, {}, page, page, 0)
+    )
+    assert (result.failed, result.attempted > 0) == (0, True)
+
+
+def test_any_row_is_replayed_exactly(tmp_path):
+    config = {
+        "problem": ["lotz_k", "ojzj", "oneminmax"],
+        "n": np.array([9, 35]),
+        "k": 2,
+        "mutation": ("standard", "heavy_tailed"),
+        "rate": "ln(n)/n",
+        "max_iterations": 20_000,
+        "seed": 2**70 + 1,
+        "runs": 2,
+    }
+    rows = harness.run(config, out=tmp_path, backend="threads", figures=False)
+    frame = pd.read_csv(tmp_path / "runs.csv")
+    for source in (rows, read_csv(tmp_path / "runs.csv"), frame.to_dict("records")):
+        results = [harness.simulate(**row) for row in source]
+        replayed = [{column: getattr(each, column) for column in COLUMNS} for each in results]
+        assert timeless(replayed) == timeless(rows)
+    for each in results:
+        assert each.population.shape == (each.population_size, each.n)
+        assert harness.diversity(each.population).total == each.imbalance
+
+
+def test_diversity_of_any_population():
+    population = np.random.default_rng(0).integers(2, size=(300, 20)).astype(np.int8)
+    measures = harness.diversity(population)
+    assert measures.hamming == sum((x != y).sum() for x, y in itertools.combinations(population, 2))
+    small = harness.diversity([[1, 1, 0], [1, 0, 0], [1, 0, 1]])
+    assert (small.imbalances.tolist(), small.total, small.sorted) == ([3, 1, 1], 5, (3, 1, 1))
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: harness.simulate(n=[8, 9], k=4), "one value for each key"),
+        (lambda: harness.simulate(n=8, k=4, replicate=-1), "`replicate`"),
+        (lambda: harness.simulate(n=8, k=4, mesure="total"), 'Did you mean "measure"'),
+        (lambda: harness.simulate(n=8, k=4, seed=2.0**60), "lost digits"),
+        (lambda: harness.run("quick", backend="thread"), 'Did you mean "threads"'),
+        (lambda: harness.simulate(n=8, k=4, iterations=9), 'Did you mean "max_iterations"'),
+        (lambda: harness.run("quick", jobs=0), "jobs must be"),
+        (lambda: harness.front_size(8, 9), "between 2 and n"),
+        (lambda: harness.diversity([[0, 2]]), "only 0 and 1"),
+        (lambda: harness.diversity([[0, 1], [1]]), "equal length"),
+    ],
+)
+def test_bad_arguments(call, message):
+    with pytest.raises(harness.ConfigError, match=message):
+        call()

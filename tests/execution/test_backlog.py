@@ -1,0 +1,59 @@
+"""Chunking, ordering and handing in."""
+
+from contextlib import closing
+
+import numpy as np
+
+from harness.config.load import load
+from harness.execution import worker
+from harness.execution.backlog import Backlog
+from harness.execution.plan import plan
+from harness.execution.worker import Outcome, Task, run_task
+from harness.storage.store import Store
+
+
+def works(config):
+    with closing(Store(None)) as store:
+        return plan(load(config), store)
+
+
+def test_long_work_comes_first_and_tiny_runs_are_chunked():
+    tasks = Backlog(works({"n": [8, 2048], "k": 4, "runs": 100})).next_round(2)
+    assert [(task.settings[0].n, len(task.replicates)) for task in tasks] == [(2048, 1)] * 100 + [
+        (8, 100)
+    ]
+
+
+def test_the_papers_second_experiment_reuses_the_first():
+    assert sum(len(work.replicates) for work in works("paper")) == 20 * 5 * 128
+
+
+def test_a_task_hands_in_early_and_its_rest_is_run_later(monkeypatch):
+    monkeypatch.setattr(worker, "HOLD_SECONDS", -1)
+    backlog, done = Backlog(works({"n": 8, "k": 4, "runs": 20})), []
+    while tasks := backlog.next_round(1):
+        for task in tasks:
+            outcome = run_task(task)
+            assert outcome.done == 1
+            backlog.settle(outcome)
+            done += outcome.records[0]["replicate"].tolist()
+    assert sorted(done) == list(range(20))
+
+
+def test_only_the_replicate_that_crashes_is_given_up():
+    backlog, done = Backlog(works({"n": 8, "k": 4, "runs": 40})), []
+    while tasks := backlog.next_round(2):
+        crash = any(17 in task.replicates for task in tasks)
+        for task in tasks:
+            count = 0 if crash else len(task.replicates)
+            backlog.settle(Outcome(task.id, count, crashed=crash))
+            done += task.replicates[:count].tolist()
+    assert sorted(done) == [number for number in range(40) if number != 17]
+    assert [failure.split(" of ")[0] for failure in backlog.failures] == ["replicate 17"]
+
+
+def test_a_cancelled_task_returns_nothing():
+    (work,) = works({"n": 64, "k": 64, "stop": "budget", "max_iterations": "2^60"})
+    calls = iter([False, False, True])
+    outcome = run_task(Task(0, work.settings, np.arange(2), frozenset()), lambda: next(calls))
+    assert (outcome.done, outcome.failure, len(outcome.records[0])) == (0, None, 0)

@@ -1,0 +1,97 @@
+"""Against a real Dask scheduler and worker processes on 127.0.0.1."""
+
+import socket
+import sys
+
+import psutil
+import pytest
+from command import as_text, read_csv, run, start, stored, timeless, until, wait
+from distributed import Client, LocalCluster
+
+import harness
+from harness.execution import cluster
+
+CONFIG = {"n": [12, 48], "k": "n/2", "runs": 900}
+TEXT = "n = [12, 48]\nk = 'n/2'\nruns = 900\nname = 'experiment'"
+
+
+def local_cluster(workers):
+    return LocalCluster(
+        host="127.0.0.1",
+        n_workers=workers,
+        threads_per_worker=1,
+        processes=True,
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        silence_logs=50,
+    )
+
+
+@pytest.fixture
+def client():
+    with local_cluster(2) as workers, Client(workers, set_as_default=False) as client:
+        yield client
+
+
+def test_same_rows_though_a_worker_is_killed(tmp_path, client):
+    victim = min(client.run(lambda: psutil.Process().pid).values())
+    process = start(tmp_path, TEXT, "--no-figures", "--scheduler", client.scheduler.address)
+    until(lambda: stored(tmp_path) or process.poll() is not None)
+    assert stored(tmp_path) < 1800
+    psutil.Process(victim).kill()
+    wait(process)
+    local = as_text(harness.run(CONFIG, backend="threads"))
+    assert timeless(read_csv(tmp_path / "out/runs.csv")) == timeless(local)
+
+
+def test_an_interrupt_frees_the_workers(tmp_path, client):
+    def busy():
+        return sum(client.run(lambda dask_worker: len(dask_worker.active_keys)).values())
+
+    endless = "n = 64\nk = 64\nstop = 'budget'\nmax_iterations = '2^60'"
+    process = start(tmp_path, endless, "--scheduler", client.scheduler.address)
+    until(lambda: busy() == 2)
+    process.terminate()
+    assert "To go on" in wait(process, 143)
+    until(lambda: busy() == 0)
+
+
+def test_a_scheduler_that_goes_away(tmp_path):
+    with local_cluster(1) as workers:
+        process = start(tmp_path, TEXT, "--no-figures", "--scheduler", workers.scheduler_address)
+        until(lambda: stored(tmp_path))
+    assert "run the command again" in wait(process, 1)
+    assert len(read_csv(tmp_path / "out/runs.csv")) == stored(tmp_path) > 0
+
+
+def test_workers_with_other_kernels_are_refused(tmp_path, client):
+    def pretend():
+        from harness.base.native import kernels
+
+        kernels.SOURCE_HASH = "0123"
+
+    client.run(pretend)
+    output = run(tmp_path, TEXT, "--scheduler", client.scheduler.address, status=1)
+    assert "another version of the harness (1" in output
+    assert stored(tmp_path) == 0
+
+
+def test_no_workers(monkeypatch):
+    monkeypatch.setattr(cluster, "WORKER_SECONDS", 0.3)
+    with local_cluster(0) as empty, pytest.raises(harness.HarnessError, match="no workers"):
+        harness.run(CONFIG, scheduler=empty.scheduler_address)
+
+
+def test_an_unreachable_scheduler(monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.5)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))  # ours, and not listening
+        with pytest.raises(harness.HarnessError, match="cannot reach a Dask scheduler"):
+            harness.run(CONFIG, scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
+
+
+def test_without_dask_installed(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    monkeypatch.delitem(sys.modules, "harness.execution.cluster")
+    with pytest.raises(harness.HarnessError, match=r"\[cluster\]"):
+        harness.run(CONFIG, scheduler="unused")

@@ -1,0 +1,12 @@
+from pathlib import Path
+
+import pytest
+import released
+
+RECORDED = (Path(__file__).parents[1] / "data" / "released.csv").read_text().splitlines()
+
+
+@pytest.mark.parametrize(("problem", "k"), released.PROBLEMS)
+def test_released_configs_give_the_same_rows(problem, k):
+    expected = [line for line in RECORDED if line.split(",")[:3:2] == [problem, str(k or "")]]
+    assert list(released.lines(problem, k)) == expected
