@@ -57,6 +57,8 @@ class Result:
     population: NDArray[np.int8] = field(repr=False)  # a 0/1 row per member
     # On request, rows of iteration, population size, front vectors covered and total imbalance.
     trace: NDArray[np.int64] | None = field(repr=False)
+    mean_distance: float | None = None
+    max_imbalance: int | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from harness.analysis.results import Results, Sample
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
 from harness.model.recorded import STORED, is_known
 from harness.model.setting import Setting
-from harness.model.table import Row
+from harness.model.table import Cell, Row
 
 COLUMNS = (
     *("experiment", *LEADING_COLUMNS, "replicate", "finished", "iterations"),
@@ -26,12 +27,18 @@ def constant_cells(experiment: str, setting: Setting) -> Row:
     return own | setting.cells()
 
 
+def known_cells(column: NDArray[np.generic]) -> list[Cell]:
+    """A field of some records, with None for what is unknown."""
+    cells = column.astype(object)
+    cells[~is_known(column)] = None
+    return list(cells)
+
+
 def sample_rows(experiment: str, sample: Sample) -> Iterator[Row]:
     template = dict.fromkeys(COLUMNS) | constant_cells(experiment, sample.setting)
     columns = {"seconds": sample.values("seconds").tolist()}
     for name in (each.name for each in STORED if each.name in template):
-        values = sample.field(name)
-        columns[name] = np.where(is_known(values), values.astype(object), np.array(None)).tolist()
+        columns[name] = known_cells(sample.field(name))
     for cells in zip(*columns.values(), strict=True):
         yield template | dict(zip(columns, cells, strict=True))
 

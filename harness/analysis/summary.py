@@ -1,6 +1,7 @@
 """summary.csv: a row per experiment, setting and rule for k."""
 
 import math
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -10,20 +11,29 @@ from harness.model.recorded import QUANTITIES, RUNTIMES, Summary, Values
 from harness.model.study import Experiment, Point
 from harness.model.table import Row, Table, rule_cell
 
-_DESCRIBED = [x for x, each in QUANTITIES.items() if each.summary is Summary.FULL]
-_AVERAGED = [x for x, each in QUANTITIES.items() if each.summary is Summary.MOMENTS]
 _QUANTILES = {"min": 0.0, "q1": 0.25, "median": 0.5, "q3": 0.75, "max": 1.0}
 _MOMENTS = ("mean", "std")
+_SPREAD = (*_QUANTILES, "ci_low", "ci_high")
+_DESCRIBED = [x for x, each in QUANTITIES.items() if each.summary is Summary.FULL]
+_AVERAGED = [x for x, each in QUANTITIES.items() if each.summary is Summary.MOMENTS]
+
+
+def _columns(quantities: Iterable[str], statistics: Sequence[str], added: bool) -> list[str]:
+    chosen = [x for x in quantities if QUANTITIES[x].added == added]
+    return [f"{x}_{statistic}" for x in chosen for statistic in statistics]
+
 
 COLUMNS = (
     *("experiment", *LEADING_COLUMNS, "k_rule", "runs", "finished"),
-    *(f"{x}_{moment}" for x in (*_DESCRIBED, "seconds") for moment in _MOMENTS),
+    *_columns([*_DESCRIBED, "seconds"], _MOMENTS, False),
     "normalize",
-    *(f"{x}_norm_{moment}" for x in RUNTIMES for moment in _MOMENTS),
+    *_columns(RUNTIMES, ("norm_mean", "norm_std"), False),
     *("success_rate", "ert"),
-    *(f"{x}_{name}" for x in _DESCRIBED for name in (*_QUANTILES, "ci_low", "ci_high")),
-    *(f"{x}_{moment}" for x in _AVERAGED for moment in _MOMENTS),
+    *_columns(_DESCRIBED, _SPREAD, False),
+    *_columns(_AVERAGED, _MOMENTS, False),
     *("optimal_imbalance", *TRAILING_COLUMNS, "engine", "planned_runs"),
+    *_columns(_DESCRIBED, (*_MOMENTS, *_SPREAD), True),
+    *_columns(_AVERAGED, _MOMENTS, True),
     *APPENDED_COLUMNS,
 )
 

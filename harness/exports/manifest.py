@@ -10,7 +10,7 @@ from harness.analysis.results import Results
 from harness.base import machine
 from harness.base.native import kernels
 from harness.model.study import Experiment
-from harness.storage.store import FORMAT
+from harness.storage.schema import FORMAT
 from harness.user.problem import UserProblem
 
 

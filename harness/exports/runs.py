@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from harness.analysis.results import Results, Sample
-from harness.analysis.runs import COLUMNS, constant_cells
+from harness.analysis.runs import COLUMNS, constant_cells, known_cells
 from harness.exports.dialects import LARGEST_EXACT, Dialect
 
 _BLOCK = 2**14
@@ -32,16 +32,13 @@ def _lines(experiment: str, sample: Sample, dialect: Dialect) -> str:
             columns += [part.tolist() for part in np.divmod(sample.field("microseconds"), 10**6)]
         else:
             values = sample.field(name)
-            low, high = int(values.min()), int(values.max())
-            if low == high:
-                template.append(dialect.cell(low if low >= 0 else None))
-            elif low >= 0 and high <= LARGEST_EXACT:
+            if values.dtype.kind == "i" and values.min() >= 0 and values.max() <= LARGEST_EXACT:
                 template.append("%d")
                 columns.append(values.tolist())
             else:
                 template.append("%s")
                 distinct, places = np.unique(values, return_inverse=True)
-                cells = [dialect.cell(value if value >= 0 else None) for value in distinct.tolist()]
+                cells = list(map(dialect.cell, known_cells(distinct)))
                 columns.append(np.array(cells, object)[places].tolist())
     line = dialect.delimiter.join(template) + "\n"
     return "".join(map(line.__mod__, zip(*columns, strict=True)))

@@ -46,6 +46,8 @@ _QUANTITIES = (
     Quantity("imbalance", "Total imbalance", Summary.MOMENTS),
     Quantity("population_size", "Population size", Summary.MOMENTS),
     Quantity("microseconds", "Microseconds"),
+    Quantity("mean_distance", "Mean Hamming distance / n", Summary.FULL, real=True, added=True),
+    Quantity("max_imbalance", "Largest imbalance", Summary.MOMENTS, added=True),
     Quantity(
         "t_diversify",
         "Iterations from the cover to the optimal diversity",

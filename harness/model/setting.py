@@ -70,6 +70,11 @@ class Setting:
         return json.dumps([self.stream, self.engine_version, code])
 
     @cached_property
+    def lineage(self) -> tuple[str, ...]:
+        """Settings of one study that agree in this are the same runs."""
+        return (self.process,)
+
+    @cached_property
     def key(self) -> str:
         """All that the setting's rows depend on. Stores hold it, so its form is fixed."""
         return json.dumps([self.process, self.stop, self.max_iterations])

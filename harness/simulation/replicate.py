@@ -1,5 +1,6 @@
 """Runs one seeded replicate on the kernels, and records it."""
 
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -72,13 +73,15 @@ class Simulation:
 
     def _record(self, setting: Setting) -> Record:
         size, _, imbalance = self._run.census()
-        times = self._run.milestones()
+        times, imbalances = self._run.milestones(), self._run.imbalances()
         return dict(
             zip(_MILESTONES, times, strict=True),
             finished=int(setting.stop == "budget" or times[kernels.STOPS[setting.stop]] >= 0),
             iterations=self._run.iterations,
             imbalance=imbalance,
             population_size=size,
+            mean_distance=_mean_distance(imbalances, size),
+            max_imbalance=int(imbalances.max()),
         )
 
     def _advance_tracing(self, setting: Setting, abandon: Callable[[], bool]) -> None:
@@ -104,6 +107,15 @@ class Simulation:
     def trace(self) -> Trace:
         points = np.array([(time, *census) for time, census in self._points.items()], np.int64)
         return Trace(points, self._run.imbalances().astype(np.int64))
+
+
+def _mean_distance(imbalances: NDArray[np.int32], size: int) -> float:
+    """A position with imbalance b tells (size² - b²) / 4 pairs apart. One member has no pairs."""
+    if size < 2:
+        return math.nan
+    most = len(imbalances) * size**2
+    exact = imbalances.astype(np.int64 if most < 2**63 else object)
+    return (most - int(exact.dot(exact))) / (2 * len(imbalances) * size * (size - 1))
 
 
 def unpack_population(packed: NDArray[np.uint8], n: int) -> NDArray[np.int8]:

@@ -11,29 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness.base.errors import HarnessError
-from harness.model.recorded import RECORD, STORED, Records
+from harness.model.recorded import RECORD, STORED, Records, is_known
 from harness.model.setting import Setting
-
-FORMAT = 1
-APPLICATION_ID = 0x45444F48  # "EDOH"
+from harness.storage.schema import APPLICATION_ID, FORMAT, upgrade
 
 _FIELDS = [each.name for each in STORED]
-_SCHEMA = f"""
-    BEGIN;
-    PRAGMA application_id = {APPLICATION_ID};
-    PRAGMA user_version = {FORMAT};
-    CREATE TABLE settings (id INTEGER PRIMARY KEY, key TEXT UNIQUE NOT NULL, description TEXT);
-    CREATE TABLE replicates (
-        setting INTEGER, {", ".join(f"{name} INTEGER NOT NULL" for name in _FIELDS)},
-        checksum INTEGER NOT NULL, PRIMARY KEY (setting, replicate)
-    ) WITHOUT ROWID;
-    CREATE TABLE arrays (
-        setting INTEGER, kind TEXT, replicate INTEGER, data BLOB NOT NULL,
-        PRIMARY KEY (setting, kind, replicate)
-    );
-    CREATE TABLE exports (name TEXT, digest TEXT, state TEXT, PRIMARY KEY (name, digest));
-    COMMIT;
-"""
 
 
 class UnreadableStore(HarnessError):
@@ -69,17 +51,16 @@ class Store:
                 "SELECT count(*) FROM sqlite_master",
             )
         )
-        if application == version == tables == 0:
-            self._db.executescript(_SCHEMA)
-        elif application != APPLICATION_ID:
+        if application != APPLICATION_ID and (application or version or tables):
             raise self._damaged("another program wrote it")
-        elif version > FORMAT:
+        if version > FORMAT:
             raise UnreadableStore(
                 f"{self.path} has format {version}, from a newer release; this one reads up to "
                 f"format {FORMAT}. Upgrade, or choose another folder with --out."
             )
-        elif (verdict := self._db.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
+        if (verdict := self._db.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
             raise self._damaged(verdict.splitlines()[-1])
+        upgrade(self._db, version)
 
     def close(self) -> None:
         self._db.close()
@@ -130,7 +111,8 @@ class Store:
         key = self._id(setting)
         columns = [*(records[name] for name in _FIELDS), _checksums(setting, records)]
         self._db.executemany(
-            f"INSERT OR IGNORE INTO replicates VALUES ({key}{', ?' * len(columns)})",
+            f"INSERT OR IGNORE INTO replicates (setting, {', '.join(_FIELDS)}, checksum) "
+            f"VALUES ({key}{', ?' * len(columns)})",
             zip(*(column.tolist() for column in columns), strict=True),
         )
         self._db.executemany(
@@ -160,7 +142,7 @@ class Store:
             try:
                 rows = np.fromiter(cursor, np.dtype([*RECORD.descr, ("checksum", "i8")]))
             except (TypeError, ValueError):
-                raise self._damaged("a value is not an integer") from None
+                raise self._damaged("a value is not a number") from None
         if (rows["checksum"] != _checksums(setting, rows)).any():
             raise self._damaged(f"a row of {setting} does not match its checksum")
         return rows[_FIELDS]
@@ -192,7 +174,10 @@ class Store:
 def _checksums(setting: Setting, records: Records) -> NDArray[np.int64]:
     """SQLite checks its structure, but would not notice a changed number."""
     state = np.full(len(records), zlib.crc32(setting.key.encode()), np.uint64)
-    for name in _FIELDS:
-        state = (state ^ records[name].astype(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
-        state ^= state >> np.uint64(29)
+    for each in STORED:
+        column = records[each.name]
+        mixed = (state ^ column.view(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
+        mixed ^= mixed >> np.uint64(29)
+        # A row keeps its checksum when a column is added, which it leaves unknown.
+        state = np.where(is_known(column), mixed, state) if each.added else mixed
     return (state >> np.uint64(33)).astype(np.int64)

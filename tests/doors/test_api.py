@@ -1,6 +1,7 @@
 import dataclasses
 import doctest
 import itertools
+import math
 
 import numpy as np
 import pandas as pd
@@ -13,11 +14,8 @@ from harness.analysis.runs import COLUMNS
 
 def test_the_public_names():
     assert all(getattr(harness, name) for name in harness.__all__)
-    assert [each.name for each in dataclasses.fields(harness.Result)] == [
-        *COLUMNS,
-        "population",
-        "trace",
-    ]
+    fields = {each.name for each in dataclasses.fields(harness.Result)}
+    assert fields == {*COLUMNS, "population", "trace"}
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/problems.md"])
@@ -49,7 +47,14 @@ def test_any_row_is_replayed_exactly(tmp_path):
         assert timeless(replayed) == timeless(rows)
     for each in results:
         assert each.population.shape == (each.population_size, each.n)
-        assert harness.diversity(each.population).total == each.imbalance
+        measures, pairs = harness.diversity(each.population), math.comb(each.population_size, 2)
+        assert (measures.total, measures.sorted[0]) == (each.imbalance, each.max_imbalance)
+        assert each.mean_distance == measures.hamming / (pairs * each.n)
+
+
+def test_a_lone_member_has_no_mean_distance():
+    result = harness.simulate(n=8, k=2, max_iterations=0)
+    assert (result.population_size, result.mean_distance, result.max_imbalance) == (1, None, 1)
 
 
 def test_diversity_of_any_population():

@@ -158,7 +158,7 @@ def test_workbook(out):
     ]
     assert list(dict.fromkeys(row["experiment"] for row in cells)) == NAMES
     assert cells[0]["seed"] == "12345678901234567890"
-    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A2", "A1:Y33")
+    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A2", sheet.dimensions)
     assert "f" not in {cell.data_type for each in book for row in each.rows for cell in row}
     assert len(book["charts"]._charts) == len(NAMES)
 

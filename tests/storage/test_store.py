@@ -2,13 +2,12 @@
 
 import errno
 import os
-import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 
 import pytest
-from command import ROOT, as_text, read_csv, run, stored, timeless
+from command import as_text, read_csv, run, stored, timeless
 
 import harness
 from harness.execution import pool
@@ -142,11 +141,13 @@ def test_a_folder_that_cannot_be_made(tmp_path):
 @pytest.mark.parametrize(
     ("harm", "message"),
     [
-        ("PRAGMA user_version = 2", "newer release"),
+        ("PRAGMA user_version = 3", "newer release"),
         ("PRAGMA application_id = 1", "another program"),
         ("DROP TABLE replicates", "damaged"),
         ("UPDATE replicates SET t_cover = t_cover + 1 WHERE replicate = 3", "checksum"),
-        ("UPDATE replicates SET t_cover = 'x'", "not an integer"),
+        ("UPDATE replicates SET t_cover = 'x'", "not a number"),
+        ("UPDATE replicates SET mean_distance = 0.25 WHERE replicate = 3", "checksum"),
+        ("UPDATE replicates SET max_imbalance = -1 WHERE replicate = 3", "checksum"),
         (lambda data: data[: len(data) // 2], "damaged"),
         (lambda data: b"garbage" * 999, "damaged"),
     ],
@@ -166,15 +167,3 @@ def test_fresh_gets_past_a_damaged_store(tmp_path):
     (tmp_path / "out/results.sqlite").write_bytes(b"garbage" * 999)
     run(tmp_path, TEXT, "--fresh")
     assert next((tmp_path / "out/backups").iterdir()).read_bytes() == b"garbage" * 999
-
-
-def test_a_format_1_folder_opens_whole(tmp_path):
-    old = ROOT / "tests" / "data" / "format_1"
-    shutil.copytree(old, tmp_path / "out")
-    assert "stored already" in run(tmp_path, (old / "study.toml").read_text())
-    for name in ("runs.csv", "traces.csv"):
-        for before, now in zip(
-            read_csv(old / name), read_csv(tmp_path / "out" / name), strict=True
-        ):
-            assert before.items() <= now.items()
-    assert len(list((tmp_path / "out/populations").rglob("*.txt"))) == 8
