@@ -8,13 +8,13 @@ SOURCE_HASH: str
 SEED_BYTES: int
 
 class Problem:
-    has_k: ClassVar[bool]
-    skippable: ClassVar[bool]
+    parameters: ClassVar[tuple[str, ...]]
     cover_flips: int
     diversity_flips: int
     front_size: int
+    objectives: int
     cells: int
-    def __init__(self, n: int, k: int = ...) -> None: ...
+    def __init__(self, n: int, **parameters: Any) -> None: ...
     def optimal_imbalances(self) -> NDArray[np.int64] | None: ...
     def worst_start(self) -> list[int] | None: ...
     def typical_iterations(self) -> tuple[float, float]: ...
@@ -37,15 +37,26 @@ class _Mutation(Protocol):
     parameter: str | None
     def flip_counts(self, n: int, parameter: float | None, /) -> NDArray[np.float64]: ...
 
+class Variation:
+    flip_counts: NDArray[np.float64]
+    crossover: float
+    def __init__(self, flip_counts: NDArray[np.float64], crossover: float = ...) -> None: ...
+
+class TieBreak:
+    measure: Measure
+    ties: str
+    def __init__(self, measure: Measure, ties: str = ...) -> None: ...
+
 class Run:
     version: ClassVar[int]
     iterations: int
     def __init__(
         self,
         problem: Problem,
-        measure: Measure,
-        flip_counts: NDArray[np.float64],
+        variation: Variation,
+        tie_break: TieBreak,
         start: Sequence[int] | None = ...,
+        **parameters: Any,
     ) -> None: ...
     def restart(self, seed: bytes) -> None: ...
     def advance(self, stop: str, limit: int) -> bool: ...
@@ -53,9 +64,17 @@ class Run:
     def census(self) -> tuple[int, int, int]: ...
     def imbalances(self) -> NDArray[np.int32]: ...
     def members(self) -> NDArray[np.uint8]: ...
+    def objectives(self) -> NDArray[np.float64]: ...
 
+class _Algorithm(Protocol):
+    engines: dict[str, type[Run]]
+    parameters: tuple[str, ...]
+    ties: tuple[str, ...]
+    def skippable(self, problem: Problem, variation: Variation, tie_break: TieBreak) -> bool: ...
+
+ALGORITHMS: dict[str, _Algorithm]
 PROBLEMS: dict[str, type[Problem]]
 MUTATIONS: dict[str, _Mutation]
 MEASURES: dict[str, type[Measure]]
-ENGINES: dict[str, type[Run]]
+TIES: tuple[str, ...]
 STOPS: dict[str, int]

@@ -1,29 +1,39 @@
-"""Algorithm 1 and its components, as one module so that the compiler can inline across files."""
+"""The algorithms and their components, as one module so that the compiler inlines across files."""
 
-include "bits.pxi"
-include "random.pxi"
-include "distribution.pxi"
-include "batch.pxi"
-include "components.pxi"
-include "balance.pxi"
-include "population.pxi"
-include "sweep.pxi"
-include "run.pxi"
-include "step.pxi"
+# Each component adds itself to its table, so one line below registers it.
+ALGORITHMS = {}
+PROBLEMS = {}
+MUTATIONS = {}
+MEASURES = {}
 
-# One line registers a component.
+include "base/bits.pxi"
+include "base/random.pxi"
+include "base/distribution.pxi"
+include "base/batch.pxi"
+include "base/variation.pxi"
+include "base/problem.pxi"
+include "base/measure.pxi"
+include "base/balance.pxi"
+include "base/tie_break.pxi"
+include "base/population.pxi"
+include "base/run.pxi"
+
 include "problems/lotz_k.pxi"
 include "problems/lotz.pxi"
 include "problems/oneminmax.pxi"
 include "problems/cocz.pxi"
 include "problems/ojzj.pxi"
 include "problems/function.pxi"
+
 include "mutations/standard.pxi"
 include "mutations/one_bit.pxi"
 include "mutations/heavy_tailed.pxi"
+
 include "measures/total.pxi"
 include "measures/sorted.pxi"
 include "measures/hamming.pxi"
 include "measures/none.pxi"
 
-include "skip/engine.pxi"
+include "algorithms/gsemo/algorithm.pxi"
+
+include "probes.pxi"

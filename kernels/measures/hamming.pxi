@@ -4,7 +4,7 @@ cdef class Hamming(Measure):
     def __init__(self):
         Measure.__init__(self, steep=4)
 
-    cdef bint accepts(self, const Part* parts, i64 count, const int* surplus) noexcept nogil:
+    cdef i64 gain(self, const Part* parts, i64 count, const int* surplus) noexcept nogil:
         cdef i64 j, gain = 0
         cdef word bits
         for j in range(count):
@@ -15,7 +15,7 @@ cdef class Hamming(Measure):
             bits = parts[j].higher
             while bits and gain >= 0:
                 gain -= take_imbalance(&bits, surplus + parts[j].first) + 1
-        return gain >= 0
+        return gain
 
 
 MEASURES["hamming"] = Hamming

@@ -1,4 +1,4 @@
-# No diversity measure: the offspring wins every tie, as in the plain SEMO and GSEMO.
+# No diversity measure: `ties` alone decides, as in the plain algorithms.
 
 cdef class Blind(Measure):
     def __init__(self):

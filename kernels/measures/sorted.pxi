@@ -4,7 +4,7 @@ cdef class Sorted(Measure):
     def __init__(self):
         Measure.__init__(self, steep=4)
 
-    cdef bint accepts(self, const Part* parts, i64 count, const int* surplus) noexcept nogil:
+    cdef i64 gain(self, const Part* parts, i64 count, const int* surplus) noexcept nogil:
         # The highest level that more positions fall from than rise to, or the reverse, decides.
         cdef i64 j, size, level, gain, ceiling = INT32_MAX
         cdef word bits
@@ -22,10 +22,10 @@ cdef class Sorted(Measure):
                 while bits:
                     size = take_imbalance(&bits, surplus + parts[j].first) + 2
                     if (level < size) & (size < ceiling):
-                        return False
+                        return -1
                     gain -= size == level
             if gain != 0 or level == 0:
-                return gain >= 0
+                return gain
             ceiling = level
 
 

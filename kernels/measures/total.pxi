@@ -4,11 +4,11 @@ cdef class Total(Measure):
     def __init__(self):
         Measure.__init__(self, steep=INT32_MAX)  # every imbalance moves by 2 or stays
 
-    cdef bint accepts(self, const Part* parts, i64 count, const int* surplus) noexcept nogil:
+    cdef i64 gain(self, const Part* parts, i64 count, const int* surplus) noexcept nogil:
         cdef i64 j, gain = 0
         for j in range(count):
             gain += popcount(parts[j].lower) - popcount(parts[j].higher)
-        return gain >= 0
+        return gain
 
 
 MEASURES["total"] = Total

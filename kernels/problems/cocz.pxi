@@ -16,8 +16,8 @@ cdef class Cocz(Problem):
         if n % 2:
             raise ValueError("n must be even")
         cdef i64 size = n // 2 + 1, depth = min(n // 2, 64)
-        Problem.__init__(self, n, 0, objectives=2, front_size=size, cells=1 + (depth + 1) * size)
-        self.shape.depth = depth
+        Problem.__init__(self, n, 0, objectives=2, front_size=size)
+        self.locate, self.cells, self.shape.depth = cocz_locate, 1 + (depth + 1) * size, depth
 
     def optimal_imbalances(self):
         # The second half is OneMinMax.
@@ -26,20 +26,14 @@ cdef class Cocz(Problem):
     def worst_start(self):
         return [ones(count) for count in range(self.n // 2, self.n + 1)]
 
-    cdef i64 cell(self, const word* x, i64 words) noexcept nogil:
-        return cocz_locate(x, words, self.shape)
-
-    cdef i64 sweep(self, Population population, Batch batch, i64 stop) noexcept nogil:
-        return sweep_cells(population, batch, stop, cocz_locate)
-
     cdef int evaluate(self, const word* x, i64 words) except -1 nogil:
         cdef i64 first = ones_in_first_half(x, self.n), total = count_ones(x, words)
         self.fitness[0] = total
         self.fitness[1] = first + self.n // 2 - (total - first)
         return 0
 
-    cdef int admit(self) except -1 nogil:
-        return self.fitness[0] + self.fitness[1] == 3 * (self.n // 2)
+    cdef int on_front(self, const double* f) except -1 nogil:
+        return f[0] + f[1] == 3 * (self.n // 2)
 
 
 PROBLEMS["cocz"] = Cocz

@@ -5,18 +5,16 @@ class FunctionError(Exception):
 
 
 cdef class Function(Problem):
-    cdef object function, on_front
+    cdef object function, holds
     cdef object array  # signed and wide, so that a function's arithmetic cannot wrap around
-    cdef list memory
     cdef i64* bits
 
     cover_flips = 2  # for all we know, one-bit mutation gets stuck
 
     def __init__(self, i64 n, function, i64 front_size=-1, on_front=None):
         """`on_front` says if a tuple of objectives is on the front, or raises ValueError."""
-        Problem.__init__(self, n, 0, objectives=0, front_size=front_size, cells=1)
-        self.function, self.on_front = function, on_front
-        self.memory = []
+        Problem.__init__(self, n, 0, objectives=0, front_size=front_size)
+        self.function, self.holds = function, on_front
         self.array = np.zeros(n, dtype=np.int64)
         self.bits = <i64*><size_t>self.array.ctypes.data
 
@@ -59,13 +57,13 @@ cdef class Function(Problem):
             i += 1
         return 0
 
-    cdef int admit(self) except -1 nogil:
+    cdef int on_front(self, const double* f) except -1 nogil:
         cdef i64 i
         if self.front_size < 0:
             return False
         with gil:
             try:
-                return self.on_front(tuple([self.fitness[i] for i in range(self.objectives)]))
+                return self.holds(tuple([f[i] for i in range(self.objectives)]))
             except ValueError as error:
                 raise self.failure(str(error)) from None
 

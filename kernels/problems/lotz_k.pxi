@@ -10,29 +10,19 @@ cdef inline i64 lotz_locate(const word* x, i64 words, Shape shape) noexcept nogi
 
 
 cdef class LotzK(Problem):
-    cdef list memory
-    cdef int* stair  # the largest TZ of a member with at least this LO, or -1
-    cdef char* has_lo  # whether a feasible member has this LO
-    cdef i64 missing_lo
-
-    has_k = True
-    skippable = True
+    parameters = ("k",)
 
     def __init__(self, i64 n, i64 k):
         if not 2 <= k <= n:
             raise ValueError(f"k must lie between 2 and n = {n}")
-        self.set_up(n, k)
+        self.set_up(n, k, 3)
 
-    cdef int set_up(self, i64 n, i64 k) except -1:
-        Problem.__init__(self, n, k, 3, n * k - (k - 2) * (k + 1) // 2, 0)  # Lemma 1
-        self.knows_dominance = True
-        self.set_depth(n if n <= 256 else k)  # n^2 cells do not scale
+    cdef int set_up(self, i64 n, i64 k, i64 objectives) except -1:
+        Problem.__init__(self, n, k, objectives, n * k - (k - 2) * (k + 1) // 2)  # Lemma 1
+        self.has_phases = True
+        self.shape.depth = n if n <= 256 else k  # n^2 cells do not scale
+        self.locate, self.cells = lotz_locate, lotz_cell(n + 1, 0, self.shape)
         return 0
-
-    cdef void set_depth(self, i64 depth) noexcept:
-        """Give a cell to each fitness down to this depth."""
-        self.shape.depth = depth
-        self.cells = lotz_cell(self.n + 1, 0, self.shape)
 
     @property
     def diversity_flips(self):
@@ -69,49 +59,16 @@ cdef class LotzK(Problem):
         slowdown = min(max(1.0, self.k / 32.0), 1.4)
         return cover, (self.k > 2) * 1.15 * size * n * np.log(n) * slowdown
 
-    cdef int reset(self) except -1:
-        if self.memory is None:
-            self.memory = []
-            self.stair = <int*>allocate(self.memory, 4 * (self.n + 2))
-            self.has_lo = <char*>allocate(self.memory, self.n + 1)
-        memset(self.stair, -1, 4 * (self.n + 2))
-        memset(self.has_lo, 0, self.n + 1)
-        self.missing_lo, self.all_lo = self.n + 1, False
-        return 0
-
-    cdef i64 cell(self, const word* x, i64 words) noexcept nogil:
-        return lotz_locate(x, words, self.shape)
-
-    cdef i64 sweep(self, Population population, Batch batch, i64 stop) noexcept nogil:
-        return sweep_cells(population, batch, stop, lotz_locate)
-
     cdef int evaluate(self, const word* x, i64 words) except -1 nogil:
         cdef i64 lo = leading_ones(x, words), end = bit_length(x, words)
         self.fitness[0] = lo
         self.fitness[1] = self.n - end
-        self.fitness[2] = end - lo + 1 if end - lo <= self.k else 0
+        if self.objectives == 3:
+            self.fitness[2] = end - lo + 1 if end - lo <= self.k else 0
         return 0
 
-    cdef int admit(self) except -1 nogil:
-        cdef i64 lo = <i64>self.fitness[0], row = lo
-        cdef int tz = <int>self.fitness[1]
-        while row >= 0 and self.stair[row] < tz:
-            self.stair[row] = tz
-            row -= 1
-        if self.fitness[2] == 0:
-            return False
-        self.missing_lo -= not self.has_lo[lo]
-        self.has_lo[lo] = True
-        self.all_lo = self.missing_lo == 0
-        return True
-
-    cdef bint dominated(self, i64 first, i64 second) noexcept nogil:
-        return lotz_dominated(self, first, second)
-
-
-cdef inline bint lotz_dominated(LotzK problem, i64 lo, i64 tz) noexcept nogil:
-    cdef bint infeasible = lo + tz < problem.n - problem.k
-    return infeasible & ((problem.stair[lo] > tz) | (problem.stair[lo + 1] >= tz))
+    cdef int on_front(self, const double* f) except -1 nogil:
+        return f[0] + f[1] >= self.n - self.k
 
 
 PROBLEMS["lotz_k"] = LotzK

@@ -5,12 +5,13 @@ cdef inline i64 jump(i64 count, i64 n, i64 k) noexcept nogil:
 
 
 cdef class Ojzj(OneMinMax):
-    has_k = True
+    parameters = ("k",)
 
     def __init__(self, i64 n, i64 k):
         if not 2 <= k <= n // 2:
             raise ValueError(f"k must lie between 2 and n/2 = {n // 2}")
-        Problem.__init__(self, n, k, objectives=2, front_size=n - 2 * k + 3, cells=n + 2)
+        Problem.__init__(self, n, k, objectives=2, front_size=n - 2 * k + 3)
+        self.locate, self.cells = ones_locate, n + 2
 
     @property
     def cover_flips(self):
@@ -30,8 +31,8 @@ cdef class Ojzj(OneMinMax):
         self.fitness[1] = jump(self.n - count, self.n, self.k)
         return 0
 
-    cdef int admit(self) except -1 nogil:
-        return self.fitness[0] + self.fitness[1] == self.n + 2 * self.k
+    cdef int on_front(self, const double* f) except -1 nogil:
+        return f[0] + f[1] == self.n + 2 * self.k
 
 
 PROBLEMS["ojzj"] = Ojzj

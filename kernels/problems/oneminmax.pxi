@@ -6,7 +6,8 @@ cdef inline i64 ones_locate(const word* x, i64 words, Shape shape) noexcept nogi
 
 cdef class OneMinMax(Problem):
     def __init__(self, i64 n):
-        Problem.__init__(self, n, 0, objectives=2, front_size=n + 1, cells=n + 2)
+        Problem.__init__(self, n, 0, objectives=2, front_size=n + 1)
+        self.locate, self.cells = ones_locate, n + 2
 
     def optimal_imbalances(self):
         # Pair each string with its complement; at most one is left over.
@@ -15,18 +16,12 @@ cdef class OneMinMax(Problem):
     def worst_start(self):
         return [ones(count) for count in range(self.n + 1)]
 
-    cdef i64 cell(self, const word* x, i64 words) noexcept nogil:
-        return ones_locate(x, words, self.shape)
-
-    cdef i64 sweep(self, Population population, Batch batch, i64 stop) noexcept nogil:
-        return sweep_cells(population, batch, stop, ones_locate)
-
     cdef int evaluate(self, const word* x, i64 words) except -1 nogil:
         self.fitness[0] = count_ones(x, words)
         self.fitness[1] = self.n - self.fitness[0]
         return 0
 
-    cdef int admit(self) except -1 nogil:
+    cdef int on_front(self, const double* f) except -1 nogil:
         return True
 
 

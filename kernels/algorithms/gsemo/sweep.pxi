@@ -14,43 +14,43 @@ cdef inline void mutate(
 
 
 cdef inline i64 sweep_measured(
-    Population population, Batch batch, i64 stop, Locate locate, i64 words
+    Archive archive, Batch batch, i64 stop, Locate locate, i64 words
 ) noexcept nogil:
-    cdef Shape shape = population.problem.shape
-    cdef const word* signs = population.balance.signs
+    cdef Shape shape = archive.shape
+    cdef const word* signs = archive.balance.signs
     cdef const word* masks = batch.masks
-    cdef const word* strings = population.strings
-    cdef const int* slots = population.slots
+    cdef const word* strings = archive.strings
+    cdef const int* slots = archive.slots
     cdef word registers[SHORT]
-    cdef word* child = &registers[0] if words <= SHORT else population.child
-    cdef i64 j, rival, size = population.size
+    cdef word* child = &registers[0] if words <= SHORT else archive.child
+    cdef i64 j, rival, size = archive.size
     for j in range(batch.next, stop):
         mutate(child, strings + below(masks[j - PLANE], size) * words, masks + j, words)
         rival = slots[locate(child, words, shape)]
         if rarely(rival == OPEN):
             return j
         if rarely(may_win(child, strings + rival * words, signs, words, words, ~(rival >> 63))):
-            population.contest(child, rival, 0, words)
-            if population.balance.total == population.target:
+            archive.contest(child, rival, 0, words)
+            if archive.balance.total == archive.target:
                 return -1 - j
     return stop
 
 
 cdef inline i64 sweep_blind(
-    Population population, Batch batch, i64 stop, Locate locate, i64 words
+    Archive archive, Batch batch, i64 stop, Locate locate, i64 words
 ) noexcept nogil:
     """Every offspring replaces its rival. A CPU stalls on stores whose address comes late, so
     the rivals are found ahead of time, and again only if the parent has changed since."""
-    cdef Shape shape = population.problem.shape
+    cdef Shape shape = archive.shape
     cdef const word* masks = batch.masks
-    cdef const int* slots = population.slots
-    cdef word* strings = population.strings
+    cdef const int* slots = archive.slots
+    cdef word* strings = archive.strings
     cdef word registers[SHORT]
-    cdef word* child = &registers[0] if words <= SHORT else population.child
+    cdef word* child = &registers[0] if words <= SHORT else archive.child
     cdef word expected[AHEAD][SHORT]
     cdef word* parents[AHEAD]
     cdef int rivals[AHEAD]
-    cdef i64 j, w, count, rival, first = batch.next, size = population.size
+    cdef i64 j, w, count, rival, first = batch.next, size = archive.size
     cdef word stale
     while first < stop:
         count = min(stop - first, <i64>AHEAD)
@@ -74,27 +74,38 @@ cdef inline i64 sweep_blind(
 
 
 cdef inline i64 sweep_words(
-    Population population, Batch batch, i64 stop, Locate locate, i64 words
+    Archive archive, Batch batch, i64 stop, Locate locate, i64 words
 ) noexcept nogil:
-    if not population.measure.blind:
-        return sweep_measured(population, batch, stop, locate, words)
-    if not population.counting:
-        return sweep_blind(population, batch, stop, locate, words)
+    if not archive.measure.blind:
+        return sweep_measured(archive, batch, stop, locate, words)
+    if not archive.counting:
+        return sweep_blind(archive, batch, stop, locate, words)
     return batch.next
 
 
 cdef inline i64 sweep_cells(
-    Population population, Batch batch, i64 stop, Locate locate
+    Archive archive, Batch batch, i64 stop, Locate locate
 ) noexcept nogil:
+    if archive.words == 1:
+        return sweep_words(archive, batch, stop, locate, 1)
+    if archive.words == 2:
+        return sweep_words(archive, batch, stop, locate, 2)
+    if archive.words == SHORT:
+        return sweep_words(archive, batch, stop, locate, SHORT)
+    return sweep_words(archive, batch, stop, locate, archive.words)
+
+
+cdef i64 sweep(Archive archive, Batch batch, i64 stop) noexcept nogil:
     """Play the batch up to mask `stop`, as long as the table of cells is enough.
 
-    Returns `stop`; or j, where mask j is left to `Population.offer`; or -1 - j, where mask j
+    Returns `stop`; or j, where mask j is left to `Archive.offer`; or -1 - j, where mask j
     was played and reached the target imbalance.
     """
-    if population.words == 1:
-        return sweep_words(population, batch, stop, locate, 1)
-    if population.words == 2:
-        return sweep_words(population, batch, stop, locate, 2)
-    if population.words == SHORT:
-        return sweep_words(population, batch, stop, locate, SHORT)
-    return sweep_words(population, batch, stop, locate, population.words)
+    cdef Locate locate = archive.problem.locate
+    if locate == lotz_locate:
+        return sweep_cells(archive, batch, stop, lotz_locate)
+    if locate == ones_locate:
+        return sweep_cells(archive, batch, stop, ones_locate)
+    if locate == nowhere:
+        return batch.next
+    return sweep_cells(archive, batch, stop, locate)

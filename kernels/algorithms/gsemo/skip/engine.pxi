@@ -6,17 +6,17 @@ include "schedule.pxi"
 include "feasible.pxi"
 include "drift.pxi"
 
-# The first `count` of `Population.flips` in a parent, with the least and the greatest of them.
+# The first `count` of `Archive.flips` in a parent, with the least and the greatest of them.
 cdef struct Mutation:
     i64 parent, count, first, last
 
 
 @cython.final
 cdef class Skip(Run):
-    cdef LotzK lotz
+    cdef Archive archive
     cdef Window feasible, infeasible
     cdef FeasibleEvents front
-    cdef readonly Schedule schedule
+    cdef Schedule schedule
     cdef list memory
     cdef Edges* edges
     cdef int* starts  # of each member's window
@@ -25,23 +25,27 @@ cdef class Skip(Run):
 
     version = 1  # of the random stream
 
-    def __init__(self, LotzK problem, Measure measure, flip_counts, start=None):
-        self.lotz = problem
-        self.feasible = Window(problem.n, flip_counts)
-        self.infeasible = Window(problem.n, flip_counts)
+    def __init__(self, Problem problem, Variation variation, TieBreak tie_break, start=None):
+        if not Gsemo.skippable(problem, variation, tie_break):
+            raise ValueError("the skip engine cannot run this setting")
+        self.feasible = Window(problem.n, variation.flip_counts)
+        self.infeasible = Window(problem.n, variation.flip_counts)
         self.feasible.resize(2 * problem.k)
-        problem.set_depth(self.feasible.width)
         # The spare word lets a span overhang the string.
-        Run.__init__(self, problem, measure, start, words_for(problem.n) + 1)
+        self.archive = Archive(problem, tie_break, words_for(problem.n) + 1)
+        self.archive.shape.depth = self.feasible.width  # a cell for all that a window can hold
+        self.archive.cell_count = lotz_cell(problem.n + 1, 0, self.archive.shape)
+        Run.__init__(self, self.archive, variation, start)
         self.schedule = Schedule()
         self.memory = []
         self.edges = <Edges*>allocate(self.memory, sizeof(Edges) * problem.front_size)
         self.starts = <int*>allocate(self.memory, 4 * problem.front_size)
-        self.front = FeasibleEvents(self.population, self.feasible)
+        self.front = FeasibleEvents(self.archive, self.feasible)
         self.front.starts = self.starts
         self.slice = (1 << 18) // self.front.span + 1
 
     cdef int begin(self) except -1:
+        self.archive.fill(self)
         self.front.batch.next, self.settled = BATCH, 0
         self.set_rates()
         self.refill()
@@ -51,25 +55,25 @@ cdef class Skip(Run):
 
     cdef void refill(self) noexcept nogil:
         self.schedule.refill(self.random)
-        if self.population.on_front == 0:
+        if self.archive.on_front == 0:
             self.random.fill(self.pair_words, sizeof(self.pair_words))
 
     cdef void set_rates(self) noexcept nogil:
         """Follow a change in which fitness vectors the population holds."""
-        cdef i64 size = self.population.size, feasible = self.population.on_front
+        cdef i64 size = self.archive.size, feasible = self.archive.on_front
         cdef i64 member, widest = 0, infeasible = size - feasible
         cdef const double* f
         for member in range(self.settled, size):
-            f = self.population.vector(member)
-            self.edges[member] = Edges(<int>f[0], <int>(self.lotz.n - f[1]))
+            f = self.archive.vector(member)
+            self.edges[member] = Edges(<int>f[0], <int>(self.problem.n - f[1]))
             if member < feasible:
-                self.starts[member] = self.feasible.start(self.edges[member].end - self.lotz.k)
+                self.starts[member] = self.feasible.start(self.edges[member].end - self.problem.k)
             else:
                 widest = max(widest, self.edges[member].end - self.edges[member].lo)
         self.settled = feasible
         self.front.ready = 0
         if feasible:  # until then, few events read the signs
-            self.population.freshen()
+            self.archive.freshen()
         if infeasible:
             self.infeasible.resize(widest)
         for member in range(feasible, size):
@@ -94,22 +98,22 @@ cdef class Skip(Run):
                 self.refill()
                 work -= POOL
             status = PAUSED
-            if self.population.on_front == 0:
+            if self.archive.on_front == 0:
                 drift(
-                    self.population, self.schedule, limit,
+                    self.archive, self.schedule, limit,
                     self.pair_words, self.infeasible.width, self.starts, self.edges,
                 )
             elif self.schedule.kinds.lowest == FEASIBLE_INSIDE:
                 status = self.front.sweep(self.schedule, limit, self.random)
             if self.schedule.next == POOL or self.schedule.due > <word>limit:
                 continue
-            now, entries = self.schedule.due, self.population.entries
+            now, entries = self.schedule.due, self.archive.entries
             if status == ON_OFFER:
-                self.population.offer(-1)
+                self.archive.offer(-1)
             elif status == PAUSED and not self.play_flips(self.draw()):
                 self.schedule.move_on()
                 continue
-            if entries != self.population.entries:
+            if entries != self.archive.entries:
                 self.set_rates()
             self.schedule.move_on()
             if self.at_milestone():
@@ -118,14 +122,14 @@ cdef class Skip(Run):
         return 0
 
     cdef inline i64 width(self, i64 parent) noexcept nogil:
-        return self.feasible.width if parent < self.population.on_front else self.infeasible.width
+        return self.feasible.width if parent < self.archive.on_front else self.infeasible.width
 
     cdef inline Mutation draw(self) noexcept nogil:
         """The next event, unless it is FEASIBLE_INSIDE."""
-        cdef i64 i = self.schedule.next, feasible = self.population.on_front
+        cdef i64 i = self.schedule.next, feasible = self.archive.on_front
         cdef i64 kind = self.schedule.kinds.value(self.schedule.draws[i])
-        cdef i64 parent, count = 1 + kind - INFEASIBLE_ONE, size = self.population.size
-        cdef int* flips = self.population.flips
+        cdef i64 parent, count = 1 + kind - INFEASIBLE_ONE, size = self.archive.size
+        cdef int* flips = self.archive.flips
         cdef Pair pair
         if kind == FEASIBLE_EDGE:
             return self.draw_edge(below(self.random.next(), feasible))
@@ -140,12 +144,12 @@ cdef class Skip(Run):
             return self.draw_edge(parent)
         if kind == INFEASIBLE_MORE:
             count = self.infeasible.counts.value_above(2, self.random.next())
-        self.random.choose(count, self.infeasible.width, flips, self.population.taken)
+        self.random.choose(count, self.infeasible.width, flips, self.archive.taken)
         return self.mutation(parent, count, self.starts[parent])
 
     cdef inline Mutation mutation(self, i64 parent, i64 count, i64 shift) noexcept nogil:
-        cdef Mutation m = Mutation(parent, count, self.lotz.n, -1)
-        cdef int* flips = self.population.flips
+        cdef Mutation m = Mutation(parent, count, self.problem.n, -1)
+        cdef int* flips = self.archive.flips
         cdef i64 j
         for j in range(count):
             flips[j] += <int>shift
@@ -158,9 +162,9 @@ cdef class Skip(Run):
         Either edge is in the window, so a flip is on the same side of it whichever is left out.
         Unless just one side has flips, the event is surplus, and its count is 0.
         """
-        cdef int* flips = self.population.flips
+        cdef int* flips = self.archive.flips
         cdef i64 j, others = self.feasible.edge_counts.value(self.random.next())
-        self.random.choose(others, self.lotz.n - 1, flips, self.population.taken)
+        self.random.choose(others, self.problem.n - 1, flips, self.archive.taken)
         cdef Mutation m = self.mutation(parent, others, 0)
         cdef Edges edges = self.edges[parent]
         cdef i64 left = m.first < self.starts[parent]
@@ -176,74 +180,19 @@ cdef class Skip(Run):
 
     cdef inline int play_flips(self, Mutation m) except -1 nogil:
         """False if no rate and no milestone can have changed."""
-        cdef i64 j, n = self.lotz.n
+        cdef i64 n = self.problem.n
         cdef Edges edges = self.edges[m.parent]
         if (m.first > edges.lo) & (m.last < edges.end - 1):  # only if the parent is infeasible
-            self.population.settle(m.parent, m.count)
+            self.archive.settle(m.parent, m.count)
             return False
         # Upper bounds on LO and TZ reject nearly all the rest without touching the string.
         cdef i64 lo = min(m.first, edges.lo), end = max(m.last + 1, edges.end)
         lo = min(lo + ((edges.end + m.count - lo) & -<i64>(m.first == edges.lo)), n)
         end = max(end + ((edges.lo - m.count - end) & -<i64>(m.last == edges.end - 1)), 0)
-        if lotz_dominated(self.lotz, lo, n - end) | (m.count == 0):
+        if self.archive.staircase.dominates(lo, n - end) | (m.count == 0):
             return False
-        cdef word* child = self.population.child
-        cdef const int* flips = self.population.flips
-        memcpy(child, self.population.string(m.parent), 8 * self.population.words)
-        for j in range(m.count):
-            child[flips[j] >> 6] ^= bit(flips[j])
-        self.population.offer(m.parent)
+        cdef word* child = self.archive.child
+        memcpy(child, self.archive.string(m.parent), 8 * self.archive.words)
+        flip(child, self.archive.flips, m.count)
+        self.archive.offer(m.parent)
         return True
-
-    def feed(self, i64 parent, flips):
-        """For tests: one iteration with a given parent and flips. False if it is no event."""
-        cdef Mutation m = self.mutation(parent, self.read_flips(parent, flips), 0)
-        cdef Edges edges = self.edges[parent]
-        cdef i64 start = self.starts[parent]
-        left, right = m.first < start, m.last >= start + self.width(parent)
-        self.iterations += 1
-        if not flips or left and (right or edges.end - 1 not in flips):
-            return False
-        if right and edges.lo not in flips:
-            return False
-        if not left and not right and parent < self.population.on_front:
-            self.mutation(parent, m.count, -start)
-            self.front.batch.plant(parent, self.population.on_front, self.population.flips, m.count)
-            self.front.prepare(1, self.front.span)
-            if self.front.play(0, self.front.span) == ON_OFFER:
-                self.population.offer(-1)
-        elif (
-            self.population.on_front == 0 and m.count <= 2
-            and not touches(Pair(parent, m.first, m.last), edges)
-        ):
-            self.population.balance.stale = True
-            play_pair(self.population, Pair(parent, m.first, m.last), edges)
-        else:
-            self.play_flips(m)
-        self.set_rates()
-        self.record(self.iterations)
-        return True
-
-    def sample(self, i64 count):
-        """For tests: the parents and masks of about `count` events, without playing them."""
-        cdef Mutation m
-        cdef i64 i, j
-        self.require_start()
-        events = []
-        while len(events) < count:
-            self.refill()
-            self.front.batch.refill(self.random)
-            self.front.prepare(BATCH if self.population.on_front else 0, self.front.span)
-            for i in range(POOL):
-                self.schedule.next = i
-                if self.schedule.kinds.value(self.schedule.draws[i]) == FEASIBLE_INSIDE:
-                    m.parent = self.front.prepared[i].parent
-                    mask = self.front.batch.read(i) << self.starts[m.parent]
-                else:
-                    m = self.draw()
-                    mask = sum([1 << <object>self.population.flips[j] for j in range(m.count)])
-                events.append((m.parent, mask))
-        return events
-
-
-ENGINES["skip"] = Skip

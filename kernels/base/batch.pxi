@@ -103,15 +103,3 @@ cdef class Batch:
             self.masks[w * PLANE + j] = 0
         for f in range(count):
             self.masks[(flips[f] >> 6) * PLANE + j] |= bit(flips[f])
-
-    cdef void plant(self, parent, size, const int* flips, i64 count) noexcept:
-        """For tests: make this the next event, in a population of `size`."""
-        self.write(0, flips, count)
-        self.picks[0], self.next = ((2 * parent + 1) << 63) // size, 0
-
-    cdef object read(self, i64 j):
-        cdef i64 w
-        mask = 0
-        for w in range(self.words):
-            mask |= <object>self.masks[w * PLANE + j] << 64 * w
-        return mask

@@ -16,7 +16,7 @@ cdef struct Prepared:
 
 @cython.final
 cdef class FeasibleEvents:
-    cdef Population population
+    cdef Archive archive
     cdef Batch batch
     cdef list memory
     cdef const int* starts
@@ -27,8 +27,8 @@ cdef class FeasibleEvents:
     cdef word* shifted
     cdef word* expected
 
-    def __init__(self, Population population, Window window):
-        self.population, self.span = population, words_for(window.width + 7)
+    def __init__(self, Archive archive, Window window):
+        self.archive, self.span = archive, words_for(window.width + 7)
         self.batch = Batch(window.counts, window.width, self.span)
         self.memory = []
         self.shifted = <word*>allocate(self.memory, 8 * BATCH * self.span)
@@ -36,14 +36,14 @@ cdef class FeasibleEvents:
 
     cdef inline i64 rival(self, const word* child, i64 byte, i64 span) noexcept nogil:
         cdef i64 lo = leading_ones(child, span)
-        return self.population.slots[
-            lotz_cell(8 * byte + lo, bit_length(child, span) - lo, self.population.problem.shape)
+        return self.archive.slots[
+            lotz_cell(8 * byte + lo, bit_length(child, span) - lo, self.archive.shape)
         ]
 
     cdef inline void prepare(self, i64 count, i64 span) noexcept nogil:
         cdef const word* masks = self.batch.masks
-        cdef word* strings = self.population.strings
-        cdef i64 words = self.population.words, feasible = self.population.on_front
+        cdef word* strings = self.archive.strings
+        cdef i64 words = self.archive.words, feasible = self.archive.on_front
         cdef i64 j, w, parent, rival, byte, shift
         cdef word* source
         cdef word mask, carry
@@ -64,7 +64,7 @@ cdef class FeasibleEvents:
 
     cdef int sweep(self, Schedule schedule, word limit, Random random) noexcept nogil:
         """Play events while they are of this kind. ON_OFFER leaves the last offspring to
-        `Population.offer`, and ON_TARGET says that it reached the target imbalance."""
+        `Archive.offer`, and ON_TARGET says that it reached the target imbalance."""
         if self.span == 1:
             return self.sweep_span(schedule, limit, random, 1)
         if self.span == 2:
@@ -96,7 +96,7 @@ cdef class FeasibleEvents:
     cdef inline int play(self, i64 j, i64 span) noexcept nogil:
         cdef Prepared event = self.prepared[j]
         cdef word registers[2]
-        cdef word* child = &registers[0] if span <= 2 else self.population.child
+        cdef word* child = &registers[0] if span <= 2 else self.archive.child
         cdef word stale = 0
         cdef i64 w, rival = event.rival
         for w in range(span):
@@ -107,25 +107,25 @@ cdef class FeasibleEvents:
         if rarely(rival == OPEN):
             self.widen(child, event, span)
             return ON_OFFER
-        cdef word* target = from_byte(self.population.string(rival), event.byte)
-        if not self.population.counting:
+        cdef word* target = from_byte(self.archive.string(rival), event.byte)
+        if not self.archive.counting:
             memcpy(target, child, 8 * span)
         elif rarely(
-            self.population.measure.blind and rival >= 0
+            self.archive.measure.blind and rival >= 0
             or may_win(
-                child, target, from_byte(self.population.balance.signs, event.byte),
-                self.population.words, span, ~(rival >> 63),
+                child, target, from_byte(self.archive.balance.signs, event.byte),
+                self.archive.words, span, ~(rival >> 63),
             )
         ):
-            self.population.contest(child, rival, event.byte, span)
-            if self.population.balance.total == self.population.target:
+            self.archive.contest(child, rival, event.byte, span)
+            if self.archive.balance.total == self.archive.target:
                 return ON_TARGET
         return PAUSED
 
     cdef inline void widen(self, const word* part, Prepared event, i64 span) noexcept nogil:
-        """Make `Population.child` the whole offspring."""
-        cdef char* child = <char*>self.population.child
+        """Make `Archive.child` the whole offspring."""
+        cdef char* child = <char*>self.archive.child
         cdef i64 after = event.byte + 8 * span
         memmove(child + event.byte, part, 8 * span)
         memset(child, 0xFF, event.byte)
-        memset(child + after, 0, 8 * self.population.words - after)
+        memset(child + after, 0, 8 * self.archive.words - after)

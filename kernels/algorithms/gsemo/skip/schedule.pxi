@@ -13,7 +13,7 @@ cdef inline word wait(double exponential, double scale) noexcept nogil:
 @cython.final
 cdef class Schedule:
     cdef Distribution kinds
-    cdef readonly double rate  # the chance that an iteration is an event
+    cdef double rate  # the chance that an iteration is an event
     cdef double scale
     cdef word due
     # Event i gets its kind from draws[i], and the wait that follows it from exponentials[i].
@@ -40,12 +40,3 @@ cdef class Schedule:
     cdef inline void move_on(self) noexcept nogil:
         self.due += wait(self.exponentials[self.next], self.scale)
         self.next += 1
-
-    def sample_waits(self, Random random, double rate, i64 count):
-        """For tests."""
-        self.set_rate(rate)
-        waits = []
-        while len(waits) < count:
-            self.refill(random)
-            waits += [wait(value, self.scale) for value in self.exponentials]
-        return waits[:count]

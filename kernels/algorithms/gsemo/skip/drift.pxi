@@ -26,20 +26,20 @@ cdef inline bint touches(Pair pair, Edges edges) noexcept nogil:
     return (pair.a == edges.lo) | (pair.a == last) | (pair.b == edges.lo) | (pair.b == last)
 
 
-cdef inline void play_pair(Population population, Pair pair, Edges edges) noexcept nogil:
+cdef inline void play_pair(Archive archive, Pair pair, Edges edges) noexcept nogil:
     """Flips that touch no edge. Unless both lie between the edges, the parent dominates."""
-    cdef word* x = population.string(pair.parent)
-    cdef int* surplus = population.balance.surplus
+    cdef word* x = archive.string(pair.parent)
+    cdef int* surplus = archive.balance.surplus
     cdef int sign_a = 2 * <int>(x[pair.a >> 6] >> (pair.a & 63) & 1) - 1
     cdef int sign_b = 2 * <int>(x[pair.b >> 6] >> (pair.b & 63) & 1) - 1
     cdef int old_a = surplus[pair.a], old_b = surplus[pair.b], lead_a, lead_b
     cdef int wins = (min(pair.a, pair.b) > edges.lo) & (max(pair.a, pair.b) < edges.end)
-    if population.counting:
+    if archive.counting:
         # By how much the bit's side leads, less one: a flip pays above 0, and costs below.
         lead_a, lead_b = sign_a * old_a - 1, sign_b * old_b - 1
         if rarely(<i64>lead_a * lead_b < 0) and wins:  # only here do the measures differ
-            population.flips[0], population.flips[1] = <int>pair.a, <int>pair.b
-            population.settle(pair.parent, 2)
+            archive.flips[0], archive.flips[1] = <int>pair.a, <int>pair.b
+            archive.settle(pair.parent, 2)
             return
         wins &= (lead_a | lead_b) >= 0
         surplus[pair.a] = old_a - 2 * wins * sign_a
@@ -49,20 +49,20 @@ cdef inline void play_pair(Population population, Pair pair, Edges edges) noexce
 
 
 cdef void drift(
-    Population population, Schedule schedule, word limit,
+    Archive archive, Schedule schedule, word limit,
     const word* words, i64 width, const int* starts, const Edges* edges,
 ) noexcept nogil:
     """Play events while they are this simple. Event i draws from words[2 * i] and the next."""
     cdef word one = schedule.kinds.cuts[<int>INFEASIBLE_ONE]
     cdef word two = schedule.kinds.cuts[<int>INFEASIBLE_TWO], due = schedule.due
-    cdef i64 i = schedule.next, size = population.size
+    cdef i64 i = schedule.next, size = archive.size
     cdef Pair pair
-    population.balance.stale = True
+    archive.balance.stale = True
     while i < POOL and due <= limit and schedule.draws[i] <= two:
         pair = draw_pair(words + 2 * i, schedule.draws[i] > one, size, width, starts)
         if rarely(touches(pair, edges[pair.parent])):
             break
-        play_pair(population, pair, edges[pair.parent])
+        play_pair(archive, pair, edges[pair.parent])
         due += wait(schedule.exponentials[i], schedule.scale)
         i += 1
     schedule.due, schedule.next = due, i

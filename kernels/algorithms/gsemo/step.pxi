@@ -16,6 +16,7 @@ cdef inline word splitmix(word z) noexcept nogil:
 
 @cython.final
 cdef class Step(Run):
+    cdef Archive archive
     cdef Batch batch
     cdef Distribution block_events
     cdef i64 origin  # iterations before this block
@@ -24,15 +25,16 @@ cdef class Step(Run):
 
     version = 1  # of the random stream
 
-    def __init__(self, Problem problem, Measure measure, flip_counts, start=None):
+    def __init__(self, Problem problem, Variation variation, TieBreak tie_break, start=None):
         cdef i64 words = words_for(problem.n)
         words += words == 3  # `sweep_cells` has a loop for 4
-        Run.__init__(self, problem, measure, start, words)
-        weights = [0.0, *flip_counts[1:], *[0.0] * QUICK]
-        self.batch = Batch(tabulated(weights), problem.n, words)
-        self.block_events = tabulated(binomial(BLOCK, min(1.0, np.sum(weights))))
+        self.archive = Archive(problem, tie_break, words)
+        Run.__init__(self, self.archive, variation, start)
+        self.batch = Batch(variation.some_flips, problem.n, words)
+        self.block_events = tabulated(binomial(BLOCK, variation.any_flip))
 
     cdef int begin(self) except -1:
+        self.archive.fill(self)
         self.batch.next = BATCH
         self.open_block(0)
         return 0
@@ -80,42 +82,23 @@ cdef class Step(Run):
 
     cdef int play_batch(self, i64 stop) except -1 nogil:
         """Play at least one mask and none from `stop` on. Say if the last met a milestone."""
-        cdef i64 parent, j = self.problem.sweep(self.population, self.batch, stop)
+        cdef i64 j = sweep(self.archive, self.batch, stop)
         if j == stop:
             self.batch.next = stop
             return False
         if j < 0:
             self.batch.next = -j
             return True
-        parent = below(self.batch.picks[j], self.population.size)
+        return self.play_event(j)
+
+    cdef int play_event(self, i64 j) except -1 nogil:
+        """Lines 4 to 10 with mask j. Say if that met a milestone."""
+        cdef i64 parent = below(self.batch.picks[j], self.archive.size)
         mutate(
-            self.population.child, self.population.string(parent), self.batch.masks + j,
-            self.population.words,
+            self.archive.child, self.archive.string(parent), self.batch.masks + j,
+            self.archive.words,
         )
         self.batch.next = j + 1
-        self.population.offer(parent)
-        self.population.freshen()
+        self.archive.offer(parent)
+        self.archive.freshen()
         return self.at_milestone()
-
-    def feed(self, i64 parent, flips):
-        """For tests: one iteration with a given parent and flips, through the real loop."""
-        cdef i64 count = self.read_flips(parent, flips)
-        self.batch.plant(parent, self.population.size, self.population.flips, count)
-        self.iterations += 1
-        if self.play_batch(1):
-            self.record(self.iterations)
-
-    def sample(self, i64 count):
-        """For tests: the parents and masks of `count` events, without playing them."""
-        cdef i64 j
-        self.require_start()
-        events = []
-        while len(events) < count:
-            self.batch.refill(self.random)
-            for j in range(BATCH):
-                parent = below(self.batch.picks[j], self.population.size)
-                events.append((parent, self.batch.read(j)))
-        return events[:count]
-
-
-ENGINES["step"] = Step

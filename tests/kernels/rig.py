@@ -8,7 +8,6 @@ import numpy as np
 import reference
 
 from harness.native import kernels
-from harness.replicate import unpack_population
 
 # A true hypothesis fails a check with this probability, and a z-score passes 4.9 as often.
 ALPHA = 1e-6
@@ -47,15 +46,19 @@ class Case:
     def compiled(self, build=kernels):
         return build.PROBLEMS[self.problem](*filter(None, (self.n, self.k)))
 
+    def parts(self, build=kernels, error=1.0):
+        """`error` plants a bug: it scales the chance that an iteration flips anything."""
+        counts = build.MUTATIONS[self.mutation].flip_counts(self.n, self.value) * error
+        tie_break = build.TieBreak(build.MEASURES[self.measure]())
+        return self.compiled(build), build.Variation(counts), tie_break
+
     def engines(self):
-        return ["step", "skip"] if self.compiled().skippable else ["step"]
+        return ["step", "skip"] if kernels.Gsemo.skippable(*self.parts()) else ["step"]
 
     def run(self, engine, start=None, build=kernels, error=1.0):
-        """`error` plants a bug: it scales the chance that an iteration flips anything."""
-        problem = self.compiled(build)
-        counts = build.MUTATIONS[self.mutation].flip_counts(self.n, self.value) * error
+        problem, *rest = self.parts(build, error)
         strings = problem.worst_start() if start == "worst" else start and list(map(to_int, start))
-        return build.ENGINES[engine](problem, build.MEASURES[self.measure](), counts, strings)
+        return build.ALGORITHMS["gsemo"].engines[engine](problem, *rest, strings)
 
     def fitness(self, x):
         return reference.PROBLEMS[self.problem](x, self.k)
@@ -73,7 +76,8 @@ class Case:
         return reference.MUTATIONS[self.mutation](self.n, flips, self.value)
 
     def members(self, run):
-        return list(map(tuple, unpack_population(run.members(), self.n).tolist()))
+        bits = np.unpackbits(run.members(), axis=1, count=self.n, bitorder="little")
+        return list(map(tuple, bits.tolist()))
 
     def front(self):
         """By brute force: each Pareto optimal vector with all its strings."""
@@ -85,6 +89,22 @@ class Case:
             for f, xs in strings.items()
             if not any(reference.dominates(g, f) for g in strings)
         }
+
+
+def is_event(x, window, flips):
+    """The claim of docs/exactness.md: no other mutation of x can change a LOTZ population."""
+    left, right = any(i < window.start for i in flips), any(i >= window.stop for i in flips)
+    if left == right:
+        return bool(flips) and not left
+    return (len(x) - reference.tz(x) - 1 if left else reference.lo(x)) in flips
+
+
+def feed(run, parent, x, flips):
+    """One iteration in which member `parent`, which is x, gets these flips."""
+    if isinstance(run, kernels.Step):
+        kernels.feed_step(run, parent, flips)
+    elif is_event(x, window := kernels.window(run, parent), flips):
+        kernels.feed_skip(run, parent, flips, all(i in window for i in flips))
 
 
 def finish(run, stop="optimal", limit=2**62):

@@ -5,8 +5,22 @@ from collections import Counter
 import numpy as np
 import pytest
 import reference
-from rig import ALPHA, Z_LIMIT, Case, all_strings, chi_square_p, finish, record, seed, to_tuple
+from rig import (
+    ALPHA,
+    Z_LIMIT,
+    Case,
+    all_strings,
+    chi_square_p,
+    feed,
+    finish,
+    is_event,
+    record,
+    seed,
+    to_tuple,
+)
 from scipy import stats
+
+from harness.native import kernels
 
 
 def flips_of(mask, n):
@@ -28,9 +42,10 @@ def test_nothing_skipped_could_change_the_population(case):
         for flips in masks:
             run.restart(bytes(range(128)))
             y = reference.flip(x, flips)
-            if not run.feed(0, flips):
+            if not is_event(x, kernels.window(run, 0), flips):
                 skipped += 1
                 assert y == x or reference.dominates(case.fitness(x), case.fitness(y))
+            feed(run, 0, x, flips)
             assert sorted(case.members(run)) == sorted(case.offer(population, y).values())
     assert skipped > 2**case.n or case.k == case.n
 
@@ -53,13 +68,12 @@ def test_events_have_their_exact_probabilities(population, mutation, parameter):
     run = case.run("skip", [tuple(map(int, x)) for x in POPULATIONS[population]])
     run.restart(seed())
     size, exact = run.census()[0], {}
-    for parent in range(size):
+    for parent, x in enumerate(case.members(run)):
         for mask in range(1, 2**10):
-            if run.feed(parent, flips_of(mask, 10)):
+            if is_event(x, kernels.window(run, parent), flips_of(mask, 10)):
                 exact[parent, mask] = case.chance(mask.bit_count()) / size
-                run.restart(bytes(range(128)))
     run.restart(seed(case, population))
-    events = run.sample(300_000)
+    events = kernels.sample_skip(run, 300_000)
     seen = Counter(event for event in events if event[1])
     assert set(seen) <= set(exact)
     observed = [seen[event] for event in exact] + [len(events) - seen.total()]
@@ -68,9 +82,9 @@ def test_events_have_their_exact_probabilities(population, mutation, parameter):
         shares = np.array(list(exact.values())) / rate
         return chi_square_p(observed, np.append(shares, max(0.0, 1 - shares.sum())))
 
-    assert sum(exact.values()) <= run.schedule.rate * (1 + 1e-12) <= 1 + 1e-9
-    assert p_value(run.schedule.rate) > ALPHA
-    assert p_value(run.schedule.rate * 1.02) < ALPHA
+    assert sum(exact.values()) <= kernels.event_rate(run) * (1 + 1e-12) <= 1 + 1e-9
+    assert p_value(kernels.event_rate(run)) > ALPHA
+    assert p_value(kernels.event_rate(run) * 1.02) < ALPHA
 
 
 def least_p(step, skip):

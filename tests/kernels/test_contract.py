@@ -8,7 +8,7 @@ import pytest
 import reference
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from rig import Case, seed, to_int, to_tuple
+from rig import Case, feed, seed, to_int, to_tuple
 
 from harness.native import kernels
 
@@ -18,7 +18,7 @@ LENGTHS = [2, 3, 6, 10, 31, 62, 63, 64, 65, 66, 126, 127, 128, 129, 130, 192, 25
 def cases(problem, n, **keys):
     """One for each k that the problem accepts at this n."""
     found = []
-    for k in range(2, n + 1) if kernels.PROBLEMS[problem].has_k else [None]:
+    for k in range(2, n + 1) if "k" in kernels.PROBLEMS[problem].parameters else [None]:
         try:
             (case := Case(problem, n, k, **keys)).compiled()
         except ValueError:
@@ -59,8 +59,7 @@ def some_start(random, case):
 @pytest.mark.parametrize("measure", kernels.MEASURES)
 @pytest.mark.parametrize(
     ("problem", "engine"),
-    [(name, "step") for name in kernels.PROBLEMS]
-    + [(name, "skip") for name, problem in kernels.PROBLEMS.items() if problem.skippable],
+    [(name, "step") for name in kernels.PROBLEMS] + [("lotz_k", "skip"), ("lotz", "skip")],
 )
 @settings(max_examples=3)
 @given(random=st.randoms(use_true_random=True))
@@ -77,11 +76,12 @@ def test_same_population_after_every_step(problem, engine, measure, random):
             parent = random.randrange(len(members))
             flips = some_flips(random, members[parent])
             population = case.offer(population, reference.flip(members[parent], flips))
-            run.feed(parent, flips)
+            feed(run, parent, members[parent], flips)
             members = case.members(run)
             assert sorted(members) == sorted(population.values()), (case, step)
             if step % 20 == 19:  # not always: asking refreshes what may lag behind
                 assert run.imbalances().tolist() == reference.imbalances(members)
+                assert run.objectives().tolist() == [list(case.fitness(x)) for x in members]
                 assert run.census()[2] == sum(reference.imbalances(members))
 
 
@@ -132,11 +132,8 @@ def test_python_problem_with_any_number_of_objectives(measure, random):
     def fitness(x):
         return tuple((weights @ x // 2).tolist())
 
-    case, x = Case("oneminmax", n), to_tuple(random.getrandbits(n), n)
-    counts = kernels.MUTATIONS["one_bit"].flip_counts(n, None)
-    run = kernels.Step(
-        kernels.Function(n, fitness), kernels.MEASURES[measure](), counts, [to_int(x)]
-    )
+    case, x = Case("oneminmax", n, measure=measure), to_tuple(random.getrandbits(n), n)
+    run = kernels.Step(kernels.Function(n, fitness), *case.parts()[1:], [to_int(x)])
     run.restart(seed())
     population = {fitness(x): x}
     for _ in range(300):
@@ -144,5 +141,5 @@ def test_python_problem_with_any_number_of_objectives(measure, random):
         flips = set(random.sample(range(n), random.randint(1, 4)))
         y = reference.flip(case.members(run)[parent], flips)
         population = reference.offer(population, y, fitness, reference.MEASURES[measure])
-        run.feed(parent, flips)
+        kernels.feed_step(run, parent, flips)
         assert sorted(case.members(run)) == sorted(population.values())

@@ -1,7 +1,5 @@
 # What the engines share: the start, the milestones, and running in slices.
 
-ENGINES = {}
-
 cdef enum Milestone:
     FEASIBLE, ALL_LO, COVER, OPTIMAL, MILESTONES
 
@@ -15,47 +13,38 @@ cdef class Run:
     """
 
     cdef Problem problem
+    cdef Variation variation
     cdef Population population
     cdef Random random
     cdef bytes start
-    cdef i64 optimum
+    cdef i64 given    # how many strings are given
+    cdef i64 optimum  # the least total imbalance of a cover, or -1 if unknown
     cdef i64 times[MILESTONES + 1]  # -1 until reached; the last entry is never reached
     cdef i64 imbalance_at_cover
     cdef i64 slice  # events between two returns to Python
     cdef readonly i64 iterations
 
-    def __init__(self, Problem problem, Measure measure, start, i64 words):
-        self.problem = problem
-        self.population = Population(problem, measure, words)
+    def __init__(self, Population population, Variation variation not None, start):
+        cdef Problem problem = population.problem
+        self.problem, self.variation, self.population = problem, variation, population
         if start is not None:
             if not start or min(start) < 0 or max(start) >> problem.n:
                 raise ValueError("a start needs at least one string, and none longer than n")
-            self.start = b"".join([x.to_bytes(8 * words, "little") for x in start])
+            self.start = b"".join([x.to_bytes(8 * population.words, "little") for x in start])
+            self.given = len(start)
         optimal = problem.optimal_imbalances()
         self.optimum = -1 if optimal is None else optimal.sum()
-        self.slice = 16 if problem.cells == 1 else (1 << 20) // words + 1
+        self.slice = 16 if problem.cells == 1 else (1 << 20) // population.words + 1
 
     def restart(self, bytes seed):
-        cdef Population population = self.population
-        cdef i64 w, at, n = self.problem.n, size = 8 * population.words
+        cdef i64 milestone
         self.random = Random(seed)
-        population.clear()
-        if self.start is None:
-            memset(population.child, 0, size)
-            for w in range(words_for(n)):
-                population.child[w] = self.random.next() >> max(0, 64 * (w + 1) - n)
-            population.offer(-1)
-        else:
-            for at in range(len(self.start) // size):
-                memcpy(population.child, <const char*>self.start + at * size, size)
-                population.offer(-1)
-        if not population.measure.blind:
-            population.keep_count()
+        self.population.clear()
         self.iterations, self.imbalance_at_cover = 0, -1
-        for w in range(MILESTONES + 1):
-            self.times[w] = -1
-        self.record(0)
+        for milestone in range(MILESTONES + 1):
+            self.times[milestone] = -1
         self.begin()
+        self.record(0)
 
     def advance(self, str stop, i64 limit):
         """Work for some milliseconds. True once `stop` is met or `limit` iterations are done."""
@@ -73,7 +62,19 @@ cdef class Run:
             raise RuntimeError("call `restart` first")
         return 0
 
+    @cython.final
+    cdef void first_string(self, i64 number, word* x) noexcept:
+        """A member of the first population: the given strings in turn, or else a uniform one."""
+        cdef i64 w, n = self.problem.n, size = 8 * self.population.words
+        if self.given:
+            memcpy(x, <const char*>self.start + number % self.given * size, size)
+            return
+        memset(x, 0, size)
+        for w in range(words_for(n)):
+            x[w] = self.random.next() >> max(0, 64 * (w + 1) - n)
+
     cdef int begin(self) except -1:
+        """Fill the empty population, and get ready to play."""
         raise NotImplementedError("an engine needs `begin`")
 
     cdef int play(self, i64 limit) except -1 nogil:
@@ -81,6 +82,7 @@ cdef class Run:
         with gil:
             raise NotImplementedError("an engine needs `play`")
 
+    @cython.final
     cdef inline bint reached(self, i64 milestone) noexcept nogil:
         """Whether the population is at a milestone for the first time."""
         if self.times[milestone] >= 0:
@@ -88,17 +90,19 @@ cdef class Run:
         if milestone == FEASIBLE:
             return self.population.on_front > 0
         if milestone == ALL_LO:
-            return self.problem.all_lo
+            return self.population.missing_lo == 0
         if milestone == COVER:
-            return self.population.on_front == self.problem.front_size
-        return self.population.target >= 0 and self.population.balance.total == self.optimum
+            return self.population.covered()
+        return self.population.balance.total == self.population.target and self.population.covered()
 
+    @cython.final
     cdef inline bint at_milestone(self) noexcept nogil:
         return (
             self.reached(FEASIBLE) or self.reached(ALL_LO)
             or self.reached(COVER) or self.reached(OPTIMAL)
         )
 
+    @cython.final
     cdef void record(self, i64 now) noexcept nogil:
         cdef i64 milestone
         self.iterations = now
@@ -120,7 +124,7 @@ cdef class Run:
         )
 
     def census(self):
-        """The members, those of them on the front, and the total imbalance."""
+        """The members, the vectors of the front among them, and the total imbalance."""
         self.require_start()
         self.population.recount()
         return self.population.size, self.population.on_front, self.population.balance.total
@@ -137,11 +141,9 @@ cdef class Run:
         data = (<char*>self.population.strings)[:size * self.population.size]
         return np.frombuffer(data, np.uint8).reshape(-1, size)[:, :(self.problem.n + 7) // 8]
 
-    cdef i64 read_flips(self, i64 parent, flips) except -1:
-        """Put a test's mutation in `population.flips`."""
+    def objectives(self):
+        """A row for each row of `members`."""
         self.require_start()
-        if not 0 <= parent < self.population.size or not set(flips) <= set(range(self.problem.n)):
-            raise ValueError("no such parent or position")
-        for j, position in enumerate(set(flips)):
-            self.population.flips[j] = position
-        return len(set(flips))
+        cdef i64 count = self.problem.objectives
+        data = (<char*>self.population.fitness)[:8 * count * self.population.size]
+        return np.frombuffer(data, np.float64).reshape(-1, count).copy()

@@ -89,7 +89,3 @@ cdef class Random:
             out[j] = <int>position
         for j in range(count):
             taken[out[j] >> 6] = 0
-
-    def sample_words(self, i64 count):
-        """For tests."""
-        return [self.next() for _ in range(count)]

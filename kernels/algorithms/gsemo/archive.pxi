@@ -8,72 +8,48 @@ cdef enum:
 
 
 @cython.final
-cdef class Population:
-    cdef Problem problem
-    cdef Measure measure
-    cdef Balance balance
-    cdef list memory, rows
-    cdef i64 words, size, capacity
-    cdef i64 on_front  # members [0, on_front) are Pareto optimal, and never move or leave
-    cdef i64 entries   # how many offspring have entered with a new fitness
-    cdef i64 target    # the total imbalance that the run waits for, or -1
-    cdef bint counting  # whether `balance` is current: a blind measure needs it only at the cover
-    cdef word* strings  # rows OPEN and DOMINATED exist as scratch, which saves a branch
-    cdef double* fitness
-    cdef i64* cells
-    cdef int* slots
-    cdef word* child  # the offspring on offer
-    cdef int* flips   # the positions of one mutation
-    cdef word* taken  # scratch for `Random.choose`
+cdef class Archive(Population):
+    """Members [0, on_front) are Pareto optimal, and never move or leave. Rows OPEN and DOMINATED
+    of the strings exist as scratch, which saves a branch."""
+
+    cdef Staircase staircase  # None unless the problem has one
+    cdef Shape shape
+    cdef list rows
+    cdef i64 capacity, cell_count
+    cdef i64 entries  # how many offspring have entered with a new fitness
+    cdef i64* cells   # of each member
+    cdef int* slots   # of each cell
     cdef Part* parts
 
-    def __init__(self, Problem problem, Measure measure, i64 words):
-        self.problem, self.measure, self.words = problem, measure, words
-        self.balance = Balance(problem.n, words, measure.steep)
-        self.memory = []
-        self.slots = <int*>allocate(self.memory, 4 * problem.cells)
-        self.child = <word*>allocate(self.memory, 8 * words)
-        self.taken = <word*>allocate(self.memory, 8 * words)
-        self.flips = <int*>allocate(self.memory, 4 * problem.n)
+    def __init__(self, Problem problem, TieBreak tie_break, i64 words):
+        Population.__init__(self, problem, tie_break, words)
+        self.shape, self.cell_count = problem.shape, problem.cells
         self.parts = <Part*>allocate(self.memory, sizeof(Part) * (problem.n + 1))
+        if problem.has_phases:
+            self.staircase = Staircase(problem.n, problem.k)
 
-    cdef int clear(self) except -1:
-        self.problem.reset()
-        memset(self.slots, OPEN, 4 * self.problem.cells)
-        self.size = self.on_front = 0
-        self.target = -1
-        self.counting = False
+    cdef int fill(self, Run run) except -1:
+        """Lines 1 and 2. Given strings are offered in turn."""
+        cdef i64 number
+        if self.slots == NULL:
+            self.slots = <int*>allocate(self.memory, 4 * self.cell_count)
+        memset(self.slots, OPEN, 4 * self.cell_count)
+        if self.staircase is not None:
+            self.staircase.clear()
+        for number in range(max(run.given, 1)):
+            run.first_string(number, self.child)
+            self.offer(-1)
+        if not self.measure.blind:
+            self.keep_count()
         return 0
-
-    cdef inline word* string(self, i64 member) noexcept nogil:
-        return self.strings + member * self.words
-
-    cdef inline double* vector(self, i64 member) noexcept nogil:
-        return self.fitness + member * self.problem.objectives
-
-    cdef void recount(self) noexcept nogil:
-        cdef i64 member
-        if not self.counting:
-            self.balance.clear()
-            for member in range(self.size):
-                self.balance.count(self.string(member), 1)
-        if not self.counting or self.balance.stale:
-            self.balance.refresh()
-
-    cdef inline void freshen(self) noexcept nogil:
-        if self.counting and self.balance.stale:
-            self.balance.refresh()
-
-    cdef void keep_count(self) noexcept nogil:
-        self.recount()
-        self.counting = True
 
     cdef int offer(self, i64 parent) except -1 nogil:
         """Lines 6 to 10 of Algorithm 1 for `child`. The parent, or -1, is only a hint.
 
         It may leave the balance stale.
         """
-        cdef i64 cell = self.problem.cell(self.child, self.words), rival = self.slots[cell]
+        cdef i64 cell = self.problem.locate(self.child, self.words, self.shape)
+        cdef i64 rival = self.slots[cell]
         if rival == OPEN:
             self.problem.evaluate(self.child, self.words)
             rival = self.search(parent)
@@ -98,11 +74,11 @@ cdef class Population:
         return result
 
     cdef i64 search(self, i64 parent) noexcept nogil:
-        """The slot of the evaluated fitness, without the table."""
+        """Lines 6 and 9 without the table: the slot of the evaluated fitness."""
         cdef const double* f = self.problem.fitness
         cdef i64 member = 0
-        if self.problem.knows_dominance:
-            if self.problem.dominated(<i64>f[0], <i64>f[1]):
+        if self.staircase is not None:
+            if self.staircase.dominates(<i64>f[0], <i64>f[1]):
                 return DOMINATED
             member = self.on_front  # such a problem has cells for its whole front
         if parent >= 0 and self.covers(self.vector(parent), f):
@@ -114,10 +90,14 @@ cdef class Population:
         return OPEN
 
     cdef int insert(self, i64 cell) except -1 nogil:
-        cdef bint optimal = self.problem.admit()
+        """Line 10."""
+        cdef const double* f = self.problem.fitness
+        cdef bint optimal = self.problem.on_front(f)
         cdef i64 member
+        if self.staircase is not None:
+            self.staircase.add(<i64>f[0], <i64>f[1])
         for member in range(self.size - 1, self.on_front - 1, -1):
-            if self.covers(self.problem.fitness, self.vector(member)):
+            if self.covers(f, self.vector(member)):
                 self.remove(member)
         if self.size == self.capacity:
             with gil:
@@ -128,8 +108,8 @@ cdef class Population:
         if optimal:
             self.relocate(self.on_front, member)
             member = self.on_front
-            self.on_front += 1
-        self.put(member, self.child, self.problem.fitness, cell)
+            self.count_front(f, 1)
+        self.put(member, self.child, f, cell)
         if self.counting:
             self.balance.count(self.child, 1)
         return 0
@@ -207,10 +187,11 @@ cdef class Population:
         self.decide(rival, count)
 
     cdef inline void decide(self, i64 rival, i64 parts) noexcept nogil:
+        """Lines 7 and 8, for an offspring that differs from its rival in the first `parts`."""
         cdef word* x = self.string(rival)
         cdef word differ
         cdef i64 j, position
-        if not self.measure.accepts(self.parts, parts, self.balance.surplus):
+        if self.measure.gain(self.parts, parts, self.balance.surplus) < 0:
             return
         for j in range(parts):
             differ = self.parts[j].differ

@@ -11,7 +11,7 @@ import numpy as np
 ctypedef uint64_t word
 ctypedef int64_t i64
 
-cdef extern from "platform.h" nogil:
+cdef extern from "base/platform.h" nogil:
     ctypedef uint64_t lanes "edo_lanes"
     i64 low_zeros "edo_low_zeros"(word x)
     i64 high_zeros "edo_high_zeros"(word x)

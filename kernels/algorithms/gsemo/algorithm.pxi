@@ -1,0 +1,34 @@
+# GSEMO_D, the paper's Algorithm 1, and where to find each of its lines:
+#
+#    1  choose x uniformly at random                       Run.first_string
+#    2  P = {x}                                            Archive.fill
+#    3  repeat                                             Step.play
+#    4      choose x in P uniformly at random              Step.play_event
+#    5      y = x with some bits flipped                   Step.play_event
+#    6      if some w in P has f(w) = f(y)                 Archive.offer
+#    7          if D is not worse with y in place of w     Archive.decide
+#    8              y replaces w                           Archive.decide
+#    9      else if no w in P dominates y                  Archive.search
+#   10          y enters, and those it dominates leave     Archive.insert
+#   11  until the stop                                     Run.advance
+#
+# sweep.pxi and skip/ are faster ways through lines 3 to 8 with the same distribution.
+
+include "staircase.pxi"
+include "archive.pxi"
+include "sweep.pxi"
+include "step.pxi"
+include "skip/engine.pxi"
+
+
+class Gsemo:
+    engines = {"step": Step, "skip": Skip}
+    parameters = ()
+    ties = ("offspring",)
+
+    @staticmethod
+    def skippable(Problem problem, Variation variation, TieBreak tie_break):
+        return problem.has_phases and variation.crossover == 0
+
+
+ALGORITHMS["gsemo"] = Gsemo

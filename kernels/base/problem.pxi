@@ -1,0 +1,65 @@
+# What a problem must provide. It knows nothing of a population, so any algorithm can use it.
+
+cdef enum:
+    NO_CELL = 0
+
+# What `locate` may read. It is passed by value, so it stays in registers.
+cdef struct Shape:
+    i64 n
+    i64 depth
+
+# Maps a string to its cell: a number below `Problem.cells` that stands for its fitness vector
+# and no other. NO_CELL is always allowed, and leaves the string to `Problem.evaluate`.
+ctypedef i64 (*Locate)(const word* x, i64 words, Shape shape) noexcept nogil
+
+
+cdef inline i64 nowhere(const word* x, i64 words, Shape shape) noexcept nogil:
+    return NO_CELL
+
+
+cdef class Problem:
+    """Construction must be cheap: configs are checked through the facts below."""
+
+    cdef readonly i64 n, k
+    cdef readonly i64 front_size  # -1 if unknown
+    cdef readonly i64 cells
+    cdef readonly i64 objectives  # 0 while a function has not been called
+    cdef Locate locate
+    cdef Shape shape
+    cdef double* fitness  # where `evaluate` writes
+    cdef list memory
+    cdef bint has_phases  # whether the first objective is LO, so that t_all_lo has a meaning
+
+    parameters = ()
+    # How many bits must be able to flip at once to cover the front, and to diversify it.
+    cover_flips = 1
+    diversity_flips = 2
+
+    def __init__(self, i64 n, i64 k, i64 objectives, i64 front_size):
+        self.n, self.k, self.objectives, self.front_size = n, k, objectives, front_size
+        self.locate, self.cells, self.shape.n = nowhere, 1, n
+        self.memory = []
+        self.fitness = <double*>allocate(self.memory, 8 * objectives)
+
+    def optimal_imbalances(self):
+        """The least imbalance of each position over all covers of the front, or None."""
+        return None
+
+    def worst_start(self):
+        """The strings of a cover with the largest total imbalance, or None."""
+        return None
+
+    def typical_iterations(self):
+        """Rough times of the cover and of diversifying the worst start, for scheduling."""
+        scale = self.front_size * self.n * np.log(self.n)
+        return 2.0 * scale, 2.0 * scale
+
+    cdef int evaluate(self, const word* x, i64 words) except -1 nogil:
+        """Write the objectives of x to `self.fitness`."""
+        with gil:
+            raise NotImplementedError("a problem needs `evaluate`")
+
+    cdef int on_front(self, const double* f) except -1 nogil:
+        """Whether the fitness of some string is Pareto optimal."""
+        with gil:
+            raise NotImplementedError("a problem needs `on_front`")
