@@ -24,7 +24,7 @@ def build(name: str, flags: list[str]) -> list[Extension]:
         f"harness.{name}",
         [str(KERNELS / "kernels.pyx")],
         include_dirs=[str(KERNELS)],
-        depends=[str(KERNELS / "platform.h")],
+        depends=[str(KERNELS / "base" / "platform.h")],
         define_macros=[("EDO_SOURCE_HASH", f"h{SOURCE_HASH}")],
         extra_compile_args=FLAGS + flags,
     )

@@ -9,7 +9,7 @@ from harness.user.problem import UserProblem
 
 def check_fit(setting: Setting, problem: kernels.Problem) -> None:
     name, custom = setting.problem, isinstance(setting.problem, UserProblem)
-    if setting.engine == "skip" and not problem.skippable:
+    if setting.engine == "skip" and name not in ("lotz", "lotz_k"):
         raise Invalid(f'`engine`: skipping is not exact on {name}. Use "auto" or "step"')
     if setting.start == "worst" and type(problem).worst_start is kernels.Problem.worst_start:
         raise Invalid(f'`start`: {name} has no worst start. Use "random" or a file of bit strings')

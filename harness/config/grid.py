@@ -102,7 +102,9 @@ def _point(choice: Choice, table: dict[str, Any]) -> Point:
     problem = _problem(choice)
     values = {name: _value(name, rule, choice) for name, rule in choice.items()}
     if values["engine"] == "auto":
-        values["engine"] = faster_engine(values["n"], values["k"], problem.skippable)
+        values["engine"] = faster_engine(
+            values["n"], values["k"], values["problem"] in ("lotz", "lotz_k")
+        )
     runs, divisor = (_value(name, table[name], choice) for name in ("runs", "normalize"))
     setting = Setting(**values)
     check_fit(setting, problem)

@@ -130,8 +130,10 @@ def _switch(value: object) -> bool:
 def _engine(value: object) -> str:
     """Also reads a report's `engine` column, so that a row is never replayed on another stream."""
     name, _, version = _text(value).partition("/")
-    name = choose(name, ("auto", *kernels.ENGINES))
-    if version and (name == "auto" or version != str(kernels.ENGINES[name].version)):
+    name = choose(name, ("auto", *kernels.ALGORITHMS["gsemo"].engines))
+    if version and (
+        name == "auto" or version != str(kernels.ALGORITHMS["gsemo"].engines[name].version)
+    ):
         raise ValueError(f"this release has no engine {value}. Use the release that wrote the row")
     return name
 

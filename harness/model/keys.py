@@ -90,7 +90,7 @@ class Key:
 
 
 def _problem_with(parameter: str) -> Callable[[Any], bool]:
-    return lambda name: isinstance(name, str) and kernels.PROBLEMS[name].has_k
+    return lambda name: isinstance(name, str) and parameter in kernels.PROBLEMS[name].parameters
 
 
 def _mutation_with(parameter: str) -> Callable[[Any], bool]:

@@ -81,7 +81,11 @@ class Setting:
 
     @property
     def engine_version(self) -> str:
-        return f"{self.engine}/{kernels.ENGINES[self.engine].version}"
+        return f"{self.engine}/{self.engine_class.version}"
+
+    @property
+    def engine_class(self) -> type[kernels.Run]:
+        return kernels.ALGORITHMS["gsemo"].engines[self.engine]
 
     @property
     def limit(self) -> int:
@@ -124,10 +128,11 @@ class Setting:
 
 def make_problem(values: Mapping[str, Any]) -> kernels.Problem:
     """From the values of `problem`, `n` and the problem's parameters."""
-    problem, n, k = values["problem"], values["n"], values["k"]
+    problem, n = values["problem"], values["n"]
     if isinstance(problem, UserProblem):
         return problem.compile(n)
-    return kernels.PROBLEMS[problem](n) if k is None else kernels.PROBLEMS[problem](n, k)
+    kind = kernels.PROBLEMS[problem]
+    return kind(n, **{name: values[name] for name in kind.parameters})
 
 
 def to_cell_digits(value: float) -> float:

@@ -41,8 +41,9 @@ class Simulation:
             start = setting.start.strings
         elif setting.start == "worst":
             start = problem.worst_start()
-        measure = kernels.MEASURES[setting.measure]()
-        self._run = kernels.ENGINES[setting.engine](problem, measure, setting.flip_counts(), start)
+        tie_break = kernels.TieBreak(kernels.MEASURES[setting.measure]())
+        variation = kernels.Variation(setting.flip_counts())
+        self._run = setting.engine_class(problem, variation, tie_break, start)
         self._tracing = trace
         self._points: dict[int, tuple[int, int, int]] = {}
 

@@ -6,7 +6,7 @@ import pytest
 import reference
 from rig import Case, finish, seed
 
-from harness.native import kernels
+from harness.base.native import kernels
 
 CASES = [
     (case, engine)
