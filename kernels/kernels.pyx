@@ -7,6 +7,8 @@ MUTATIONS = {}
 MEASURES = {}
 
 include "base/bits.pxi"
+include "base/snapshot.pxi"
+include "base/pace.pxi"
 include "base/random.pxi"
 include "base/distribution.pxi"
 include "base/batch.pxi"

@@ -53,6 +53,12 @@ cdef class Balance:
         self.surplus = <int*>allocate(self.memory, 4 * 64 * words)
         self.signs = <word*>allocate(self.memory, 8 * PLANES * words)
 
+    cdef int transfer(self, Snapshot state) except -1:
+        state.carry(self.surplus, 4 * self.n)
+        state.carry(self.signs, 8 * PLANES * self.words)
+        state.carry(&self.total, 8)
+        return state.carry(&self.stale, sizeof(self.stale))
+
     cdef void clear(self) noexcept nogil:
         memset(self.surplus, 0, 4 * self.n)
 

@@ -28,6 +28,10 @@ cdef class Batch:
         self.flips = <int*>allocate(self.memory, 4 * width)
         self.taken = <word*>allocate(self.memory, 8 * words)
 
+    cdef int transfer(self, Snapshot state) except -1:
+        state.number(&self.next, 0, BATCH)
+        return state.carry(self.picks, 8 * (1 + self.words) * PLANE)
+
     cdef void refill(self, Random random) noexcept nogil:
         """Try each mask with 16 bits for its size and for each position, then redo the failures.
 

@@ -21,6 +21,9 @@ cdef class Measure:
     # Unless some imbalance of at least `steep` falls, a change that raises more imbalances
     # than it lowers must be for the worse. 2 fits any measure, and 4 any convex one.
     cdef int steep
+    # An opaque measure is any function of the ones at each position. No screen holds for it,
+    # and it has `compare` in place of `gain`.
+    cdef readonly bint opaque
 
     def __init__(self, int steep=2):
         self.steep = steep
@@ -28,3 +31,10 @@ cdef class Measure:
     cdef i64 gain(self, const Part* parts, i64 count, const int* surplus) noexcept nogil:
         """Positive if the change is for the better, negative if for the worse, and else 0."""
         return 0
+
+    cdef int compare(
+        self, const word* child, const word* rival, const int* surplus, i64 n, i64 size
+    ) except -2 nogil:
+        """The sign of the gain if the child replaces the rival, one of `size` members."""
+        with gil:
+            raise NotImplementedError("an opaque measure needs `compare`")

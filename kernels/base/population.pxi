@@ -39,6 +39,21 @@ cdef class Population:
     cdef bint covered(self) noexcept nogil:
         return self.on_front == self.problem.front_size
 
+    cdef bint optimal(self) noexcept nogil:
+        return self.balance.total == self.target and self.covered()
+
+    cdef double violation(self, i64 member) noexcept nogil:
+        return 0
+
+    cdef int transfer(self, Snapshot state) except -1:
+        """The subclass adds `size` and the rows."""
+        self.balance.transfer(state)
+        state.carry(self.with_lo, 4 * (self.problem.n + 1))
+        state.carry(&self.on_front, 8)
+        state.carry(&self.missing_lo, 8)
+        state.carry(&self.target, 8)
+        return state.carry(&self.counting, sizeof(self.counting))
+
     @cython.final
     cdef inline word* string(self, i64 member) noexcept nogil:
         return self.strings + member * self.words
@@ -72,7 +87,6 @@ cdef class Population:
         if self.counting and self.balance.stale:
             self.balance.refresh()
 
-    @cython.final
     cdef void keep_count(self) noexcept nogil:
         self.recount()
         self.counting = True

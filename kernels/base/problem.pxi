@@ -27,6 +27,9 @@ cdef class Problem:
     cdef Locate locate
     cdef Shape shape
     cdef double* fitness  # where `evaluate` writes
+    cdef readonly bint constrained
+    cdef double violation  # `evaluate` writes it too: 0 for a feasible string, and else more
+    cdef object signs      # None, or what turns the maximised objectives into the user's own
     cdef list memory
     cdef bint has_phases  # whether the first objective is LO, so that t_all_lo has a meaning
 
@@ -53,6 +56,9 @@ cdef class Problem:
         """Rough times of the cover and of diversifying the worst start, for scheduling."""
         scale = self.front_size * self.n * np.log(self.n)
         return 2.0 * scale, 2.0 * scale
+
+    cdef int transfer(self, Snapshot state) except -1:
+        return state.agree(self.objectives)
 
     cdef int evaluate(self, const word* x, i64 words) except -1 nogil:
         """Write the objectives of x to `self.fitness`."""

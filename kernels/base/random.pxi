@@ -45,6 +45,11 @@ cdef class Random:
             raise ValueError(f"a seed has {SEED_BYTES} bytes")
         memcpy(self.state, <const char*>seed, sizeof(self.state))
 
+    cdef int transfer(self, Snapshot state) except -1:
+        state.carry(self.state, sizeof(self.state))
+        state.number(&self.left, 0, POOL)
+        return state.carry(self.pool, 8 * self.left)
+
     cdef void fill(self, void* out, i64 size) noexcept nogil:
         """Write `size` bytes, a multiple of 8 * LANES."""
         cdef lanes s[4]

@@ -3,7 +3,7 @@
 cdef enum Milestone:
     FEASIBLE, ALL_LO, COVER, OPTIMAL, MILESTONES
 
-STOPS = {"cover": COVER, "optimal": OPTIMAL, "budget": MILESTONES}
+STOPS = {"feasible": FEASIBLE, "cover": COVER, "optimal": OPTIMAL, "budget": MILESTONES}
 
 
 cdef class Run:
@@ -57,6 +57,45 @@ cdef class Run:
                 self.play(limit)
         return self.times[goal] >= 0 or self.iterations == limit
 
+    def save(self):
+        """The state between two slices, for `restore`."""
+        cdef Snapshot state = Snapshot()
+        self.require_start()
+        self.transfer_all(state)
+        return b"".join(state.pieces)
+
+    def restore(self, bytes data not None):
+        """In place of `restart`: go on from where a run with the same arguments was saved.
+
+        Lengths are checked, but not contents: the caller must know that they are undamaged.
+        """
+        cdef Snapshot state = Snapshot(data)
+        self.random = Random(bytes(SEED_BYTES))
+        try:
+            self.population.clear()
+            self.transfer_all(state)
+            if state.taken != len(data):
+                raise ValueError("the saved state is too long for this run")
+        except BaseException:
+            self.random = None
+            raise
+
+    @cython.final
+    cdef int transfer_all(self, Snapshot state) except -1:
+        state.agree(self.problem.n)
+        state.agree(self.population.words)
+        self.problem.transfer(state)
+        self.random.transfer(state)
+        state.carry(self.times, sizeof(self.times))
+        state.carry(&self.imbalance_at_cover, 8)
+        state.carry(&self.iterations, 8)
+        self.population.transfer(state)
+        return self.transfer(state)
+
+    cdef int transfer(self, Snapshot state) except -1:
+        """The engine's own state. While loading, `begin` may never have been called."""
+        raise NotImplementedError("an engine needs `transfer`")
+
     cdef int require_start(self) except -1:
         if self.random is None or self.population.size == 0:
             raise RuntimeError("call `restart` first")
@@ -93,7 +132,7 @@ cdef class Run:
             return self.population.missing_lo == 0
         if milestone == COVER:
             return self.population.covered()
-        return self.population.balance.total == self.population.target and self.population.covered()
+        return self.population.target >= 0 and self.population.optimal()
 
     @cython.final
     cdef inline bint at_milestone(self) noexcept nogil:
@@ -142,8 +181,14 @@ cdef class Run:
         return np.frombuffer(data, np.uint8).reshape(-1, size)[:, :(self.problem.n + 7) // 8]
 
     def objectives(self):
-        """A row for each row of `members`."""
+        """A row for each row of `members`, in the user's own signs."""
         self.require_start()
         cdef i64 count = self.problem.objectives
         data = (<char*>self.population.fitness)[:8 * count * self.population.size]
-        return np.frombuffer(data, np.float64).reshape(-1, count).copy()
+        rows = np.frombuffer(data, np.float64).reshape(-1, count)
+        return rows.copy() if self.problem.signs is None else rows * self.problem.signs + 0.0
+
+    def violations(self):
+        """A value for each row of `members`: 0 if it is feasible."""
+        self.require_start()
+        return np.array([self.population.violation(i) for i in range(self.population.size)])

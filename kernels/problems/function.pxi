@@ -18,6 +18,17 @@ cdef class Function(Problem):
         self.array = np.zeros(n, dtype=np.int64)
         self.bits = <i64*><size_t>self.array.ctypes.data
 
+    cdef int transfer(self, Snapshot state) except -1:
+        cdef i64 count = self.objectives
+        state.number(&count, count or 1, count or 1 << 20)
+        return self.expect(count)
+
+    cdef int expect(self, i64 objectives) except -1:
+        if self.objectives == 0:
+            self.objectives = objectives
+            self.fitness = <double*>allocate(self.memory, 8 * objectives)
+        return 0
+
     cdef int evaluate(self, const word* x, i64 words) except -1 nogil:
         cdef i64 i
         for i in range(self.n):
@@ -37,9 +48,7 @@ cdef class Function(Problem):
         values = result.tolist() if isinstance(result, np.ndarray) else result
         if not isinstance(values, (tuple, list)):
             values = (values,)
-        if self.objectives == 0:
-            self.objectives = len(values)
-            self.fitness = <double*>allocate(self.memory, 8 * self.objectives)
+        self.expect(len(values))
         if len(values) == 0:
             raise self.failure("returned no objectives")
         if len(values) != self.objectives:

@@ -1,0 +1,31 @@
+# When a slice is over, for work whose cost is not known beforehand. Pauses never change a run,
+# so the clock may decide them.
+
+from cpython.time cimport monotonic_ns
+
+cdef enum:
+    SLICE_NANOSECONDS = 10_000_000
+
+
+@cython.final
+cdef class Pace:
+    """Reads the clock after ever more units of work, for as long as they prove quick."""
+
+    cdef i64 began, looked, stride
+    cdef i64 left  # units until the next look
+
+    cdef inline void begin(self) noexcept nogil:
+        self.began = self.looked = monotonic_ns()
+        self.left = self.stride = 1
+
+    cdef inline bint spend(self, i64 units) noexcept nogil:
+        """Whether the slice is over."""
+        self.left -= units
+        return rarely(self.left <= 0) and self.look()
+
+    cdef bint look(self) noexcept nogil:
+        cdef i64 now = monotonic_ns()
+        if now - self.looked < SLICE_NANOSECONDS // 100:
+            self.stride *= 2
+        self.looked, self.left = now, self.stride
+        return now - self.began > SLICE_NANOSECONDS

@@ -1,0 +1,37 @@
+# The state of a run as bytes. Each class lists its state once, in a method `transfer`, which
+# serves both to save and to restore. State holds indices, never pointers.
+
+@cython.final
+cdef class Snapshot:
+    cdef bint loading
+    cdef list pieces  # while saving
+    cdef bytes data   # while loading
+    cdef i64 taken
+
+    def __init__(self, bytes data=None):
+        self.loading, self.pieces, self.data = data is not None, [], data
+
+    cdef int carry(self, void* address, i64 size) except -1:
+        if size == 0:
+            return 0
+        if not self.loading:
+            self.pieces.append((<char*>address)[:size])
+        elif 0 < size <= len(self.data) - self.taken:
+            memcpy(address, <const char*>self.data + self.taken, size)
+            self.taken += size
+        else:
+            raise ValueError("the saved state is too short for this run")
+        return 0
+
+    cdef int number(self, i64* address, i64 least, i64 most) except -1:
+        """For a number that says how much follows, or where."""
+        cdef i64 value = address[0]
+        self.carry(&value, 8)
+        if not least <= value <= most:
+            raise ValueError("the saved state does not fit this run")
+        address[0] = value
+        return 0
+
+    cdef int agree(self, i64 value) except -1:
+        """For an argument of the run, which must be the same on both sides."""
+        return self.number(&value, value, value)
