@@ -15,6 +15,7 @@ from harness.base.errors import ConfigError
 from harness.base.interrupts import deferred
 from harness.base.native import kernels
 from harness.config.load import load
+from harness.config.start_file import as_members
 from harness.config.values import choose
 from harness.display.quiet import Quiet
 from harness.execution.choose import check_jobs
@@ -59,6 +60,19 @@ class Result:
     trace: NDArray[np.int64] | None = field(repr=False)
     mean_distance: float | None = None
     max_imbalance: int | None = None
+    best: float | None = None
+    algorithm: str = "gsemo"
+    blocks: int | None = None
+    quality: float | None = None
+    mu: int | None = None
+    selection: str | None = None
+    crossover: float = 0.0
+    ties: str = "offspring"
+    minimize: str | None = None
+    constraint: str | None = None
+    reference: str | None = None
+    # A row for each row of `population`, in the problem's own signs.
+    objectives: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 0)), repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,12 +123,13 @@ def simulate(*, replicate: int = 0, **keys: Any) -> Result:
         keys["name"] = str(keys.get("experiment", "experiment"))
         keys = {key: v for key, v in keys.items() if key not in results and not _empty(v)}
     experiment = _single({key: value for key, value in keys.items() if value is not None})
-    simulation = Simulation([experiment.points[0].setting], experiment.trace)
-    ((setting, record),) = simulation.replicate(int(number))
+    with Simulation([experiment.points[0].setting], experiment.trace) as simulation:
+        ((setting, record),) = simulation.replicate(int(number))
     row: dict[str, Any] = next(sample_rows(experiment.name, Sample(setting, to_records([record]))))
     return Result(
         **row,
         population=unpack_population(simulation.population(), setting.n),
+        objectives=simulation.objectives()[:, :-1],
         trace=simulation.trace().points if experiment.trace else None,
     )
 
@@ -138,11 +153,9 @@ def optimal_imbalances(
 def diversity(population: ArrayLike) -> Diversity:
     """The measures of any population, given as a 0/1 array with one row per member."""
     try:
-        members = np.asarray(population)
-    except ValueError:
-        members = np.empty(0)
-    if members.ndim != 2 or not ((members == 0) | (members == 1)).all():
-        raise ConfigError("a population must be rows of equal length that hold only 0 and 1.")
+        members = as_members(population)
+    except ValueError as error:
+        raise ConfigError(f"{error}.") from None
     ones = np.count_nonzero(members, axis=0).astype(np.int64)
     zeros = len(members) - ones
     imbalances = np.abs(ones - zeros)
@@ -151,8 +164,10 @@ def diversity(population: ArrayLike) -> Diversity:
 
 
 def _empty(value: object) -> bool:
-    nan = isinstance(value, float) and math.isnan(value)
-    return nan or (isinstance(value, str) and not value)
+    """As the csv module, NumPy, pandas and polars give an empty cell."""
+    nan = isinstance(value, float | np.floating) and math.isnan(value)
+    blank = isinstance(value, str) and not value.strip()
+    return nan or blank or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant")
 
 
 def _single(keys: Mapping[str, Any], local: bool = True) -> Experiment:

@@ -56,7 +56,9 @@ class Listener(Protocol):
 
 def load_study(config: Config, options: Options, interrupts: Interrupts) -> Study:
     with interrupts.raising():
-        return load(config, local=options.scheduler is None)
+        return load(
+            config, not options.scheduler, bool(options.scheduler) or options.backend != "threads"
+        )
 
 
 def run_study(
@@ -68,7 +70,7 @@ def run_study(
         if options.out is None:
             store = stack.enter_context(closing(Store(None)))
         else:
-            path = options.out.expanduser()
+            path = options.out.expanduser().absolute()  # the user's code may change folders
             folder = stack.enter_context(open_folder(path, options.fresh, listener.warn))
             store, options.fresh = folder.store, False
         with _noting(failures):  # what was stored until then still gets its report
@@ -105,7 +107,7 @@ def _compute(
             if libraries and not interrupts.received:
                 import_module(libraries.pop(0))
 
-        executor = choose_executor(works, jobs, options.backend, options.scheduler)
+        executor = choose_executor(works, jobs, options.backend, options.scheduler, listener.warn)
         return compute(works, executor, store, lambda: interrupts.received, advance)
 
 

@@ -28,3 +28,8 @@ def raise_failures(messages: list[str], shown: int = 12) -> None:
         distinct[shown:] = [f"and {len(distinct) - shown} more."]
     if distinct:
         raise HarnessError("\n".join(distinct))
+
+
+def printable(text: str) -> str:
+    """A path may hold line breaks, and bytes that are no letters."""
+    return "".join(x if x.isprintable() else x.encode("unicode_escape").decode() for x in text)

@@ -18,6 +18,7 @@ from typing import Any, TypeVar
 import joblib
 import psutil
 from joblib.externals.loky.backend import resource_tracker as loky_tracker
+from joblib.externals.loky.process_executor import ProcessPoolExecutor, TerminatedWorkerError
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -25,16 +26,20 @@ Value = TypeVar("Value")
 
 @contextmanager
 def in_processes(
-    jobs: int, function: Callable[[Item], Value], items: Iterable[Item], **options: Any
+    jobs: int,
+    function: Callable[[Item], Value],
+    items: Iterable[Item],
+    pool: str = "",
+    **options: Any,
 ) -> Iterator[Iterator[Value]]:
-    """Starts the calls at once. Pools of the same size share their worker processes."""
+    """Starts the calls at once. Pools of the same size and name share their worker processes."""
     parallel = joblib.Parallel(
         jobs,
         backend="loky",
         batch_size=1,  # joblib's own batching can put slow tasks in a row
         max_nbytes=None,
         initializer=_start_worker,
-        initargs=(os.getpid(),),
+        initargs=(os.getpid(), pool),
         **options,
     )
     with tempfile.TemporaryDirectory(prefix="harness-", ignore_cleanup_errors=True) as folder:
@@ -46,6 +51,36 @@ def in_processes(
             if parcels.gi_frame:
                 with warnings.catch_warnings(action="ignore"):  # that results were not used
                     parcels.close()
+
+
+class Crashed(Exception):
+    """The process died during the call."""
+
+
+class Sidekick:
+    """One process for calls that might crash. It starts when it is needed, and after a crash."""
+
+    def __init__(self) -> None:
+        self._executor: Any = None
+
+    def call(self, function: Callable[..., Value], *arguments: object) -> Value:
+        if self._executor is None:
+            self._executor = ProcessPoolExecutor(
+                1, initializer=_start_worker, initargs=(os.getpid(),)
+            )
+        try:
+            with _deaf_children():
+                future = self._executor.submit(function, *arguments)
+            result: Value = future.result()
+        except TerminatedWorkerError:
+            self.close()
+            raise Crashed("the process died") from None
+        return result
+
+    def close(self) -> None:
+        if self._executor is not None:
+            self._executor.shutdown(kill_workers=True)
+            self._executor = None
 
 
 def kill_workers() -> None:
@@ -92,7 +127,7 @@ def _deaf_children() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _start_worker(parent: int) -> None:
+def _start_worker(parent: int, _pool: str = "") -> None:
     """Leave Ctrl-C to the parent, and end with it even if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 

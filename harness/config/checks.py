@@ -4,12 +4,22 @@ from harness.base.native import kernels
 from harness.config.tables import Invalid
 from harness.model.setting import Setting, StartFile
 from harness.model.study import Experiment
-from harness.user.problem import UserProblem
+from harness.simulation.engines import can_skip
+from harness.user.function import UserFunction
 
 
 def check_fit(setting: Setting, problem: kernels.Problem) -> None:
-    name, custom = setting.problem, isinstance(setting.problem, UserProblem)
-    if setting.engine == "skip" and name not in ("lotz", "lotz_k"):
+    name, custom = setting.problem, isinstance(setting.problem, UserFunction)
+    if setting.ties not in (rules := kernels.ALGORITHMS[setting.algorithm].ties):
+        raise Invalid(
+            f'`ties`: {setting.algorithm} has no rule "{setting.ties}". Use {", ".join(rules)}'
+        )
+    if setting.reference and setting.signs and len(setting.reference) != len(setting.signs):
+        raise Invalid(
+            f"`reference`: the point has {len(setting.reference)} entries, but {name} has "
+            f"{len(setting.signs)} objectives. Give a number for each"
+        )
+    if setting.engine == "skip" and not can_skip(setting, problem):
         raise Invalid(f'`engine`: skipping is not exact on {name}. Use "auto" or "step"')
     if setting.start == "worst" and type(problem).worst_start is kernels.Problem.worst_start:
         raise Invalid(f'`start`: {name} has no worst start. Use "random" or a file of bit strings')
@@ -39,7 +49,7 @@ def _why_endless(setting: Setting) -> str | None:
     if setting.start != "worst" and most < problem.cover_flips:
         return f"{setting.mutation} mutation may not cover the front of {setting.problem}"
     if setting.stop == "optimal" and problem.diversity_flips:
-        if kernels.MEASURES[setting.measure]().blind:
+        if setting.tie_break().measure.blind:
             return f'with measure = "{setting.measure}" nothing leads to the optimal diversity'
         if most < problem.diversity_flips:
             return f"{setting.mutation} mutation may not diversify {setting.problem} fully"

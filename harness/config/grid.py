@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -13,15 +14,19 @@ from harness.config.tables import Exclusion, Invalid, about, read_table
 from harness.config.values import checked_number
 from harness.model.formula import Formula
 from harness.model.keys import GRID_KEYS, KEYS, Choice, Number, owned_by
-from harness.model.setting import Setting, make_problem
+from harness.model.setting import Setting, count_objectives, make_problem, to_cell
 from harness.model.study import Experiment, Point
-from harness.simulation.cost import faster_engine
-from harness.user.problem import UserProblem
+from harness.simulation.engines import faster_engine
+from harness.user.examiner import Examiner
+from harness.user.function import UserFunction
+from harness.user.intake import Intake
 
 _FIXED = {name: key.default for name, key in KEYS.items() if not callable(key.default)}
 # A key of the grid that stays None here gets its default from the others, or is required.
 _DEFAULTS: dict[str, Any] = {name: [None] if name in GRID_KEYS else None for name in KEYS}
-_DEFAULTS |= read_table({name: x for name, x in _FIXED.items() if x is not None}, KEYS, Path())
+_DEFAULTS |= read_table(
+    {name: x for name, x in _FIXED.items() if x is not None}, KEYS, Intake(Path(), Examiner())
+)
 
 
 def grid_size(table: dict[str, Any]) -> int:
@@ -34,7 +39,7 @@ def is_used(name: str, table: dict[str, Any]) -> bool:
     return owner is None or any(map(owner.takes, (_DEFAULTS | table)[owner.name]))
 
 
-def make_experiment(table: dict[str, Any]) -> Experiment:
+def make_experiment(table: dict[str, Any], intake: Intake) -> Experiment:
     table = _DEFAULTS | table
     points = []
     for choice in _choices(table):
@@ -42,12 +47,12 @@ def make_experiment(table: dict[str, Any]) -> Experiment:
         for each in hits:
             each.matched = True
         if not hits:
-            points.append(_point(choice, table))
+            points.append(_point(_examined(choice, intake), table))
     if not points:
         raise Invalid("`exclude` leaves out every setting. Narrow it, or remove the experiment")
     normalize = None if table["normalize"] is None else str(table["normalize"])
-    distinct = tuple(dict.fromkeys(points))
-    return Experiment(table["name"], distinct, normalize, table["trace"], table["save_population"])
+    options = {name: table[name] for name in ("trace", "save_population", "x", "published")}
+    return Experiment(table["name"], tuple(dict.fromkeys(points)), normalize, **options)
 
 
 def _choices(table: dict[str, Any]) -> Iterator[Choice]:
@@ -70,8 +75,9 @@ def _exact(name: str, rule: Formula, choice: Choice) -> Decimal:
     number = KEYS[name].type
     assert isinstance(number, Number)
     k = _exact("k", choice["k"], choice) if "k" in number.variables and choice["k"] else None
+    front = _problem(choice).front_size if "front" in rule.variables else -1
     with about(name):
-        value = rule.value(choice["n"], None if k is None else int(k))
+        value = rule.value(choice["n"], None if k is None else int(k), front if front > 0 else None)
     return Decimal(math.floor(value)) if number.whole else value
 
 
@@ -98,37 +104,63 @@ def _matches(exclusion: Exclusion, choice: Choice, table: dict[str, Any]) -> boo
     return all(any(agrees(key, one) for one in many) for key, many in exclusion.values.items())
 
 
+def _examined(choice: Choice, intake: Intake) -> Choice:
+    examined = dict(choice)
+    for name, function in choice.items():
+        if isinstance(function, UserFunction):
+            try:
+                examined[name] = intake.examined(function, name, choice["n"])
+            except ValueError as error:
+                raise Invalid(f"`{name}`: {function} at n = {choice['n']}: {error}") from None
+    return examined
+
+
 def _point(choice: Choice, table: dict[str, Any]) -> Point:
+    choice = {**choice, "minimize": _flags(choice)}
     problem = _problem(choice)
     values = {name: _value(name, rule, choice) for name, rule in choice.items()}
-    if values["engine"] == "auto":
-        values["engine"] = faster_engine(
-            values["n"], values["k"], values["problem"] in ("lotz", "lotz_k")
-        )
     runs, divisor = (_value(name, table[name], choice) for name in ("runs", "normalize"))
     setting = Setting(**values)
     check_fit(setting, problem)
+    if setting.engine == "auto":
+        setting = replace(setting, engine=faster_engine(setting, problem))
     return Point(setting, {name: _text(rule) for name, rule in choice.items()}, runs, divisor)
 
 
+def _flags(choice: Choice) -> tuple[bool, ...] | None:
+    if not (given := choice["minimize"]):
+        return None
+    count = count_objectives(choice)
+    flags = (True,) * max(count, 1) if given is True else given
+    if count and len(flags) != count:
+        raise Invalid(
+            f"`minimize`: the list has {len(flags)} entries, but {choice['problem']} has {count} "
+            "objectives. Give true or false for each"
+        )
+    return flags if any(flags) else None
+
+
 def _text(rule: object) -> str | None:
-    return None if rule is None else f"{rule:.15g}" if isinstance(rule, float) else str(rule)
+    cell = to_cell(rule)
+    return None if cell is None else f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
 def _problem(choice: Choice) -> kernels.Problem:
     n, name = choice["n"], choice["problem"]
-    given = {x: _value(x, choice[x], choice) for x in owned_by("problem")}
-    # Past these bounds a value fits no problem, and might not fit a C integer either.
-    bounded = {x: None if v is None else max(0, min(v, n + 1)) for x, v in given.items()}
+    given = {x: _value(x, choice[x], choice) for x in (*owned_by("problem"), "quality")}
+    # Past these bounds k fits no problem, and might not fit a C integer either.
+    k = None if given["k"] is None else max(0, min(given["k"], n + 1))
     try:
-        return make_problem({**choice, **bounded})
+        return make_problem({**choice, **given, "k": k})
     except ValueError as error:
-        if isinstance(name, UserProblem):
+        if isinstance(name, UserFunction):
             raise Invalid(f"`problem`: {name} at n = {n}: {error}") from None
-        k = given["k"]
-        key, value = ("n", n) if k is None else ("k", f"{k:.6g}")
-        rule = f' (from "{choice["k"]}")' if k is not None and choice["k"].variables else ""
+        given = {x: v for x, v in given.items() if v not in (None, KEYS[x].neutral)} or {"n": n}
+        values = [
+            f"{x} = {v:.6g}" + f' (from "{choice[x]}")' * bool(getattr(choice[x], "variables", ()))
+            for x, v in given.items()
+        ]
         raise Invalid(
-            f"`{key}`: {key} = {value}{rule} does not fit {name}: {error}. "
-            f"Change it, or leave the setting out with `exclude`"
+            f"{', '.join(f'`{x}`' for x in given)}: {' with '.join(values)} does not fit {name}: "
+            f"{error}. Change it, or leave the setting out with `exclude`"
         ) from None

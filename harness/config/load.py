@@ -1,41 +1,58 @@
 """From a file or a dict to a checked study."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from harness.base.errors import ConfigError
+from harness.base.errors import ConfigError, printable
 from harness.base.machine import usable_memory
 from harness.config.checks import check_ends
 from harness.config.document import find_config, read_document
 from harness.config.grid import grid_size, is_used, make_experiment
 from harness.config.tables import Invalid, read_table
-from harness.config.values import show
+from harness.config.values import plain_text, show
 from harness.model import limits
 from harness.model.keys import KEYS
 from harness.model.study import Study
 from harness.simulation.cost import worker_bytes
+from harness.user.examiner import Examiner
+from harness.user.intake import Intake
 
 
-def load(config: str | Path | Mapping[str, Any], local: bool = True) -> Study:
-    """`local` says that the workers will run on this machine, and must fit its memory."""
+def load(
+    config: str | Path | Mapping[str, Any], local: bool = True, processes: bool = False
+) -> Study:
+    """`local` says that the workers will run on this machine, and must fit its memory.
+
+    With `processes` they are not threads of this one, so the user's functions must travel.
+    """
     if isinstance(config, Mapping):
         source, name, folder, document, text = "config", "experiment", Path.cwd(), config, ""
     else:
         path = find_config(config)
         source, name, folder = str(path), path.stem, path.parent
         document, text = read_document(path)
+    with closing(Examiner(processes, processes and not local)) as examiner:
+        return _study(document, source, name, text, Intake(folder, examiner), local)
+
+
+def _study(
+    document: Mapping[str, Any], source: str, name: str, text: str, intake: Intake, local: bool
+) -> Study:
     with _located(source):
-        defaults = read_table(document, (*KEYS, "experiment"), folder)
+        defaults = read_table(document, (*KEYS, "experiment"), intake)
     tables = []
     for number, raw in enumerate(defaults.pop("experiment", None) or [None], 1):
         own = {}
         with _located(source if raw is None else f"{source}, experiment {number}"):
             if raw is not None:
-                own = read_table(raw, KEYS, folder)
+                own = read_table(raw, KEYS, intake)
                 _check_used(own, [defaults | own])
-        tables.append({"name": name} | defaults | own)
+        tables.append(defaults | own)
+    with _located(source):
+        for table in tables:
+            table["name"] = table.get("name") or _file_name(name)
     with _located(source):
         _check_tables(defaults, tables)
     places = [f"{source}, experiment {show(table['name'])}" for table in tables]
@@ -43,8 +60,8 @@ def load(config: str | Path | Mapping[str, Any], local: bool = True) -> Study:
     experiments = []
     for place, table in zip(places, tables, strict=True):
         with _located(place):
-            experiments.append(make_experiment(table))
-    study = Study(name, text, tuple(experiments))
+            experiments.append(make_experiment(table, intake))
+    study = Study(printable(name), text, tuple(experiments))
     with _located(source):
         _check_exclusions(tables)
         _check_size(study, local)
@@ -61,7 +78,19 @@ def _located(place: str) -> Iterator[None]:
     except Invalid as error:
         message = str(error)
         end = "" if message.endswith((".", "?")) else "."
-        raise ConfigError(f"{place}: {message}{end}") from error.__cause__
+        raise ConfigError(f"{printable(place)}: {message}{end}") from error.__cause__
+
+
+def _file_name(stem: str) -> str:
+    """An experiment without a name has that of its file, which must then be fit for one."""
+    try:
+        plain_text(f"_{stem}_")
+    except ValueError:
+        raise Invalid(
+            f"the file's name, {stem!a}, holds a control character or is not Unicode, so it "
+            "cannot name an experiment. Rename the file, or give each experiment a `name`"
+        ) from None
+    return stem
 
 
 def _check_used(given: dict[str, Any], tables: list[dict[str, Any]]) -> None:

@@ -3,14 +3,15 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from harness.config.start_file import is_population
 from harness.config.values import choose, read_value, show
 from harness.model import limits
-from harness.model.keys import GRID_KEYS, KEYS
+from harness.model.keys import GRID_KEYS, KEYS, Other
+from harness.user.intake import Intake
 
 
 class Invalid(Exception):
@@ -32,15 +33,15 @@ class Exclusion:
 
 
 def as_list(value: object, limit: int = limits.GRID_POINTS) -> list[Any]:
-    if isinstance(value, np.ndarray):
-        value = value.tolist()
+    if getattr(value, "ndim", 0):  # an array, or a column from pandas
+        value = np.asarray(value).tolist()
     items = value[: limit + 1] if isinstance(value, list | tuple | range) else [value]
     if len(items) > limit:
         raise ValueError(f"the list has more than {limit:,} entries. Shorten it")
     return list(items)
 
 
-def read_table(table: object, keys: Iterable[str], folder: Path) -> dict[str, Any]:
+def read_table(table: object, keys: Iterable[str], intake: Intake) -> dict[str, Any]:
     """Each grid key gets a list of distinct values, and `experiment` stays unread."""
     if not isinstance(table, Mapping):
         raise Invalid(f"{show(table)} is not a table. Write keys and values, as in {{ n = 8 }}")
@@ -57,23 +58,27 @@ def read_table(table: object, keys: Iterable[str], folder: Path) -> dict[str, An
                 result[key] = as_list(value)
             elif key == "exclude":
                 result[key] = [
-                    _exclusion(v, folder) for v in as_list(value, limits.EXCLUDE_ENTRIES)
+                    _exclusion(v, intake) for v in as_list(value, limits.EXCLUDE_ENTRIES)
                 ]
+            elif KEYS[key].type in (Other.SWITCHES, Other.POINT) or (
+                key == "start" and is_population(value)
+            ):
+                result[key] = [read_value(KEYS[key], value, intake)]
+            elif isinstance(value, list | tuple) and (key not in GRID_KEYS or KEYS[key].single):
+                raise ValueError("it takes one value, not a list. Use an experiment for each")
             elif key in GRID_KEYS:
-                values = (read_value(KEYS[key], each, folder) for each in as_list(value))
+                values = (read_value(KEYS[key], each, intake) for each in as_list(value))
                 result[key] = list(dict.fromkeys(values))
                 if not result[key]:
                     raise ValueError("the list is empty. Give at least one value")
-            elif isinstance(value, list | tuple):
-                raise ValueError("it takes one value, not a list. Use an experiment for each")
             else:
-                result[key] = read_value(KEYS[key], value, folder)
+                result[key] = read_value(KEYS[key], value, intake)
     return result
 
 
-def _exclusion(table: object, folder: Path) -> Exclusion:
+def _exclusion(table: object, intake: Intake) -> Exclusion:
     try:
-        values = read_table(table, GRID_KEYS, folder)
+        values = read_table(table, GRID_KEYS, intake)
     except Invalid as error:
         raise ValueError(str(error)) from None
     if not values:

@@ -4,7 +4,7 @@ import difflib
 import numbers
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -12,12 +12,13 @@ from typing import Any
 import numpy as np
 
 from harness.base.native import kernels
-from harness.config.start_file import read_start_file
+from harness.config.start_file import given_start, is_population, read_start_file
 from harness.model import formula, limits
 from harness.model.formula import Formula
-from harness.model.keys import Key, Number, Other, Word
+from harness.model.keys import GRID_KEYS, Key, Number, Other, Word
 from harness.model.setting import StartFile, to_cell_digits
-from harness.user.problem import UserProblem
+from harness.user.function import UserFunction
+from harness.user.intake import Intake
 
 _ALIASES = {
     "gsemo": "standard",
@@ -46,7 +47,7 @@ def choose(value: object, options: Iterable[str], what: str = "value") -> str:
     raise ValueError(f"unknown {what} {show(value)}. {guess}The {what}s are: {', '.join(options)}")
 
 
-def _text(value: object) -> str:
+def plain_text(value: object) -> str:
     if not isinstance(value, str | Path):
         raise ValueError(f"{show(value)} is not text. Put it in quotes")
     text = str(value).strip()
@@ -115,7 +116,7 @@ def _seed(value: object) -> int:
 
 
 def _name(value: object) -> str:
-    name = _text(str(value) if type(value) is int and abs(value) < 10**20 else value)
+    name = plain_text(str(value) if type(value) is int and abs(value) < 10**20 else value)
     if not 0 < len(name) <= limits.NAME_LENGTH:
         raise ValueError(f"a name must have 1 to {limits.NAME_LENGTH} characters")
     return name
@@ -129,11 +130,10 @@ def _switch(value: object) -> bool:
 
 def _engine(value: object) -> str:
     """Also reads a report's `engine` column, so that a row is never replayed on another stream."""
-    name, _, version = _text(value).partition("/")
-    name = choose(name, ("auto", *kernels.ALGORITHMS["gsemo"].engines))
-    if version and (
-        name == "auto" or version != str(kernels.ALGORITHMS["gsemo"].engines[name].version)
-    ):
+    name, _, version = plain_text(value).partition("/")
+    engines = [x for each in kernels.ALGORITHMS.values() for x in each.engines.items()]
+    name = choose(name, ("auto", *dict(engines)))
+    if version and (name, version) not in {(x, str(engine.version)) for x, engine in engines}:
         raise ValueError(f"this release has no engine {value}. Use the release that wrote the row")
     return name
 
@@ -149,42 +149,76 @@ def _existing(folder: Path, name: str) -> Path | None:
     return None
 
 
-def _word_or_code(value: object, options: Iterable[str], folder: Path) -> str | UserProblem:
+def _word_or_code(value: object, options: Iterable[str], intake: Intake) -> str | UserFunction:
     if callable(value):
-        return UserProblem.from_callable(value)
-    text = _text(value)
+        return intake.from_callable(value)
+    if options and not isinstance(value, str | Path):
+        return choose(value, options)
+    text = plain_text(value)
     file, _, name = (part.strip() for part in text.rpartition(":"))
     if text.lower().endswith(".py"):
         raise ValueError(f'name the function too, as in "{text}:objectives"')
+    if not file and not options:
+        raise ValueError(f'name the file too, as in "file.py:{text}"')
     if not file:
         return choose(text, options)
-    if (path := _existing(folder, file)) is None:
-        raise ValueError(
-            f"there is no file {folder / file}. Give its path from the config's folder"
-        )
-    return UserProblem.from_file(f"{file}:{name}", path, name)
+    if (path := _existing(intake.folder, file)) is None:
+        raise _missing(intake.folder / file)
+    return intake.from_file(f"{file}:{name}", path, name)
+
+
+def _missing(path: Path) -> ValueError:
+    return ValueError(f"there is no file {path}. Give its path from the config's folder")
 
 
 def _start(value: object, folder: Path) -> str | StartFile:
-    text = _text(value)
+    if is_population(value):
+        return given_start(value)
+    text = plain_text(value)
     path = None if text.lower() in ("random", "worst") else _existing(folder, text)
     if path:
         return read_start_file(text, path)
     if re.search(r"[./\\]", text):
-        raise ValueError(
-            f"there is no file {folder / text}. Give its path from the config's folder"
-        )
+        raise _missing(folder / text)
     return choose(text, ("random", "worst"))
 
 
-def read_value(key: Key, value: object, folder: Path) -> Any:
-    """Paths count from `folder`."""
-    match key.type:
-        case Word(options, code):
-            return _word_or_code(value, options, folder) if code else choose(value, options)
-        case Number() as number:
-            return _number(value, number)
-        case Other.START:
-            return _start(value, folder)
-    readers = {Other.ENGINE: _engine, Other.SEED: _seed, Other.NAME: _name, Other.SWITCH: _switch}
-    return readers[key.type](value)
+def _entries(value: object) -> list[Any]:
+    """Of a list, or of its text in a report."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, str):
+        value = value.strip().removeprefix("[").removesuffix("]").split(",")
+    entries = list(value) if isinstance(value, list | tuple) else [value]
+    if not 0 < len(entries) <= limits.OBJECTIVES:
+        raise ValueError(f"give one entry for each objective, and at most {limits.OBJECTIVES}")
+    return entries
+
+
+def _switches(value: object) -> bool | tuple[bool, ...]:
+    listed = isinstance(value, list | tuple | np.ndarray) or "[" in str(value)
+    return tuple(map(_switch, _entries(value))) if listed else _switch(value)
+
+
+def _point(value: object) -> tuple[float, ...]:
+    return tuple(to_cell_digits(float(_formula(x, ()).value())) for x in _entries(value))
+
+
+_READERS: dict[Other, Callable[[object], Any]] = {
+    Other.ENGINE: _engine,
+    Other.SEED: _seed,
+    Other.NAME: _name,
+    Other.SWITCH: _switch,
+    Other.SWITCHES: _switches,
+    Other.POINT: _point,
+    Other.AXIS: lambda value: choose(value, (x for x, key in GRID_KEYS.items() if key.label)),
+}
+
+
+def read_value(key: Key, value: object, intake: Intake) -> Any:
+    if isinstance(key.type, Word):
+        options = key.type.options
+        return _word_or_code(value, options, intake) if key.type.code else choose(value, options)
+    if isinstance(key.type, Number):
+        return _number(value, key.type)
+    return _start(value, intake.folder) if key.type is Other.START else _READERS[key.type](value)

@@ -1,7 +1,7 @@
 """What the command says, from the first line to the last."""
 
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from harness.analysis.results import Results
@@ -73,6 +73,8 @@ class Terminal:
             self._say(verdict, "bold red" if report.comparison.outliers else "bold green")
 
     def written(self, results: Results, folder: Path) -> None:
+        with suppress(ValueError):
+            folder = folder.relative_to(Path.cwd())
         if results.replicates < results.study.replicates:
             part = f"{results.replicates:,} of {results.study.replicates:,} replicates"
             self._say(f"Partial report, with {part}: {folder}")

@@ -1,14 +1,12 @@
 """Picks the executor and the number of jobs."""
 
 import numbers
-import pickle
 from collections.abc import Callable
 
 from harness.base.errors import ConfigError
 from harness.base.machine import usable_cores, usable_memory
 from harness.execution.plan import Work
 from harness.execution.pool import Executor, Processes, Threads
-from harness.user.problem import UserProblem
 
 MAX_JOBS = 1024
 
@@ -36,23 +34,21 @@ def drawing_processes(jobs: int | None, backend: str) -> int:
     return 1 if backend == "threads" else min(jobs or usable_cores(), 8)
 
 
-def choose_executor(works: list[Work], jobs: int, backend: str, scheduler: str | None) -> Executor:
+def choose_executor(
+    works: list[Work], jobs: int, backend: str, scheduler: str | None, notify: Callable[[str], None]
+) -> Executor:
     if scheduler is not None:
         from harness.execution.cluster import Cluster
 
         return Cluster(scheduler)
-    if not all(_can_travel(problem) for problem in {work.settings[0].problem for work in works}):
+    if backend == "threads":
+        return Threads(jobs)
+    functions = [x for work in works for x in work.settings[0].functions.values()]
+    if stuck := [each for each in functions if not each.travels]:
+        if jobs > 1:
+            notify(
+                f"{stuck[0]} cannot be sent to other processes as it is, so it runs in one "
+                'thread. To use more cores, put it in a file and name it as "file.py:name".'
+            )
         return Threads(1)  # such an object may not be safe to share, either
-    return Threads(jobs) if backend == "threads" else Processes(jobs)
-
-
-def _can_travel(problem: str | UserProblem) -> bool:
-    if isinstance(problem, str) or problem.function is None:
-        return True
-    from joblib.externals.loky.backend.reduction import dumps
-
-    try:
-        dumps(problem.function)
-    except (pickle.PicklingError, TypeError, AttributeError):
-        return False
-    return True
+    return Processes(jobs, fresh=bool(functions))

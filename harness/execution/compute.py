@@ -75,5 +75,5 @@ def _commit(results: queue.SimpleQueue[Result], store: Store) -> list[Result]:
         for work, outcome in batch:
             if outcome.done:
                 for stored in zip(work.settings, outcome.records, outcome.arrays, strict=True):
-                    store.add(*stored)
+                    store.add(*stored, outcome.inputs)
     return batch

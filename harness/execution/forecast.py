@@ -44,7 +44,8 @@ def calibrate(works: list[Work]) -> dict[Work, float]:
 
 
 def _per_iteration(setting: Setting) -> float:
-    ((_, record),) = Simulation([setting]).replicate(0)
+    with Simulation([setting]) as simulation:
+        ((_, record),) = simulation.replicate(0)
     return record["microseconds"] * 1e-6 / (record["iterations"] + 1)
 
 

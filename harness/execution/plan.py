@@ -11,6 +11,8 @@ from harness.model.study import Experiment, Study
 from harness.simulation.cost import Cost, cost, worker_bytes
 from harness.storage.store import Store
 
+_FRONTS = 1000  # runs of a user's problem up to which the final fronts are kept unasked
+
 
 @dataclass(eq=False)
 class Work:
@@ -41,12 +43,15 @@ def plan(study: Study, store: Store) -> list[Work]:
     # What each process is wanted for, and which replicates that lacks.
     wants = defaultdict(list)
     for experiment in study.experiments:
-        kinds = ["trace"] * experiment.trace + ["population"] * experiment.save_population
         for point in experiment.distinct:
-            setting = point.setting
+            setting, kinds = point.setting, experiment.kinds
             present = [store.present(setting, point.runs, kind) for kind in (None, *kinds)]
+            if experiment.save_population or (
+                "problem" in setting.functions and point.runs <= _FRONTS
+            ):
+                kinds.append("objectives")
             lacking = ~np.logical_and.reduce(present)
-            wants[setting.process, setting.limit].append((experiment, setting, kinds, lacking))
+            wants[setting.lineage, setting.limit].append((experiment, setting, kinds, lacking))
     works = []
     for group in wants.values():
         lacks = np.zeros((len(group), max(len(each[-1]) for each in group)), bool)

@@ -1,6 +1,7 @@
 """The executors on this machine: joblib's threads or processes."""
 
 import threading
+import uuid
 from collections.abc import Iterator
 from typing import Protocol
 
@@ -41,8 +42,10 @@ class Threads:
 
 
 class Processes:
-    def __init__(self, jobs: int) -> None:
+    def __init__(self, jobs: int, fresh: bool = False) -> None:
+        """Workers that are not `fresh` may date from an earlier run, and keep its environment."""
         self._jobs, self._busy, self._stopped = jobs, False, False
+        self._pool = uuid.uuid4().hex if fresh else ""
 
     def connect(self) -> int:
         return self._jobs
@@ -63,7 +66,12 @@ class Processes:
         self._busy = True
         try:
             with in_processes(
-                size, run_task, offered(), return_as="generator_unordered", pre_dispatch=ahead
+                size,
+                run_task,
+                offered(),
+                self._pool,
+                return_as="generator_unordered",
+                pre_dispatch=ahead,
             ) as outcomes:
                 for outcome in outcomes:
                     begun.discard(outcome.id)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from harness.base.errors import HarnessError
 from harness.model.recorded import Record, Records, to_records
-from harness.model.setting import Setting
+from harness.model.setting import Inputs, Setting
 from harness.simulation.replicate import Abandoned, Simulation
 from harness.storage.store import pack
 
@@ -22,7 +22,7 @@ class Task:
     id: int
     settings: tuple[Setting, ...]  # they differ only in `stop`
     replicates: NDArray[np.int64]
-    kinds: frozenset[str]  # of arrays to keep: "trace", "population"
+    kinds: frozenset[str]  # of arrays to keep: "trace", "population", "objectives"
 
 
 @dataclass
@@ -32,6 +32,7 @@ class Outcome:
     seconds: float = 0.0
     records: list[Records] = field(default_factory=list)  # per setting
     arrays: list[list[tuple[str, int, bytes]]] = field(default_factory=list)  # per setting
+    inputs: Inputs = field(default_factory=dict)
     failure: str | None = None  # of the replicate after those
     crashed: bool = False  # a worker died, perhaps over this task
 
@@ -45,25 +46,27 @@ def run_task(task: Task, cancelled: Callable[[], bool] = lambda: False) -> Outco
         return cancelled() or (outcome.done > 0 and time.monotonic() > began + HOLD_SECONDS)
 
     try:
-        simulation = Simulation(task.settings, trace="trace" in task.kinds)
-        places = [task.settings.index(setting) for setting in simulation.settings]
-        for number in task.replicates.tolist():
-            if abandon():
-                break
-            for (_, record), place in zip(
-                simulation.replicate(number, abandon), places, strict=True
-            ):
-                records[place].append(record)
-                if task.kinds:
-                    outcome.arrays[place] += _arrays(simulation, number, task.kinds)
-            outcome.done += 1
-            outcome.seconds = time.monotonic() - began
+        with Simulation(task.settings, trace="trace" in task.kinds) as simulation:
+            places = [task.settings.index(setting) for setting in simulation.settings]
+            for number in task.replicates.tolist():
+                if abandon():
+                    break
+                for (_, record), place in zip(
+                    simulation.replicate(number, abandon), places, strict=True
+                ):
+                    records[place].append(record)
+                    if task.kinds:
+                        outcome.arrays[place] += _arrays(simulation, number, task.kinds)
+                outcome.done += 1
+                outcome.seconds = time.monotonic() - began
     except Abandoned:
         pass
     except HarnessError as error:
         outcome.failure = str(error)
     except Exception as error:  # the other tasks must go on
         outcome.failure = f"{type(error).__name__}: {error}"
+    if any(records):
+        outcome.inputs = task.settings[0].late_inputs()
     outcome.records = [to_records(each) for each in records]
     return outcome
 
@@ -80,4 +83,6 @@ def _arrays(
         ]
     if "population" in kinds:
         arrays.append(("population", number, pack(simulation.population())))
+    if "objectives" in kinds:
+        arrays.append(("objectives", number, pack(simulation.objectives())))
     return arrays

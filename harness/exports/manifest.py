@@ -11,7 +11,6 @@ from harness.base import machine
 from harness.base.native import kernels
 from harness.model.study import Experiment
 from harness.storage.schema import FORMAT
-from harness.user.problem import UserProblem
 
 
 def make_manifest(results: Results, command: str | None) -> dict[str, Any]:
@@ -32,17 +31,19 @@ def make_manifest(results: Results, command: str | None) -> dict[str, Any]:
         },
         "machine": machine.describe() | {"build": kernels.__name__.rpartition(".")[2]},
         "config_text": study.text,
-        "experiments": [_resolved(each) for each in study.experiments],
+        "experiments": [_resolved(each, results) for each in study.experiments],
     }
 
 
-def _resolved(experiment: Experiment) -> dict[str, Any]:
+def _resolved(experiment: Experiment, results: Results) -> dict[str, Any]:
     settings = []
     for point in experiment.points:
         setting = point.setting
-        entry = setting.cells() | {"k_rule": point.rules["k"], "runs": point.runs}
-        if isinstance(setting.problem, UserProblem):
-            entry["problem_fingerprint"] = setting.problem.fingerprint
+        entry: dict[str, Any] = setting.cells() | {"k_rule": point.rules["k"], "runs": point.runs}
+        late = results.store.inputs(setting) if setting.functions else {}
+        for role, function in setting.functions.items():
+            entry[f"{role}_fingerprint"] = function.fingerprint
+            entry[f"{role}_files"] = function.source.tracked([y for x, y in late if x == role])
         settings.append(entry | {"stream": setting.stream})
     return {
         "name": experiment.name,

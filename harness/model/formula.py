@@ -1,4 +1,4 @@
-"""Formulas in n and k. They are parsed here and never reach `eval`.
+"""Formulas in n, k and the front's size. They are parsed here and never reach `eval`.
 
 They are worked out to 50 digits, so that rounding down gives what it does on paper: in floats,
 64^(1/3) is below 4 and 0.29 * 100 is below 29.
@@ -53,14 +53,18 @@ class Formula:
 
     @property
     def variables(self) -> set[str]:
-        return ({self.head} & {"n", "k"}).union(*(each.variables for each in self.arguments))
+        return ({self.head} & {"n", "k", "front"}).union(
+            *(each.variables for each in self.arguments)
+        )
 
-    def value(self, n: int = 0, k: int | None = None) -> Decimal:
+    def value(self, n: int = 0, k: int | None = None, front: int | None = None) -> Decimal:
+        if front is None and "front" in self.variables:
+            raise ValueError(f'"{self}" uses front, but the problem declares none. Give a number')
         if k is None and "k" in self.variables:
             raise ValueError(f'"{self}" uses k, but the problem has none. Write it in n alone')
         try:
             with decimal.localcontext(_CONTEXT):
-                return _evaluate(self, n, k or 0)
+                return _evaluate(self, n, k or 0, front or 0)
         except ArithmeticError as error:
             where = f" at n = {n}" if self.variables else ""
             why = "is too large" if isinstance(error, decimal.Overflow) else "is undefined"
@@ -84,11 +88,11 @@ class Formula:
 
 
 @lru_cache(maxsize=2**14)
-def _evaluate(formula: Formula, n: int, k: int) -> Decimal:
+def _evaluate(formula: Formula, n: int, k: int, front: int) -> Decimal:
     if not formula.arguments:
-        return +Decimal({"n": n, "k": k}.get(formula.head, formula.head))
+        return +Decimal({"n": n, "k": k, "front": front}.get(formula.head, formula.head))
     function = _FUNCTIONS.get(formula.head) or _OPERATORS[formula.head][1]
-    value = function(*(_evaluate(each, n, k) for each in formula.arguments))
+    value = function(*(_evaluate(each, n, k, front) for each in formula.arguments))
     if not value.is_finite():
         raise decimal.InvalidOperation
     return _snap(value)
@@ -162,7 +166,11 @@ class _Parser:
             formula = self.atom()
             if self.accept("^"):
                 formula = Formula("^", (formula, self.signed()))
-                if formula.arguments[0].head[0].isdigit() and self.tokens[-1] in ("n", "k"):
+                if formula.arguments[0].head[0].isdigit() and self.tokens[-1] in (
+                    "n",
+                    "k",
+                    "front",
+                ):
                     raise ValueError("a product after ^ can be read two ways. Add brackets")
         self.depth -= 1
         return formula
@@ -175,7 +183,7 @@ class _Parser:
             return inner
         if self.accept("√"):
             return Formula("sqrt", (self.atom(),))
-        if self.accept("n", "k"):
+        if self.accept("n", "k", "front"):
             return Formula(token)
         if re.match(r"\.?[0-9]", token):
             return Formula(self.tokens.pop())
@@ -184,7 +192,7 @@ class _Parser:
         if token.startswith("log"):
             raise ValueError(f"{token} is ambiguous or unknown. Write ln(n) or log2(n)")
         if token[:1].isalpha():
-            close = difflib.get_close_matches(token, _FUNCTIONS, 1)
+            close = difflib.get_close_matches(token, [*_FUNCTIONS, "front"], 1)
             fix = f"Did you mean {close[0]}?" if close else f"Use n, k, {', '.join(_FUNCTIONS)}"
             raise ValueError(f"{token!r} is unknown. {fix}")
         raise self.unexpected("a number, n, k or a bracket")

@@ -10,7 +10,7 @@ from typing import Any
 
 from harness.base.native import kernels
 from harness.model import limits
-from harness.user.problem import UserProblem
+from harness.user.function import UserFunction
 
 Choice = Mapping[str, Any]  # a value for each key of the grid, with formulas not yet worked out
 
@@ -40,6 +40,9 @@ class Other(Enum):
     SEED = auto()
     NAME = auto()
     SWITCH = auto()
+    SWITCHES = auto()
+    POINT = auto()
+    AXIS = auto()
     EXCLUSIONS = auto()
 
 
@@ -49,6 +52,7 @@ class Stream(Enum):
     NONE = auto()
     LISTED = auto()  # by position: only the keys of release 1.0
     NAMED = auto()  # unless the value is None or `neutral`, so that a new key changes no stream
+    IDENTITY = auto()  # likewise, but it changes only the rows, and not the random numbers
 
 
 class Column(Enum):
@@ -80,6 +84,7 @@ class Key:
     stream: Stream = Stream.NONE
     neutral: Any = None  # the value that runs had before the key existed
     column: Column = Column.APPENDED
+    single: bool = False  # it is part of a setting, but takes one value for the experiment
     compared: bool = False  # whether tests.csv compares its values, with those that it owns
     label: str = ""  # of an axis; only a key that has one can be an axis
     symbol: str | None = None  # in TeX
@@ -97,18 +102,36 @@ def _mutation_with(parameter: str) -> Callable[[Any], bool]:
     return lambda name: kernels.MUTATIONS[name].parameter == parameter
 
 
+def _algorithm_with(parameter: str) -> Callable[[Any], bool]:
+    return lambda name: parameter in kernels.ALGORITHMS[name].parameters
+
+
+_OWN_PROBLEM = Owner("problem", lambda x: isinstance(x, UserFunction), "a problem of your own")
+
+
 def _default_stop(choice: Choice) -> str:
-    if isinstance(choice["problem"], UserProblem):
-        return "budget" if choice["problem"].declared_front() is None else "cover"
-    return "cover" if choice["measure"] == "none" else "optimal"
+    if isinstance(choice["problem"], UserFunction):
+        return "cover" if choice["problem"].has_front else "budget"
+    diversifies = isinstance(choice["measure"], str) and choice["measure"] != "none"
+    return "optimal" if diversifies and choice["algorithm"] == "gsemo" else "cover"
 
 
 def _by_name(*keys: Key) -> dict[str, Key]:
     return {key.name: key for key in keys}
 
 
-# These take a list of values, and span the grid in this order.
+# These make up a setting. Their lists of values span the grid, in this order.
 GRID_KEYS = _by_name(
+    Key(
+        "algorithm",
+        Word(kernels.ALGORITHMS),
+        "how parents and survivors are selected",
+        "gsemo",
+        stream=Stream.NAMED,
+        neutral="gsemo",
+        compared=True,
+        titles={"gsemo": "GSEMO", "nsga2": "NSGA-II", "sms_emoa": "SMS-EMOA", "ea": "(μ+1) EA"},
+    ),
     Key(
         "problem",
         Word(kernels.PROBLEMS, code=True),
@@ -139,10 +162,50 @@ GRID_KEYS = _by_name(
         symbol="k",
     ),
     Key(
+        "blocks",
+        Number(True, (), "1", str(limits.BLOCKS), f"Use 1 to {limits.BLOCKS}"),
+        "the parts of the string, each with two objectives",
+        1,
+        owner=Owner("problem", _problem_with("blocks"), "lotz, oneminmax, cocz and ojzj"),
+        stream=Stream.NAMED,
+        neutral=1,
+        label="Blocks",
+        symbol="M",
+    ),
+    Key(
+        "quality",
+        Number(False, ("n", "k"), "-1e300", "1e300", "Use a value that the objective can have"),
+        "the value that is good enough",
+        owner=Owner("algorithm", lambda name: name == "ea", 'algorithm = "ea"'),
+        stream=Stream.NAMED,
+        label="Quality threshold",
+        symbol="q",
+    ),
+    Key(
+        "mu",
+        Number(True, ("n", "k", "front"), "1", str(limits.FRONT_SIZE), "Use 1 to 2^30"),
+        "the population size",
+        example='100 or "4*front"',
+        owner=Owner("algorithm", _algorithm_with("mu"), "nsga2, sms_emoa and ea"),
+        stream=Stream.NAMED,
+        compared=True,
+        label="Population size",
+        symbol=r"\mu",
+    ),
+    Key(
+        "selection",
+        Word(("uniform", "fair", "tournament", "deb")),
+        "how parents are chosen",
+        "uniform",
+        owner=Owner("algorithm", _algorithm_with("selection"), 'algorithm = "nsga2"'),
+        stream=Stream.NAMED,
+        compared=True,
+    ),
+    Key(
         "measure",
         Word(kernels.MEASURES),
         "the diversity measure that breaks ties",
-        "total",
+        lambda choice: "total" if choice["algorithm"] == "gsemo" else "none",
         stream=Stream.LISTED,
         column=Column.LEADING,
         compared=True,
@@ -191,6 +254,26 @@ GRID_KEYS = _by_name(
         symbol=r"\beta",
     ),
     Key(
+        "crossover",
+        Number(False, (), "0", "1", "Use a probability from 0 to 1"),
+        "the probability of uniform crossover",
+        0,
+        stream=Stream.NAMED,
+        neutral=0,
+        compared=True,
+        label="Crossover probability",
+        symbol="p_c",
+    ),
+    Key(
+        "ties",
+        Word(kernels.TIES),
+        "who stays where the measure leaves a tie",
+        lambda choice: kernels.ALGORITHMS[choice["algorithm"]].ties[0],
+        stream=Stream.NAMED,
+        neutral="offspring",
+        compared=True,
+    ),
+    Key(
         "start",
         Other.START,
         "the first population",
@@ -207,10 +290,27 @@ GRID_KEYS = _by_name(
     ),
     Key("engine", Other.ENGINE, "how iterations are simulated", "auto", column=Column.OWN),
     Key("seed", Other.SEED, "the root of all random numbers", 0, column=Column.TRAILING),
+    Key(
+        "minimize",
+        Other.SWITCHES,
+        "which objectives are minimised",
+        owner=_OWN_PROBLEM,
+        stream=Stream.IDENTITY,
+        single=True,
+    ),
+    Key(
+        "constraint",
+        Word((), code=True),
+        "by how much a string is infeasible",
+        owner=_OWN_PROBLEM,
+        stream=Stream.IDENTITY,
+        single=True,
+    ),
+    Key("reference", Other.POINT, "the reference point of the hypervolume", single=True),
 )
 
-# These take one value for a whole experiment.
-SINGLE_KEYS = _by_name(
+# These are about a whole experiment.
+EXPERIMENT_KEYS = _by_name(
     Key("name", Other.NAME, "the experiment's name"),
     Key(
         "runs",
@@ -226,9 +326,11 @@ SINGLE_KEYS = _by_name(
     Key("exclude", Other.EXCLUSIONS, "settings to leave out", []),
     Key("trace", Other.SWITCH, "whether to record the course of each run", False),
     Key("save_population", Other.SWITCH, "whether to save each final population", False),
+    Key("x", Other.AXIS, "the key on the x axis of the figures"),
+    Key("published", Other.SWITCH, "whether the figures show published points", True),
 )
 
-KEYS = GRID_KEYS | SINGLE_KEYS
+KEYS = GRID_KEYS | EXPERIMENT_KEYS
 
 
 def owned_by(name: str) -> list[str]:

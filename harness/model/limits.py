@@ -12,5 +12,7 @@ GRID_POINTS = 10_000
 EXCLUDE_ENTRIES = 200
 REPLICATES = 10_000_000
 FRONT_SIZE = 2**30
+BLOCKS = 32
+OBJECTIVES = 1000
 KEPT_REPLICATES = 20_000  # with a trace or a saved population
 POPULATION_BYTES = 2**30  # of all saved populations, as text

@@ -48,6 +48,7 @@ _QUANTITIES = (
     Quantity("microseconds", "Microseconds"),
     Quantity("mean_distance", "Mean Hamming distance / n", Summary.FULL, real=True, added=True),
     Quantity("max_imbalance", "Largest imbalance", Summary.MOMENTS, added=True),
+    Quantity("best", "Best value", Summary.FULL, real=True, added=True),
     Quantity(
         "t_diversify",
         "Iterations from the cover to the optimal diversity",

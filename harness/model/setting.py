@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,10 @@ from harness.model.keys import (
     Stream,
 )
 from harness.model.table import Cell, Row
-from harness.user.problem import UserProblem
+from harness.user.function import UserFunction
+
+# The digests of files that the user's functions read only when called, by role and path.
+Inputs = dict[tuple[str, str], str]
 
 
 @dataclass(frozen=True)
@@ -38,46 +41,94 @@ class StartFile:
 class Setting:
     """A value for each of the `GRID_KEYS`, which is None where the key does not apply."""
 
-    problem: str | UserProblem
+    algorithm: str
+    problem: str | UserFunction
     n: int
     k: int | None
-    measure: str
+    blocks: int | None
+    quality: float | None
+    mu: int | None
+    selection: str | None
+    measure: str | UserFunction
     mutation: str
     rate: float | None
     beta: float | None
+    crossover: float
+    ties: str
     start: str | StartFile
     stop: str
     max_iterations: int | None
     engine: str
     seed: int
+    minimize: tuple[bool, ...] | None  # one for each objective, unless all are maximised
+    constraint: UserFunction | None
+    reference: tuple[float, ...] | None
 
     @cached_property
     def stream(self) -> str:
         """All that a replicate's random numbers depend on, besides its number."""
-        listed, named = [], {}
-        for name, key in GRID_KEYS.items():
-            value = _in_stream(getattr(self, name))
-            if key.stream is Stream.LISTED:
-                listed.append(value)
-            elif key.stream is Stream.NAMED and value not in (None, key.neutral):
-                named[name] = value
+        listed = [_in_stream(getattr(self, name)) for name in _keys(Stream.LISTED)]
+        named = self._unusual(Stream.NAMED)
         return json.dumps([self.seed, *listed, *[named] * bool(named)], sort_keys=True)
+
+    def _unusual(self, part: Stream) -> dict[str, object]:
+        values = {name: _in_stream(getattr(self, name)) for name in _keys(part)}
+        return {
+            x: value for x, value in values.items() if value not in (None, GRID_KEYS[x].neutral)
+        }
+
+    @cached_property
+    def functions(self) -> dict[str, UserFunction]:
+        """The user's own, by the key that names each."""
+        values = {name: getattr(self, name) for name in GRID_KEYS}
+        return {name: x for name, x in values.items() if isinstance(x, UserFunction)}
+
+    def late_inputs(self) -> Inputs:
+        """Those that this process has seen so far."""
+        return {
+            (role, path): digest
+            for role, function in self.functions.items()
+            for path, digest in function.source.late_inputs().items()
+        }
+
+    def inputs_hold(self, inputs: Inputs) -> bool:
+        return not any(
+            self.functions[role].source.changed({path: digest})
+            for (role, path), digest in inputs.items()
+        )
 
     @cached_property
     def process(self) -> str:
-        """Settings that agree in this are the same runs, stopped at different times."""
-        code = None if isinstance(self.problem, str) else self.problem.fingerprint
-        return json.dumps([self.stream, self.engine_version, code])
+        """All that a run depends on, apart from when it is stopped."""
+        more = self._unusual(Stream.IDENTITY)
+        more |= {role: function.fingerprint for role, function in self.functions.items()}
+        if reference := self.engine_parameters().get("reference"):
+            more["reference"] = reference
+        return json.dumps([self.stream, self.engine_version, more or None], sort_keys=True)
 
     @cached_property
     def lineage(self) -> tuple[str, ...]:
-        """Settings of one study that agree in this are the same runs."""
-        return (self.process,)
+        """Settings of one study that agree in this are the same runs.
+
+        Two files with the same text and probes may yet import different modules later on.
+        """
+        return (self.process, *(each.source.token for each in self.functions.values()))
 
     @cached_property
     def key(self) -> str:
         """All that the setting's rows depend on. Stores hold it, so its form is fixed."""
-        return json.dumps([self.process, self.stop, self.max_iterations])
+        return self._key(self.process)
+
+    @property
+    def earlier_keys(self) -> list[str]:
+        """What store format 1 may have called the setting, if that differs from `key`."""
+        if isinstance(self.problem, str) or self._unusual(Stream.IDENTITY):
+            return []
+        processes = ([self.stream, self.engine_version, each] for each in self.problem.earlier)
+        return [self._key(json.dumps(process)) for process in processes]
+
+    def _key(self, process: str) -> str:
+        return json.dumps([process, self.stop, self.max_iterations])
 
     @property
     def engine_version(self) -> str:
@@ -85,7 +136,20 @@ class Setting:
 
     @property
     def engine_class(self) -> type[kernels.Run]:
-        return kernels.ALGORITHMS["gsemo"].engines[self.engine]
+        return kernels.ALGORITHMS[self.algorithm].engines[self.engine]
+
+    def engine_parameters(self) -> dict[str, Any]:
+        values = {x: getattr(self, x) for x in kernels.ALGORITHMS[self.algorithm].parameters}
+        # A built-in problem has its own reference point, and the kernels maximise.
+        if values.pop("reference", None) and self.reference and "problem" in self.functions:
+            values["reference"] = [a * b for a, b in zip(self.signs, self.reference, strict=True)]
+        return values
+
+    @cached_property
+    def signs(self) -> tuple[int, ...]:
+        """For each objective, -1 if it is minimised and 1 if not."""
+        flags = self.minimize or (False,) * count_objectives(vars(self))
+        return tuple(-1 if flag else 1 for flag in flags)
 
     @property
     def limit(self) -> int:
@@ -93,7 +157,8 @@ class Setting:
 
     @property
     def is_papers_algorithm(self) -> bool:
-        return self.problem == "lotz_k" and self.rate == to_cell_digits(1 / self.n)
+        usual = not self._unusual(Stream.NAMED) and not self.functions
+        return usual and self.problem == "lotz_k" and self.rate == to_cell_digits(1 / self.n)
 
     @cached_property
     def optimal_imbalance(self) -> int | None:
@@ -106,6 +171,10 @@ class Setting:
     def make_problem(self) -> kernels.Problem:
         return make_problem(vars(self))
 
+    def tie_break(self) -> kernels.TieBreak:
+        assert isinstance(self.measure, str)
+        return kernels.TieBreak(kernels.MEASURES[self.measure](), self.ties)
+
     def flip_counts(self) -> NDArray[np.float64]:
         """The probability of each number of flipped bits."""
         parameter = kernels.MUTATIONS[self.mutation].parameter
@@ -113,7 +182,7 @@ class Setting:
 
     def cells(self) -> Row:
         """The setting's part of a row of any table."""
-        cells = {name: _cell(getattr(self, name)) for name in GRID_KEYS}
+        cells = {name: to_cell(getattr(self, name)) for name in GRID_KEYS}
         return cells | {"engine": self.engine_version}
 
     def __str__(self) -> str:
@@ -129,10 +198,21 @@ class Setting:
 def make_problem(values: Mapping[str, Any]) -> kernels.Problem:
     """From the values of `problem`, `n` and the problem's parameters."""
     problem, n = values["problem"], values["n"]
-    if isinstance(problem, UserProblem):
-        return problem.compile(n)
+    if isinstance(problem, UserFunction):
+        if problem.front is None:
+            return kernels.Function(n, problem.callable)
+        return kernels.Function(
+            n, problem.callable, len(problem.front.vectors), problem.front.holds
+        )
     kind = kernels.PROBLEMS[problem]
-    return kind(n, **{name: values[name] for name in kind.parameters})
+    return kind(n, **{name: values[name] for name in kind.parameters if values[name] is not None})
+
+
+def count_objectives(values: Mapping[str, Any]) -> int:
+    """It is 0 for a function that failed on every probe."""
+    if isinstance(values["problem"], UserFunction):
+        return values["problem"].outputs or 0
+    return make_problem(values).objectives
 
 
 def to_cell_digits(value: float) -> float:
@@ -140,12 +220,20 @@ def to_cell_digits(value: float) -> float:
     return float(f"{value:.15g}")
 
 
-def _cell(value: object) -> Cell:
+@cache
+def _keys(part: Stream) -> list[str]:
+    return [name for name, key in GRID_KEYS.items() if key.stream is part]
+
+
+def to_cell(value: object) -> Cell:
+    if isinstance(value, tuple):  # as a config writes it
+        parts = (str(x).lower() if isinstance(x, bool) else f"{x:.15g}" for x in value)
+        return f"[{', '.join(parts)}]"
     return value if value is None or isinstance(value, int | float) else str(value)
 
 
 def _in_stream(value: object) -> object:
-    if isinstance(value, UserProblem):
+    if isinstance(value, UserFunction):
         return f":{value.name}"
     return value.digest if isinstance(value, StartFile) else value
 

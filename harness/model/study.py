@@ -28,6 +28,22 @@ class Experiment:
     normalize: str | None
     trace: bool
     save_population: bool
+    x: str | None = None
+    published: bool = True
+
+    @property
+    def reference(self) -> tuple[float, ...] | None:
+        return self.points[0].setting.reference
+
+    @property
+    def kinds(self) -> list[str]:
+        """The arrays without which a stored replicate is not enough."""
+        needed = {
+            "trace": self.trace,
+            "population": self.save_population,
+            "objectives": self.reference and not self.save_population,
+        }
+        return [kind for kind, wanted in needed.items() if wanted]
 
     @cached_property
     def distinct(self) -> tuple[Point, ...]:

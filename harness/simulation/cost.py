@@ -1,8 +1,7 @@
-"""What a replicate is expected to cost, and which engine is the faster.
+"""What a replicate is expected to cost.
 
 Times are those of the machine in docs/performance.md. They order and chunk the work and drive
-the display; no result depends on them. The choice of engine does fix results, so it has its own
-rule, which must not change unless the engines' versions do.
+the display; no result depends on them.
 """
 
 import math
@@ -12,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from harness.model.setting import Setting
-from harness.user.problem import UserProblem
+from harness.user.function import UserFunction
 
 FUNCTION_SECONDS = 5e-6  # a guess at one call of a Python problem
 REPLICATE_SECONDS = 30e-6  # seeding, recording and storing
@@ -24,12 +23,6 @@ class Cost:
     iterations: float
     seconds: float
     calls: float  # of a Python problem; `seconds` counts FUNCTION_SECONDS for each
-
-
-def faster_engine(n: int, k: int | None, skippable: bool) -> str:
-    """Skipping pays while a window, 2k positions, is a small enough part of the string."""
-    parts = 5 if n <= 64 else 3 if n <= 256 else 2
-    return "skip" if skippable and n >= 32 and parts * (k or 1) <= n else "step"
 
 
 @lru_cache(maxsize=2**14)
@@ -50,7 +43,7 @@ def cost(setting: Setting) -> Cost:
             iterations = min(iterations, typical / (math.e * max(single, 1e-30)))
     events = iterations * float(counts[1:].sum())
     many_flips = 8 * float((counts * np.arange(len(counts)))[3:].sum())
-    if isinstance(setting.problem, UserProblem):
+    if isinstance(setting.problem, UserFunction):
         return Cost(iterations, REPLICATE_SECONDS + events * FUNCTION_SECONDS, events)
     if setting.engine == "skip":
         window = min(1.0, (2 * (setting.k or 1) + 1.7) / n)

@@ -3,7 +3,8 @@
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,8 @@ from harness.base.native import kernels
 from harness.model import limits
 from harness.model.recorded import Record
 from harness.model.setting import Setting, StartFile
+from harness.user.function import running
+from harness.user.source import frames
 
 # Eight points to each doubling of the iterations: fewer than 500 in the longest run.
 TRACE_TIMES = (*sorted({round(2 ** (step / 8)) for step in range(62 * 8)}), limits.ITERATIONS)
@@ -41,11 +44,26 @@ class Simulation:
             start = setting.start.strings
         elif setting.start == "worst":
             start = problem.worst_start()
-        tie_break = kernels.TieBreak(kernels.MEASURES[setting.measure]())
-        variation = kernels.Variation(setting.flip_counts())
-        self._run = setting.engine_class(problem, variation, tie_break, start)
+        variation = kernels.Variation(setting.flip_counts(), setting.crossover)
+        self._run = setting.engine_class(
+            problem, variation, setting.tie_break(), start, **setting.engine_parameters()
+        )
+        self._stack = ExitStack()
         self._tracing = trace
         self._points: dict[int, tuple[int, int, int]] = {}
+
+    def __enter__(self) -> "Simulation":
+        """A setting with the user's own functions runs only within `with`."""
+        setting = self.settings[0]
+        with ExitStack() as stack:
+            stack.enter_context(running(list(setting.functions.values())))
+            for role, function in setting.functions.items():
+                function.confirm(role, setting.n)
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
 
     def replicate(
         self, number: int, abandon: Callable[[], bool] = lambda: False
@@ -67,10 +85,11 @@ class Simulation:
                 yield setting, record | {"replicate": number, "microseconds": round(seconds * 1e6)}
                 began = time.perf_counter()
         except kernels.FunctionError as error:
-            what, string = error.args
-            problem = self.settings[0].problem
-            message = f"on the input {string}, the problem {problem} {what}. Mend the function"
-            raise HarnessError(message) from error.__cause__
+            what, given, role = (*error.args, "problem")[:3]
+            raise HarnessError(
+                f"on the input {given}, the {role} {self.settings[0].functions[role]} {what}"
+                f"{frames(error.__cause__)}. Mend the function"
+            ) from error.__cause__
 
     def _record(self, setting: Setting) -> Record:
         size, _, imbalance = self._run.census()
@@ -83,7 +102,16 @@ class Simulation:
             population_size=size,
             mean_distance=_mean_distance(imbalances, size),
             max_imbalance=int(imbalances.max()),
+            best=self._best(setting),
         )
+
+    def _best(self, setting: Setting) -> float:
+        """Of a single objective, among the feasible members."""
+        if len(setting.signs) != 1:
+            return math.nan
+        values, violations = self._objectives().T
+        (sign,), feasible = setting.signs, values[violations <= 0]
+        return float(sign * (sign * feasible).max()) + 0.0 if len(feasible) else math.nan
 
     def _advance_tracing(self, setting: Setting, abandon: Callable[[], bool]) -> None:
         run = self._run
@@ -101,13 +129,33 @@ class Simulation:
 
     def population(self) -> NDArray[np.uint8]:
         """The members in lexicographic order, eight positions to a byte, lowest bit first."""
-        members = self._run.members()
+        return self._run.members()[self._order()]
+
+    def objectives(self) -> NDArray[np.float64]:
+        """A row for each row of `population`, in the user's signs, with the violation last."""
+        return self._objectives()[self._order()]
+
+    def _objectives(self) -> NDArray[np.float64]:
+        values = self._run.objectives()
+        return np.column_stack([values, np.zeros(len(values))])
+
+    def _order(self) -> NDArray[np.intp]:
         flipped = np.packbits(np.unpackbits(np.arange(256, dtype=np.uint8)), bitorder="little")
-        return members[np.lexsort(flipped[members].T[::-1])]
+        return np.lexsort(flipped[self._run.members()].T[::-1])
 
     def trace(self) -> Trace:
         points = np.array([(time, *census) for time, census in self._points.items()], np.int64)
         return Trace(points, self._run.imbalances().astype(np.int64))
+
+
+def objectives_of(setting: Setting, packed: NDArray[np.uint8]) -> NDArray[np.float64]:
+    """As `Simulation.objectives`, for a final population of GSEMO that was stored without them."""
+    strings = tuple(int.from_bytes(row.tobytes(), "little") for row in packed)
+    start = StartFile("", "", setting.n, strings)
+    again = replace(setting, start=start, stop="budget", max_iterations=0)
+    with Simulation([again]) as simulation:
+        list(simulation.replicate(0))
+        return simulation.objectives()
 
 
 def _mean_distance(imbalances: NDArray[np.int32], size: int) -> float:

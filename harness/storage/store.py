@@ -2,17 +2,19 @@
 
 import io
 import sqlite3
+import uuid
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from harness.base.errors import HarnessError
 from harness.model.recorded import RECORD, STORED, Records, is_known
-from harness.model.setting import Setting
+from harness.model.setting import Inputs, Setting
 from harness.storage.schema import APPLICATION_ID, FORMAT, upgrade
 
 _FIELDS = [each.name for each in STORED]
@@ -22,7 +24,12 @@ class UnreadableStore(HarnessError):
     pass
 
 
-def pack(array: NDArray[np.integer]) -> bytes:
+class Entry(NamedTuple):
+    id: int
+    key: str
+
+
+def pack(array: NDArray[np.number]) -> bytes:
     buffer = io.BytesIO()
     np.save(buffer, array, allow_pickle=False)
     return zlib.compress(buffer.getbuffer(), 1)
@@ -33,6 +40,7 @@ class Store:
 
     def __init__(self, path: Path | None) -> None:
         self.path = path
+        self._entries: dict[object, Entry | None] = {}
         with self._explaining():
             self._db = sqlite3.connect(path or ":memory:", timeout=1.0)
         try:
@@ -93,30 +101,101 @@ class Store:
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        with self._explaining(), self._db:
-            yield
+        try:
+            with self._explaining(), self._db:
+                yield
+        except BaseException:
+            self._entries.clear()  # some may have been rolled back
+            raise
+
+    def _find(self, setting: Setting) -> Entry | None:
+        """The entry whose rows hold for the setting. It stays the same for the whole run."""
+        place = setting.key, setting.lineage
+        if place not in self._entries:
+            self._entries[place] = self._search(setting)
+        return self._entries[place]
+
+    def _search(self, setting: Setting) -> Entry | None:
+        if not setting.functions:
+            return self._entry("key = ?", setting.key)
+        for (number,) in self._db.execute(
+            "SELECT id FROM settings WHERE identity = ? ORDER BY id DESC", (setting.key,)
+        ).fetchall():
+            if setting.inputs_hold(self._inputs(number)):
+                return self._entry("id = ?", number)
+        for key in setting.earlier_keys:
+            if entry := self._entry("key = ? AND identity IS NULL", key):
+                # From now on, these rows of format 1 hold only while the probes and files do.
+                with self.transaction():
+                    self._db.execute(
+                        "UPDATE settings SET identity = ? WHERE id = ?", (setting.key, entry.id)
+                    )
+                    self._add_inputs(entry, setting.late_inputs())
+                return entry
+        return None
+
+    def _entry(self, condition: str, value: object) -> Entry | None:
+        query = f"SELECT id, key FROM settings WHERE {condition}"
+        row = self._db.execute(query, (value,)).fetchone()
+        return None if row is None else Entry(*row)
 
     def _id(self, setting: Setting) -> int | None:
-        row = self._db.execute("SELECT id FROM settings WHERE key = ?", (setting.key,)).fetchone()
-        return None if row is None else int(row[0])
+        return entry.id if (entry := self._find(setting)) else None
+
+    def _ensure(self, setting: Setting) -> Entry:
+        if entry := self._find(setting):
+            return entry
+        # The user's functions may have several entries, for different contents of their files.
+        identity = setting.key if setting.functions else None
+        key = f"{setting.key} {uuid.uuid4().hex}" if identity else setting.key
+        cursor = self._db.execute(
+            "INSERT INTO settings (key, description, identity) VALUES (?, ?, ?)",
+            (key, f"{setting}, engine={setting.engine_version}", identity),
+        )
+        entry = self._entries[setting.key, setting.lineage] = Entry(cursor.lastrowid or 0, key)
+        return entry
+
+    def _inputs(self, number: int | None) -> Inputs:
+        rows = self._db.execute(
+            "SELECT role, path, digest FROM inputs WHERE setting = ?", (number,)
+        )
+        return {(role, path): digest for role, path, digest in rows}
+
+    def inputs(self, setting: Setting) -> Inputs:
+        with self._explaining():
+            return self._inputs(self._id(setting))
+
+    def _add_inputs(self, entry: Entry, inputs: Inputs) -> None:
+        known = self._inputs(entry.id) if inputs else {}
+        for (role, path), digest in inputs.items():
+            if known.get((role, path), digest) != digest:
+                raise HarnessError(
+                    f"{path}, which the {role} reads, changed during the run, or differs between "
+                    "the workers. Run the command again."
+                )
+            self._db.execute(
+                "INSERT OR IGNORE INTO inputs VALUES (?, ?, ?, ?)", (entry.id, role, path, digest)
+            )
 
     def add(
-        self, setting: Setting, records: Records, arrays: Iterable[tuple[str, int, bytes]] = ()
+        self,
+        setting: Setting,
+        records: Records,
+        arrays: Iterable[tuple[str, int, bytes]],
+        inputs: Inputs,
     ) -> None:
         """Call within a transaction. `arrays` holds a kind, a replicate and a packed array."""
-        self._db.execute(
-            "INSERT OR IGNORE INTO settings (key, description) VALUES (?, ?)",
-            (setting.key, f"{setting}, engine={setting.engine_version}"),
-        )
-        key = self._id(setting)
-        columns = [*(records[name] for name in _FIELDS), _checksums(setting, records)]
+        entry = self._ensure(setting)
+        self._add_inputs(entry, inputs)
+        columns = [*(records[name] for name in _FIELDS), _checksums(entry, records)]
         self._db.executemany(
             f"INSERT OR IGNORE INTO replicates (setting, {', '.join(_FIELDS)}, checksum) "
-            f"VALUES ({key}{', ?' * len(columns)})",
+            f"VALUES ({entry.id}{', ?' * len(columns)})",
             zip(*(column.tolist() for column in columns), strict=True),
         )
         self._db.executemany(
-            "INSERT OR IGNORE INTO arrays VALUES (?, ?, ?, ?)", [(key, *each) for each in arrays]
+            "INSERT OR IGNORE INTO arrays VALUES (?, ?, ?, ?)",
+            [(entry.id, *each) for each in arrays],
         )
 
     def present(self, setting: Setting, runs: int, kind: str | None = None) -> NDArray[np.bool_]:
@@ -143,11 +222,11 @@ class Store:
                 rows = np.fromiter(cursor, np.dtype([*RECORD.descr, ("checksum", "i8")]))
             except (TypeError, ValueError):
                 raise self._damaged("a value is not a number") from None
-        if (rows["checksum"] != _checksums(setting, rows)).any():
+        if (entry := self._find(setting)) and (rows["checksum"] != _checksums(entry, rows)).any():
             raise self._damaged(f"a row of {setting} does not match its checksum")
         return rows[_FIELDS]
 
-    def array(self, setting: Setting, kind: str, replicate: int) -> NDArray[np.int64] | None:
+    def array(self, setting: Setting, kind: str, replicate: int) -> NDArray[Any] | None:
         with self._explaining():
             row = self._db.execute(
                 "SELECT data FROM arrays WHERE setting = ? AND kind = ? AND replicate = ?",
@@ -171,9 +250,9 @@ class Store:
             self._db.executemany("INSERT OR REPLACE INTO exports VALUES (?, ?, ?)", exports)
 
 
-def _checksums(setting: Setting, records: Records) -> NDArray[np.int64]:
+def _checksums(entry: Entry, records: Records) -> NDArray[np.int64]:
     """SQLite checks its structure, but would not notice a changed number."""
-    state = np.full(len(records), zlib.crc32(setting.key.encode()), np.uint64)
+    state = np.full(len(records), zlib.crc32(entry.key.encode()), np.uint64)
     for each in STORED:
         column = records[each.name]
         mixed = (state ^ column.view(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)

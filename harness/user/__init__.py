@@ -1,1 +1,1 @@
-"""Problems that users write in Python."""
+"""The functions that users write: loading them apart, and telling when they have changed."""

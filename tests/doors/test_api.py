@@ -15,7 +15,7 @@ from harness.analysis.runs import COLUMNS
 def test_the_public_names():
     assert all(getattr(harness, name) for name in harness.__all__)
     fields = {each.name for each in dataclasses.fields(harness.Result)}
-    assert fields == {*COLUMNS, "population", "trace"}
+    assert fields == {*COLUMNS, "population", "trace", "objectives"}
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/problems.md"])

@@ -140,7 +140,7 @@ def test_a_task_that_keeps_crashing_is_named_and_the_rest_finish(tmp_path, jobs)
 def test_a_second_run_is_refused_while_the_first_lives(tmp_path):
     first = start(tmp_path, ENDLESS, "--jobs", "1")
     first.stdout.readline()
-    assert "another run is using out" in run(tmp_path, ENDLESS, "--fresh", status=1)
+    assert "another run is using" in run(tmp_path, ENDLESS, "--fresh", status=1)
     assert not (tmp_path / "out/backups").exists()
     first.kill()
     run(tmp_path, "n = 8\nk = 4")

@@ -1,11 +1,10 @@
 import runpy
-import threading
 
 import ioh
 import numpy as np
 import pytest
 import reference
-from command import ROOT, read_csv, run, timeless
+from command import ROOT, read_csv, run
 from rig import all_strings
 
 import harness
@@ -36,19 +35,11 @@ def test_a_problem_from_ioh():
         return leading(x), 10 - ones(x)
 
     objectives.front = [(i, 10 - i) for i in range(11)]
-    rows = harness.run({"problem": objectives, "n": 10, "runs": 3})
+    with pytest.warns(UserWarning, match="one thread"):
+        rows = harness.run({"problem": objectives, "n": 10, "runs": 3}, jobs=2)
     assert [(row["finished"], row["population_size"]) for row in rows] == [(1, 11)] * 3
     population = harness.simulate(problem=objectives, n=10).population
     assert population.tolist() == [[1] * i + [0] * (10 - i) for i in range(11)]
-
-
-def test_callables_that_can_and_cannot_be_sent_to_workers():
-    lock = threading.Lock()
-    rows = [
-        timeless(harness.run(BUDGET | {"problem": problem}, jobs=2))
-        for problem in (lambda x: x.sum(), lambda x: x.sum() + lock.locked())
-    ]
-    assert rows[0] == rows[1]
 
 
 def test_a_front_that_is_set_at_run_time_reaches_the_workers(monkeypatch):

@@ -1,0 +1,108 @@
+"""Probes a function before any work, and refuses one whose values cannot be reproduced."""
+
+import hashlib
+import json
+from contextlib import suppress
+from dataclasses import replace
+
+from harness.base.processes import Crashed, Sidekick
+from harness.user import probes
+from harness.user.front import Front
+from harness.user.function import UserFunction, running
+from harness.user.probes import CRASHED, Probe, Value
+from harness.user.tracking import watching_variables
+
+_REPEATS = 8  # of the probes, to tell noise from an instance once something is amiss
+
+
+class Examiner:
+    """With `elsewhere`, the first look is in another process, which a crash may take down."""
+
+    def __init__(self, elsewhere: bool = False, must_travel: bool = False) -> None:
+        self.elsewhere, self.must_travel = elsewhere or must_travel, must_travel
+        self._sidekick = Sidekick()
+
+    def close(self) -> None:
+        self._sidekick.close()
+
+    def examine(self, function: UserFunction, role: str, n: int) -> UserFunction:
+        inputs, source = probes.probes(role, n), function.source
+        theirs = self._in_a_worker(function, inputs) if self.elsewhere else None
+        travels = theirs is not None
+        if theirs is None:
+            twin = replace(function, source=source.again()) if source.file else function
+            theirs = _values(twin, inputs)
+        safe = [probe for probe, x in zip(inputs, theirs, strict=True) if x != CRASHED]
+        with watching_variables():
+            # Backwards, so that noise from a seeded generator shows too.
+            found = _values(function, safe[::-1])
+        ours = [x if x == CRASHED else found.pop() for x in theirs]
+        if ours != theirs:
+            _refuse_noise(function, safe)
+            if source.file or not travels:
+                raise ValueError(_unseeded(inputs, ours, theirs, bool(source.file)))
+            travels = False
+        if self.must_travel and not travels:
+            raise ValueError(
+                "it cannot be sent to the cluster's workers, or gives other values in another "
+                'process. Put it in a file, and name it as "file.py:name"'
+            )
+        source.variables |= source.loaded().workspace.trail.variables
+        fingerprint = hashlib.sha256(json.dumps([function.fingerprint, ours]).encode()).hexdigest()
+        source.loaded().confirmed.add(fingerprint)
+        front = None
+        if function.has_front and role == "problem":
+            with running([function]):
+                front = Front(function.callable.front, n)  # type: ignore[attr-defined]
+        return replace(
+            function, fingerprint=fingerprint, values=tuple(ours), front=front, travels=travels
+        )
+
+    def _in_a_worker(self, function: UserFunction, inputs: list[Probe]) -> list[Value] | None:
+        """None if a callable does not arrive there."""
+        if not (function.source.content or function.source.file):
+            return None
+        try:
+            self._sidekick.call(_values, function, [])
+            with suppress(Crashed):
+                return self._sidekick.call(_values, function, inputs)
+        except Exception as error:
+            if function.source.file:
+                raise ValueError(f"it loads once, but not in a second process: {error}") from None
+            return None
+        values: list[Value] = []
+        for probe in inputs:
+            try:
+                values += self._sidekick.call(_values, function, [probe])
+            except Crashed:
+                values.append(CRASHED)
+        return values
+
+
+def _values(function: UserFunction, inputs: list[Probe]) -> list[Value]:
+    with running([function]):
+        return [probes.value(function.callable, probe) for probe in inputs]
+
+
+def _refuse_noise(function: UserFunction, inputs: list[Probe]) -> None:
+    before = _values(function, inputs)
+    for _ in range(_REPEATS):
+        if (now := _values(function, inputs)) != before:
+            raise ValueError(_unseeded(inputs, before, now, False))
+
+
+def _unseeded(inputs: list[Probe], first: list[Value], second: list[Value], loads: bool) -> str:
+    example = next(
+        probes.describe(probe, a, b)
+        for probe, a, b in zip(inputs, first, second, strict=True)
+        if a != b
+    )
+    if loads:
+        return (
+            f"it gives other values each time that its file is loaded, {example}. Seed what the "
+            "file draws at random, as with rng = np.random.default_rng(1)"
+        )
+    return (
+        f"it gives different values for the same input, {example}. Remove the noise, or seed it "
+        "from the input, as with rng = np.random.default_rng(x)"
+    )

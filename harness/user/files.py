@@ -1,0 +1,92 @@
+"""Which files are the user's own, and what they hold."""
+
+import codecs
+import hashlib
+import os
+import site
+import sys
+import sysconfig
+from functools import lru_cache
+from importlib.machinery import EXTENSION_SUFFIXES
+from pathlib import Path
+from types import ModuleType
+
+_LIBRARIES = [
+    Path(str(folder)).resolve()
+    for folder in (
+        *(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")),
+        site.getusersitepackages(),
+        Path(sys.base_prefix, "DLLs"),
+        Path(os.__file__).parent,
+        Path(__file__).parents[1],
+    )
+]
+_SYSTEM = ("/proc", "/sys", "/dev", "/etc", "/usr", "/lib", "/lib64", sys.prefix, sys.base_prefix)
+_LARGEST_TEXT = 2**26
+
+
+@lru_cache(maxsize=2**14)
+def is_users_code(file: str) -> bool:
+    """All that is not installed, wherever it lies. A notebook's cells count too."""
+    path = Path(file).resolve()
+    installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    ours = file.startswith(("<frozen", "kernels/", "kernels\\"))
+    return not (installed or ours or any(map(path.is_relative_to, _LIBRARIES)))
+
+
+def is_users_data(path: Path, folder: Path) -> bool:
+    """Hidden folders hold caches and settings, which change for reasons of their own."""
+    below = path.relative_to(folder) if path.is_relative_to(folder) else path
+    hidden = any(part.startswith(".") or part == "site-packages" for part in below.parts)
+    system = any(path.is_relative_to(top) and not folder.is_relative_to(top) for top in _SYSTEM)
+    return path.is_file() and not hidden and not system
+
+
+def module_file(module: object) -> str | None:
+    """Its folder, for a package without a file. Lazy modules are not woken."""
+    if not isinstance(module, ModuleType):
+        return None
+    members = object.__getattribute__(module, "__dict__")
+    try:
+        file = members.get("__file__") or next(iter(members.get("__path__", ())), None)
+    except (KeyError, TypeError):  # the package that held it is not loaded
+        return None
+    return file if isinstance(file, str) and Path(file).is_absolute() else None
+
+
+def users_modules() -> dict[str, ModuleType]:
+    """Those that can be imported anew, which a package with compiled parts cannot."""
+    loaded = dict(sys.modules)
+    files = {name: module_file(module) for name, module in loaded.items()}
+    own = {name: file for name, file in files.items() if file and is_users_code(file)}
+    kept = {"harness", "__main__", "__mp_main__"} | {
+        name.partition(".")[0]
+        for name, file in own.items()
+        if "." in name and file.endswith(tuple(EXTENSION_SUFFIXES))
+    }
+    return {name: loaded[name] for name in own if name.partition(".")[0] not in kept}
+
+
+def digest(path: Path) -> str:
+    """Of the content. In a text, the line ends and a byte-order mark do not count."""
+    try:
+        with path.open("rb") as file:
+            if path.stat().st_size > _LARGEST_TEXT:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+            return content_digest(file.read())
+    except OSError:
+        return "missing"
+
+
+def content_digest(data: bytes) -> str:
+    if b"\0" not in data:
+        data = data.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return hashlib.sha256(data).hexdigest()
+
+
+def relative(path: Path, folder: Path) -> str:
+    """So that a study can move together with the folders around it."""
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # on another drive
+        return path.as_posix()

@@ -1,0 +1,48 @@
+"""A few fixed inputs, whose values tell one function from another. Stores depend on them."""
+
+import hashlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Probe = tuple[Any, ...]  # the arguments of one call
+Value = tuple[str, ...] | str  # the numbers that came back, or how the call failed
+
+CRASHED = "crashed"
+
+
+def probes(role: str, n: int) -> list[Probe]:
+    """Random strings have about n/2 ones and no long runs, so these spread over both."""
+    if role == "measure":
+        counts = [
+            (np.zeros(n, np.int64), 1),
+            (_shuffled(n, 0) % 3, 2),
+            (_shuffled(n, 1) % 8, 7),
+            (np.arange(n, dtype=np.int64) * 64 // (n - 1), 64),
+        ]
+        return list(counts)
+    strings = [np.arange(n) < ones for ones in (0, n, n // 2)]
+    strings += [_shuffled(n, i) < share * n for i, share in enumerate((0.2, 0.5, 0.8))]
+    return [(x.astype(np.int64),) for x in strings]
+
+
+def value(function: Callable[..., Any], probe: Probe) -> Value:
+    """A run may never meet a probe, so a failure on one is no fault yet."""
+    try:
+        result = function(*(x.copy() if isinstance(x, np.ndarray) else x for x in probe))
+        return tuple(repr(x + 0.0) for x in np.asarray(result, float).ravel().tolist())
+    except (Exception, SystemExit) as error:
+        return type(error).__name__
+
+
+def describe(probe: Probe, first: Value, second: Value) -> str:
+    digits = ("" if len(probe) == 1 else " ").join(map(str, probe[0][:60]))
+    shown = [x if isinstance(x, str) else f"({', '.join(x)})" for x in (first, second)]
+    return f"on the input {digits}{'...' * (len(probe[0]) > 60)}: {shown[0]}, then {shown[1]}"
+
+
+def _shuffled(n: int, number: int) -> NDArray[np.int64]:
+    words = np.frombuffer(hashlib.shake_256(f"probe {number}".encode()).digest(8 * n), "<u8")
+    return np.argsort(words, kind="stable").astype(np.int64)

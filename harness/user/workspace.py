@@ -1,0 +1,148 @@
+"""Gives the user's code its own modules, folder and environment while it runs.
+
+These belong to the whole process, so only threads that want the same ones run together.
+"""
+
+import os
+import sys
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.machinery import ModuleSpec, SourceFileLoader
+from pathlib import Path
+from types import CodeType, ModuleType
+from typing import Any
+
+from harness.user.files import is_users_code, users_modules
+from harness.user.tracking import Trail, watching
+
+
+@dataclass(eq=False)
+class Workspace:
+    directory: Path
+    path: list[str]  # as `sys.path`
+    variables: Mapping[str, str | None]  # where they differ from the process's own
+    # None leaves the process's own modules in place, for a callable that the caller holds.
+    modules: dict[str, ModuleType] | None
+    trail: Trail = field(default_factory=Trail)
+
+
+@dataclass
+class _Turn:
+    workspaces: tuple[Workspace, ...] = ()
+    users: int = 0
+    undo: ExitStack = field(default_factory=ExitStack)
+
+
+_turn = _Turn()
+_change = threading.Condition()
+_inside = threading.local()
+
+
+@contextmanager
+def active(workspaces: Sequence[Workspace]) -> Iterator[None]:
+    wanted = tuple(dict.fromkeys(workspaces))
+    # A function that itself calls the harness already has the turn.
+    nested = getattr(_inside, "depth", 0) > 0 and wanted != _turn.workspaces
+    if not wanted or nested:
+        with _swapped(wanted) if wanted else ExitStack():
+            yield
+        return
+    with _change:
+        _change.wait_for(lambda: not _turn.users or _turn.workspaces == wanted)
+        if not _turn.users:
+            _turn.undo.enter_context(_swapped(wanted))
+        _turn.workspaces, _turn.users = wanted, _turn.users + 1
+    _inside.depth = getattr(_inside, "depth", 0) + 1
+    try:
+        with watching([each.trail for each in wanted]):
+            yield
+    finally:
+        _inside.depth -= 1
+        with _change:
+            _turn.users -= 1
+            if not _turn.users:
+                _turn.undo.close()
+                _change.notify_all()
+
+
+@contextmanager
+def _swapped(workspaces: Sequence[Workspace]) -> Iterator[None]:
+    directory, path, variables = Path.cwd(), sys.path[:], dict(os.environ)
+    with suppress(
+        OSError
+    ):  # another machine may lack the folder, and the probes tell if it matters
+        os.chdir(workspaces[0].directory)
+    sys.path[:] = dict.fromkeys([*(entry for each in workspaces for entry in each.path), *path])
+    for each in workspaces:
+        _set_variables(each.variables)
+    try:
+        with _own_modules([each.modules for each in workspaces if each.modules is not None]):
+            yield
+    finally:
+        _set_variables(changed_variables(dict(os.environ), variables))
+        sys.path[:] = path
+        os.chdir(directory)
+
+
+@contextmanager
+def _own_modules(owners: Sequence[dict[str, ModuleType]]) -> Iterator[None]:
+    if not owners:
+        yield
+        return
+    _install_finder()
+    callers, fresh = users_modules(), _Finder.fresh
+    for name in callers:
+        del sys.modules[name]
+    for modules in reversed(owners):
+        sys.modules.update(modules)
+    _Finder.fresh = True
+    try:
+        yield
+    finally:
+        _Finder.fresh = fresh
+        for name, module in users_modules().items():
+            del sys.modules[name]
+            if not any(name in modules for modules in owners):
+                for modules in owners:
+                    modules[name] = module
+        sys.modules.update(callers)
+
+
+def changed_variables(old: Mapping[str, str], new: Mapping[str, str]) -> dict[str, str | None]:
+    return {name: new.get(name) for name in {*old, *new} if old.get(name) != new.get(name)}
+
+
+def _set_variables(variables: Mapping[str, str | None]) -> None:
+    for name, value in variables.items():
+        if value is None:
+            os.environ.pop(name, None)
+        else:
+            os.environ[name] = value
+
+
+class _SourceLoader(SourceFileLoader):
+    """Cached bytecode can outlive an edit that was made within the same second."""
+
+    def get_code(self, fullname: str) -> CodeType:
+        return compile(self.get_data(self.path), self.path, "exec", dont_inherit=True)
+
+
+class _Finder:
+    fresh = False
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        for finder in sys.meta_path if self.fresh else ():
+            if finder is not self and (spec := finder.find_spec(name, path, target)):
+                plain = isinstance(spec.loader, SourceFileLoader)
+                if plain and spec.origin and is_users_code(spec.origin):
+                    spec.loader = _SourceLoader(name, spec.origin)
+                return spec
+        return None
+
+
+@cache
+def _install_finder() -> None:
+    sys.meta_path.insert(0, _Finder())
