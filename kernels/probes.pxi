@@ -38,10 +38,30 @@ cdef object read_mask(Batch batch, i64 j):
     return sum([<object>batch.masks[w * PLANE + j] << 64 * w for w in range(batch.words)])
 
 
-def feed_step(Step run, i64 parent, flips):
-    """One iteration with a given parent and flips, through the real loop."""
+cdef word with_coin(word u, bint coin) noexcept:
+    """A word just below u, with the coin as its lowest bit."""
+    return (u - 2) & ~<word>1 | coin
+
+
+cdef void plant_words(Random random, list words) except *:
+    random.left = len(words)
+    for j, value in enumerate(reversed(words)):
+        random.pool[j] = value
+
+
+def feed_step(Step run, i64 parent, flips, bint coin=False, mate=None, taken=0):
+    """One iteration through the real loop. `taken` has the positions that come from the mate."""
     cdef i64 count = read_flips(run, parent, flips)
-    plant_mask(run.batch, word_for(parent, run.archive.size), run.archive.flips, count)
+    cdef word pick = with_coin(word_for(parent, run.archive.size), coin)
+    plant_mask(run.batch, pick, run.archive.flips, count)
+    if mate is None:
+        plant_words(run.random, [run.kinds.cuts[<int>FLIPS]])
+    else:
+        if count == 0:  # a batch has no empty mask
+            run.batch.masks[0] = 1
+        kind = run.kinds.cuts[CROSSES_AND_FLIPS if count else CROSSES]
+        parts = [taken >> 64 * <object>w & ones(64) for w in range(run.archive.words)]
+        plant_words(run.random, [kind, word_for(mate, run.archive.size), *parts])
     run.iterations += 1
     if run.play_batch(1):
         run.record(run.iterations)
@@ -68,7 +88,7 @@ def window(Skip run, i64 parent):
     return range(run.starts[parent], run.starts[parent] + run.width(parent))
 
 
-def feed_skip(Skip run, i64 parent, flips, bint inside):
+def feed_skip(Skip run, i64 parent, flips, bint inside, bint coin=False):
     """Play an event as if it had been drawn. The caller says if it lies inside the window."""
     cdef Mutation m = run.mutation(parent, read_flips(run, parent, flips), 0)
     cdef i64 kind, start = run.starts[parent], width = run.width(parent), i = POOL - 1
@@ -83,11 +103,12 @@ def feed_skip(Skip run, i64 parent, flips, bint inside):
         run.pair_words[2 * i] = word_for(parent * width + m.first - start, run.archive.size * width)
         run.pair_words[2 * i + 1] = word_for(max(m.last - start - 1, 0), width - 1)
     else:
+        run.archive.toss(coin)
         run.play_flips(m)
         run.set_rates()
         run.record(run.iterations + 1)
         return
-    run.schedule.draws[i] = run.schedule.kinds.cuts[kind]
+    run.schedule.draws[i] = with_coin(run.schedule.kinds.cuts[kind], coin)
     run.schedule.next, run.schedule.due = i, run.iterations + 1
     run.play(run.iterations + 1)
 

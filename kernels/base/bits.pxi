@@ -87,6 +87,36 @@ cdef inline i64 count_ones(const word* x, i64 words) noexcept nogil:
     return total
 
 
+cdef inline word between(i64 w, i64 first, i64 end) noexcept nogil:
+    """The positions [first, end) in word w, which must hold one of them."""
+    return (~<word>0 << max(first - 64 * w, 0)) & (~<word>0 >> max(64 * (w + 1) - end, 0))
+
+
+cdef inline i64 ones_between(const word* x, i64 first, i64 end) noexcept nogil:
+    cdef i64 w, total = 0
+    for w in range(first >> 6, words_for(end)):
+        total += popcount(x[w] & between(w, first, end))
+    return total
+
+
+cdef inline i64 first_zero(const word* x, i64 first, i64 end) noexcept nogil:
+    """The position of the first 0-bit in [first, end), or else `end`."""
+    cdef i64 w
+    for w in range(first >> 6, words_for(end)):
+        if ~x[w] & between(w, first, end):
+            return 64 * w + low_zeros(~x[w] & between(w, first, end))
+    return end
+
+
+cdef inline i64 past_last_one(const word* x, i64 first, i64 end) noexcept nogil:
+    """One past the position of the last 1-bit in [first, end), or else `first`."""
+    cdef i64 w
+    for w in range((end - 1) >> 6, (first >> 6) - 1, -1):
+        if x[w] & between(w, first, end):
+            return 64 * (w + 1) - high_zeros(x[w] & between(w, first, end))
+    return first
+
+
 cdef object ones(object count):
     """The string 1^count 0^..., as a Python integer."""
     return (1 << count) - 1

@@ -5,8 +5,11 @@ cdef enum:
 
 # What `locate` may read. It is passed by value, so it stays in registers.
 cdef struct Shape:
-    i64 n
-    i64 depth
+    i64 n, k
+    i64 depth   # how far from the front the cells reach
+    i64 top     # a single objective is cut off here
+    i64 common  # the positions before the first block
+    i64 blocks, width
 
 # Maps a string to its cell: a number below `Problem.cells` that stands for its fitness vector
 # and no other. NO_CELL is always allowed, and leaves the string to `Problem.evaluate`.
@@ -40,13 +43,17 @@ cdef class Problem:
 
     def __init__(self, i64 n, i64 k, i64 objectives, i64 front_size):
         self.n, self.k, self.objectives, self.front_size = n, k, objectives, front_size
-        self.locate, self.cells, self.shape.n = nowhere, 1, n
+        self.locate, self.cells, self.shape = nowhere, 1, Shape(n, k, 0, 0, 0, 1, n)
         self.memory = []
         self.fitness = <double*>allocate(self.memory, 8 * objectives)
 
     def optimal_imbalances(self):
         """The least imbalance of each position over all covers of the front, or None."""
         return None
+
+    def optimal_imbalances_of(self, size):
+        """The same for a cover with `size` members: imbalances that are best by every measure."""
+        return self.optimal_imbalances() if size == self.front_size else None
 
     def worst_start(self):
         """The strings of a cover with the largest total imbalance, or None."""

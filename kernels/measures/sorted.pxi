@@ -24,7 +24,9 @@ cdef class Sorted(Measure):
                     if (level < size) & (size < ceiling):
                         return -1
                     gain -= size == level
-            if gain != 0 or level == 0:
+            if level == 0:
+                return 0
+            if gain != 0:
                 return gain
             ceiling = level
 

@@ -9,20 +9,20 @@ cdef inline i64 lotz_locate(const word* x, i64 words, Shape shape) noexcept nogi
     return lotz_cell(lo, depth, shape) if depth <= shape.depth else NO_CELL
 
 
+cdef void give_lotz_cells(Problem problem) noexcept:
+    problem.has_phases = True
+    problem.shape.depth = problem.n if problem.n <= 256 else problem.k  # n^2 cells do not scale
+    problem.locate, problem.cells = lotz_locate, lotz_cell(problem.n + 1, 0, problem.shape)
+
+
 cdef class LotzK(Problem):
     parameters = ("k",)
 
     def __init__(self, i64 n, i64 k):
         if not 2 <= k <= n:
             raise ValueError(f"k must lie between 2 and n = {n}")
-        self.set_up(n, k, 3)
-
-    cdef int set_up(self, i64 n, i64 k, i64 objectives) except -1:
-        Problem.__init__(self, n, k, objectives, n * k - (k - 2) * (k + 1) // 2)  # Lemma 1
-        self.has_phases = True
-        self.shape.depth = n if n <= 256 else k  # n^2 cells do not scale
-        self.locate, self.cells = lotz_locate, lotz_cell(n + 1, 0, self.shape)
-        return 0
+        Problem.__init__(self, n, k, 3, n * k - (k - 2) * (k + 1) // 2)  # Lemma 1
+        give_lotz_cells(self)
 
     @property
     def diversity_flips(self):
@@ -63,8 +63,7 @@ cdef class LotzK(Problem):
         cdef i64 lo = leading_ones(x, words), end = bit_length(x, words)
         self.fitness[0] = lo
         self.fitness[1] = self.n - end
-        if self.objectives == 3:
-            self.fitness[2] = end - lo + 1 if end - lo <= self.k else 0
+        self.fitness[2] = end - lo + 1 if end - lo <= self.k else 0
         return 0
 
     cdef int on_front(self, const double* f) except -1 nogil:

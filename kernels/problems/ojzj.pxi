@@ -1,38 +1,38 @@
-# OneJumpZeroJump: Jump_k on the ones and on the zeros. As in OneMinMax, |x| fixes the fitness.
+# OneJumpZeroJump: Jump_k on the ones and on the zeros of each block.
 
 cdef inline i64 jump(i64 count, i64 n, i64 k) noexcept nogil:
     return k + count if count <= n - k or count == n else n - count
 
 
-cdef class Ojzj(OneMinMax):
-    parameters = ("k",)
+cdef class Ojzj(Counting):
+    parameters = ("k", "blocks")
 
-    def __init__(self, i64 n, i64 k):
-        if not 2 <= k <= n // 2:
-            raise ValueError(f"k must lie between 2 and n/2 = {n // 2}")
-        Problem.__init__(self, n, k, objectives=2, front_size=n - 2 * k + 3)
-        self.locate, self.cells = ones_locate, n + 2
+    def __init__(self, i64 n, i64 k, blocks=1):
+        Counting.__init__(self, n, k, blocks)
+
+    def block_front_size(self, width, k):
+        if not 2 <= k <= width // 2:
+            half = "n/2" if self.blocks == 1 else "half a block"
+            raise ValueError(f"k must lie between 2 and {half} = {width // 2}")
+        return width - 2 * k + 3
+
+    def block_ones(self):
+        return 0, *range(self.k, self.shape.width - self.k + 1), self.shape.width
 
     @property
     def cover_flips(self):
         return self.k
 
-    def worst_start(self):
-        return [ones(count) for count in (0, *range(self.k, self.n - self.k + 1), self.n)]
-
     def typical_iterations(self):
         cover, diversify = Problem.typical_iterations(self)
         jumps = np.exp(min(self.k * np.log(self.n), 100.0))
-        return cover + 4.0 * self.front_size * jumps, diversify
+        # With blocks, many members can make the jump to the same end of a block.
+        sources = self.block_front_size(self.shape.width, self.k) ** (self.blocks - 1)
+        return cover + 4.0 * self.blocks * self.front_size * jumps / sources, diversify
 
-    cdef int evaluate(self, const word* x, i64 words) except -1 nogil:
-        cdef i64 count = count_ones(x, words)
-        self.fitness[0] = jump(count, self.n, self.k)
-        self.fitness[1] = jump(self.n - count, self.n, self.k)
-        return 0
-
-    cdef int on_front(self, const double* f) except -1 nogil:
-        return f[0] + f[1] == self.n + 2 * self.k
+    cdef void score(self, i64 block, i64 count, i64 shared) noexcept nogil:
+        self.fitness[2 * block] = jump(count, self.shape.width, self.k)
+        self.fitness[2 * block + 1] = jump(self.shape.width - count, self.shape.width, self.k)
 
 
 PROBLEMS["ojzj"] = Ojzj

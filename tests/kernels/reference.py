@@ -3,7 +3,7 @@
 A string is a tuple of bits, and a population maps each fitness vector to its string.
 """
 
-from math import comb
+from math import comb, inf
 
 
 def lo(x):
@@ -23,12 +23,37 @@ def jump(count, n, k):
     return k + count if count <= n - k or count == n else n - count
 
 
+def cut(x, blocks):
+    width = len(x) // blocks
+    return [x[first : first + width] for first in range(0, len(x), width)]
+
+
+def lotz(x, blocks=1):
+    return tuple(f(part) for part in cut(x, blocks) for f in (lo, tz))
+
+
+def oneminmax(x, blocks=1):
+    return tuple(part.count(bit) for part in cut(x, blocks) for bit in (1, 0))
+
+
+def cocz(x, blocks=1):
+    half = len(x) // 2
+    return tuple(sum(x[:half]) + count for count in oneminmax(x[half:], blocks))
+
+
+def ojzj(x, k, blocks=1):
+    return tuple(jump(count, len(x) // blocks, k) for count in oneminmax(x, blocks))
+
+
 PROBLEMS = {
     "lotz_k": lotz_k,
-    "lotz": lambda x, _: (lo(x), tz(x)),
-    "oneminmax": lambda x, _: (x.count(1), x.count(0)),
-    "cocz": lambda x, _: (sum(x), x[: len(x) // 2].count(1) + x[len(x) // 2 :].count(0)),
-    "ojzj": lambda x, k: (jump(x.count(1), len(x), k), jump(x.count(0), len(x), k)),
+    "lotz": lotz,
+    "oneminmax": oneminmax,
+    "cocz": cocz,
+    "ojzj": ojzj,
+    "onemax": lambda x, quality=inf: (min(sum(x), quality),),
+    "leadingones": lambda x, quality=inf: (min(lo(x), quality),),
+    "jump": lambda x, k, quality=inf: (min(jump(sum(x), len(x), k), quality),),
 }
 
 
@@ -67,15 +92,24 @@ def dominates(f, g):
     return f != g and all(a >= b for a, b in zip(f, g, strict=True))
 
 
-def offer(population, y, fitness, measure):
-    """The population after lines 6 to 10."""
+def offer(population, y, fitness, measure, favoured=True):
+    """The population after lines 6 to 10. `favoured`: whether y wins if the measure ties."""
     f = fitness(y)
     if f in population:
         after = population | {f: y}
-        return after if measure(after.values()) <= measure(population.values()) else population
+        new, old = measure(after.values()), measure(population.values())
+        return after if new < old or (new == old and favoured) else population
     if any(dominates(g, f) for g in population):
         return population
     return {g: z for g, z in population.items() if not dominates(f, g)} | {f: y}
+
+
+# Whether the offspring is favoured, for each side of a fair coin.
+TIES = {"offspring": (True, True), "incumbent": (False, False), "random": (False, True)}
+
+
+def cross(x, mate, taken):
+    return tuple(b if take else a for a, b, take in zip(x, mate, taken, strict=True))
 
 
 def flip(x, flips):

@@ -38,19 +38,31 @@ class Case:
     measure: str = "total"
     mutation: str = "standard"
     parameter: float | None = None
+    blocks: int | None = None
+    quality: float | None = None
+    ties: str = "offspring"
+    crossover: float = 0.0
+
+    def __str__(self):
+        return "-".join(str(value) for value in vars(self).values() if value)
+
+    @property
+    def parameters(self):
+        given = {"k": self.k, "blocks": self.blocks, "quality": self.quality}
+        return {name: value for name, value in given.items() if value is not None}
 
     @property
     def value(self):
         return self.parameter or {"standard": 1 / self.n, "heavy_tailed": 1.5}.get(self.mutation)
 
     def compiled(self, build=kernels):
-        return build.PROBLEMS[self.problem](*filter(None, (self.n, self.k)))
+        return build.PROBLEMS[self.problem](self.n, **self.parameters)
 
     def parts(self, build=kernels, error=1.0):
         """`error` plants a bug: it scales the chance that an iteration flips anything."""
         counts = build.MUTATIONS[self.mutation].flip_counts(self.n, self.value) * error
-        tie_break = build.TieBreak(build.MEASURES[self.measure]())
-        return self.compiled(build), build.Variation(counts), tie_break
+        tie_break = build.TieBreak(build.MEASURES[self.measure](), self.ties)
+        return self.compiled(build), build.Variation(counts, self.crossover), tie_break
 
     def engines(self):
         return ["step", "skip"] if kernels.Gsemo.skippable(*self.parts()) else ["step"]
@@ -61,10 +73,11 @@ class Case:
         return build.ALGORITHMS["gsemo"].engines[engine](problem, *rest, strings)
 
     def fitness(self, x):
-        return reference.PROBLEMS[self.problem](x, self.k)
+        return reference.PROBLEMS[self.problem](x, **self.parameters)
 
-    def offer(self, population, y):
-        return reference.offer(population, y, self.fitness, reference.MEASURES[self.measure])
+    def offer(self, population, y, coin=0):
+        measure, favoured = reference.MEASURES[self.measure], reference.TIES[self.ties][coin]
+        return reference.offer(population, y, self.fitness, measure, favoured)
 
     def populate(self, strings):
         population = {}
@@ -99,12 +112,12 @@ def is_event(x, window, flips):
     return (len(x) - reference.tz(x) - 1 if left else reference.lo(x)) in flips
 
 
-def feed(run, parent, x, flips):
+def feed(run, parent, x, flips, coin=0):
     """One iteration in which member `parent`, which is x, gets these flips."""
     if isinstance(run, kernels.Step):
-        kernels.feed_step(run, parent, flips)
+        kernels.feed_step(run, parent, flips, coin)
     elif is_event(x, window := kernels.window(run, parent), flips):
-        kernels.feed_skip(run, parent, flips, all(i in window for i in flips))
+        kernels.feed_skip(run, parent, flips, all(i in window for i in flips), coin)
 
 
 def finish(run, stop="optimal", limit=2**62):

@@ -16,11 +16,16 @@ LENGTHS = [2, 3, 6, 10, 31, 62, 63, 64, 65, 66, 126, 127, 128, 129, 130, 192, 25
 
 
 def cases(problem, n, **keys):
-    """One for each k that the problem accepts at this n."""
-    found = []
-    for k in range(2, n + 1) if "k" in kernels.PROBLEMS[problem].parameters else [None]:
+    """One for each choice of parameters that the problem accepts at this n."""
+    values = {
+        "k": range(2, n + 1),
+        "blocks": [None, 2, 3, 4],
+        "quality": [None, 0, n // 2, n - 1.5, n],
+    }
+    names, found = kernels.PROBLEMS[problem].parameters, []
+    for choice in itertools.product(*map(values.get, names)):
         try:
-            (case := Case(problem, n, k, **keys)).compiled()
+            (case := Case(problem, n, **dict(zip(names, choice, strict=True)), **keys)).compiled()
         except ValueError:
             continue
         found.append(case)
@@ -47,7 +52,7 @@ def some_flips(random, x):
 def some_start(random, case):
     """Random strings, a whole cover, or a cluster of strings on and near the front."""
     n, kind = case.n, random.choice(["random", "cover", "cluster", "cluster"])
-    if kind == "random":
+    if kind == "random" or case.compiled().front_size > 60_000:
         return [to_tuple(random.getrandbits(n), n) for _ in range(random.choice([1, 8]))]
     worst = case.compiled().worst_start()
     count = len(worst) if kind == "cover" and len(worst) < 70 else 12
@@ -65,18 +70,28 @@ def some_start(random, case):
 @given(random=st.randoms(use_true_random=True))
 def test_same_population_after_every_step(problem, engine, measure, random):
     for n in LENGTHS:
-        if not (possible := cases(problem, n, measure=measure)):
+        keys = {"ties": random.choice(kernels.Gsemo.ties), "measure": measure}
+        keys["crossover"] = random.choice([0, 0, 0, 0.5]) * (engine == "step")
+        possible = [c for c in cases(problem, n, **keys) if engine == "step" or not c.blocks]
+        if not possible:
             continue
-        case = random.choice(random.choice([possible, possible[:8]]))
+        case = random.choice(random.choice([possible, possible[:12]]))
         start = some_start(random, case)
+        if case.ties == "random":  # the engine would toss its own coins among these
+            start = list(case.populate(start).values())
         run, population = case.run(engine, start), case.populate(start)
         run.restart(seed())
         members = case.members(run)
-        for step in range(80):
-            parent = random.randrange(len(members))
-            flips = some_flips(random, members[parent])
-            population = case.offer(population, reference.flip(members[parent], flips))
-            feed(run, parent, members[parent], flips)
+        for step in range(80 if len(case.fitness(start[0])) > 1 else 20):
+            parent, coin = random.randrange(len(members)), random.getrandbits(1)
+            x, flips = members[parent], some_flips(random, members[parent])
+            if case.crossover and random.getrandbits(1):
+                mate, taken = random.randrange(len(members)), random.getrandbits(n)
+                x = reference.cross(x, members[mate], to_tuple(taken, n))
+                kernels.feed_step(run, parent, flips, coin, mate, taken)
+            else:
+                feed(run, parent, x, flips, coin)
+            population = case.offer(population, reference.flip(x, flips), coin)
             members = case.members(run)
             assert sorted(members) == sorted(population.values()), (case, step)
             if step % 20 == 19:  # not always: asking refreshes what may lag behind
@@ -100,8 +115,10 @@ def test_front_and_worst_start_by_brute_force(problem):
 
 @pytest.mark.parametrize("problem", kernels.PROBLEMS)
 def test_optimal_and_worst_diversity_over_all_covers(problem):
-    for case in (case for n in range(2, 7) for case in cases(problem, n)):
+    for case in (case for n in range(2, 9) for case in cases(problem, n)):
         front = case.front()
+        if case.n > 6 and (case.problem, case.blocks) not in [("ojzj", 2), ("cocz", 2)]:
+            continue
         counts = {(0,) * case.n}  # the ones per position, over every cover
         for strings in front.values():
             counts = {tuple(map(int.__add__, c, x)) for c in counts for x in strings}
@@ -111,6 +128,47 @@ def test_optimal_and_worst_diversity_over_all_covers(problem):
         assert optimal.sum() == every.sum(axis=1).min()  # one cover is best in all positions
         worst = [to_tuple(x, case.n) for x in case.compiled().worst_start()]
         assert sum(reference.imbalances(worst)) == every.sum(axis=1).max()
+
+
+@pytest.mark.parametrize("problem", ["onemax", "leadingones", "jump"])
+def test_optimal_diversity_over_all_populations_of_good_strings(problem):
+    for case in (case for n in range(2, 6) for case in cases(problem, n)):
+        (good,) = case.front().values()
+        counts = {(0,) * case.n}
+        for size in range(1, 5):
+            counts = {tuple(map(int.__add__, c, x)) for c in counts for x in good}
+            optimal = case.compiled().optimal_imbalances_of(size)
+            if optimal is None:
+                assert problem == "jump" and 2 * case.k > case.n
+                continue
+            every = -np.sort(-np.abs(2 * np.array(list(counts)) - size))
+            assert sorted(optimal, reverse=True) == min(every.tolist())
+            assert optimal.sum() == every.sum(axis=1).min()
+            assert (optimal**2).sum() == (every**2).sum(axis=1).min()
+
+
+@pytest.mark.parametrize(
+    ("case", "cause"),
+    [
+        (Case("lotz", 10, blocks=3), "blocks must divide n = 10"),
+        (Case("lotz", 10, blocks=0), "blocks must divide"),
+        (Case("lotz", 10, blocks=2**70), "blocks must divide"),
+        (Case("cocz", 12, blocks=4), "blocks must divide n/2 = 6"),
+        (Case("ojzj", 12, 4, blocks=2), "half a block = 3"),
+        (Case("oneminmax", 63, blocks=63), r"2\^63 vectors"),
+        (Case("oneminmax", 10**6, blocks=10**5), "fewer blocks"),
+        (Case("onemax", 10, quality=10.5), "the optimum, 10"),
+        (Case("jump", 10, 3, quality=float("nan")), "the optimum, 13"),
+    ],
+    ids=str,
+)
+def test_sizes_that_do_not_fit(case, cause):
+    with pytest.raises(ValueError, match=cause):
+        case.compiled()
+
+
+def test_the_largest_front():
+    assert Case("lotz", 62, blocks=62).compiled().front_size == 2**62
 
 
 @pytest.mark.parametrize("mutation", kernels.MUTATIONS)

@@ -1,5 +1,7 @@
 """Mean times against the exact Markov chain of the reference, at sizes that can be enumerated."""
 
+import itertools
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -7,41 +9,51 @@ import pytest
 import reference
 from rig import Z_LIMIT, Case, all_strings, record, to_tuple
 from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import splu
 
 RUNS = 60_000
+CROSSING = Case("ojzj", 4, 2, "total", ties="random", crossover=0.5)
 
 
-@cache
-def exact_times(case, start):
-    """The mean and variance of t_feasible, t_cover and, with a measure, t_optimal."""
-    n, front = case.n, case.front()
-    optimum = case.compiled().optimal_imbalances().sum()
+def chain(case, start):
+    """The states that can be reached, how many of them are starts, and the transition matrix."""
+    n, strings = case.n, list(all_strings(case.n))
     if start == "worst":
         starts = [case.populate(to_tuple(x, n) for x in case.compiled().worst_start())]
     else:
-        starts = [case.populate([x]) for x in all_strings(n)]
+        starts = [case.populate([x]) for x in strings]
+    mutation = np.array([case.chance(flips) for flips in range(n + 1)])
+    bits = np.array(strings)
 
     @cache
-    def offspring(x):
-        chances = {y: case.chance(sum(map(int.__xor__, x, y))) for y in all_strings(n)}
-        return [(y, chance) for y, chance in chances.items() if chance]
+    def mutated(x):
+        return mutation[(bits != x).sum(axis=1)]
+
+    @cache
+    def crossed(x, mate):
+        return np.mean([mutated(reference.cross(x, mate, taken)) for taken in strings], axis=0)
 
     states, entries = list(starts), []
     index = {frozenset(state.values()): i for i, state in enumerate(states)}
+    coins = (0, 1) if case.ties == "random" else (0,)
     for i, state in enumerate(states):  # the list grows as states are found
-        chances = {}
-        for x in state.values():
-            for y, chance in offspring(x):
-                chances[y] = chances.get(y, 0) + chance / len(state)
-        for y, chance in chances.items():
-            after = case.offer(state, y)
+        chances = (1 - case.crossover) * np.mean(list(map(mutated, state.values())), axis=0)
+        if case.crossover:
+            pairs = itertools.product(state.values(), repeat=2)
+            chances += case.crossover * np.mean([crossed(*pair) for pair in pairs], axis=0)
+        for y, coin in itertools.product(np.flatnonzero(chances), coins):
+            after = case.offer(state, strings[y], coin)
             j = index.setdefault(frozenset(after.values()), len(states))
             if j == len(states):
                 states.append(after)
-            entries.append((chance, i, j))
+            entries.append((chances[y] / len(coins), i, j))
     chances, rows, columns = zip(*entries, strict=True)
-    matrix = sparse.csr_array((chances, (rows, columns)))
+    return states, len(starts), sparse.csr_array((chances, (rows, columns)))
+
+
+def goals_of(case):
+    front, optimum = case.front(), case.compiled().optimal_imbalances().sum()
     goals = {
         "t_feasible": lambda state: bool(state.keys() & front.keys()),
         "t_cover": lambda state: state.keys() == front.keys(),
@@ -50,21 +62,30 @@ def exact_times(case, start):
         goals["t_optimal"] = lambda state: (
             state.keys() == front.keys() and sum(reference.imbalances(state.values())) == optimum
         )
-    times = {}
-    for name, reached in goals.items():
+    return goals
+
+
+@cache
+def exact_times(case, start):
+    """The mean and variance of t_feasible, t_cover and, with a measure, t_optimal."""
+    (states, starts, matrix), times = chain(case, start), {}
+    for name, reached in goals_of(case).items():
         first, second = np.zeros((2, len(states)))
         if waiting := [i for i, state in enumerate(states) if not reached(state)]:
             system = splu((sparse.eye_array(len(waiting)) - matrix[waiting][:, waiting]).tocsc())
             first[waiting] = system.solve(np.ones(len(waiting)))
             second[waiting] = system.solve(2 * first[waiting] - 1)
-        mean = first[: len(starts)].mean()
-        times[name] = mean, second[: len(starts)].mean() - mean**2
+        mean = first[:starts].mean()
+        times[name] = mean, second[:starts].mean() - mean**2
     return times
 
 
-def largest_z(case, start, engine, error=1.0):
+def largest_z(case, start, engine, error=1.0, **wrong):
+    """`error` and `wrong` plant a bug in the engine's setting."""
     stop = "cover" if case.measure == "none" else "optimal"
-    rows = record(case.run(engine, start, error=error), RUNS, stop, (case, engine))
+    rows = record(
+        replace(case, **wrong).run(engine, start, error=error), RUNS, stop, (case, engine)
+    )
     ours = {"t_feasible": rows[:, 1], "t_cover": rows[:, 3], "t_optimal": rows[:, 4]}
     return max(
         abs(ours[name].mean() - mean) / max(np.sqrt(variance / RUNS), 1e-12)
@@ -85,6 +106,14 @@ def largest_z(case, start, engine, error=1.0):
         (Case("oneminmax", 4, None, "hamming"), None),
         (Case("cocz", 4, None, "total", "standard", 0.4), None),
         (Case("ojzj", 4, 2, "sorted", "heavy_tailed"), None),
+        (Case("lotz", 5, None, "none", ties="incumbent"), None),
+        (Case("lotz", 5, None, "none", ties="random"), None),
+        (Case("lotz_k", 5, 3, "total", ties="random"), "worst"),
+        (Case("oneminmax", 4, None, "sorted", ties="incumbent"), None),
+        (CROSSING, None),
+        (Case("lotz", 4, None, "none", "one_bit", crossover=1.0), None),
+        (Case("lotz", 4, None, "none", blocks=2), None),
+        (Case("jump", 4, 2, "none", quality=5.5), None),
     ],
     ids=str,
 )
@@ -99,3 +128,47 @@ def test_an_event_rate_that_is_two_percent_off_is_caught(engine):
     mean, variance = exact_times(case, None)["t_cover"]
     assert 0.02 * mean / np.sqrt(variance / RUNS) > 1.8 * Z_LIMIT  # the sample is large enough
     assert largest_z(case, None, engine, error=1.02) > Z_LIMIT
+
+
+@pytest.mark.parametrize(
+    ("case", "start", "wrong"),
+    [
+        (CROSSING, None, {"crossover": 0.25}),
+        (Case("lotz_k", 5, 3, ties="random"), "worst", {"ties": "incumbent"}),
+    ],
+    ids=str,
+)
+def test_a_wrong_crossover_or_tie_rule_is_caught(case, start, wrong):
+    mean, variance = exact_times(case, start)["t_optimal"]
+    shift = exact_times(replace(case, **wrong), start)["t_optimal"][0] - mean
+    assert abs(shift) / np.sqrt(variance / RUNS) > 1.8 * Z_LIMIT  # the sample is large enough
+    assert largest_z(case, start, "step", **wrong) > Z_LIMIT
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        Case("lotz_k", 4, 3),
+        Case("lotz", 4, blocks=2),
+        Case("oneminmax", 3),
+        Case("cocz", 4),
+        Case("ojzj", 4, 2),
+        Case("jump", 4, 2),
+        Case("jump", 4, 3, quality=4),
+    ],
+    ids=str,
+)
+def test_no_run_gets_stuck_if_enough_bits_can_flip(problem):
+    """`incumbent` has the fewest moves, and crossover only adds moves."""
+    compiled = problem.compiled()
+    needed = {"t_cover": compiled.cover_flips}
+    needed["t_optimal"] = max(compiled.cover_flips, compiled.diversity_flips)
+    for measure, (mutation, flips) in itertools.product(
+        reference.MEASURES, [("one_bit", 1), ("standard", problem.n)]
+    ):
+        case = replace(problem, measure=measure, mutation=mutation, ties="incumbent")
+        states, _, matrix = chain(case, None)
+        for name, reached in goals_of(case).items():
+            if flips >= needed.get(name, compiled.cover_flips):
+                ends = [i for i, state in enumerate(states) if reached(state)]
+                assert np.isfinite(dijkstra(matrix.T, indices=ends, min_only=True)).all(), case

@@ -16,6 +16,8 @@ CASES = [
         Case("lotz_k", 14, 4, "none"),
         Case("lotz", 12, None, "hamming", "heavy_tailed"),
         Case("cocz", 12),
+        Case("lotz_k", 8, 3, ties="random"),
+        Case("ojzj", 8, 2, blocks=2, ties="random", crossover=0.3),
     ]
     for engine in case.engines()
 ]

@@ -107,6 +107,8 @@ def least_p(step, skip):
         (Case("lotz_k", 16, 3, "sorted", "heavy_tailed"), None, 2**62, 4000),
         (Case("lotz_k", 20, 4, "total", "standard", 0.15), None, 2**62, 4000),
         (Case("lotz", 24), None, 2**62, 6000),
+        (Case("lotz_k", 20, 4, "total", ties="incumbent"), None, 2**62, 3000),
+        (Case("lotz_k", 20, 4, "none", ties="random"), None, 9000, 3000),
         (Case("lotz_k", 66, 3, "sorted"), None, 2**62, 1000),
         (Case("lotz_k", 66, 30, "total"), "worst", 20_000, 1000),
         (Case("lotz_k", 70, 4, "none", "one_bit"), "worst", 5000, 2000),

@@ -4,7 +4,7 @@
 #    2  P = {x}                                            Archive.fill
 #    3  repeat                                             Step.play
 #    4      choose x in P uniformly at random              Step.play_event
-#    5      y = x with some bits flipped                   Step.play_event
+#    5      y = x with some bits flipped                   Step.breed
 #    6      if some w in P has f(w) = f(y)                 Archive.offer
 #    7          if D is not worse with y in place of w     Archive.decide
 #    8              y replaces w                           Archive.decide
@@ -24,7 +24,7 @@ include "skip/engine.pxi"
 class Gsemo:
     engines = {"step": Step, "skip": Skip}
     parameters = ()
-    ties = ("offspring",)
+    ties = ("offspring", "incumbent", "random")
 
     @staticmethod
     def skippable(Problem problem, Variation variation, TieBreak tie_break):

@@ -20,8 +20,11 @@ cdef class Archive(Population):
     cdef i64* cells   # of each member
     cdef int* slots   # of each cell
     cdef Part* parts
+    cdef bint favoured  # whether the offspring wins a tie that the measure leaves undecided
 
     def __init__(self, Problem problem, TieBreak tie_break, i64 words):
+        if tie_break.ties not in Gsemo.ties:
+            raise ValueError(f"the ties of gsemo are {', '.join(Gsemo.ties)}")
         Population.__init__(self, problem, tie_break, words)
         self.shape, self.cell_count = problem.shape, problem.cells
         self.parts = <Part*>allocate(self.memory, sizeof(Part) * (problem.n + 1))
@@ -38,10 +41,16 @@ cdef class Archive(Population):
             self.staircase.clear()
         for number in range(max(run.given, 1)):
             run.first_string(number, self.child)
+            self.toss(run.random.next() if self.tie_break.by_chance else 0)
             self.offer(-1)
         if not self.measure.blind:
             self.keep_count()
         return 0
+
+    cdef inline void toss(self, word coin) noexcept nogil:
+        """Apply the tie rule for the next offspring. The engines take the coin from a random
+        word that the event has in any case, and of which they use only the high bits."""
+        self.favoured = self.tie_break.favours_offspring(coin)
 
     cdef int offer(self, i64 parent) except -1 nogil:
         """Lines 6 to 10 of Algorithm 1 for `child`. The parent, or -1, is only a hint.
@@ -171,7 +180,8 @@ cdef class Archive(Population):
         """`settle` for one flip, on which all measures agree. The outcome takes no branch."""
         cdef word* x = self.string(rival)
         cdef int old = self.balance.surplus[position], new = self.balance.flipped(x, position)
-        cdef bint wins = (self.balance.rise(x, position) <= 0) | self.measure.blind
+        cdef int rise = self.balance.rise(x, position) & (self.measure.blind - 1)
+        cdef bint wins = rise < self.favoured
         if self.counting:
             self.balance.move(position, old + ((new - old) & -wins))
         x[position >> 6] ^= <word>wins << (position & 63)
@@ -191,7 +201,7 @@ cdef class Archive(Population):
         cdef word* x = self.string(rival)
         cdef word differ
         cdef i64 j, position
-        if self.measure.gain(self.parts, parts, self.balance.surplus) < 0:
+        if self.measure.gain(self.parts, parts, self.balance.surplus) + self.favoured <= 0:
             return
         for j in range(parts):
             differ = self.parts[j].differ

@@ -1,11 +1,15 @@
-# The step engine: every offspring that differs from its parent is made and judged.
+# The step engine: every offspring that may differ from its parent is made and judged.
 #
-# Time passes in blocks. One draw gives the number of iterations in a block that flip any bit
+# Time passes in blocks. One draw gives the number of iterations in a block that cross or flip
 # (its events). Which iterations those are matters only at a milestone or a limit; then they
 # are placed uniformly, from a seed that the block drew in any case.
 
 cdef enum:
     BLOCK = 1024
+
+# What an event does to its parent.
+cdef enum:
+    FLIPS, CROSSES_AND_FLIPS, CROSSES
 
 
 cdef inline word splitmix(word z) noexcept nogil:
@@ -18,7 +22,7 @@ cdef inline word splitmix(word z) noexcept nogil:
 cdef class Step(Run):
     cdef Archive archive
     cdef Batch batch
-    cdef Distribution block_events
+    cdef Distribution block_events, kinds
     cdef i64 origin  # iterations before this block
     cdef i64 events, played
     cdef word placement
@@ -31,7 +35,9 @@ cdef class Step(Run):
         self.archive = Archive(problem, tie_break, words)
         Run.__init__(self, self.archive, variation, start)
         self.batch = Batch(variation.some_flips, problem.n, words)
-        self.block_events = tabulated(binomial(BLOCK, variation.any_flip))
+        cdef double flips = variation.any_flip, crosses = variation.crossover
+        self.kinds = tabulated([(1 - crosses) * flips, crosses * flips, crosses * (1 - flips)])
+        self.block_events = tabulated(binomial(BLOCK, min(1.0, flips + crosses * (1 - flips))))
 
     cdef int begin(self) except -1:
         self.archive.fill(self)
@@ -82,7 +88,9 @@ cdef class Step(Run):
 
     cdef int play_batch(self, i64 stop) except -1 nogil:
         """Play at least one mask and none from `stop` on. Say if the last met a milestone."""
-        cdef i64 j = sweep(self.archive, self.batch, stop)
+        cdef i64 j = self.batch.next
+        if self.variation.crossover == 0:
+            j = sweep(self.archive, self.batch, stop)
         if j == stop:
             self.batch.next = stop
             return False
@@ -94,11 +102,21 @@ cdef class Step(Run):
     cdef int play_event(self, i64 j) except -1 nogil:
         """Lines 4 to 10 with mask j. Say if that met a milestone."""
         cdef i64 parent = below(self.batch.picks[j], self.archive.size)
-        mutate(
-            self.archive.child, self.archive.string(parent), self.batch.masks + j,
-            self.archive.words,
-        )
+        self.breed(parent, j)
         self.batch.next = j + 1
+        self.archive.toss(self.batch.picks[j])
         self.archive.offer(parent)
         self.archive.freshen()
         return self.at_milestone()
+
+    cdef inline void breed(self, i64 parent, i64 j) noexcept nogil:
+        cdef word* child = self.archive.child
+        cdef i64 mate, kind = FLIPS, words = self.archive.words
+        if self.variation.crossover > 0:
+            kind = self.kinds.value(self.random.next())
+        memcpy(child, self.archive.string(parent), 8 * words)
+        if kind != FLIPS:
+            mate = below(self.random.next(), self.archive.size)
+            cross(self.random, child, self.archive.string(mate), words)
+        if kind != CROSSES:
+            mutate(child, child, self.batch.masks + j, words)

@@ -30,6 +30,7 @@ cdef inline i64 sweep_measured(
         if rarely(rival == OPEN):
             return j
         if rarely(may_win(child, strings + rival * words, signs, words, words, ~(rival >> 63))):
+            archive.toss(masks[j - PLANE])
             archive.contest(child, rival, 0, words)
             if archive.balance.total == archive.target:
                 return -1 - j
@@ -39,8 +40,8 @@ cdef inline i64 sweep_measured(
 cdef inline i64 sweep_blind(
     Archive archive, Batch batch, i64 stop, Locate locate, i64 words
 ) noexcept nogil:
-    """Every offspring replaces its rival. A CPU stalls on stores whose address comes late, so
-    the rivals are found ahead of time, and again only if the parent has changed since."""
+    """The tie rule alone decides. A CPU stalls on stores whose address comes late, so the
+    rivals are found ahead of time, and again only if the parent has changed since."""
     cdef Shape shape = archive.shape
     cdef const word* masks = batch.masks
     cdef const int* slots = archive.slots
@@ -50,7 +51,8 @@ cdef inline i64 sweep_blind(
     cdef word expected[AHEAD][SHORT]
     cdef word* parents[AHEAD]
     cdef int rivals[AHEAD]
-    cdef i64 j, w, count, rival, first = batch.next, size = archive.size
+    cdef i64 j, w, count, rival, wins, first = batch.next, size = archive.size
+    cdef bint always = archive.tie_break.always
     cdef word stale
     while first < stop:
         count = min(stop - first, <i64>AHEAD)
@@ -67,6 +69,9 @@ cdef inline i64 sweep_blind(
             rival = slots[locate(child, words, shape)] if rarely(stale != 0) else rivals[j]
             if rarely(rival == OPEN):
                 return first + j
+            if not always:
+                wins = archive.tie_break.favours_offspring(masks[first + j - PLANE])
+                rival = DOMINATED + ((rival - DOMINATED) & -wins)
             for w in range(words):
                 strings[rival * words + w] = child[w]
         first += count
@@ -106,6 +111,10 @@ cdef i64 sweep(Archive archive, Batch batch, i64 stop) noexcept nogil:
         return sweep_cells(archive, batch, stop, lotz_locate)
     if locate == ones_locate:
         return sweep_cells(archive, batch, stop, ones_locate)
+    if locate == lotz_blocks_locate and archive.words == 1:
+        return sweep_words(archive, batch, stop, lotz_blocks_locate, 1)
+    if locate == counts_locate and archive.words == 1:
+        return sweep_words(archive, batch, stop, counts_locate, 1)
     if locate == nowhere:
         return batch.next
     return sweep_cells(archive, batch, stop, locate)

@@ -26,7 +26,7 @@ cdef inline bint touches(Pair pair, Edges edges) noexcept nogil:
     return (pair.a == edges.lo) | (pair.a == last) | (pair.b == edges.lo) | (pair.b == last)
 
 
-cdef inline void play_pair(Archive archive, Pair pair, Edges edges) noexcept nogil:
+cdef inline void play_pair(Archive archive, Pair pair, Edges edges, word coin) noexcept nogil:
     """Flips that touch no edge. Unless both lie between the edges, the parent dominates."""
     cdef word* x = archive.string(pair.parent)
     cdef int* surplus = archive.balance.surplus
@@ -34,16 +34,20 @@ cdef inline void play_pair(Archive archive, Pair pair, Edges edges) noexcept nog
     cdef int sign_b = 2 * <int>(x[pair.b >> 6] >> (pair.b & 63) & 1) - 1
     cdef int old_a = surplus[pair.a], old_b = surplus[pair.b], lead_a, lead_b
     cdef int wins = (min(pair.a, pair.b) > edges.lo) & (max(pair.a, pair.b) < edges.end)
+    cdef int favoured = archive.tie_break.favours_offspring(coin)
     if archive.counting:
         # By how much the bit's side leads, less one: a flip pays above 0, and costs below.
         lead_a, lead_b = sign_a * old_a - 1, sign_b * old_b - 1
         if rarely(<i64>lead_a * lead_b < 0) and wins:  # only here do the measures differ
             archive.flips[0], archive.flips[1] = <int>pair.a, <int>pair.b
+            archive.toss(coin)
             archive.settle(pair.parent, 2)
             return
-        wins &= (lead_a | lead_b) >= 0
+        wins &= (lead_a | lead_b) > -favoured
         surplus[pair.a] = old_a - 2 * wins * sign_a
         surplus[pair.b] = old_b - 2 * wins * sign_b
+    else:
+        wins &= favoured
     x[pair.a >> 6] ^= <word>wins << (pair.a & 63)
     x[pair.b >> 6] ^= <word>(wins & (pair.a != pair.b)) << (pair.b & 63)
 
@@ -62,7 +66,7 @@ cdef void drift(
         pair = draw_pair(words + 2 * i, schedule.draws[i] > one, size, width, starts)
         if rarely(touches(pair, edges[pair.parent])):
             break
-        play_pair(archive, pair, edges[pair.parent])
+        play_pair(archive, pair, edges[pair.parent], schedule.draws[i])
         due += wait(schedule.exponentials[i], schedule.scale)
         i += 1
     schedule.due, schedule.next = due, i

@@ -108,6 +108,7 @@ cdef class Skip(Run):
             if self.schedule.next == POOL or self.schedule.due > <word>limit:
                 continue
             now, entries = self.schedule.due, self.archive.entries
+            self.archive.toss(self.schedule.draws[self.schedule.next])
             if status == ON_OFFER:
                 self.archive.offer(-1)
             elif status == PAUSED and not self.play_flips(self.draw()):

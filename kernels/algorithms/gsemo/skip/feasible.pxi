@@ -84,7 +84,7 @@ cdef class FeasibleEvents:
                     self.batch.refill(random)
                 self.prepare(AHEAD, span)
                 j = self.batch.next
-            status = self.play(j, span)
+            status = self.play(j, span, schedule.draws[i])
             j += 1
             if rarely(status != PAUSED):
                 break
@@ -93,12 +93,12 @@ cdef class FeasibleEvents:
         schedule.due, schedule.next, self.batch.next = due, i, j
         return status
 
-    cdef inline int play(self, i64 j, i64 span) noexcept nogil:
+    cdef inline int play(self, i64 j, i64 span, word coin) noexcept nogil:
         cdef Prepared event = self.prepared[j]
         cdef word registers[2]
         cdef word* child = &registers[0] if span <= 2 else self.archive.child
         cdef word stale = 0
-        cdef i64 w, rival = event.rival
+        cdef i64 w, wins, rival = event.rival
         for w in range(span):
             child[w] = load(event.source, w) ^ self.shifted[j * span + w]
             stale |= child[w] ^ self.expected[j * span + w]
@@ -107,6 +107,9 @@ cdef class FeasibleEvents:
         if rarely(rival == OPEN):
             self.widen(child, event, span)
             return ON_OFFER
+        if not self.archive.counting:
+            wins = self.archive.tie_break.favours_offspring(coin)
+            rival = DOMINATED + ((rival - DOMINATED) & -wins)
         cdef word* target = from_byte(self.archive.string(rival), event.byte)
         if not self.archive.counting:
             memcpy(target, child, 8 * span)
@@ -117,6 +120,7 @@ cdef class FeasibleEvents:
                 self.archive.words, span, ~(rival >> 63),
             )
         ):
+            self.archive.toss(coin)
             self.archive.contest(child, rival, event.byte, span)
             if self.archive.balance.total == self.archive.target:
                 return ON_TARGET
