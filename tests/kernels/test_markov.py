@@ -1,13 +1,25 @@
 """Mean times against the exact Markov chain of the reference, at sizes that can be enumerated."""
 
 import itertools
+from collections import Counter
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
 import reference
-from rig import Z_LIMIT, Case, all_strings, record, to_tuple
+from rig import (
+    ALPHA,
+    Z_LIMIT,
+    Case,
+    all_strings,
+    chi_square_p,
+    finish,
+    record,
+    seed,
+    to_int,
+    to_tuple,
+)
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import splu
@@ -16,6 +28,7 @@ RUNS = 60_000
 CROSSING = Case("ojzj", 4, 2, "total", ties="random", crossover=0.5)
 
 
+@cache
 def chain(case, start):
     """The states that can be reached, how many of them are starts, and the transition matrix."""
     n, strings = case.n, list(all_strings(case.n))
@@ -80,12 +93,9 @@ def exact_times(case, start):
     return times
 
 
-def largest_z(case, start, engine, error=1.0, **wrong):
-    """`error` and `wrong` plant a bug in the engine's setting."""
+def largest_z(case, start, engine, error=1.0):
     stop = "cover" if case.measure == "none" else "optimal"
-    rows = record(
-        replace(case, **wrong).run(engine, start, error=error), RUNS, stop, (case, engine)
-    )
+    rows = record(case.run(engine, start, error=error), RUNS, stop, (case, engine))
     ours = {"t_feasible": rows[:, 1], "t_cover": rows[:, 3], "t_optimal": rows[:, 4]}
     return max(
         abs(ours[name].mean() - mean) / max(np.sqrt(variance / RUNS), 1e-12)
@@ -106,10 +116,6 @@ def largest_z(case, start, engine, error=1.0, **wrong):
         (Case("oneminmax", 4, None, "hamming"), None),
         (Case("cocz", 4, None, "total", "standard", 0.4), None),
         (Case("ojzj", 4, 2, "sorted", "heavy_tailed"), None),
-        (Case("lotz", 5, None, "none", ties="incumbent"), None),
-        (Case("lotz", 5, None, "none", ties="random"), None),
-        (Case("lotz_k", 5, 3, "total", ties="random"), "worst"),
-        (Case("oneminmax", 4, None, "sorted", ties="incumbent"), None),
         (CROSSING, None),
         (Case("lotz", 4, None, "none", "one_bit", crossover=1.0), None),
         (Case("lotz", 4, None, "none", blocks=2), None),
@@ -130,19 +136,38 @@ def test_an_event_rate_that_is_two_percent_off_is_caught(engine):
     assert largest_z(case, None, engine, error=1.02) > Z_LIMIT
 
 
+def population_p(case, start, iterations, run):
+    """The whole population after so many iterations, against its exact distribution."""
+    states, starts, matrix = chain(case, start)
+    exact = (np.arange(len(states)) < starts) / starts
+    for _ in range(iterations):
+        exact = exact @ matrix
+    seen = Counter()
+    for number in range(RUNS):
+        run.restart(seed(case, number))
+        seen[frozenset(finish(run, "budget", iterations).members().tobytes())] += 1
+    observed = [seen.pop(frozenset(map(to_int, state.values())), 0) for state in states]
+    return 0 if seen or np.dot(observed, exact < 1e-15) else chi_square_p(observed, exact)
+
+
 @pytest.mark.parametrize(
-    ("case", "start", "wrong"),
+    ("case", "start", "iterations", "wrong"),
     [
-        (CROSSING, None, {"crossover": 0.25}),
-        (Case("lotz_k", 5, 3, ties="random"), "worst", {"ties": "incumbent"}),
+        (Case("lotz", 5, None, "none", ties="incumbent"), None, 4, {"ties": "random"}),
+        (Case("lotz", 5, None, "none", ties="random"), None, 4, {"ties": "offspring"}),
+        (Case("lotz_k", 5, 3, "total", ties="random"), "worst", 20, {"ties": "offspring"}),
+        (Case("oneminmax", 4, None, "sorted", ties="incumbent"), None, 8, {"ties": "random"}),
+        (CROSSING, None, 10, {"crossover": 0.25}),
+        (Case("oneminmax", 4, None, "none", crossover=1.0), "worst", 3, {"crossover": 0.8}),
     ],
     ids=str,
 )
-def test_a_wrong_crossover_or_tie_rule_is_caught(case, start, wrong):
-    mean, variance = exact_times(case, start)["t_optimal"]
-    shift = exact_times(replace(case, **wrong), start)["t_optimal"][0] - mean
-    assert abs(shift) / np.sqrt(variance / RUNS) > 1.8 * Z_LIMIT  # the sample is large enough
-    assert largest_z(case, start, "step", **wrong) > Z_LIMIT
+def test_whole_populations(case, start, iterations, wrong):
+    """Mean times at these sizes hardly tell the tie rules apart, but the strings do."""
+    for engine in case.engines():
+        assert population_p(case, start, iterations, case.run(engine, start)) > ALPHA
+    planted = replace(case, **wrong).run("step", start)
+    assert population_p(case, start, iterations, planted) < ALPHA
 
 
 @pytest.mark.parametrize(
