@@ -25,6 +25,8 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import splu
 
 RUNS = 60_000
+LONE = ((0, 0, 0, 0, 1),)
+ENDS = ((0, 0, 0, 0), (1, 1, 1, 1))
 CROSSING = Case("ojzj", 4, 2, "total", ties="random", crossover=0.5)
 
 
@@ -34,6 +36,8 @@ def chain(case, start):
     n, strings = case.n, list(all_strings(case.n))
     if start == "worst":
         starts = [case.populate(to_tuple(x, n) for x in case.compiled().worst_start())]
+    elif start:
+        starts = [case.populate(start)]
     else:
         starts = [case.populate([x]) for x in strings]
     mutation = np.array([case.chance(flips) for flips in range(n + 1)])
@@ -153,17 +157,18 @@ def population_p(case, start, iterations, run):
 @pytest.mark.parametrize(
     ("case", "start", "iterations", "wrong"),
     [
-        (Case("lotz", 5, None, "none", ties="incumbent"), None, 4, {"ties": "random"}),
-        (Case("lotz", 5, None, "none", ties="random"), None, 4, {"ties": "offspring"}),
+        (Case("lotz", 5, None, "none", ties="incumbent"), LONE, 4, {"ties": "random"}),
+        (Case("lotz", 5, None, "none", ties="random"), LONE, 4, {"ties": "offspring"}),
         (Case("lotz_k", 5, 3, "total", ties="random"), "worst", 20, {"ties": "offspring"}),
-        (Case("oneminmax", 4, None, "sorted", ties="incumbent"), None, 8, {"ties": "random"}),
-        (CROSSING, None, 10, {"crossover": 0.25}),
-        (Case("oneminmax", 4, None, "none", crossover=1.0), "worst", 3, {"crossover": 0.8}),
+        (Case("oneminmax", 4, None, "sorted", ties="incumbent"), "worst", 6, {"ties": "random"}),
+        (Case("oneminmax", 4, parameter=0.1, crossover=0.5), ENDS, 2, {"crossover": 0.4}),
+        (Case("oneminmax", 4, None, "none", crossover=1.0), "worst", 2, {"crossover": 0.7}),
     ],
     ids=str,
 )
 def test_whole_populations(case, start, iterations, wrong):
-    """Mean times at these sizes hardly tell the tie rules apart, but the strings do."""
+    """Mean times at these sizes hardly tell the tie rules apart, but the strings do. A random
+    start would hide them, since uniform strings stay uniform under every rule."""
     for engine in case.engines():
         assert population_p(case, start, iterations, case.run(engine, start)) > ALPHA
     planted = replace(case, **wrong).run("step", start)
