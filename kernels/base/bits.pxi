@@ -18,6 +18,7 @@ cdef extern from "base/platform.h" nogil:
     i64 popcount "edo_popcount"(word x)
     word high_product "edo_high_product"(word a, word b)
     void set_bits "edo_set_bits"(word* out, const uint16_t* at, i64 size, i64 first)
+    word compare_32 "edo_compare_32"(const double* values, double x, bint above)
     void prefetch "edo_prefetch"(const void* address)
     bint rarely "edo_rarely"(bint condition)
     bint edo_has_avx2()

@@ -111,6 +111,21 @@ EDO_INLINE void edo_set_bits(uint64_t *out, const uint16_t *at, int64_t size, in
 #endif
 }
 
+/* Bit j says whether values[j] >= x (above) or values[j] <= x, for 32 values. */
+EDO_INLINE uint64_t edo_compare_32(const double *values, double x, int above) {
+    uint64_t bits = 0;
+#if defined(__AVX2__)
+    for (int j = 0; j < 32; j += 4) {
+        __m256d a = _mm256_loadu_pd(values + j), b = _mm256_set1_pd(x);
+        __m256d holds = above ? _mm256_cmp_pd(a, b, _CMP_GE_OQ) : _mm256_cmp_pd(a, b, _CMP_LE_OQ);
+        bits |= (uint64_t)_mm256_movemask_pd(holds) << j;
+    }
+#else
+    for (int j = 0; j < 32; j++) bits |= (uint64_t)(above ? values[j] >= x : values[j] <= x) << j;
+#endif
+    return bits;
+}
+
 /* Whether the CPU and the system can run the build that uses AVX2, BMI1/2, LZCNT and POPCNT. */
 #if defined(_MSC_VER) && defined(_M_X64)
 static int edo_has_avx2(void) {

@@ -21,7 +21,6 @@ cdef class Run:
     cdef i64 optimum  # the least total imbalance of a cover, or -1 if unknown
     cdef i64 times[MILESTONES + 1]  # -1 until reached; the last entry is never reached
     cdef i64 imbalance_at_cover
-    cdef i64 slice  # events between two returns to Python
     cdef readonly i64 iterations
 
     def __init__(self, Population population, Variation variation not None, start):
@@ -34,7 +33,6 @@ cdef class Run:
             self.given = len(start)
         optimal = problem.optimal_imbalances()
         self.optimum = -1 if optimal is None else optimal.sum()
-        self.slice = 16 if problem.cells == 1 else (1 << 20) // population.words + 1
 
     def restart(self, bytes seed):
         cdef i64 milestone

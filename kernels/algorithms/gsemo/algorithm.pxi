@@ -14,7 +14,8 @@
 #
 # sweep.pxi and skip/ are faster ways through lines 3 to 8 with the same distribution.
 
-include "staircase.pxi"
+include "index/index.pxi"
+include "index/staircase.pxi"
 include "archive.pxi"
 include "sweep.pxi"
 include "step.pxi"
@@ -28,7 +29,7 @@ class Gsemo:
 
     @staticmethod
     def skippable(Problem problem, Variation variation, TieBreak tie_break):
-        return problem.has_phases and variation.crossover == 0
+        return problem.has_phases and variation.crossover == 0 and not tie_break.measure.opaque
 
 
 ALGORITHMS["gsemo"] = Gsemo

@@ -1,5 +1,8 @@
 # The Pareto archive of Algorithm 1, with its tie-break.
 
+from libc.stdlib cimport qsort
+from libc.string cimport memcmp
+
 # A cell's slot holds the index of the member with that fitness, or one of these. A dominated
 # fitness stays dominated, since a member leaves only for one that is at least as good.
 cdef enum:
@@ -7,12 +10,23 @@ cdef enum:
     DOMINATED = -2
 
 
+cdef int compare_ints(const void* a, const void* b) noexcept nogil:
+    return (<const int*>a)[0] - (<const int*>b)[0]
+
+
 @cython.final
 cdef class Archive(Population):
     """Members [0, on_front) are Pareto optimal, and never move or leave. Rows OPEN and DOMINATED
     of the strings exist as scratch, which saves a branch."""
 
-    cdef Staircase staircase  # None unless the problem has one
+    # LOTZ and LOTZ_k have a staircase, and the others an index. It has all members off the front,
+    # but those on it only once a search needs them.
+    cdef Staircase staircase
+    cdef Index index
+    cdef i64 indexed     # members [indexed, on_front) are not in the index yet
+    cdef int* evicted    # the numbers that those had whom the last entry pushed out, rising
+    cdef i64 evictions
+    cdef double excess   # the violation of the constraint: if it is not 0, there is one member
     cdef Shape shape
     cdef list rows
     cdef i64 capacity, cell_count
@@ -31,14 +45,40 @@ cdef class Archive(Population):
         if problem.has_phases:
             self.staircase = Staircase(problem.n, problem.k)
 
-    cdef int fill(self, Run run) except -1:
-        """Lines 1 and 2. Given strings are offered in turn."""
-        cdef i64 number
+    cdef int clear(self) except -1:
+        Population.clear(self)
         if self.slots == NULL:
             self.slots = <int*>allocate(self.memory, 4 * self.cell_count)
         memset(self.slots, OPEN, 4 * self.cell_count)
         if self.staircase is not None:
             self.staircase.clear()
+        if self.index is not None:
+            self.index.clear()
+        self.indexed, self.excess = 0, 0
+        return 0
+
+    cdef int transfer(self, Snapshot state) except -1:
+        cdef i64 member, size = self.size
+        Population.transfer(self, state)
+        state.number(&size, max(self.on_front, 1), INT32_MAX)
+        while self.capacity < size:
+            self.grow()
+        self.size = size
+        state.carry(self.strings, 8 * size * self.words)
+        state.carry(self.fitness, 8 * size * self.problem.objectives)
+        state.carry(&self.excess, 8)
+        for member in range(size if state.loading else 0):
+            self.cells[member] = self.problem.locate(self.string(member), self.words, self.shape)
+            self.mark(self.cells[member], member)
+            self.enrol(member)
+        return 0
+
+    cdef double violation(self, i64 member) noexcept nogil:
+        return self.excess
+
+    cdef int fill(self, Run run) except -1:
+        """Lines 1 and 2. Given strings are offered in turn."""
+        cdef i64 number
         for number in range(max(run.given, 1)):
             run.first_string(number, self.child)
             self.toss(run.random.next() if self.tie_break.by_chance else 0)
@@ -61,56 +101,94 @@ cdef class Archive(Population):
         cdef i64 rival = self.slots[cell]
         if rival == OPEN:
             self.problem.evaluate(self.child, self.words)
-            rival = self.search(parent)
+            if rarely(self.problem.violation != 0 or self.excess != 0):
+                return self.offer_constrained()
+            rival = self.search(cell, parent)
             if rival == OPEN:
                 return self.insert(cell)
             self.mark(cell, rival)
         if rival >= 0:
-            if not self.measure.blind:
-                self.keep_count()
+            self.break_tie(rival)
+        return 0
+
+    cdef i64 look_up(self, i64 parent) except -3 nogil:
+        """The slot of `child`, on a built-in problem."""
+        cdef i64 cell = self.problem.locate(self.child, self.words, self.shape)
+        if self.slots[cell] != OPEN:
+            return self.slots[cell]
+        self.problem.evaluate(self.child, self.words)
+        cdef i64 slot = self.search(cell, parent)
+        self.mark(cell, slot)
+        return slot
+
+    cdef int offer_constrained(self) except -1 nogil:
+        """The child or the only member violates the constraint, so objectives do not count."""
+        if self.size == 0 or self.problem.violation < self.excess:
+            if self.size:
+                self.remove(0)
+                self.index.clear()
+            self.excess = self.problem.violation
+            self.insert(NO_CELL)
+        elif self.problem.violation == self.excess:
+            self.break_tie(0)
+            if memcmp(self.child, self.strings, 8 * self.words) == 0:
+                self.put(0, self.child, self.problem.fitness, NO_CELL)
+        return 0
+
+    cdef inline int break_tie(self, i64 rival) except -1 nogil:
+        """Lines 7 and 8 for `child`."""
+        cdef word* x = self.string(rival)
+        if not self.measure.blind:
+            self.keep_count()
+        if not self.measure.opaque:
             self.contest(self.child, rival, 0, self.words)
+        elif memcmp(self.child, x, 8 * self.words) and self.favoured + self.measure.compare(
+            self.child, x, self.balance.surplus, self.problem.n, self.size
+        ) > 0:
+            self.balance.count(x, -1)
+            self.balance.count(self.child, 1)
+            memcpy(x, self.child, 8 * self.words)
         return 0
 
     cdef inline void mark(self, i64 cell, i64 slot) noexcept nogil:
         if cell != NO_CELL:
             self.slots[cell] = <int>slot
 
-    cdef inline bint covers(self, const double* a, const double* b) noexcept nogil:
-        cdef bint result = True
-        cdef i64 i
-        for i in range(self.problem.objectives):
-            result &= a[i] >= b[i]
-        return result
-
-    cdef i64 search(self, i64 parent) noexcept nogil:
-        """Lines 6 and 9 without the table: the slot of the evaluated fitness."""
+    cdef i64 search(self, i64 cell, i64 parent) except -3 nogil:
+        """Lines 6 and 9 for the evaluated fitness, whose cell is open. Returns its slot."""
         cdef const double* f = self.problem.fitness
-        cdef i64 member = 0
-        if self.staircase is not None:
-            if self.staircase.dominates(<i64>f[0], <i64>f[1]):
-                return DOMINATED
-            member = self.on_front  # such a problem has cells for its whole front
-        if parent >= 0 and self.covers(self.vector(parent), f):
+        cdef i64 member, objectives = self.problem.objectives
+        if self.size == 0 or cell != NO_CELL and self.problem.on_front(f):
+            return OPEN
+        if self.staircase is not None and self.staircase.dominates(<i64>f[0], <i64>f[1]):
+            return DOMINATED
+        if parent >= 0 and covers(self.vector(parent), f, objectives):
             member = parent
-        while member < self.size:
-            if self.covers(self.vector(member), f):
-                return member if self.covers(f, self.vector(member)) else DOMINATED
-            member += 1
-        return OPEN
+        elif self.staircase is None:
+            while self.indexed < self.on_front:
+                self.index.add(self.vector(self.indexed), self.indexed)
+                self.indexed += 1
+            member = self.index.covering(f)
+        else:
+            member = self.size - 1
+            while member >= self.on_front and not covers(self.vector(member), f, objectives):
+                member -= 1
+            member = member if member >= self.on_front else -1
+        if member < 0:
+            return OPEN
+        return member if covers(f, self.vector(member), objectives) else DOMINATED
 
     cdef int insert(self, i64 cell) except -1 nogil:
         """Line 10."""
         cdef const double* f = self.problem.fitness
         cdef bint optimal = self.problem.on_front(f)
-        cdef i64 member
-        if self.staircase is not None:
-            self.staircase.add(<i64>f[0], <i64>f[1])
-        for member in range(self.size - 1, self.on_front - 1, -1):
-            if self.covers(f, self.vector(member)):
-                self.remove(member)
+        cdef i64 j, member
         if self.size == self.capacity:
             with gil:
                 self.grow()
+        self.find_dominated(f)
+        for j in range(self.evictions - 1, -1, -1):  # this order fixes the random stream
+            self.remove(self.evicted[j])
         member = self.size
         self.size += 1
         self.entries += 1
@@ -119,8 +197,29 @@ cdef class Archive(Population):
             member = self.on_front
             self.count_front(f, 1)
         self.put(member, self.child, f, cell)
+        self.enrol(member)
         if self.counting:
             self.balance.count(self.child, 1)
+        return 0
+
+    cdef inline void find_dominated(self, const double* f) noexcept nogil:
+        cdef i64 member
+        self.evictions = 0
+        if self.staircase is not None:
+            for member in range(self.on_front, self.size):
+                self.evicted[self.evictions] = <int>member
+                self.evictions += covers(f, self.vector(member), self.problem.objectives)
+        elif self.size > self.on_front:
+            self.evictions = self.index.evict(f, self.evicted)
+            if self.evictions > 1:
+                qsort(self.evicted, self.evictions, sizeof(int), compare_ints)
+
+    cdef inline int enrol(self, i64 member) except -1 nogil:
+        cdef const double* f = self.vector(member)
+        if self.staircase is not None:
+            self.staircase.add(<i64>f[0], <i64>f[1])
+        elif member >= self.on_front:
+            self.index.add(f, member)
         return 0
 
     cdef void remove(self, i64 member) noexcept nogil:
@@ -133,6 +232,8 @@ cdef class Archive(Population):
     cdef void relocate(self, i64 source, i64 member) noexcept nogil:
         if source != member:
             self.put(member, self.string(source), self.vector(source), self.cells[source])
+            if self.staircase is None:
+                self.index.rename(self.vector(member), member)
 
     cdef void put(self, i64 member, const word* x, const double* f, i64 cell) noexcept nogil:
         memcpy(self.string(member), x, 8 * self.words)
@@ -147,12 +248,16 @@ cdef class Archive(Population):
         cdef word* strings = <word*>allocate(rows, 8 * (capacity + 2) * self.words)
         cdef double* fitness = <double*>allocate(rows, 8 * capacity * self.problem.objectives)
         cdef i64* cells = <i64*>allocate(rows, 8 * capacity)
+        cdef int* evicted = <int*>allocate(rows, 4 * capacity)
         strings += 2 * self.words
+        if self.staircase is None and self.index is None:  # only now are the objectives known
+            objectives = self.problem.objectives
+            self.index = Ladder() if objectives == 2 else Tree(objectives)
         if self.size:
             memcpy(strings, self.strings, 8 * self.size * self.words)
             memcpy(fitness, self.fitness, 8 * self.size * self.problem.objectives)
             memcpy(cells, self.cells, 8 * self.size)
-        self.strings, self.fitness, self.cells = strings, fitness, cells
+        self.strings, self.fitness, self.cells, self.evicted = strings, fitness, cells, evicted
         self.rows, self.capacity = rows, capacity
         return 0
 

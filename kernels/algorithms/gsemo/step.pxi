@@ -26,6 +26,7 @@ cdef class Step(Run):
     cdef i64 origin  # iterations before this block
     cdef i64 events, played
     cdef word placement
+    cdef Pace pace
 
     version = 1  # of the random stream
 
@@ -34,6 +35,7 @@ cdef class Step(Run):
         words += words == 3  # `sweep_cells` has a loop for 4
         self.archive = Archive(problem, tie_break, words)
         Run.__init__(self, self.archive, variation, start)
+        self.pace = Pace()
         self.batch = Batch(variation.some_flips, problem.n, words)
         cdef double flips = variation.any_flip, crosses = variation.crossover
         self.kinds = tabulated([(1 - crosses) * flips, crosses * flips, crosses * (1 - flips)])
@@ -44,6 +46,13 @@ cdef class Step(Run):
         self.batch.next = BATCH
         self.open_block(0)
         return 0
+
+    cdef int transfer(self, Snapshot state) except -1:
+        state.carry(&self.origin, 8)
+        state.number(&self.events, 0, BLOCK)
+        state.number(&self.played, 0, self.events)
+        state.carry(&self.placement, 8)
+        return self.batch.transfer(state)
 
     cdef void open_block(self, i64 origin) noexcept nogil:
         self.origin, self.played = origin, 0
@@ -61,30 +70,36 @@ cdef class Step(Run):
         return passed, seen
 
     cdef int play(self, i64 limit) except -1 nogil:
-        cdef i64 last, first, work = self.slice
+        cdef i64 last, first
         cdef bint news
-        while work > 0:
+        self.pace.begin()
+        while True:
             last = self.events
             if limit < self.origin + BLOCK:
                 last = self.walk(limit - self.origin, BLOCK)[1]
             while self.played < last:
-                if work <= 0:
-                    return 0
                 if self.batch.next == BATCH:
                     self.batch.refill(self.random)
                 first = self.batch.next
                 news = self.play_batch(min(<i64>BATCH, first + last - self.played))
                 self.played += self.batch.next - first
-                work -= self.batch.next - first
                 if news:
-                    self.record(self.origin + self.walk(BLOCK, self.played)[0])
+                    self.record(self.now())
+                    return 0
+                if self.pace.spend(self.batch.next - first):
+                    self.iterations = self.now()
                     return 0
             if limit <= self.origin + BLOCK:
                 self.iterations = limit
                 return 0
             self.open_block(self.origin + BLOCK)
-            work -= 1
-        return 0
+            if self.pace.spend(1):
+                self.iterations = self.origin
+                return 0
+
+    cdef i64 now(self) noexcept nogil:
+        """The iteration of the last event."""
+        return self.origin + self.walk(BLOCK, self.played)[0]
 
     cdef int play_batch(self, i64 stop) except -1 nogil:
         """Play at least one mask and none from `stop` on. Say if the last met a milestone."""

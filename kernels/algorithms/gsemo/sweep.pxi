@@ -39,7 +39,7 @@ cdef inline i64 sweep_measured(
 
 cdef inline i64 sweep_blind(
     Archive archive, Batch batch, i64 stop, Locate locate, i64 words
-) noexcept nogil:
+) except? -BATCH nogil:
     """The tie rule alone decides. A CPU stalls on stores whose address comes late, so the
     rivals are found ahead of time, and again only if the parent has changed since."""
     cdef Shape shape = archive.shape
@@ -68,7 +68,10 @@ cdef inline i64 sweep_blind(
                 stale |= child[w] ^ expected[j][w]
             rival = slots[locate(child, words, shape)] if rarely(stale != 0) else rivals[j]
             if rarely(rival == OPEN):
-                return first + j
+                mutate(archive.child, parents[j], masks + first + j, words)
+                rival = archive.look_up(below(masks[first + j - PLANE], size))
+                if rival == OPEN:
+                    return first + j
             if not always:
                 wins = archive.tie_break.favours_offspring(masks[first + j - PLANE])
                 rival = DOMINATED + ((rival - DOMINATED) & -wins)
@@ -80,7 +83,7 @@ cdef inline i64 sweep_blind(
 
 cdef inline i64 sweep_words(
     Archive archive, Batch batch, i64 stop, Locate locate, i64 words
-) noexcept nogil:
+) except? -BATCH nogil:
     if not archive.measure.blind:
         return sweep_measured(archive, batch, stop, locate, words)
     if not archive.counting:
@@ -90,7 +93,7 @@ cdef inline i64 sweep_words(
 
 cdef inline i64 sweep_cells(
     Archive archive, Batch batch, i64 stop, Locate locate
-) noexcept nogil:
+) except? -BATCH nogil:
     if archive.words == 1:
         return sweep_words(archive, batch, stop, locate, 1)
     if archive.words == 2:
@@ -100,13 +103,15 @@ cdef inline i64 sweep_cells(
     return sweep_words(archive, batch, stop, locate, archive.words)
 
 
-cdef i64 sweep(Archive archive, Batch batch, i64 stop) noexcept nogil:
+cdef i64 sweep(Archive archive, Batch batch, i64 stop) except? -BATCH nogil:
     """Play the batch up to mask `stop`, as long as the table of cells is enough.
 
     Returns `stop`; or j, where mask j is left to `Archive.offer`; or -1 - j, where mask j
     was played and reached the target imbalance.
     """
     cdef Locate locate = archive.problem.locate
+    if locate == nowhere or archive.measure.opaque:
+        return batch.next
     if locate == lotz_locate:
         return sweep_cells(archive, batch, stop, lotz_locate)
     if locate == ones_locate:
@@ -115,6 +120,4 @@ cdef i64 sweep(Archive archive, Batch batch, i64 stop) noexcept nogil:
         return sweep_words(archive, batch, stop, lotz_blocks_locate, 1)
     if locate == counts_locate and archive.words == 1:
         return sweep_words(archive, batch, stop, counts_locate, 1)
-    if locate == nowhere:
-        return batch.next
     return sweep_cells(archive, batch, stop, locate)

@@ -42,7 +42,6 @@ cdef class Skip(Run):
         self.starts = <int*>allocate(self.memory, 4 * problem.front_size)
         self.front = FeasibleEvents(self.archive, self.feasible)
         self.front.starts = self.starts
-        self.slice = (1 << 18) // self.front.span + 1
 
     cdef int begin(self) except -1:
         self.archive.fill(self)
@@ -52,6 +51,14 @@ cdef class Skip(Run):
         self.schedule.due = 0
         self.schedule.move_on()
         return 0
+
+    cdef int transfer(self, Snapshot state) except -1:
+        self.schedule.transfer(state)
+        self.front.batch.transfer(state)
+        if state.loading:
+            self.settled = 0
+            self.set_rates()
+        return state.carry(self.pair_words, sizeof(self.pair_words))
 
     cdef void refill(self) noexcept nogil:
         self.schedule.refill(self.random)
@@ -88,13 +95,16 @@ cdef class Skip(Run):
         self.schedule.set_rate(self.schedule.kinds.tabulate(KINDS) / size)
 
     cdef int play(self, i64 limit) except -1 nogil:
-        cdef i64 now, entries, work = self.slice
+        cdef i64 now, entries, work = (1 << 18) // self.front.span + 1
         cdef int status
-        while work > 0:
+        while True:
             if self.schedule.due > <word>limit:
                 self.iterations = limit
                 break
             if self.schedule.next == POOL:
+                if work <= 0:
+                    self.iterations = self.schedule.due - 1
+                    break
                 self.refill()
                 work -= POOL
             status = PAUSED

@@ -24,6 +24,12 @@ cdef class Schedule:
     def __init__(self):
         self.kinds = Distribution(KINDS)
 
+    cdef int transfer(self, Snapshot state) except -1:
+        state.carry(&self.due, 8)
+        state.number(&self.next, 0, POOL)
+        state.carry(self.draws, sizeof(self.draws))
+        return state.carry(self.exponentials, sizeof(self.exponentials))
+
     cdef void set_rate(self, double rate) noexcept nogil:
         self.rate = rate
         self.scale = 0 if rate >= 1 else -1 / log1p(-max(rate, 1e-300))

@@ -1,0 +1,47 @@
+# Finds the members that cover a fitness vector, or that it covers, without looking at all of them.
+# One vector covers another if it is at least as good in every objective. No member covers another.
+
+from libc.stdlib cimport abort
+
+cdef enum:
+    LEAF = 32  # the most members in a leaf
+
+
+cdef inline bint covers(const double* a, const double* b, i64 objectives) noexcept nogil:
+    cdef bint result = True
+    cdef i64 i
+    for i in range(objectives):
+        result &= a[i] >= b[i]
+    return result
+
+
+cdef class Index:
+    """A subclass replaces every method."""
+
+    cdef list blocks  # the memory of the arrays that grow
+
+    cdef int clear(self) except -1 nogil:
+        abort()
+
+    cdef i64 covering(self, const double* f) noexcept nogil:
+        """Some member that covers f, or -1."""
+        abort()
+
+    cdef i64 evict(self, const double* f, int* members) noexcept nogil:
+        """Drop and list those that f covers, and return their number. None may cover f."""
+        abort()
+
+    cdef int add(self, const double* f, i64 member) except -1 nogil:
+        abort()
+
+    cdef void rename(self, const double* f, i64 member) noexcept nogil:
+        """The member with this fitness has got a new number."""
+        abort()
+
+
+cdef void* enlarged(list owner, const void* old, i64 used, i64 size) except NULL:
+    return memcpy(allocate(owner, size), old, used) if used else allocate(owner, size)
+
+
+include "ladder.pxi"
+include "tree.pxi"

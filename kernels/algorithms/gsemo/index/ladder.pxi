@@ -1,0 +1,131 @@
+# The index for two objectives: as the first rises, the second falls, so one sorted list serves.
+# It is cut into leaves, so that a change moves few entries.
+
+cdef struct Rung:
+    double x, y
+    i64 member
+
+cdef struct Flight:
+    i64 size
+    Rung rungs[LEAF]
+
+
+@cython.final
+cdef class Ladder(Index):
+    cdef i64 used, room
+    cdef Flight* leaves
+    cdef int* order     # the `used` leaves by rising x, and then the spare ones
+    cdef double* tops   # the largest x of each used leaf, in that order
+
+    cdef int clear(self) except -1 nogil:
+        self.used = 0
+        return 0
+
+    cdef inline Flight* leaf(self, i64 rank) noexcept nogil:
+        return self.leaves + self.order[rank]
+
+    cdef inline (i64, i64) find(self, double x) noexcept nogil:
+        """The leaf's rank and the place of the first rung from x on, or else of the end."""
+        cdef i64 rank = count_below(self.tops, 1, self.used, x)
+        rank -= rank == self.used
+        cdef Flight* leaf = self.leaf(rank)
+        return rank, count_below(&leaf.rungs[0].x, sizeof(Rung) // 8, leaf.size, x)
+
+    cdef i64 covering(self, const double* f) noexcept nogil:
+        cdef i64 rank, at
+        if self.used == 0 or self.tops[self.used - 1] < f[0]:
+            return -1
+        rank, at = self.find(f[0])
+        cdef Rung* rung = self.leaf(rank).rungs + at
+        return rung.member if rung.y >= f[1] else -1
+
+    cdef i64 evict(self, const double* f, int* members) noexcept nogil:
+        cdef i64 rank, first, end, count = 0
+        cdef Flight* leaf
+        if self.used == 0:
+            return 0
+        rank, end = self.find(f[0])
+        leaf = self.leaf(rank)
+        end += end < leaf.size and leaf.rungs[end].x == f[0]
+        while True:
+            first = end
+            while first > 0 and leaf.rungs[first - 1].y <= f[1]:
+                first -= 1
+                members[count] = <int>leaf.rungs[first].member
+                count += 1
+            memmove(leaf.rungs + first, leaf.rungs + end, sizeof(Rung) * (leaf.size - end))
+            leaf.size -= end - first
+            self.mend(rank)
+            if first > 0 or rank == 0:
+                return count
+            rank -= 1
+            leaf = self.leaf(rank)
+            end = leaf.size
+
+    cdef void mend(self, i64 rank) noexcept nogil:
+        """Follow a change in a leaf. An empty one becomes a spare."""
+        cdef int number = self.order[rank]
+        cdef Flight* leaf = self.leaves + number
+        if leaf.size:
+            self.tops[rank] = leaf.rungs[leaf.size - 1].x
+            return
+        self.used -= 1
+        memmove(self.order + rank, self.order + rank + 1, 4 * (self.used - rank))
+        memmove(self.tops + rank, self.tops + rank + 1, 8 * (self.used - rank))
+        self.order[self.used] = number
+
+    cdef int add(self, const double* f, i64 member) except -1 nogil:
+        cdef i64 rank = 0, at = 0
+        if self.used == 0:
+            self.open_leaf(0)
+        else:
+            rank, at = self.find(f[0])
+        cdef Flight* leaf = self.leaf(rank)
+        memmove(leaf.rungs + at + 1, leaf.rungs + at, sizeof(Rung) * (leaf.size - at))
+        leaf.rungs[at] = Rung(f[0], f[1], member)
+        leaf.size += 1
+        if leaf.size == LEAF:
+            self.open_leaf(rank + 1)
+            leaf = self.leaf(rank)
+            leaf.size = self.leaf(rank + 1).size = LEAF // 2
+            memcpy(self.leaf(rank + 1).rungs, leaf.rungs + LEAF // 2, sizeof(Rung) * LEAF // 2)
+            self.mend(rank + 1)
+        self.mend(rank)
+        return 0
+
+    cdef int open_leaf(self, i64 rank) except -1 nogil:
+        if self.used == self.room:
+            with gil:
+                self.grow()
+        cdef int number = self.order[self.used]
+        memmove(self.order + rank + 1, self.order + rank, 4 * (self.used - rank))
+        memmove(self.tops + rank + 1, self.tops + rank, 8 * (self.used - rank))
+        self.order[rank], self.leaves[number].size = number, 0
+        self.used += 1
+        return 0
+
+    cdef int grow(self) except -1:
+        cdef i64 number, used = self.used, room = 2 * self.room + 4
+        cdef list blocks = []
+        cdef void* leaves = enlarged(blocks, self.leaves, sizeof(Flight) * used, sizeof(Flight) * room)
+        cdef void* order = enlarged(blocks, self.order, 4 * used, 4 * room)
+        self.tops = <double*>enlarged(blocks, self.tops, 8 * used, 8 * room)
+        self.leaves, self.order, self.blocks, self.room = <Flight*>leaves, <int*>order, blocks, room
+        for number in range(used, room):
+            self.order[number] = <int>number
+        return 0
+
+    cdef void rename(self, const double* f, i64 member) noexcept nogil:
+        cdef i64 rank, at
+        rank, at = self.find(f[0])
+        self.leaf(rank).rungs[at].member = member
+
+
+cdef inline i64 count_below(const double* rising, i64 stride, i64 size, double x) noexcept nogil:
+    """Binary search among at least one value, with no branch on their values."""
+    cdef i64 half, first = 0
+    while size > 1:
+        half = size >> 1
+        first += half & -<i64>(rising[stride * (first + half - 1)] < x)
+        size -= half
+    return first + (rising[stride * first] < x)
