@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,11 @@ class Problem:
     def worst_start(self) -> list[int] | None: ...
     def typical_iterations(self) -> tuple[float, float]: ...
 
+class _Compiled(Protocol):
+    address: int
+
+_Compile: TypeAlias = Callable[[Callable[..., Any], int], _Compiled | None]
+
 class Function(Problem):
     def __init__(
         self,
@@ -27,12 +32,23 @@ class Function(Problem):
         function: Callable[[NDArray[np.int64]], Any],
         front_size: int = ...,
         on_front: Callable[[tuple[float, ...]], bool] | None = ...,
+        *,
+        minimize: Sequence[bool] | None = ...,
+        constraint: Callable[[NDArray[np.int64]], Any] | None = ...,
+        quality: float | None = ...,
+        compile: _Compile | None = ...,
     ) -> None: ...
 
 class FunctionError(Exception): ...
 
 class Measure:
     blind: bool
+    opaque: bool
+
+class UserMeasure(Measure):
+    def __init__(
+        self, function: Callable[[NDArray[np.int64], int], Any], compile: _Compile | None = ...
+    ) -> None: ...
 
 class _Mutation(Protocol):
     parameter: str | None
@@ -51,6 +67,7 @@ class TieBreak:
 class Run:
     version: ClassVar[int]
     iterations: int
+    stride: int
     def __init__(
         self,
         problem: Problem,
@@ -70,6 +87,14 @@ class Run:
     def save(self) -> bytes: ...
     def restore(self, data: bytes) -> None: ...
 
+class FixedRun(Run):
+    @staticmethod
+    def bytes_needed(problem: Problem, mu: int) -> int: ...
+    @staticmethod
+    def optimal_imbalances(
+        problem: Problem, measure: Measure, mu: int
+    ) -> NDArray[np.int64] | None: ...
+
 class _Algorithm(Protocol):
     engines: dict[str, type[Run]]
     parameters: tuple[str, ...]
@@ -80,5 +105,7 @@ ALGORITHMS: dict[str, _Algorithm]
 PROBLEMS: dict[str, type[Problem]]
 MUTATIONS: dict[str, _Mutation]
 MEASURES: dict[str, type[Measure]]
+SELECTIONS: tuple[str, ...]
+MOST_MEMBERS: int
 TIES: tuple[str, ...]
 STOPS: dict[str, int]

@@ -194,7 +194,7 @@ GRID_KEYS = _by_name(
     ),
     Key(
         "selection",
-        Word(("uniform", "fair", "tournament", "deb")),
+        Word(kernels.SELECTIONS),
         "how parents are chosen",
         "uniform",
         owner=Owner("algorithm", _algorithm_with("selection"), 'algorithm = "nsga2"'),
@@ -203,7 +203,7 @@ GRID_KEYS = _by_name(
     ),
     Key(
         "measure",
-        Word(kernels.MEASURES),
+        Word(kernels.MEASURES, code=True),
         "the diversity measure that breaks ties",
         lambda choice: "total" if choice["algorithm"] == "gsemo" else "none",
         stream=Stream.LISTED,

@@ -20,6 +20,7 @@ from harness.model.keys import (
     Stream,
 )
 from harness.model.table import Cell, Row
+from harness.user.compiled import native
 from harness.user.function import UserFunction
 
 # The digests of files that the user's functions read only when called, by role and path.
@@ -162,7 +163,12 @@ class Setting:
 
     @cached_property
     def optimal_imbalance(self) -> int | None:
-        imbalances = self.make_problem().optimal_imbalances()
+        problem = self.make_problem()
+        if self.mu is None:
+            imbalances = problem.optimal_imbalances()
+        else:
+            measure = self.tie_break().measure
+            imbalances = kernels.FixedRun.optimal_imbalances(problem, measure, self.mu)
         return None if imbalances is None else int(imbalances.sum())
 
     def replicate_seed(self, replicate: int) -> bytes:
@@ -172,7 +178,8 @@ class Setting:
         return make_problem(vars(self))
 
     def tie_break(self) -> kernels.TieBreak:
-        assert isinstance(self.measure, str)
+        if isinstance(self.measure, UserFunction):
+            return kernels.TieBreak(kernels.UserMeasure(self.measure.callable, native), self.ties)
         return kernels.TieBreak(kernels.MEASURES[self.measure](), self.ties)
 
     def flip_counts(self) -> NDArray[np.float64]:
@@ -199,10 +206,16 @@ def make_problem(values: Mapping[str, Any]) -> kernels.Problem:
     """From the values of `problem`, `n` and the problem's parameters."""
     problem, n = values["problem"], values["n"]
     if isinstance(problem, UserFunction):
-        if problem.front is None:
-            return kernels.Function(n, problem.callable)
+        front, constraint = problem.front, values.get("constraint")
         return kernels.Function(
-            n, problem.callable, len(problem.front.vectors), problem.front.holds
+            n,
+            problem.callable,
+            -1 if front is None else len(front.vectors),
+            None if front is None else front.holds,
+            minimize=values.get("minimize"),
+            constraint=constraint.callable if isinstance(constraint, UserFunction) else None,
+            quality=values.get("quality"),
+            compile=native,
         )
     kind = kernels.PROBLEMS[problem]
     return kind(n, **{name: values[name] for name in kind.parameters if values[name] is not None})

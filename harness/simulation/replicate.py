@@ -136,8 +136,7 @@ class Simulation:
         return self._objectives()[self._order()]
 
     def _objectives(self) -> NDArray[np.float64]:
-        values = self._run.objectives()
-        return np.column_stack([values, np.zeros(len(values))])
+        return np.column_stack([self._run.objectives(), self._run.violations()])
 
     def _order(self) -> NDArray[np.intp]:
         flipped = np.packbits(np.unpackbits(np.arange(256, dtype=np.uint8)), bitorder="little")

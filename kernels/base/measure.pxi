@@ -32,6 +32,11 @@ cdef class Measure:
         """Positive if the change is for the better, negative if for the worse, and else 0."""
         return 0
 
+    cdef int narrow(self, Tied tied) except -1 nogil:
+        """Keep in `tied.best` those without whom the population is best."""
+        with gil:
+            raise NotImplementedError("a measure needs `narrow`")
+
     cdef int compare(
         self, const word* child, const word* rival, const int* surplus, i64 n, i64 size
     ) except -2 nogil:

@@ -21,6 +21,8 @@ cdef class Population:
     def __init__(self, Problem problem, TieBreak tie_break, i64 words):
         self.problem, self.tie_break, self.words = problem, tie_break, words
         self.measure = tie_break.measure
+        if isinstance(problem, Function):
+            (<Function>problem).population = self
         self.balance = Balance(problem.n, words, self.measure.steep)
         self.memory = []
         self.with_lo = <int*>allocate(self.memory, 4 * (problem.n + 1))

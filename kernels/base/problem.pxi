@@ -32,6 +32,7 @@ cdef class Problem:
     cdef double* fitness  # where `evaluate` writes
     cdef readonly bint constrained
     cdef double violation  # `evaluate` writes it too: 0 for a feasible string, and else more
+    cdef double ceiling    # a population of fixed size compares the objectives as cut off here
     cdef object signs      # None, or what turns the maximised objectives into the user's own
     cdef list memory
     cdef bint has_phases  # whether the first objective is LO, so that t_all_lo has a meaning
@@ -44,7 +45,7 @@ cdef class Problem:
     def __init__(self, i64 n, i64 k, i64 objectives, i64 front_size):
         self.n, self.k, self.objectives, self.front_size = n, k, objectives, front_size
         self.locate, self.cells, self.shape = nowhere, 1, Shape(n, k, 0, 0, 0, 1, n)
-        self.memory = []
+        self.memory, self.ceiling = [], np.inf
         self.fitness = <double*>allocate(self.memory, 8 * objectives)
 
     def optimal_imbalances(self):

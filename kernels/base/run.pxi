@@ -21,11 +21,13 @@ cdef class Run:
     cdef i64 optimum  # the least total imbalance of a cover, or -1 if unknown
     cdef i64 times[MILESTONES + 1]  # -1 until reached; the last entry is never reached
     cdef i64 imbalance_at_cover
+    cdef readonly i64 stride  # the iterations of a generation
     cdef readonly i64 iterations
 
     def __init__(self, Population population, Variation variation not None, start):
         cdef Problem problem = population.problem
         self.problem, self.variation, self.population = problem, variation, population
+        self.stride = 1
         if start is not None:
             if not start or min(start) < 0 or max(start) >> problem.n:
                 raise ValueError("a start needs at least one string, and none longer than n")
@@ -45,15 +47,15 @@ cdef class Run:
         self.record(0)
 
     def advance(self, str stop, i64 limit):
-        """Work for some milliseconds. True once `stop` is met or `limit` iterations are done."""
+        """Work for some milliseconds. True once `stop` is met or no generation fits `limit`."""
         cdef i64 goal = STOPS[stop]
         self.require_start()
         if not self.iterations <= limit <= 1LL << 62:
             raise ValueError("the limit must lie between the iterations done and 2^62")
-        if self.times[goal] < 0 and self.iterations < limit:
+        if self.times[goal] < 0 and self.iterations + self.stride <= limit:
             with nogil:
                 self.play(limit)
-        return self.times[goal] >= 0 or self.iterations == limit
+        return self.times[goal] >= 0 or self.iterations + self.stride > limit
 
     def save(self):
         """The state between two slices, for `restore`."""

@@ -23,6 +23,12 @@ cdef class Snapshot:
             raise ValueError("the saved state is too short for this run")
         return 0
 
+    cdef int blocks(self, list memory) except -1:
+        """All that `allocate` has given to an owner."""
+        for block in memory:
+            self.carry(<void*><size_t>block.ctypes.data, block.nbytes)
+        return 0
+
     cdef int number(self, i64* address, i64 least, i64 most) except -1:
         """For a number that says how much follows, or where."""
         cdef i64 value = address[0]

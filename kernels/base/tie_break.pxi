@@ -25,3 +25,118 @@ cdef class TieBreak:
         Only the lowest bit of the coin counts.
         """
         return <int>(coin & 1) & self.by_chance | self.always
+
+    cdef inline i64 choose_one(self, Tied tied, Random random, Pace pace) except -2 nogil:
+        """Who goes, as an index into rows of which only the last can be an offspring.
+
+        Returns -1 at a pause.
+        """
+        cdef i64 count = tied.count, last = count - 1
+        cdef bint measured = not self.measure.blind and count > 1
+        if measured:
+            if not self.narrow(tied, pace):
+                return -1
+            count, last = tied.found, tied.best[tied.found - 1]
+        cdef bint young = tied.rows[last] >= tied.mu
+        cdef i64 pick = below(random.next(), count - (young & self.always))
+        if self.rule == INCUMBENT and young:
+            return last
+        return tied.best[pick] if measured else pick
+
+    cdef int remove(self, Tied tied, i64 places, Random random, Pace pace) except -1 nogil:
+        """Shorten the rows, which come in the generation's shuffled order, to `places`.
+
+        Those who go follow them, the first last. Returns False at a pause.
+        """
+        if self.measure.blind:
+            self.remove_blindly(tied, places, random)
+        while tied.count > places:
+            if pace.spend(tied.count) or not self.narrow(tied, pace):
+                return False
+            self.remove_one(tied, random)
+        return True
+
+    cdef inline int narrow(self, Tied tied, Pace pace) except -1 nogil:
+        """Find those without whom the measure is best. Returns False at a pause."""
+        if self.measure.opaque:
+            return self.consult(tied, pace)
+        pace.left -= tied.count * tied.words
+        tied.admit_all()
+        self.measure.narrow(tied)
+        return True
+
+    cdef int consult(self, Tied tied, Pace pace) except -1 nogil:
+        """Without the best so far, what if it took the place of the next one?"""
+        cdef int verdict = 1
+        if tied.judged == 0:
+            tied.best[0], tied.found, tied.judged = 0, 1, 1
+        while tied.judged < tied.count:
+            if verdict > 0:
+                tied.tally.count(tied.string(tied.best[0]), -1)
+                tied.tally.write(tied.surplus)
+                tied.tally.count(tied.string(tied.best[0]), 1)
+            verdict = self.measure.compare(
+                tied.string(tied.best[0]), tied.string(tied.judged), tied.surplus, tied.tally.n,
+                tied.tally.size - 1,
+            )
+            if verdict > 0:
+                tied.found = 0
+            tied.best[tied.found] = <int>tied.judged
+            tied.found += verdict >= 0
+            tied.judged += 1
+            if tied.judged < tied.count and pace.look():
+                return False
+        tied.judged = pace.left = 0
+        return True
+
+    cdef inline void remove_one(self, Tied tied, Random random) noexcept nogil:
+        cdef i64 j, first = 0, index = tied.best[tied.found - 1]
+        cdef int row
+        if self.rule == OFFSPRING or self.rule == INCUMBENT:
+            for j in range(tied.found):  # this overwrites `best` only if someone goes first
+                if self.goes_first(tied, tied.best[j]):
+                    tied.best[first] = tied.best[j]
+                    first += 1
+        if self.rule != STABLE:
+            index = tied.best[below(random.next(), first or tied.found)]
+        tied.tally.count(tied.string(index), -1)
+        tied.count -= 1
+        if self.rule == STABLE:
+            row = tied.rows[index]
+            memmove(tied.rows + index, tied.rows + index + 1, 4 * (tied.count - index))
+            tied.rows[tied.count] = row
+        else:
+            tied.swap(index, tied.count)
+
+    cdef inline bint goes_first(self, Tied tied, i64 index) noexcept nogil:
+        return (tied.rows[index] >= tied.mu) ^ self.always
+
+    cdef void remove_blindly(self, Tied tied, i64 places, Random random) noexcept nogil:
+        """The rule alone. BALANCED is RANDOM here: its quota is the caller's to set aside."""
+        cdef i64 j, first = 0, end = tied.count, favoured = 0
+        cdef bint stays
+        if self.rule == OFFSPRING or self.rule == INCUMBENT:
+            for j in range(end):
+                stays = not self.goes_first(tied, j)
+                tied.swap(j, favoured)
+                favoured += stays
+            if favoured <= places:
+                first = favoured
+            else:
+                end = favoured
+        if self.rule != STABLE:
+            sample(random, tied.rows + first, end - first, places - first)
+        tied.count = places
+
+
+cdef void sample(Random random, int* items, i64 size, i64 count) noexcept nogil:
+    """Move a uniform set of `count` items to the front, by drawing it or else the rest."""
+    cdef i64 j, other
+    if 2 * count <= size:
+        for j in range(count):
+            other = j + below(random.next(), size - j)
+            items[j], items[other] = items[other], items[j]
+    else:
+        for j in range(size - 1, count - 1, -1):
+            other = below(random.next(), j + 1)
+            items[j], items[other] = items[other], items[j]

@@ -17,5 +17,9 @@ cdef class Hamming(Measure):
                 gain -= take_imbalance(&bits, surplus + parts[j].first) + 1
         return gain
 
+    cdef int narrow(self, Tied tied) except -1 nogil:
+        tied.keep_most_typical(tied.tally.sizes, tied.tally.imbalances())
+        return 0
+
 
 MEASURES["hamming"] = Hamming

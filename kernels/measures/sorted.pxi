@@ -30,5 +30,25 @@ cdef class Sorted(Measure):
                 return gain
             ceiling = level
 
+    cdef int narrow(self, Tied tied) except -1 nogil:
+        # From the largest imbalance down, as few positions as possible must rise.
+        cdef i64 b, w, words = tied.words, depth = tied.tally.imbalances()
+        cdef const word* plane
+        cdef word* left = tied.tally.uneven()
+        cdef word* level = left + words
+        cdef word seen
+        while tied.found > 1 and count_ones(left, words):
+            memcpy(level, left, 8 * words)
+            for b in range(depth - 1, 0, -1):  # all have the same parity
+                plane, seen = tied.tally.sizes + b * words, 0
+                for w in range(words):
+                    seen |= level[w] & plane[w]
+                for w in range(words):
+                    level[w] &= plane[w] | -<word>(seen == 0)
+            tied.keep_most_typical(level, 1)
+            for w in range(words):
+                left[w] ^= level[w]
+        return 0
+
 
 MEASURES["sorted"] = Sorted

@@ -10,5 +10,9 @@ cdef class Total(Measure):
             gain += popcount(parts[j].lower) - popcount(parts[j].higher)
         return gain
 
+    cdef int narrow(self, Tied tied) except -1 nogil:
+        tied.keep_most_typical(tied.tally.uneven(), 1)
+        return 0
+
 
 MEASURES["total"] = Total

@@ -43,6 +43,12 @@ cdef class Counting(Blocked):
         sizes = [self.shape.common, self.n - self.shape.common]
         return np.repeat(np.array([self.front_size, self.front_size % 2], np.int64), sizes)
 
+    def optimal_imbalances_of(self, size):
+        # One more member can cancel the one that is left over, and two more cancel each other.
+        if size > self.front_size and self.shape.common == 0:
+            return np.full(self.n, size % 2, np.int64)
+        return Blocked.optimal_imbalances_of(self, size)
+
     cdef void score(self, i64 block, i64 count, i64 shared) noexcept nogil:
         """Write the objectives of a block with `count` ones. There are `shared` before all."""
         self.fitness[2 * block] = shared + count

@@ -1,0 +1,204 @@
+# SMS-EMOA. Each iteration adds one offspring of a uniform parent, and removes one of the members
+# of the last front that contribute the least hypervolume to it.
+
+include "fronts.pxi"
+include "hypervolume.pxi"
+
+
+cdef class SmsEmoaStep(FixedRun):
+    """Between iterations, `tied` holds the members of the last front that contribute nothing:
+    copies, and those not beyond the reference point. While there are any, one of them goes."""
+
+    cdef Fronts fronts
+    cdef Hypervolume hypervolume
+    cdef Tied tied
+    cdef int* places   # of each row in `tied`
+    cdef bint pending  # whether the offspring is in, and a pause came before anyone left
+
+    version = 1  # of the random stream
+
+    def __init__(
+        self, Problem problem, Variation variation, TieBreak tie_break, start=None, *,
+        mu=None, selection=None, reference=None,
+    ):
+        if tie_break.ties not in SmsEmoa.ties:
+            raise ValueError(f"ties must be one of {', '.join(SmsEmoa.ties)}")
+        FixedRun.__init__(self, problem, variation, tie_break, start, mu, 1)
+        self.tied = self.pool.tied
+        self.fronts = Fronts(self.pool)
+        self.hypervolume = Hypervolume(self.pool, reference)
+        self.places = <int*>allocate(self.memory, 4 * (self.mu + 1))
+
+    @staticmethod
+    def bytes_needed(Problem problem, mu):
+        return FixedRun.bytes_for(problem, mu + 1)
+
+    cdef int transfer(self, Snapshot state) except -1:
+        if state.loading:
+            self.hypervolume.prepare()
+        self.fronts.transfer(state)
+        state.carry(&self.pending, sizeof(self.pending))
+        return FixedRun.transfer(self, state)
+
+    cdef int begin(self) except -1:
+        cdef i64 row, kind
+        cdef Kind* entry
+        self.populate()
+        self.hypervolume.prepare()
+        self.pending = False
+        for row in range(self.mu):
+            kind = self.first_kind(row)
+            entry = self.pool.vectors.kinds + kind
+            if entry.count == 0:
+                self.admit(kind)
+                self.pool.hold(kind, True)
+            entry.count += 1
+            entry.first ^= <int>row
+        self.regroup(self.mu)
+        return 0
+
+    cdef int play(self, i64 limit) except -1 nogil:
+        self.pace.begin()
+        if self.pending and self.settle(self.pool.words):
+            return 0
+        if self.pool.words == 1:
+            return self.play_words(limit, 1)
+        if self.pool.words == 2:
+            return self.play_words(limit, 2)
+        return self.play_words(limit, self.pool.words)
+
+    @cython.final
+    cdef inline int play_words(self, i64 limit, i64 words) except -1 nogil:
+        cdef i64 mate, kind, mu = self.mu
+        cdef word u
+        while self.iterations < limit:
+            u = self.random.next()
+            mate = below(self.random.next(), mu) if self.variation.crosses(self.random) else -1
+            # What the choice of the parent leaves of the word is uniform again.
+            kind = self.breed(mu, below(u, mu), mate, u * <word>mu, words)
+            if self.offer(kind, words) or self.pace.spend(1):
+                break
+        return 0
+
+    @cython.final
+    cdef inline int offer(self, i64 kind, i64 words) except -1 nogil:
+        """Finish the iteration whose offspring is in row mu. True at a milestone or a pause."""
+        cdef Kind* entry = self.pool.vectors.kinds + kind
+        cdef i64 mu = self.mu
+        if entry.count == 0:
+            if self.fronts.dominate(kind):  # it is the last front by itself
+                self.iterations += 1
+                return False
+            self.admit(kind)
+            entry.count, entry.first = 1, <int>mu
+            self.regroup(mu + 1)
+        else:
+            if entry.rank == self.fronts.worst:
+                if entry.count == 1 and entry.last != OUTSIDE:
+                    self.enlist(entry.first)
+                self.enlist(mu)
+            entry.count += 1
+            entry.first ^= <int>mu
+        if self.pool.tallying:
+            self.pool.tally.count(self.pool.strings + mu * words, 1)
+        if self.tied.count == 0:
+            self.enlist_least()
+        return self.settle(words)
+
+    @cython.final
+    cdef inline int settle(self, i64 words) except -1 nogil:
+        """Remove one of the tied members, and give its row to the offspring."""
+        cdef i64 mu = self.mu
+        cdef i64 index = self.pool.tie_break.choose_one(self.tied, self.random, self.pace)
+        self.pending = index < 0
+        if rarely(index < 0):
+            return True
+        cdef i64 row = self.tied.rows[index], kind = self.pool.kinds[row]
+        cdef i64 newcomer = self.pool.kinds[mu]
+        cdef Kind* entry = self.pool.vectors.kinds + kind
+        cdef Kind* young = self.pool.vectors.kinds + newcomer
+        cdef bint listed = self.tied.rows[self.tied.count - 1] == mu
+        cdef bint news = young.count == 1  # whether the members' vectors may have changed
+        self.iterations += 1
+        if self.pool.tallying:
+            self.pool.tally.count(self.pool.strings + row * words, -1)
+        entry.count -= 1
+        entry.first ^= <int>row
+        young.first ^= <int>(mu ^ row)
+        self.pool.move(mu, row, words)
+        # An offspring in the list is its last entry, and inherits the one of its new row.
+        self.tied.count -= 1
+        if not listed:
+            self.fill_place(index)
+        if entry.count == 0:
+            self.fronts.remove(kind)
+            self.pool.hold(kind, False)
+            self.regroup(mu)
+            news = True
+        elif entry.count == 1 and entry.last != OUTSIDE:
+            self.tied.count -= 1
+            self.fill_place(self.places[entry.first])
+        if news:
+            self.pool.hold(newcomer, young.count > 0)
+        return (news or self.pool.target >= 0) and self.celebrate()
+
+    @cython.final
+    cdef inline void enlist(self, i64 row) noexcept nogil:
+        self.tied.rows[self.tied.count], self.places[row] = <int>row, <int>self.tied.count
+        self.tied.count += 1
+
+    @cython.final
+    cdef inline void fill_place(self, i64 index) noexcept nogil:
+        """With the entry just past the end of the list."""
+        cdef int row = self.tied.rows[self.tied.count]
+        self.tied.rows[index], self.places[row] = row, <int>index
+
+    @cython.final
+    cdef void admit(self, i64 kind) noexcept nogil:
+        cdef Kind* entry = self.pool.vectors.kinds + kind
+        entry.first, entry.last = 0, OUTSIDE if self.hypervolume.excludes(kind) else 0
+        self.fronts.insert(kind)
+
+    @cython.final
+    cdef void regroup(self, i64 rows) noexcept nogil:
+        """Follow a change in the set of vectors."""
+        cdef const Kind* entry
+        cdef i64 row, count = 0
+        self.fronts.find_last()
+        for row in range(rows):
+            entry = self.pool.vectors.kinds + self.pool.kinds[row]
+            self.tied.rows[count], self.places[row] = <int>row, <int>count
+            count += (entry.rank == self.fronts.worst) & (
+                (entry.count > 1) | (entry.last == OUTSIDE)
+            )
+        self.tied.count = count
+        self.pace.left -= rows
+
+    @cython.final
+    cdef int enlist_least(self) except -1 nogil:
+        """Each vector of the last front has one member. An offspring is listed last."""
+        cdef i64 j, row
+        cdef bint young = False
+        for j in range(self.hypervolume.find_least(self.fronts.last, self.fronts.size)):
+            row = self.pool.vectors.kinds[self.hypervolume.least[j]].first
+            young |= row == self.mu
+            if row != self.mu:
+                self.enlist(row)
+        if young:
+            self.enlist(self.mu)
+        if self.fronts.size > 1:
+            self.pace.left = 0
+        return 0
+
+
+class SmsEmoa:
+    engines = {"step": SmsEmoaStep}
+    parameters = ("mu", "reference")
+    ties = ("random", "offspring", "incumbent")
+
+    @staticmethod
+    def skippable(problem, variation, tie_break):
+        return False
+
+
+ALGORITHMS["sms_emoa"] = SmsEmoa

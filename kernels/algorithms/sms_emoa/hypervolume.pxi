@@ -1,0 +1,216 @@
+# Which vectors of a front contribute the least hypervolume to it.
+#
+# Doubles give the answer where they are exact, or where one contribution is clearly the least.
+# Otherwise they only say which come close, and those are compared in exact arithmetic.
+
+from libc.math cimport floor
+
+cdef enum:
+    FEW = 6  # up to so many vectors, inclusion and exclusion is quicker than a call of moocore
+    MOOCORE_OBJECTIVES = 31
+
+
+@cython.final
+cdef class Hypervolume:
+    cdef FixedPopulation pool
+    cdef list memory
+    cdef object given    # the reference point, or None if it follows the population
+    cdef bint moving
+    cdef double margin   # how far the reference point lies below `corner`
+    cdef i64 objectives
+    cdef double* corner
+    cdef double* boxes   # the front, as seen from the reference point
+    cdef double* shares  # the contributions
+    cdef double* common  # for each subset of a few vectors, the box that they share
+    cdef int* least
+
+    def __init__(self, FixedPopulation pool, reference):
+        self.pool, self.memory, self.given = pool, [], reference if pool.own_fitness else None
+        self.moving = pool.own_fitness and reference is None
+        self.margin = self.given is None
+
+    cdef int prepare(self) except -1:
+        cdef i64 i, count = self.pool.problem.objectives, rows = self.pool.rows
+        if self.objectives:
+            return 0
+        if self.given is not None and len(self.given) != count:
+            raise (<Function>self.pool.problem).failure(
+                f"returned {count} objectives, but `reference` has {len(self.given)}"
+            )
+        self.corner = <double*>allocate(self.memory, 8 * count)
+        self.boxes = <double*>allocate(self.memory, 8 * count * rows)
+        self.shares = <double*>allocate(self.memory, 8 * rows)
+        self.common = <double*>allocate(self.memory, 8 * count << FEW)
+        self.least = <int*>allocate(self.memory, 4 * (rows + 1))
+        for i in range(0 if self.given is None else count):
+            self.corner[i] = self.given[i]
+        self.objectives = count
+        return 0
+
+    cdef inline const double* vector(self, i64 kind) noexcept nogil:
+        return self.pool.vectors.key(kind) + 1
+
+    cdef bint excludes(self, i64 kind) noexcept nogil:
+        """Whether a vector is not beyond the reference point, and so never contributes."""
+        cdef i64 i
+        for i in range(0 if self.margin else self.objectives):
+            if self.vector(kind)[i] <= self.corner[i]:
+                return True
+        return False
+
+    cdef i64 find_least(self, const int* front, i64 size) except -1 nogil:
+        """Write their kinds to `least`, and return their number. None may be excluded."""
+        cdef double smallest = INFINITY, slack, volume
+        cdef bint whole, exact, sound
+        cdef i64 j, count = 0
+        if size == 1:
+            self.least[0] = front[0]
+            return 1
+        whole = self.measure_boxes(front, size)
+        volume = self.bounding_volume(size)
+        sound = 1e-290 < volume < 1e290
+        if self.objectives == 2:
+            self.subtract_neighbours(front, size)
+        elif size <= FEW:
+            self.include_and_exclude(size)
+        elif sound and self.objectives <= MOOCORE_OBJECTIVES:
+            with gil:
+                self.ask_moocore(size)
+        else:
+            sound = False
+        for j in range(size):
+            smallest = min(smallest, self.shares[j])
+        if self.objectives == 2:  # a product has no cancellation, and fractions count as doubles
+            exact, slack = not whole or max(smallest, self.longest(size)) < TWO_53, smallest
+            sound &= 1e-290 < smallest
+        else:
+            exact, slack = whole and volume * (1 << FEW) < TWO_53, volume
+        slack = 0 if exact else slack * (size + (1 << FEW)) * 1e-14
+        for j in range(size):
+            self.least[count] = front[j]
+            count += not sound or self.shares[j] <= smallest + slack
+        if count > 1 and not (sound and exact):
+            with gil:
+                count = self.decide_exactly(front, size, count)
+        return count
+
+    cdef bint measure_boxes(self, const int* front, i64 size) noexcept nogil:
+        """Fill `boxes`, and say if all that they are made from is whole numbers."""
+        cdef i64 i, j, count = self.objectives
+        cdef bint whole = True
+        cdef double value
+        for i in range(count):
+            if self.moving:
+                self.corner[i] = INFINITY
+                for j in range(self.pool.distinct):
+                    self.corner[i] = min(self.corner[i], self.vector(self.pool.live[j])[i])
+            whole &= self.corner[i] == floor(self.corner[i])
+            for j in range(size):
+                value = self.vector(front[j])[i]
+                whole &= value == floor(value)
+                self.boxes[j * count + i] = value - self.corner[i] + self.margin
+        return whole
+
+    cdef double side(self, i64 objective, i64 size) noexcept nogil:
+        """The longest of the boxes. Infinite if any is no number."""
+        cdef double value, side = 0
+        cdef i64 j
+        for j in range(size):
+            value = self.boxes[j * self.objectives + objective]
+            side = max(side, value if value == value else INFINITY)
+        return side
+
+    cdef double longest(self, i64 size) noexcept nogil:
+        return max(self.side(0, size), self.side(1, size))
+
+    cdef double bounding_volume(self, i64 size) noexcept nogil:
+        cdef double volume = 1
+        cdef i64 i
+        for i in range(self.objectives):
+            volume *= self.side(i, size)
+        return volume
+
+    cdef void subtract_neighbours(self, const int* front, i64 size) noexcept nogil:
+        """Along the front, the first objective falls and the second rises."""
+        cdef double width, height
+        cdef i64 j
+        for j in range(size):
+            width, height = self.boxes[2 * j], self.boxes[2 * j + 1]
+            if j + 1 < size:
+                width = self.vector(front[j])[0] - self.vector(front[j + 1])[0]
+            if j > 0:
+                height = self.vector(front[j])[1] - self.vector(front[j - 1])[1]
+            self.shares[j] = width * height
+
+    cdef void include_and_exclude(self, i64 size) noexcept nogil:
+        cdef i64 i, j, subset, count = self.objectives
+        cdef const double* rest
+        cdef double* box
+        cdef double volume
+        memset(self.shares, 0, 8 * size)
+        for i in range(count):
+            self.common[i] = INFINITY
+        for subset in range(1, 1 << size):
+            box, rest = self.common + subset * count, self.common + (subset & subset - 1) * count
+            volume = 2 * (popcount(subset) & 1) - 1
+            for i in range(count):
+                box[i] = min(rest[i], self.boxes[low_zeros(subset) * count + i])
+                volume *= box[i]
+            for j in range(size):
+                self.shares[j] += volume * (subset >> j & 1)
+
+    cdef int ask_moocore(self, i64 size) except -1:
+        """It rounds tiny contributions to 0, so each side is scaled by a power of 2 to 2^24."""
+        import moocore
+
+        cdef i64 j
+        boxes = np.asarray(<double[:size, :self.objectives]>self.boxes)
+        powers = 24 - np.frexp(boxes.max(axis=0))[1]
+        shares = moocore.hv_contributions(-np.ldexp(boxes, powers), ref=0.0)
+        shares = np.ldexp(shares, -powers.sum())
+        for j in range(size):
+            self.shares[j] = shares[j]
+        return 0
+
+    cdef i64 decide_exactly(self, const int* front, i64 size, i64 count) except -1:
+        """Keep those of the first `count` in `least` that are the least indeed."""
+        cdef i64 i, j, found = 0
+        # This stands for infinity: no ratio of two products of doubles comes near it.
+        huge = <object>1 << 2200 * self.objectives
+        corner = [
+            exactly(self.corner[i], huge) - <int>self.margin for i in range(self.objectives)
+        ]
+        boxes = {
+            front[j]: tuple([
+                exactly(self.vector(front[j])[i], huge) - corner[i] for i in range(self.objectives)
+            ])
+            for j in range(size)
+        }
+        shares = []
+        for j in range(count):
+            box = boxes.pop(self.least[j])
+            shares.append(exclusive_volume(box, boxes.values()))
+            boxes[self.least[j]] = box
+        smallest = min(shares)
+        for j in range(count):
+            self.least[found] = self.least[j]
+            found += shares[j] == smallest
+        return found
+
+
+cdef object exactly(double value, huge):
+    if abs(value) == INFINITY:
+        return huge if value > 0 else -huge
+    return int(value) if value == floor(value) else Fraction(value)
+
+
+cdef object exclusive_volume(tuple box, others):
+    """What a box at the origin adds to the union of the others."""
+    volume, seen = 1, []
+    for side in box:
+        volume *= side
+    for part in sorted({tuple(map(min, box, other)) for other in others}, reverse=True):
+        if part not in [tuple(map(min, part, other)) for other in seen]:
+            volume -= exclusive_volume(part, seen)
+            seen.append(part)
+    return volume

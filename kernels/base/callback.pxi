@@ -1,0 +1,151 @@
+# A function of the user's: a problem, a constraint or a measure. It is called through Python,
+# which holds the GIL, or as machine code if it has been compiled.
+
+from fractions import Fraction
+
+from libc.math cimport INFINITY
+from libc.string cimport memcmp
+
+
+class FunctionError(Exception):
+    """The arguments are what went wrong, the input as a text, and the function's role."""
+
+
+# Writes `count` numbers to `out` and returns 0, or else leaves the call to Python.
+ctypedef i64 (*Native)(i64* array, i64 n, i64 size, double* out, i64 count) noexcept nogil
+
+cdef enum:
+    REMEMBERED = 1 << 17  # so many exact values are kept, to see if two round to one double
+
+cdef tuple PLAIN = (float, int, np.int64, np.integer, np.bool_, np.float32)
+
+cdef i64 NIBBLES[16][4]
+NIBBLES = [[nibble >> position & 1 for position in range(4)] for nibble in range(16)]
+
+
+@cython.final
+cdef class Callback:
+    cdef object function
+    cdef str role
+    cdef object compile  # until it has been asked for the function's machine code
+    cdef object compiled
+    cdef Native native
+    cdef list memory
+    cdef i64 n
+    cdef object array  # signed and wide, so that a function's arithmetic cannot wrap around
+    cdef i64* entries
+    cdef i64 size      # the second argument, which only a measure has
+    cdef i64 count     # how many numbers it returns; 0 until that is known
+    cdef double* values
+    cdef dict exact    # by place and double, once a number has been of a finer type than doubles
+    cdef bint forgetful  # whether `exact` lacks values that may still be compared
+
+    def __init__(self, function, str role, i64 n, compile):
+        self.function, self.role, self.n, self.compile = function, role, n, compile
+        self.memory = []
+        padded = np.zeros(n + 16, dtype=np.int64)
+        self.array = padded[-padded.ctypes.data % 64 // 8:][:n]
+        self.entries = <i64*><size_t>self.array.ctypes.data
+
+    cdef int expect(self, i64 count) except -1:
+        if self.count == 0:
+            self.count, self.values = count, <double*>allocate(self.memory, 8 * count)
+        return 0
+
+    cdef inline void unpack(self, const word* x) noexcept nogil:
+        cdef const unsigned char* bytes = <const unsigned char*>x
+        cdef i64* entries = self.entries
+        cdef i64 j
+        cdef unsigned char byte
+        for j in range((self.n + 7) >> 3):
+            byte = bytes[j]
+            memcpy(entries + 8 * j, NIBBLES[byte & 15], 32)
+            memcpy(entries + 8 * j + 4, NIBBLES[byte >> 4], 32)
+
+    cdef inline bint call_native(self) noexcept nogil:
+        """Whether that gave the values. If not, the function may have changed `entries`."""
+        cdef bint sound = True
+        cdef i64 i
+        if self.native(self.entries, self.n, self.size, self.values, self.count):
+            return False
+        for i in range(self.count):
+            sound &= self.values[i] == self.values[i]
+        return sound
+
+    cdef inline int call_on(self, const word* x) except -1 nogil:
+        self.unpack(x)
+        if self.native != NULL:
+            if self.call_native():
+                return 0
+            self.unpack(x)
+        with gil:
+            return self.call_python()
+
+    cdef int call_python(self) except -1:
+        """It also reports whatever went wrong in the machine code, by doing the same again."""
+        try:
+            # A copy, since the function may keep or change it.
+            if self.size:
+                result = self.function(self.array.copy(), self.size)
+            else:
+                result = self.function(self.array.copy())
+        except (Exception, SystemExit) as error:
+            raise self.failure(f"raised {type(error).__name__}: {error}") from error
+        self.read(result)
+        if self.compile is not None:
+            self.compiled, self.compile = self.compile(self.function, 1 + (self.size > 0)), None
+            if self.compiled is not None:
+                self.native = <Native><size_t>self.compiled.address
+        return 0
+
+    cdef int read(self, result) except -1:
+        cdef double number
+        cdef i64 i = 0
+        values = result.tolist() if isinstance(result, np.ndarray) else result
+        if not isinstance(values, (tuple, list)):
+            values = (values,)
+        self.expect(len(values))
+        if len(values) == 0 or len(values) != self.count:
+            numbers = "objectives" if self.role == "problem" else "numbers"
+            if len(values) == 0:
+                raise self.failure(f"returned no {numbers}")
+            raise self.failure(f"returned {len(values)} {numbers}, after {self.count} before")
+        for value in values:
+            try:
+                number = value
+            except (TypeError, ValueError, OverflowError):
+                raise self.failure(f"returned {result!r:.200}, not a tuple of numbers") from None
+            if number != number:
+                raise self.failure(f"returned NaN in {result!r:.200}")
+            if abs(number) >= TWO_53 or self.exact is not None or not isinstance(value, PLAIN):
+                self.check_rounding(i, value, number)
+            self.values[i] = number
+            i += 1
+        return 0
+
+    cdef int check_rounding(self, i64 place, value, double number) except -1:
+        """Refuse a value that would tie with another only because it becomes a double."""
+        if hasattr(value, "item"):
+            value = value.item()
+        if isinstance(value, np.longdouble):
+            value = Fraction(*value.as_integer_ratio()) if np.isfinite(value) else number
+        if abs(number) >= TWO_53 and not isinstance(value, float):
+            if abs(number) < INFINITY or value != number:
+                kind = "an integer" if isinstance(value, int) else "a number"
+                raise self.failure(f"returned {value}, too large {kind} to compare exactly")
+        if self.exact is None and isinstance(value, (int, float)):
+            return 0
+        if self.exact is None or len(self.exact) > REMEMBERED and not self.forgetful:
+            self.exact = {(0, 0.0): 0} if self.role == "constraint" else {}
+            self.forgetful = True
+        other = self.exact.setdefault((place, number), value)
+        if other != value:
+            raise self.failure(
+                f"returned {value}, which differs from {other} by too little to compare as doubles"
+            )
+        return 0
+
+    cdef object failure(self, str what):
+        entries = self.array.tolist()
+        given = f"({entries}, {self.size})" if self.size else "".join(map(str, entries))
+        return FunctionError(what, given, self.role)
