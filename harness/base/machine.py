@@ -9,22 +9,26 @@ import joblib
 import psutil
 
 CGROUPS = Path("/sys/fs/cgroup")
+MEMBERSHIP = Path("/proc/self/cgroup")
 
 
 def usable_cores() -> int:
     """joblib honours affinity and a container's quota, but not SLURM or a nested cgroup."""
     limits = [int(joblib.cpu_count())]
-    limits += _slurm("SLURM_CPUS_PER_TASK") or _slurm("SLURM_CPUS_ON_NODE")
-    limits += [-(-quota // period) for quota, period in _cgroup_limits("cpu.max")]
+    limits += _slurm_cores()
+    quotas = _cgroup_limits("", "cpu.max")
+    quotas += _cgroup_limits("cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us")
+    limits += [-(-quota // period) for quota, period in quotas if quota > 0]
     return max(1, min(limits))
 
 
 def usable_memory() -> int:
     limits = [psutil.virtual_memory().total]
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        limits += [limit for (limit,) in _cgroup_limits(name)]
-    limits += [megabytes * 2**20 for megabytes in _slurm("SLURM_MEM_PER_NODE")]
-    return min(limits)
+    for controller, name in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
+        limits += [limit for (limit,) in _cgroup_limits(controller, name)]
+    megabytes = _slurm("SLURM_MEM_PER_NODE")
+    megabytes += [x * cores for x in _slurm("SLURM_MEM_PER_CPU") for cores in _slurm_cores()]
+    return min([*limits, *(each * 2**20 for each in megabytes)])
 
 
 def describe() -> dict[str, str | int]:
@@ -45,13 +49,23 @@ def _slurm(name: str) -> list[int]:
     return [int(value)] if value.isdecimal() and int(value) > 0 else []
 
 
-def _cgroup_limits(name: str) -> list[list[int]]:
-    """The numbers in this file of our cgroup and its ancestors, wherever it sets a limit."""
+def _slurm_cores() -> list[int]:
+    return _slurm("SLURM_CPUS_PER_TASK") or _slurm("SLURM_CPUS_ON_NODE")
+
+
+def _cgroup_limits(controller: str, *names: str) -> list[list[int]]:
+    """The numbers in these files of our cgroup and its ancestors, wherever they set a limit.
+
+    Version 1 has a tree for each controller, and version 2 has one tree without a name.
+    """
     own = Path()
-    with suppress(OSError, IndexError):
-        own = Path(Path("/proc/self/cgroup").read_text().split("0::/")[1].splitlines()[0])
+    with suppress(OSError, ValueError):
+        for line in MEMBERSHIP.read_text().splitlines():
+            _, controllers, group = line.split(":", 2)
+            if controller in controllers.split(","):
+                own = Path(group.lstrip("/"))
     limits = []
-    for group in (own, *own.parents):
+    for folder in (CGROUPS / controller / group for group in (own, *own.parents)):
         with suppress(OSError, ValueError):  # no file, or "max"
-            limits.append([int(word) for word in (CGROUPS / group / name).read_text().split()])
+            limits.append([int(x) for name in names for x in (folder / name).read_text().split()])
     return limits

@@ -7,7 +7,12 @@ from harness.base import machine
 def large_machine(monkeypatch, tmp_path):
     monkeypatch.setattr(machine.joblib, "cpu_count", lambda: 64)
     monkeypatch.setattr(machine, "CGROUPS", tmp_path)
-    for name in ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "SLURM_MEM_PER_NODE"):
+    for name in (
+        "SLURM_CPUS_PER_TASK",
+        "SLURM_CPUS_ON_NODE",
+        "SLURM_MEM_PER_NODE",
+        "SLURM_MEM_PER_CPU",
+    ):
         monkeypatch.delenv(name, raising=False)
 
 
@@ -28,3 +33,27 @@ def test_cgroup_quota(tmp_path, quota, cores):
 def test_cgroup_memory(tmp_path):
     (tmp_path / "memory.max").write_text("123456789\n")
     assert machine.usable_memory() == 123456789
+
+
+@pytest.mark.parametrize("cores", ["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"])
+def test_slurms_memory_for_each_core(monkeypatch, cores):
+    monkeypatch.setenv(cores, "2")
+    monkeypatch.setenv("SLURM_MEM_PER_CPU", "100")
+    assert machine.usable_memory() == 200 * 2**20
+
+
+def test_a_jobs_limits_in_a_nested_cgroup_of_version_1(monkeypatch, tmp_path):
+    files = {
+        "self": "5:cpu,cpuacct:/slurm/job/step\n4:memory:/slurm/job/step\n0::/\n",
+        "memory/slurm/job/step/memory.limit_in_bytes": "9223372036854771712",
+        "memory/slurm/job/memory.limit_in_bytes": "123456789",
+        "cpu/slurm/job/step/cpu.cfs_quota_us": "-1",
+        "cpu/slurm/job/step/cpu.cfs_period_us": "100000",
+        "cpu/slurm/job/cpu.cfs_quota_us": "300000",
+        "cpu/slurm/job/cpu.cfs_period_us": "100000",
+    }
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    monkeypatch.setattr(machine, "MEMBERSHIP", tmp_path / "self")
+    assert (machine.usable_memory(), machine.usable_cores()) == (123456789, 3)
