@@ -15,8 +15,13 @@ from harness.model import limits
 _PACKAGE = Path(__file__).parent.parent
 BUNDLED = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent / "configs"
 
-_HEADER = re.compile(r"^[ \t]*\[\[?[ \t]*experiment[ \t]*\]\]?", re.IGNORECASE | re.MULTILINE)
-_BOOLEAN = re.compile(r"=[ \t]*(?:true|false)(?=[ \t]*(?:#|$))", re.IGNORECASE | re.MULTILINE)
+# Spellings that people use but TOML refuses. Strings and comments match first, and are kept.
+_LENIENT = re.compile(
+    r"""(?P<kept>"{3}(?:\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*)"""
+    r"|(?P<header>^[ \t]*\[\[?[ \t]*experiment[ \t]*\]\]?)"
+    r"|\b(?:true|false)\b",
+    re.IGNORECASE | re.MULTILINE | re.DOTALL,
+)
 _HINTS = (
     (r"[“”„‘’«»]", 'It has curly quotes: use straight ones, as in "total".'),
     (r"^[^#]*[–—−]", "It has a typographic dash: use a plain hyphen."),
@@ -31,9 +36,13 @@ _HINTS = (
 )
 
 
+def bundled_configs() -> dict[str, Path]:
+    return {file.stem: file for file in sorted(BUNDLED.glob("*.toml"))}
+
+
 def find_config(name: str | Path) -> Path:
     path = Path(name).expanduser()
-    bundled = {file.stem: file for file in sorted(BUNDLED.glob("*.toml"))}
+    bundled = bundled_configs()
     short = str(name).strip().lower().removesuffix(".toml")
     try:
         if path.exists() and not path.is_dir():
@@ -51,8 +60,9 @@ def find_config(name: str | Path) -> Path:
 def read_document(path: Path) -> tuple[dict[str, Any], str]:
     """The file's tables, with floats as exact decimals, and its text."""
     text = read_text(path, limits.CONFIG_BYTES)
-    content = _HEADER.sub("[[experiment]]", text.content)
-    content = _BOOLEAN.sub(lambda match: match[0].lower(), content)
+    content = _LENIENT.sub(
+        lambda x: x["kept"] or ("[[experiment]]" if x["header"] else x[0].lower()), text.content
+    )
     too_deep = ConfigError(f"{path}: values nest deeper than {limits.NESTING}. Flatten them.")
     try:
         document = tomli.loads(content, parse_float=Decimal)

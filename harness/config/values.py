@@ -211,7 +211,7 @@ _READERS: dict[Other, Callable[[object], Any]] = {
     Other.SWITCH: _switch,
     Other.SWITCHES: _switches,
     Other.POINT: _point,
-    Other.AXIS: lambda value: choose(value, (x for x, key in GRID_KEYS.items() if key.label)),
+    Other.AXIS: lambda value: choose(value, (x for x, key in GRID_KEYS.items() if not key.single)),
 }
 
 

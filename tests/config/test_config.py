@@ -1,5 +1,6 @@
 import contextlib
 import re
+import sys
 
 import pytest
 from hypothesis import given, settings
@@ -225,3 +226,29 @@ VALUES = st.recursive(
 def test_any_values_give_a_study_or_a_message(keys):
     with contextlib.suppress(ConfigError):
         assert load({"n": 8, "k": 4} | keys).replicates > 0
+
+
+@pytest.mark.parametrize(
+    ("written", "name"),
+    [
+        ('"a=TRUE#1"', "a=TRUE#1"),
+        ("'b = False'  # it's TRUE", "b = False"),
+        (r'"\"=TRUE #"', '"=TRUE #'),
+        ('"""\n[Experiment]"""', "[Experiment]"),
+    ],
+)
+def test_text_in_quotes_is_never_respelt(read, written, name):
+    (experiment,) = read(f"{BASE}name = {written}\ntrace = TRUE").experiments
+    assert (experiment.name, experiment.trace) == (name, True)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
+@pytest.mark.parametrize("stem", ["gr\udcf6\udcdfe", "a\n=1+1"], ids=ascii)
+def test_a_file_name_is_checked_as_a_name_is(tmp_path, stem):
+    path = tmp_path / f"{stem}.toml"
+    path.write_text(BASE)
+    with pytest.raises(ConfigError, match="Rename the file") as error:
+        load(path)
+    assert str(error.value).isprintable()
+    path.write_text(BASE + "name = 'a'")
+    assert load(path).name.isprintable()

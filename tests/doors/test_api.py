@@ -83,3 +83,23 @@ def test_diversity_of_any_population():
 def test_bad_arguments(call, message):
     with pytest.raises(harness.ConfigError, match=message):
         call()
+
+
+def test_values_from_numpy_and_pandas_are_accepted():
+    keys = {"n": pd.Series([8, 9]), "k": np.int32(3), "runs": np.int64(2), "seed": np.uint64(5)}
+    rows = harness.run(keys | {"stop": "cover"}, jobs=np.int64(2), backend="threads")
+    frame = pd.DataFrame(rows).convert_dtypes()
+    assert frame.iloc[3].t_optimal is pd.NA
+    assert harness.simulate(**frame.iloc[3].fillna(pd.NA)).t_cover == rows[3]["t_cover"]
+
+
+def test_a_population_starts_a_run_as_its_file_would(tmp_path):
+    first = harness.simulate(n=12, k=3, stop="cover")
+    np.savetxt(tmp_path / "start.txt", first.population, fmt="%d")
+    expected = harness.simulate(n=12, k=3, start=tmp_path / "start.txt")
+    assert (expected.t_cover, expected.imbalance_at_cover) == (0, first.imbalance)
+    members = first.population
+    for start in (members, members.tolist(), list(members), pd.DataFrame(members > 0)):
+        assert (harness.simulate(n=12, k=3, start=start).population == expected.population).all()
+    with pytest.raises(harness.ConfigError, match="12 bits, but n = 13"):
+        harness.simulate(n=13, k=3, start=members)
