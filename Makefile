@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 KERNELS := $(shell find kernels -type f)
 
-.PHONY: run build test lint bench wheel-check
+.PHONY: run build test test-lowest lint bench wheel-check
 
 run: build
 	$(BIN)/python -m harness configs/paper.toml
@@ -11,6 +12,9 @@ build: .venv/.built
 
 test: .venv/.built-test
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+
+test-lowest:
+	.ci/check-lowest $(PYTHON)
 
 lint: .venv/.built-test
 	$(BIN)/ruff check .
@@ -27,12 +31,15 @@ wheel-check: .venv/.built-test
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: try make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
+	@echo "Creating a Python environment in .venv."
+	@$(PYTHON) -m venv .venv
 
 .venv/.built: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
-	touch $@
+	@echo "Installing the libraries and compiling the kernels. This takes a few minutes, once."
+	@$(INSTALL) .
+	@touch $@
 
 .venv/.built-test: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
-	touch $@ .venv/.built
+	@echo "Installing the tools for tests and compiling the kernels. This takes a few minutes."
+	@$(INSTALL) ".[test,lint]"
+	@touch $@ .venv/.built

@@ -11,12 +11,17 @@ from setuptools import Extension, setup
 
 KERNELS = Path("kernels")
 SOURCE_HASH = runpy.run_path("harness/source_hash.py")["source_hash"](KERNELS)
-MSVC = sys.platform == "win32" and "mingw" not in sysconfig.get_platform()
-X86 = sysconfig.get_platform().endswith(("x86_64", "amd64"))
+PLATFORM = sysconfig.get_platform()
+MSVC = sys.platform == "win32" and "mingw" not in PLATFORM
+if sys.maxsize < 2**63 - 1 or sys.byteorder != "little":
+    sys.exit("edo-harness needs a 64-bit Python on a little-endian CPU. Install a 64-bit Python.")
 
 # Fused multiply-adds would round differently from one CPU to the next.
 FLAGS = ["/O2", "/fp:precise"] if MSVC else ["-O3", "-g0", "-fno-wrapv", "-ffp-contract=off"]
 AVX2 = ["/arch:AVX2"] if MSVC else ["-mavx2", "-mbmi", "-mbmi2", "-mlzcnt", "-mpopcnt"]
+X86 = PLATFORM.endswith(("x86_64", "amd64", "universal2"))
+if PLATFORM.startswith("macosx"):  # one call may compile for both kinds of CPU
+    AVX2 = [word for flag in AVX2 for word in ("-Xarch_x86_64", flag)]
 
 
 def build(name: str, flags: list[str]) -> list[Extension]:

@@ -1,6 +1,5 @@
 """The console, and numbers as people read them."""
 
-import io
 import sys
 
 from rich.console import Console
@@ -8,9 +7,6 @@ from rich.text import Text
 
 
 def make_console() -> Console:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
     # A log file has no right edge at which to cut numbers.
     width = None if sys.stdout.isatty() else 400
     return Console(markup=False, emoji=False, highlight=False, width=width)

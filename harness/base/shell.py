@@ -1,0 +1,54 @@
+"""Command lines that can be pasted, and output that survives its reader."""
+
+import io
+import os
+import re
+import shlex
+import sys
+from collections.abc import Iterable
+from typing import Any, TextIO
+
+
+def command_line(words: Iterable[str], windows: bool = os.name == "nt") -> str:
+    return " ".join(map(_for_windows if windows else shlex.quote, words))
+
+
+def _for_windows(word: str) -> str:
+    """cmd knows only double quotes, and a backslash before the closing one would escape it."""
+    if re.fullmatch(r"[\w./\\:+-]+", word):
+        return word
+    return '"' + re.sub(r"(\\+)$", r"\1\1", word) + '"'
+
+
+def outlive_readers() -> None:
+    """From now on, output that nobody reads any more, as after `| head`, is dropped."""
+    for name in ("stdout", "stderr"):
+        if isinstance(stream := getattr(sys, name), io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+            setattr(sys, name, _Forgiving(stream))
+
+
+class _Forgiving:
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        try:
+            return self._stream.write(text)
+        except OSError:
+            self._discard()
+            return len(text)
+
+    def flush(self) -> None:
+        try:
+            self._stream.flush()
+        except OSError:
+            self._discard()
+
+    def _discard(self) -> None:
+        nowhere = os.open(os.devnull, os.O_WRONLY)
+        os.dup2(nowhere, self._stream.fileno())
+        os.close(nowhere)
