@@ -17,7 +17,7 @@ from harness.base.native import kernels
 from harness.config.load import load
 from harness.config.start_file import as_members
 from harness.config.values import choose
-from harness.display.quiet import Quiet
+from harness.display.inline import Inline
 from harness.execution.choose import check_jobs
 from harness.model.keys import GRID_KEYS
 from harness.model.recorded import to_records
@@ -106,7 +106,7 @@ def run(
     folder = None if out is None else Path(out)
     options = Options(folder, check_jobs(jobs), kind, scheduler, figures=figures)
     with deferred() as interrupts:
-        results = run_study(load_study(config, options, interrupts), options, Quiet(), interrupts)
+        results = run_study(load_study(config, options, interrupts), options, Inline(), interrupts)
     return list(run_rows(results))
 
 

@@ -2,23 +2,43 @@
 
 import argparse
 import gc
-import shlex
+import os
+import re
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from harness import __version__
-from harness.base.errors import ConfigError, HarnessError
+from harness.base.errors import ConfigError, HarnessError, printable
 from harness.base.interrupts import Interrupted, Interrupts
+from harness.base.shell import command_line, outlive_readers
+
+MAX_SHARDS = 100_000
 
 
-def make_parser() -> argparse.ArgumentParser:
+def _shard(text: str) -> tuple[int, int]:
+    found = re.fullmatch(r"\s*(\d{1,9})\s*/\s*(\d{1,9})\s*", text)
+    if not found or not 1 <= int(found[1]) <= int(found[2]) <= MAX_SHARDS:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is no shard. Write I/N, such as 1/4, with I from 1 to N "
+            f"and N up to {MAX_SHARDS:,}"
+        )
+    return int(found[1]), int(found[2])
+
+
+def make_parser(program: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="python -m harness",
+        prog=program,
         description="Run the experiments of a config and write a report. The same command resumes.",
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("config", metavar="CONFIG", help="a TOML file, or a bundled config such as paper or quick")
+    add(
+        "config",
+        metavar="CONFIG",
+        nargs="?",
+        help="a TOML file, or a bundled config such as paper or quick",
+    )
     add(
         "--out", metavar="DIR", type=Path, help="the report folder (default: reports/<config stem>)"
     )
@@ -41,13 +61,54 @@ def make_parser() -> argparse.ArgumentParser:
         default="comma",
         help="semicolon suits spreadsheets that write decimal commas (default: comma)",
     )
+    add("--report-only", action="store_true", help="compute nothing; report what is stored")
+    add("--shard", metavar="I/N", type=_shard, help="compute only part I of N")
+    add(
+        "--merge",
+        metavar="DIR",
+        type=Path,
+        nargs="+",
+        action="extend",
+        default=[],
+        help="first take in the rows that these report folders hold",
+    )
+    add("--list", action="store_true", help="list what is built in, and the bundled configs")
+    add("--example", metavar="NAME", help="print a bundled config")
     add("--version", action="version", version=f"edo-harness {__version__}")
     return parser
+
+
+def _parse(program: str) -> argparse.Namespace:
+    parser = make_parser(program)
+    flags = parser.parse_args()
+    if flags.config is None and not flags.list and flags.example is None:
+        place = ", before --merge" if flags.merge else ", such as quick; --list shows the others"
+        parser.error(f"give a CONFIG{place}")
+    for pair in (
+        "report_only fresh",
+        "report_only dry_run",
+        "merge dry_run",
+        "config list",
+        "config example",
+    ):
+        if all(getattr(flags, name) for name in pair.split()):
+            names = (
+                "CONFIG" if x == "config" else f"--{x.replace('_', '-')}" for x in pair.split()
+            )
+            parser.error(f"{' and '.join(names)} do not go together. Leave one out")
+    return flags
+
+
+def _show(flags: argparse.Namespace) -> None:
+    from harness.display.listing import example, listing
+
+    print(listing() if flags.list else example(flags.example), end="")
 
 
 def _run(flags: argparse.Namespace, command: str, interrupts: Interrupts) -> None:
     from harness.display.terminal import Terminal
     from harness.execution.choose import check_jobs
+    from harness.execution.shard import Shard
     from harness.pipeline import Options, load_study, run_study
 
     options = Options(
@@ -57,12 +118,15 @@ def _run(flags: argparse.Namespace, command: str, interrupts: Interrupts) -> Non
         fresh=flags.fresh,
         figures=not flags.no_figures,
         csv=flags.csv,
+        report_only=flags.report_only,
+        shard=flags.shard and Shard(*flags.shard),
+        merge=[folder.expanduser() for folder in flags.merge],
         command=command,
     )
     terminal, study = Terminal(), load_study(flags.config, options, interrupts)
     if flags.dry_run:
         with interrupts.raising():
-            terminal.forecast(study, options.jobs)
+            terminal.forecast(study, options)
         return
     options.out = flags.out or Path(
         "reports", study.name if study.name.strip(".") else "experiment"
@@ -73,13 +137,19 @@ def _run(flags: argparse.Namespace, command: str, interrupts: Interrupts) -> Non
         flags.fresh = options.fresh
 
 
-def main() -> int:
+def main(program: Sequence[str] = ("edo-harness",)) -> int:
+    # Nothing here multiplies large matrices, and idle BLAS threads burn CPU time at start-up.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    outlive_readers()
     interrupts = Interrupts()
     interrupts.install()
-    options = make_parser().parse_args()
-    words, status = ["python", "-m", "harness", *sys.argv[1:]], 0
+    options = _parse(" ".join(program))
+    words, status = [*program, *sys.argv[1:]], 0
     try:
-        _run(options, shlex.join(words), interrupts)
+        if options.config is None:
+            _show(options)
+        else:
+            _run(options, printable(command_line(words)), interrupts)
     except Interrupted:
         pass
     except HarnessError as error:
@@ -93,7 +163,7 @@ def main() -> int:
         status = 1
     if interrupts.received:
         # Once the old results are moved away, --fresh again would move the new ones too.
-        again = shlex.join(word for word in words if word != "--fresh" or options.fresh)
+        again = command_line(word for word in words if word != "--fresh" or options.fresh)
         print(
             f"Interrupted. Finished replicates are stored. To go on, run\n  {again}",
             file=sys.stderr,

@@ -1,6 +1,6 @@
 """From a config to a report: load, plan, compute and write. The command and the API share it."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from importlib import import_module
@@ -13,11 +13,13 @@ from harness.base.interrupts import Interrupted, Interrupts
 from harness.config.load import load
 from harness.execution.choose import choose_executor, drawing_processes, job_count
 from harness.execution.compute import Result, compute
-from harness.execution.plan import Work, plan
+from harness.execution.plan import Work, add_checkpoints, plan
+from harness.execution.shard import Shard
 from harness.exports.dialects import DIALECTS
 from harness.exports.report import Report
 from harness.model.study import Study
-from harness.storage.folder import Folder, open_folder
+from harness.storage.folder import Folder, open_folder, visit_folder
+from harness.storage.merge import check_sources, merge
 from harness.storage.store import Store
 
 Config = str | Path | Mapping[str, Any]
@@ -36,6 +38,9 @@ class Options:
     fresh: bool = False  # it is cleared once the stored results are moved away
     figures: bool = True
     csv: str = "comma"
+    report_only: bool = False
+    shard: Shard | None = None
+    merge: Sequence[Path] = ()
     command: str | None = None  # for the manifest
 
 
@@ -44,8 +49,10 @@ class Listener(Protocol):
 
     def warn(self, message: str, /) -> None: ...
 
+    def tell(self, message: str, /) -> None: ...
+
     def computing(
-        self, study: Study, works: list[Work], jobs: int, scheduler: str | None, /
+        self, study: Study, works: list[Work], jobs: int, options: Options, /
     ) -> AbstractContextManager[Advance]:
         """Entered also if there is no work."""
 
@@ -56,6 +63,7 @@ class Listener(Protocol):
 
 def load_study(config: Config, options: Options, interrupts: Interrupts) -> Study:
     with interrupts.raising():
+        check_sources(options.merge)
         return load(
             config, not options.scheduler, bool(options.scheduler) or options.backend != "threads"
         )
@@ -66,22 +74,35 @@ def run_study(
 ) -> Results:
     """The store is closed by the end, so the results have their records but not their arrays."""
     with ExitStack() as stack:
-        folder, failures = None, list[str]()
-        if options.out is None:
-            store = stack.enter_context(closing(Store(None)))
-        else:
-            path = options.out.expanduser().absolute()  # the user's code may change folders
-            folder = stack.enter_context(open_folder(path, options.fresh, listener.warn))
-            store, options.fresh = folder.store, False
-        with _noting(failures):  # what was stored until then still gets its report
-            failures += _compute(study, store, options, listener, interrupts)
+        folder, failures = _open(stack, options, listener), list[str]()
+        store = folder.store if folder else stack.enter_context(closing(Store(None)))
+        settings = [point.setting for each in study.experiments for point in each.distinct]
+        for source in options.merge:
+            with interrupts.raising():
+                listener.tell(f"Took {merge(store, source, settings):,} new rows from {source}.")
+        if not options.report_only:
+            with _noting(failures):  # what was stored until then still gets its report
+                failures += _compute(study, store, options, listener, interrupts)
         with _noting(failures):
             with interrupts.raising(tolerated=1):
+                if folder:
+                    stack.enter_context(folder.writing())
                 results = Results(study, store)
             if folder:
                 _report(results, folder, options, listener, interrupts)
         raise_failures([*failures, *(folder.failures if folder else ())])
         return results
+
+
+def _open(stack: ExitStack, options: Options, listener: Listener) -> Folder | None:
+    if options.out is None:
+        return None
+    path = options.out.expanduser().absolute()  # the user's code may change folders
+    if options.report_only and not options.merge:
+        return stack.enter_context(visit_folder(path, listener.warn))
+    folder = stack.enter_context(open_folder(path, options.fresh, listener.warn))
+    options.fresh = False
+    return folder
 
 
 @contextmanager
@@ -95,20 +116,25 @@ def _noting(failures: list[str]) -> Iterator[None]:
 def _compute(
     study: Study, store: Store, options: Options, listener: Listener, interrupts: Interrupts
 ) -> list[str]:
-    works = plan(study, store)
+    works = plan(study, store, options.shard)
+    add_checkpoints(works, store, listener.warn)
+    noticed: set[str | None] = {None}
     jobs = 1 if options.scheduler else job_count(works, options.jobs, listener.warn)
     libraries = list(_REPORT_LIBRARIES) if options.out else []
-    with listener.computing(study, works, jobs, options.scheduler) as show:
+    with listener.computing(study, works, jobs, options) as show:
         if not works:
             return []
 
         def advance(results: list[Result]) -> None:
             show(results)
+            for notice in {outcome.notice for _, outcome in results} - noticed:
+                noticed.add(notice)
+                listener.warn(str(notice))
             if libraries and not interrupts.received:
                 import_module(libraries.pop(0))
 
         executor = choose_executor(works, jobs, options.backend, options.scheduler, listener.warn)
-        return compute(works, executor, store, lambda: interrupts.received, advance)
+        return compute(works, executor, store, lambda: interrupts.count, advance)
 
 
 def _report(
@@ -122,4 +148,12 @@ def _report(
         listener.analysed(report)
         if options.figures:
             report.write_documents(drawing_processes(options.jobs, options.backend))
+    if outdated := report.outdated_documents():
+        what, again = ", ".join(sorted({x.partition("/")[0] for x in outdated})), "--report-only"
+        if interrupts.received:
+            listener.warn(f"Kept, but from earlier results: {what}. {again} draws them anew.")
+        else:
+            folder.remove(outdated)
+            if not options.figures:
+                listener.tell(f"Removed, as of earlier results: {what}. {again} draws them anew.")
     listener.written(results, folder.path)

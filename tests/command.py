@@ -11,15 +11,29 @@ from pathlib import Path
 
 import psutil
 
+from harness.analysis.runs import run_rows
+from harness.base.interrupts import Interrupts
+from harness.config.load import load
+from harness.display.inline import Inline
+from harness.pipeline import Options, run_study
+
 ROOT = Path(__file__).parent.parent
 # A guard against hangs, not a measure of speed: what it waits for would otherwise take hours.
 PATIENCE = 90
+_HASTY = (
+    "import sys, harness.cli, harness.execution.backlog as backlog;"
+    "backlog.CHECKPOINT_SECONDS = {}; sys.exit(harness.cli.main())"
+)
 
 
-def start(folder, config, *flags, env=None, **options):
-    """`config` is the text of a config, which goes to study.toml. The report goes to out/."""
+def start(folder, config, *flags, every=None, **options):
+    """`config` is the text of a config, which goes to study.toml. The report goes to out/.
+
+    `every` is the time between two checkpoints.
+    """
     (folder / "study.toml").write_text(config, encoding="utf-8")
-    return python(folder, "-m", "harness", "study.toml", "--out", "out", *flags, env=env, **options)
+    program = ["-m", "harness"] if every is None else ["-c", _HASTY.format(every)]
+    return python(folder, *program, "study.toml", "--out", "out", *flags, **options)
 
 
 def python(folder, *words, env=None, **options):
@@ -51,6 +65,12 @@ def run(folder, config, *flags, status=0, **options):
     return wait(start(folder, config, "--no-figures", *flags, **options), status)
 
 
+def call(config, out, **flags):
+    """The command's work in this process, which is quicker. Returns the rows."""
+    options = Options(out, **{"jobs": 1, "backend": "threads", "figures": False} | flags)
+    return list(run_rows(run_study(load(config), options, Inline(), Interrupts())))
+
+
 def read_csv(path, **options):
     with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file, **options))
@@ -69,10 +89,10 @@ def as_text(rows):
     return [{key: cell(value) for key, value in row.items()} for row in rows]
 
 
-def stored(folder):
+def stored(folder, table="replicates"):
     uri = (folder / "out" / "results.sqlite").as_uri() + "?mode=ro"
     with suppress(sqlite3.Error), closing(sqlite3.connect(uri, uri=True, timeout=0)) as db:
-        return db.execute("SELECT count(*) FROM replicates").fetchone()[0]
+        return db.execute(f"SELECT count(*) FROM {table}").fetchone()[0]
     return 0
 
 

@@ -14,7 +14,7 @@ class Interrupted(BaseException):
 class Interrupts:
     def __init__(self) -> None:
         self.received: int | None = None
-        self._count = 0
+        self.count = 0
         self._tolerated: int | None = None  # signals; None outside `raising`
 
     def install(self, numbers: Iterable[int] = (signal.SIGINT, signal.SIGTERM)) -> None:
@@ -29,7 +29,7 @@ class Interrupts:
             self._check()
             yield
         except Exception:
-            if self._count > tolerated:  # an import that is cut short raises its own error
+            if self.count > tolerated:  # an import that is cut short raises its own error
                 raise Interrupted from None
             raise
         finally:
@@ -37,11 +37,11 @@ class Interrupts:
 
     def _handle(self, number: int, _frame: object) -> None:
         self.received = self.received or number
-        self._count += 1
+        self.count += 1
         self._check()
 
     def _check(self) -> None:
-        if self._tolerated is not None and self._count > self._tolerated:
+        if self._tolerated is not None and self.count > self._tolerated:
             self._tolerated = None
             raise Interrupted
 

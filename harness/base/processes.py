@@ -20,6 +20,8 @@ import psutil
 from joblib.externals.loky.backend import resource_tracker as loky_tracker
 from joblib.externals.loky.process_executor import ProcessPoolExecutor, TerminatedWorkerError
 
+from harness.base.shell import outlive_readers
+
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
@@ -128,8 +130,16 @@ def _deaf_children() -> Iterator[None]:
 
 
 def _start_worker(parent: int, _pool: str = "") -> None:
-    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
+    """Leave signals to the parent, which asks for checkpoints. End with it even if it is killed."""
+    worker = os.getpid()
+
+    def terminate(number: int, _frame: object) -> None:
+        if os.getpid() != worker:  # a process that the user's code forked
+            os._exit(128 + number)
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, terminate)  # SLURM sends it to every process of a job
+    outlive_readers()
 
     def watch() -> None:
         if os.name == "nt":  # there, the parent's id outlives it

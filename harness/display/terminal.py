@@ -13,10 +13,8 @@ from harness.execution.forecast import calibrate, wall_seconds
 from harness.execution.plan import Work, plan
 from harness.exports.report import Report
 from harness.model.study import Study
-from harness.pipeline import Advance
+from harness.pipeline import Advance, Options
 from harness.storage.store import Store
-
-LONG_SECONDS = 3600
 
 
 class Terminal:
@@ -29,40 +27,46 @@ class Terminal:
     def warn(self, message: str) -> None:
         self._say(message, "yellow")
 
-    def forecast(self, study: Study, jobs: int | None) -> None:
+    def tell(self, message: str) -> None:
+        self._say(message)
+
+    def forecast(self, study: Study, options: Options) -> None:
         with closing(Store(None)) as empty:
-            works = plan(study, empty)
+            works = plan(study, empty, options.shard)
         show_settings(self._console, study)
         self._console.print()
-        jobs = job_count(works, jobs, self.warn)
-        memory = max(work.memory for work in works)
+        jobs = job_count(works, options.jobs, self.warn)
+        memory = max((work.memory for work in works), default=0)
         iterations = sum(work.cost.iterations * len(work.replicates) for work in works)
         time = duration(wall_seconds(works, jobs, calibrate(works)))
-        self._say(f"{study.replicates:,} replicates and about {amount(iterations)} iterations.")
+        part = f" in shard {options.shard}" if options.shard else ""
+        self._say(f"{_rows(works):,} replicates and about {amount(iterations)} iterations{part}.")
         self._say(f"Expected time: about {time} on {_jobs(jobs)}, without the figures.")
         self._say(f"Expected memory: about {memory >> 20} MB per job.")
 
     @contextmanager
     def computing(
-        self, study: Study, works: list[Work], jobs: int, scheduler: str | None
+        self, study: Study, works: list[Work], jobs: int, options: Options
     ) -> Iterator[Advance]:
+        name = f"{study.name}, shard {options.shard}" if options.shard else study.name
         if not works:
-            self._say(f"{study.name}: all {study.replicates:,} replicates are stored already.")
+            count = "its" if options.shard else f"{study.replicates:,}"
+            self._say(f"{name}: all {count} replicates are stored already.")
             yield lambda _: None
             return
-        lacking = sum(len(work.replicates) * sum(work.shares.values()) for work in works)
-        stored = study.replicates - lacking
+        counts = {
+            "are stored": 0 if options.shard else study.replicates - _rows(works),
+            "go on from a checkpoint": sum(len(work.checkpoints) for work in works),
+        }
+        notes = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
         self._say(
-            f"{study.name}: running {lacking:,} replicates"
-            f"{f' ({stored:,} are stored)' if stored else ''} on {scheduler or _jobs(jobs)}."
+            f"{name}: running {_rows(works):,} replicates{f' ({notes})' if notes else ''} "
+            f"on {options.scheduler or _jobs(jobs)}."
         )
-        if (seconds := wall_seconds(works, jobs)) > LONG_SECONDS:
-            self._say(
-                f"Warning: expect about {duration(seconds)}{' of CPU time' if scheduler else ''}. "
-                "Ctrl-C stops the run, and the same command resumes it.",
-                "bold yellow",
-            )
         with Progress(self._console, study, works) as progress:
+            progress.warn_if_long(
+                wall_seconds(works, jobs), " of CPU time" * bool(options.scheduler)
+            )
             yield progress.advance
 
     def analysed(self, report: Report) -> None:
@@ -84,3 +88,7 @@ class Terminal:
 
 def _jobs(count: int) -> str:
     return f"{count} job{'s' * (count > 1)}"
+
+
+def _rows(works: list[Work]) -> int:
+    return sum(len(work.replicates) * sum(work.shares.values()) for work in works)

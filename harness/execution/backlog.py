@@ -7,14 +7,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from harness.execution.messages import Outcome, Task
 from harness.execution.plan import Work
-from harness.execution.worker import Outcome, Task
 
 TASK_SECONDS = 0.1  # long enough to hide the pool's overhead
+CHECKPOINT_SECONDS = 60.0
 # A dying worker takes all running tasks with it, so only a task that runs alone gets the blame.
 ALONE_AFTER = 2
 GIVE_UP_AFTER = 4
 FAILURES_PER_SETTING = 3
+# The cheapest settings get a round of their own, with up to this share of all the work. No
+# replicate of theirs is longer than the second share of the whole run, so little time is lost.
+EARLY_SHARE, EARLY_LONGEST = 0.1, 0.02
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,10 @@ class Chunk:
     def seconds(self) -> float:
         return self.work.seconds * len(self.replicates)
 
+    @property
+    def checkpoint(self) -> bytes | None:
+        return self.work.checkpoints.get(int(self.replicates[0]))
+
     def split(self, parts: int) -> list["Chunk"]:
         pieces = np.array_split(self.replicates, min(parts, len(self.replicates)))
         return [replace(self, replicates=piece) for piece in pieces]
@@ -35,12 +43,16 @@ class Chunk:
 class Backlog:
     def __init__(self, works: list[Work]) -> None:
         self.failures: list[str] = []
-        self._waiting = [Chunk(work, work.replicates) for work in works]
+        self._waiting = [chunk for work in works for chunk in _chunks(work)]
+        self._early: set[Work] | None = None
         self._out: dict[int, Chunk] = {}
         self._ids = itertools.count()
 
     def next_round(self, workers: int) -> list[Task]:
-        """Long replicates first, so that no worker is left with one at the end."""
+        """Cheap settings come first, so that a partial report has its small sizes.
+
+        Of the rest, long replicates come first, so that no worker is left with one at the end.
+        """
         waiting = [
             each for each in (*self._waiting, *self._out.values()) if not _hopeless(each.work)
         ]
@@ -48,23 +60,44 @@ class Backlog:
         if suspect:
             chunks, self._waiting = [suspect], [each for each in waiting if each is not suspect]
         else:
+            if self._early is None:
+                self._early = _cheapest(waiting, workers)
+            self._waiting = []
+            if early := [each for each in waiting if each.work in self._early]:
+                waiting, self._waiting = early, [x for x in waiting if x.work not in self._early]
             target = min(TASK_SECONDS, sum(each.seconds for each in waiting) / (4 * workers))
             chunks = [
                 piece for each in waiting for piece in each.split(math.ceil(each.seconds / target))
             ]
-            chunks.sort(key=lambda each: -each.work.seconds)
-            self._waiting = []
+            order = 1 if early else -1
+            chunks.sort(key=lambda each: (each.checkpoint is None, order * each.work.seconds))
         self._out = {next(self._ids): chunk for chunk in chunks}
         return [
-            Task(number, each.work.settings, each.replicates, each.work.kinds)
-            for number, each in self._out.items()
+            Task(
+                number,
+                x.work.settings,
+                x.replicates,
+                x.work.kinds,
+                x.checkpoint,
+                CHECKPOINT_SECONDS,
+            )
+            for number, x in self._out.items()
         ]
+
+    def hear(self, news: Outcome) -> Work | None:
+        """None for news of a task that has ended since."""
+        if (chunk := self._out.get(news.id)) and news.checkpoint:
+            chunk.work.checkpoints[news.replicate] = news.checkpoint  # in case its worker dies
+        return chunk.work if chunk else None
 
     def settle(self, outcome: Outcome) -> Work:
         chunk = self._out.pop(outcome.id)
         work, rest = chunk.work, replace(chunk, replicates=chunk.replicates[outcome.done :])
-        work.measured_seconds += outcome.seconds
-        work.measured_replicates += outcome.done
+        if outcome.done:
+            work.checkpoints.pop(outcome.replicate, None)
+        if outcome.replicate not in work.head_starts:
+            work.measured_seconds += outcome.seconds
+            work.measured_replicates += outcome.done
         failure = outcome.failure
         if outcome.crashed:
             if chunk.crashes >= ALONE_AFTER and len(chunk.replicates) > 1:
@@ -85,6 +118,23 @@ class Backlog:
             work.failures += 1
             rest = " Its other unfinished replicates were left out." if _hopeless(work) else ""
             self.failures.append(f"replicate {replicate} of {work.settings[0]}: {failure}.{rest}")
+
+
+def _chunks(work: Work) -> list[Chunk]:
+    """A replicate that is resumed gets a task to itself."""
+    resumed = np.isin(work.replicates, list(work.checkpoints))
+    parts = [*work.replicates[resumed][:, None], work.replicates[~resumed]]
+    return [Chunk(work, part) for part in parts if len(part)]
+
+
+def _cheapest(chunks: list[Chunk], workers: int) -> set[Work]:
+    total, spent, early = sum(each.seconds for each in chunks), 0.0, set()
+    for chunk in sorted(chunks, key=lambda each: each.work.seconds):
+        spent += chunk.seconds
+        if spent > EARLY_SHARE * total or chunk.work.seconds > EARLY_LONGEST * total / workers:
+            break
+        early.add(chunk.work)
+    return early
 
 
 def _hopeless(work: Work) -> bool:

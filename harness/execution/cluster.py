@@ -2,8 +2,11 @@
 
 import itertools
 import logging
+import pickle
+import queue
 import threading
 import time
+import uuid
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -11,7 +14,8 @@ from typing import Any
 from harness import __version__
 from harness.base.errors import HarnessError
 from harness.base.native import kernels
-from harness.execution.worker import Outcome, Task, run_task
+from harness.execution.messages import MemoryLine, Outcome, Task
+from harness.execution.worker import run_task
 
 try:
     import distributed
@@ -28,14 +32,37 @@ def release() -> str:
     return f"{__version__} with kernels {kernels.SOURCE_HASH}"
 
 
-def _run_there(task: Task, expected: str) -> Outcome:
+_lines: dict[str, MemoryLine] = {}  # on a worker, one for each run
+
+
+class _TaskLine:
+    def __init__(self, run: str) -> None:
+        self._line = _lines.setdefault(run, MemoryLine())
+        worker = distributed.get_worker()
+        self._state = worker.state.tasks[worker.get_current_task()]
+
+    def halted(self) -> bool:
+        # Dask cannot stop a running task, but it marks one whose client has gone.
+        if gone := self._state.state == "cancelled":
+            self._line.collect()
+        return gone or self._line.halted()
+
+    def post(self, news: Outcome) -> None:
+        self._line.post(news)
+
+
+def _run_there(task: Task, expected: str, run: str) -> Outcome:
     # Checked for each task, since workers may join at any time.
     if release() != expected:
         raise HarnessError(_mismatch(release(), expected))
-    worker = distributed.get_worker()
-    state = worker.state.tasks[worker.get_current_task()]
-    # Dask cannot stop a running task, but it marks one whose client has gone.
-    return run_task(task, lambda: state.state == "cancelled")
+    return run_task(task, _TaskLine(run))
+
+
+def _visit(run: str, halt: bool) -> bytes:
+    line = _lines.setdefault(run, MemoryLine())
+    if halt:
+        line.halt()
+    return pickle.dumps(line.collect())
 
 
 def _mismatch(found: str, expected: str) -> str:
@@ -49,7 +76,9 @@ class Cluster:
     def __init__(self, address: str) -> None:
         self._address = address
         self._client: Any = None
-        self._stopped = threading.Event()
+        self._run, self._inbox = uuid.uuid4().hex, MemoryLine()
+        self._halted, self._stopped = threading.Event(), threading.Event()
+        self.news, self.halt = self._inbox.collect, self._halted.set
 
     def connect(self) -> int:
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
@@ -66,12 +95,21 @@ class Cluster:
         for found in self._client.run(release, on_error="return").values():
             if found != release():
                 raise HarnessError(_mismatch(str(found), release()))
+        threading.Thread(target=self._listen, daemon=True).start()
         return threads
+
+    def _listen(self) -> None:
+        while not self._stopped.wait(0.1):
+            halt = self._halted.wait(1.0)
+            with suppress(Exception):  # `execute` reports a scheduler that is lost
+                answers = self._client.run(_visit, self._run, halt, on_error="ignore")
+                for news in itertools.chain(*map(pickle.loads, answers.values())):
+                    self._inbox.post(news)
 
     def _await_workers(self) -> int:
         deadline = time.monotonic() + WORKER_SECONDS
         while not (threads := sum(self._client.nthreads().values())):
-            if time.monotonic() > deadline or self._stopped.wait(0.2):
+            if time.monotonic() > deadline or self._halted.wait(0.2):
                 raise HarnessError(
                     f"the scheduler at {self._address} has had no workers for {WORKER_SECONDS:.0f} "
                     "s. Start some, or wait for their jobs to begin, then run the command again."
@@ -91,28 +129,37 @@ class Cluster:
 
     def _execute(self, tasks: Iterator[Task]) -> Iterator[Outcome]:
         running: dict[Any, Task] = {}
-        news = threading.Event()
+        fetched: queue.SimpleQueue[tuple[Any, Outcome | Exception]] = queue.SimpleQueue()
+
+        def fetch(future: Any) -> None:
+            """It takes any time: the link may be slow, or Dask may have to redo a lost result."""
+            try:
+                fetched.put((future, future.result()))
+            except Exception as error:
+                fetched.put((future, error))
+
         while not self._stopped.is_set():
-            room = max(0, 4 * self._await_workers() - len(running))
-            for task in itertools.islice(tasks, room):
+            room = 0 if self._halted.is_set() else 4 * self._await_workers() - len(running)
+            for task in itertools.islice(tasks, max(0, room)):
                 future = self._client.submit(
-                    _run_there, task, release(), pure=False, priority=-task.id
+                    _run_there, task, release(), self._run, pure=False, priority=-task.id
                 )
-                future.add_done_callback(lambda _: news.set())
                 running[future] = task
+                future.add_done_callback(
+                    lambda done: threading.Thread(target=fetch, args=[done], daemon=True).start()
+                )
             if not running:
                 return
-            news.wait(0.5)
-            news.clear()
-            for future in [each for each in running if each.done()]:
-                try:
-                    outcome = future.result(timeout=1)
-                except distributed.KilledWorker:
-                    outcome = Outcome(running[future].id, crashed=True)
-                except TimeoutError:  # its worker died with the result, which Dask now redoes
-                    continue
-                del running[future]
-                yield outcome
+            with suppress(queue.Empty):
+                future, result = fetched.get(timeout=0.5)
+                while True:
+                    task = running.pop(future)
+                    if isinstance(result, distributed.KilledWorker):
+                        result = Outcome(task.id, crashed=True)
+                    if isinstance(result, Exception):
+                        raise result
+                    yield result
+                    future, result = fetched.get_nowait()
 
     def stop(self) -> None:
         self._stopped.set()

@@ -7,13 +7,15 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from harness.execution.backlog import Backlog
+from harness.execution.messages import Outcome
 from harness.execution.plan import Work
 from harness.execution.pool import Executor
-from harness.execution.worker import Outcome
-from harness.storage.store import Store
+from harness.storage.store import BusyStore, Store
 
 COMMIT_SECONDS = 0.2
-STOP_SECONDS = 0.6
+HALT_SECONDS = 0.8  # for running tasks to hand in
+SAVING_SECONDS = 50.0  # for those that say that they are writing a checkpoint
+STOP_SECONDS = 0.5
 
 Result = tuple[Work, Outcome]
 
@@ -22,16 +24,18 @@ def compute(
     works: list[Work],
     executor: Executor,
     store: Store,
-    interrupted: Callable[[], object] = lambda: False,
+    signals: Callable[[], int] = lambda: 0,
     advance: Callable[[list[Result]], None] = lambda _: None,
 ) -> list[str]:
-    """Returns a message for each replicate that failed.
+    """Returns a message for each replicate that failed. `signals` says how many have come.
 
     The executor blocks, so it gets a thread of its own, and this one stays free to commit on
     time and to notice a signal.
     """
     backlog = Backlog(works)
     results: queue.SimpleQueue[Result] = queue.SimpleQueue()
+    unstored: list[Result] = []
+    saving: set[int] = set()
     errors: list[BaseException] = []
     stopping = threading.Event()
 
@@ -45,14 +49,36 @@ def compute(
             if not stopping.is_set():
                 errors.append(error)
 
+    def gather() -> None:
+        unstored.extend((work, x) for x in executor.news() if (work := backlog.hear(x)))
+        saving.update(outcome.id for _, outcome in unstored if outcome.saving)
+        with suppress(queue.Empty):
+            while True:
+                unstored.append(results.get_nowait())
+                saving.discard(unstored[-1][1].id)
+
+    def commit() -> None:
+        gather()
+        _store(unstored, store)
+        advance(unstored[:])
+        unstored.clear()
+
     feeder = threading.Thread(target=feed, daemon=True)
     feeder.start()
     try:
-        while feeder.is_alive() and not interrupted():
+        while feeder.is_alive() and not signals():
             feeder.join(COMMIT_SECONDS)
-            advance(_commit(results, store))
+            with suppress(BusyStore):  # a reader holds it, so the results wait
+                commit()
     finally:
         stopping.set()
+        executor.halt()
+        began = time.monotonic()
+        while feeder.is_alive() and signals() < 2:
+            if time.monotonic() > began + (SAVING_SECONDS if saving else HALT_SECONDS):
+                break
+            feeder.join(0.02)
+            gather()
         # Again and again, since workers may still be starting. A thread cannot be killed, so
         # one that is stuck in a user's function is left behind.
         deadline = time.monotonic() + STOP_SECONDS
@@ -60,20 +86,21 @@ def compute(
         while feeder.is_alive() and time.monotonic() < deadline:
             feeder.join(0.02)
             executor.stop()
-        advance(_commit(results, store))
-    if errors and not interrupted():
+        commit()
+    if errors and not signals():
         raise errors[0]
     return backlog.failures
 
 
-def _commit(results: queue.SimpleQueue[Result], store: Store) -> list[Result]:
-    batch = []
-    with suppress(queue.Empty):
-        while True:
-            batch.append(results.get_nowait())
+def _store(batch: list[Result], store: Store) -> None:
     with store.transaction():
         for work, outcome in batch:
-            if outcome.done:
-                for stored in zip(work.settings, outcome.records, outcome.arrays, strict=True):
-                    store.add(*stored, outcome.inputs)
-    return batch
+            if outcome.checkpoint:
+                store.keep_checkpoint(
+                    work.last, outcome.replicate, outcome.checkpoint, outcome.inputs
+                )
+            for setting, records, arrays in zip(
+                work.settings, outcome.records, outcome.arrays, strict=False
+            ):
+                if len(records):
+                    store.add(setting, records, arrays, outcome.inputs)

@@ -1,14 +1,19 @@
 """Which replicates a study still lacks."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from harness.base.native import kernels
+from harness.execution.shard import Shard
+from harness.execution.worker import discarded
 from harness.model.setting import Setting
 from harness.model.study import Experiment, Study
-from harness.simulation.cost import Cost, cost, worker_bytes
+from harness.simulation.checkpoint import Checkpoint
+from harness.simulation.cost import FUNCTION_SECONDS, Cost, cost, worker_bytes
 from harness.storage.store import Store
 
 _FRONTS = 1000  # runs of a user's problem up to which the final fronts are kept unasked
@@ -23,6 +28,8 @@ class Work:
     replicates: NDArray[np.int64]
     shares: dict[Experiment, int]  # how many of an experiment's rows each replicate gives
     cost: Cost
+    checkpoints: dict[int, bytes] = field(default_factory=dict)  # by replicate
+    head_starts: dict[int, int] = field(default_factory=dict)  # their iterations, when planned
     measured_seconds: float = 0.0
     measured_replicates: int = 0
     failures: int = 0
@@ -35,11 +42,17 @@ class Work:
         return self.cost.seconds
 
     @property
+    def last(self) -> Setting:
+        """The setting that stops last, under which checkpoints are stored."""
+        return max(self.settings, key=lambda each: kernels.STOPS[each.stop])
+
+    @property
     def memory(self) -> int:
         return worker_bytes(self.settings[0], "population" in self.kinds)
 
 
-def plan(study: Study, store: Store) -> list[Work]:
+def plan(study: Study, store: Store, shard: Shard | None = None) -> list[Work]:
+    mine = shard.replicates(study) if shard else None
     # What each process is wanted for, and which replicates that lacks.
     wants = defaultdict(list)
     for experiment in study.experiments:
@@ -53,14 +66,14 @@ def plan(study: Study, store: Store) -> list[Work]:
             lacking = ~np.logical_and.reduce(present)
             wants[setting.lineage, setting.limit].append((experiment, setting, kinds, lacking))
     works = []
-    for group in wants.values():
+    for runs, group in wants.items():
         lacks = np.zeros((len(group), max(len(each[-1]) for each in group)), bool)
         for row, (*_, lacking) in zip(lacks, group, strict=True):
             row[: len(lacking)] = lacking
-        left = lacks.any(axis=0)
+        left = lacks.any(axis=0) & (True if mine is None else mine[runs])
         while left.any():
             pattern = lacks[:, left.argmax()]
-            alike = (lacks == pattern[:, None]).all(axis=0)
+            alike = left & (lacks == pattern[:, None]).all(axis=0)
             left &= ~alike
             chosen = [each for each, wanted in zip(group, pattern, strict=True) if wanted]
             settings = tuple(dict.fromkeys(setting for _, setting, _, _ in chosen))
@@ -71,7 +84,40 @@ def plan(study: Study, store: Store) -> list[Work]:
                     frozenset(kind for _, _, kinds, _ in chosen for kind in kinds),
                     np.flatnonzero(alike),
                     {owner: owners.count(owner) for owner in owners},
-                    max(map(cost, settings), key=lambda each: each.seconds),
+                    max(map(_timed_cost, settings), key=lambda each: each.seconds),
                 )
             )
     return works
+
+
+def _timed_cost(setting: Setting) -> Cost:
+    """With what the probes took, where that is enough to measure."""
+    expected = cost(setting)
+    call = sum(function.seconds for function in setting.functions.values())
+    if call < 10 * FUNCTION_SECONDS:
+        return expected
+    return replace(expected, seconds=expected.seconds + expected.calls * call)
+
+
+def add_checkpoints(works: list[Work], store: Store, notify: Callable[[str], None]) -> None:
+    for work in works:
+        for number, data in store.checkpoints(work.last).items():
+            if number not in work.replicates:
+                continue
+            try:
+                work.head_starts[number] = _fitting(work, number, data).iterations
+                work.checkpoints[number] = data
+            except ValueError as error:
+                notify(discarded(work.last, number, error))
+                store.discard_checkpoint(work.last, number)
+
+
+def _fitting(work: Work, number: int, data: bytes) -> Checkpoint:
+    checkpoint = Checkpoint.unpack(data)
+    if (checkpoint.process, checkpoint.replicate) != (work.last.process, number):
+        raise ValueError("belongs to another run")
+    if any(setting.stop not in checkpoint.stops for setting in work.settings):
+        raise ValueError("is past a stop that is now wanted too")
+    if "trace" in work.kinds and checkpoint.points is None:
+        raise ValueError("has no trace")
+    return checkpoint

@@ -1,31 +1,44 @@
 """The executors on this machine: joblib's threads or processes."""
 
-import threading
+import tempfile
 import uuid
 from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
 from typing import Protocol
 
 import joblib
 from joblib.externals.loky.process_executor import TerminatedWorkerError
 
 from harness.base.processes import in_processes, kill_workers
-from harness.execution.worker import Outcome, Task, run_task
+from harness.execution.messages import FolderLine, MemoryLine, Outcome, Task
+from harness.execution.worker import run_task
 
 
 class Executor(Protocol):
+    """`connect` and `execute` block, and are called from another thread than the rest."""
+
     def connect(self) -> int:
         """Get ready, and return the number of workers."""
 
     def execute(self, tasks: list[Task]) -> Iterator[Outcome]:
-        """Blocks. Tasks that get no outcome are offered again."""
+        """Tasks that get no outcome are offered again."""
+
+    def news(self) -> list[Outcome]:
+        """What running tasks have posted since the last call."""
+
+    def halt(self) -> None:
+        """Begin no more tasks, and ask the running ones to hand in what they have."""
 
     def stop(self) -> None:
-        """Called from another thread, at any time and repeatedly: end all work at once."""
+        """Called at any time after `halt`, and repeatedly: end all work at once."""
 
 
 class Threads:
     def __init__(self, jobs: int) -> None:
-        self._jobs, self._stopped = jobs, threading.Event()
+        self._jobs, self._line = jobs, MemoryLine()
+        self.news, self.halt = self._line.collect, self._line.halt
+        self.stop = self.halt  # a thread cannot be killed
 
     def connect(self) -> int:
         return self._jobs
@@ -34,11 +47,8 @@ class Threads:
         parallel = joblib.Parallel(
             self._jobs, backend="threading", return_as="generator_unordered", batch_size=1
         )
-        stopped = self._stopped.is_set
-        yield from parallel(joblib.delayed(run_task)(x, stopped) for x in tasks if not stopped())
-
-    def stop(self) -> None:
-        self._stopped.set()
+        line = self._line
+        yield from parallel(joblib.delayed(run_task)(x, line) for x in tasks if not line.halted())
 
 
 class Processes:
@@ -46,6 +56,9 @@ class Processes:
         """Workers that are not `fresh` may date from an earlier run, and keep its environment."""
         self._jobs, self._busy, self._stopped = jobs, False, False
         self._pool = uuid.uuid4().hex if fresh else ""
+        self._folder = tempfile.TemporaryDirectory(prefix="harness-", ignore_cleanup_errors=True)
+        self._line = FolderLine(Path(self._folder.name))
+        self.news = self._line.collect
 
     def connect(self) -> int:
         return self._jobs
@@ -67,7 +80,7 @@ class Processes:
         try:
             with in_processes(
                 size,
-                run_task,
+                partial(run_task, line=self._line),
                 offered(),
                 self._pool,
                 return_as="generator_unordered",
@@ -82,7 +95,11 @@ class Processes:
         finally:
             self._busy = False
 
-    def stop(self) -> None:
+    def halt(self) -> None:
         self._stopped = True
+        self._line.halt()
+
+    def stop(self) -> None:
         if self._busy:
             kill_workers()
+        self._folder.cleanup()

@@ -1,74 +1,120 @@
 """What a worker does. Every worker process imports this, so it imports little."""
 
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
-
-import numpy as np
-from numpy.typing import NDArray
+from dataclasses import replace
 
 from harness.base.errors import HarnessError
-from harness.model.recorded import Record, Records, to_records
-from harness.model.setting import Inputs, Setting
-from harness.simulation.replicate import Abandoned, Simulation
+from harness.execution.messages import Line, Outcome, Task
+from harness.model.recorded import Record, to_records
+from harness.simulation.checkpoint import LARGEST, Checkpoint
+from harness.simulation.replicate import Simulation, UnfitCheckpoint
 from harness.storage.store import pack
 
 # A task hands in what it has after this long, so that finished replicates are stored soon.
 HOLD_SECONDS = 0.6
+NEWS_SECONDS = 0.5
 
 
-@dataclass(frozen=True)
-class Task:
-    id: int
-    settings: tuple[Setting, ...]  # they differ only in `stop`
-    replicates: NDArray[np.int64]
-    kinds: frozenset[str]  # of arrays to keep: "trace", "population", "objectives"
+class _Abandoned(Exception):
+    pass
 
 
-@dataclass
-class Outcome:
-    id: int
-    done: int = 0  # so many of the task's replicates, from its first
-    seconds: float = 0.0
-    records: list[Records] = field(default_factory=list)  # per setting
-    arrays: list[list[tuple[str, int, bytes]]] = field(default_factory=list)  # per setting
-    inputs: Inputs = field(default_factory=dict)
-    failure: str | None = None  # of the replicate after those
-    crashed: bool = False  # a worker died, perhaps over this task
-
-
-def run_task(task: Task, cancelled: Callable[[], bool] = lambda: False) -> Outcome:
-    outcome = Outcome(task.id, arrays=[[] for _ in task.settings])
-    records: list[list[Record]] = [[] for _ in task.settings]
-    began = time.monotonic()
-
-    def abandon() -> bool:
-        return cancelled() or (outcome.done > 0 and time.monotonic() > began + HOLD_SECONDS)
-
+def run_task(task: Task, line: Line) -> Outcome:
+    errand = _Errand(task, line)
     try:
-        with Simulation(task.settings, trace="trace" in task.kinds) as simulation:
-            places = [task.settings.index(setting) for setting in simulation.settings]
-            for number in task.replicates.tolist():
-                if abandon():
-                    break
-                for (_, record), place in zip(
-                    simulation.replicate(number, abandon), places, strict=True
-                ):
-                    records[place].append(record)
-                    if task.kinds:
-                        outcome.arrays[place] += _arrays(simulation, number, task.kinds)
-                outcome.done += 1
-                outcome.seconds = time.monotonic() - began
-    except Abandoned:
+        if not line.halted():
+            with Simulation(task.settings, trace="trace" in task.kinds) as simulation:
+                errand.run(simulation)
+    except _Abandoned:
         pass
     except HarnessError as error:
-        outcome.failure = str(error)
+        errand.outcome.failure = str(error)
     except Exception as error:  # the other tasks must go on
-        outcome.failure = f"{type(error).__name__}: {error}"
-    if any(records):
-        outcome.inputs = task.settings[0].late_inputs()
-    outcome.records = [to_records(each) for each in records]
-    return outcome
+        errand.outcome.failure = f"{type(error).__name__}: {error}"
+    return errand.so_far()
+
+
+class _Errand:
+    def __init__(self, task: Task, line: Line) -> None:
+        self._task, self._line = task, line
+        self._records: list[list[Record]] = [[] for _ in task.settings]
+        self.outcome = Outcome(task.id, arrays=[[] for _ in task.settings])
+        self.outcome.replicate = int(task.replicates[0])
+        self._began = time.monotonic()
+        self._news_due = self._began + NEWS_SECONDS
+        self._checkpoint_due = self._began + task.checkpoint_seconds
+
+    def run(self, simulation: Simulation) -> None:
+        self._simulation = simulation
+        resume = Checkpoint.unpack(self._task.checkpoint) if self._task.checkpoint else None
+        for number in self._task.replicates.tolist():
+            if self.outcome.done:
+                self._pause()
+            try:
+                self._replicate(number, resume)
+            except UnfitCheckpoint as error:
+                self.outcome.notice = discarded(self._task.settings[0], number, error)
+                self._replicate(number, None)
+            self.outcome.done, resume = self.outcome.done + 1, None
+            self.outcome.seconds = time.monotonic() - self._began
+
+    def _replicate(self, number: int, resume: Checkpoint | None) -> None:
+        for setting, record in self._simulation.replicate(number, self._pause, resume):
+            place = self._task.settings.index(setting)
+            if self._task.kinds:
+                self.outcome.arrays[place] += _arrays(self._simulation, number, self._task.kinds)
+            self._records[place].append(record)
+
+    def _pause(self) -> None:
+        now, halted = time.monotonic(), self._line.halted()
+        if self.outcome.done:
+            if halted or now > self._began + HOLD_SECONDS:
+                raise _Abandoned
+            return
+        self.outcome.iterations = self._simulation.iterations
+        if halted:
+            if self._simulation.seconds > HOLD_SECONDS:
+                self._line.post(self._news(saving=True))
+                self.outcome.checkpoint = self._checkpoint()
+            raise _Abandoned
+        if now >= self._checkpoint_due:
+            self._line.post(replace(self.so_far(), checkpoint=self._checkpoint()))
+            took = time.monotonic() - now
+            self._checkpoint_due = now + max(self._task.checkpoint_seconds, 20 * took)
+        elif now >= self._news_due:
+            self._line.post(self._news())
+            self._news_due = now + NEWS_SECONDS
+
+    def _checkpoint(self) -> bytes | None:
+        if len(data := self._simulation.checkpoint().pack()) <= LARGEST:
+            return data
+        self.outcome.notice = f"The population of {self._task.settings[0]} is too large to save."
+        return None
+
+    def _news(self, saving: bool = False) -> Outcome:
+        known = self.outcome
+        return Outcome(
+            known.id,
+            notice=known.notice,
+            replicate=known.replicate,
+            iterations=known.iterations,
+            saving=saving,
+        )
+
+    def so_far(self) -> Outcome:
+        began = any(self._records) or self.outcome.iterations
+        return replace(
+            self.outcome,
+            records=[to_records(each) for each in self._records],
+            arrays=[each[:] for each in self.outcome.arrays],
+            inputs=self._task.settings[0].late_inputs() if began else {},
+        )
+
+
+def discarded(setting: object, replicate: int, reason: object) -> str:
+    return (
+        f"The checkpoint of replicate {replicate} of {setting} {reason}, so that one starts over."
+    )
 
 
 def _arrays(

@@ -34,7 +34,7 @@ class Report:
         self._tables = [self.summary]
 
     def write_essentials(self) -> None:
-        """What even an interrupted run leaves. Files about other results do not stay beside it."""
+        """What even an interrupted run leaves. No table about other results stays beside it."""
         manifest = json.dumps(self._manifest, indent=1).encode() + b"\n"
         exports: list[Export] = [
             self._csv(self.summary),
@@ -42,7 +42,13 @@ class Report:
             ("manifest.json", partial(Path.write_bytes, data=manifest)),
         ]
         self._folder.publish(exports, self._state)
-        self._folder.remove_outdated(self._state, spare=[name for name, _ in exports])
+        outdated = self._folder.outdated(self._state) - {name for name, _ in exports}
+        self._folder.remove(outdated - self.outdated_documents())
+
+    def outdated_documents(self) -> set[str]:
+        """The figures, workbook and page of other results. They are slow to make, so go last."""
+        names = self._folder.outdated(self._state)
+        return {name for name in names if name.startswith(("figures/", "report."))}
 
     def write_analyses(self) -> None:
         results = self.results

@@ -89,6 +89,7 @@ class Key:
     label: str = ""  # of an axis; only a key that has one can be an axis
     symbol: str | None = None  # in TeX
     titles: Mapping[str, str] = field(default_factory=dict)  # of values, in legends
+    meanings: Mapping[str, str] = field(default_factory=dict)  # of values, for --list
 
     def applies(self, choice: Choice) -> bool:
         return self.owner is None or self.owner.takes(choice[self.owner.name])
@@ -131,12 +132,28 @@ GRID_KEYS = _by_name(
         neutral="gsemo",
         compared=True,
         titles={"gsemo": "GSEMO", "nsga2": "NSGA-II", "sms_emoa": "SMS-EMOA", "ea": "(μ+1) EA"},
+        meanings={
+            "gsemo": "keeps one string for each non-dominated objective vector",
+            "nsga2": "NSGA-II: mu offspring in each generation, kept by rank and crowding",
+            "sms_emoa": "SMS-EMOA: one offspring at a time, kept by rank and hypervolume",
+            "ea": "the (mu+1) EA on one objective, with an optional quality threshold",
+        },
     ),
     Key(
         "problem",
         Word(kernels.PROBLEMS, code=True),
         "the objectives",
         "lotz_k",
+        meanings={
+            "lotz_k": "LOTZ with a third objective that makes nearly optimal strings count",
+            "lotz": "leading ones and trailing zeros",
+            "oneminmax": "the number of ones and the number of zeros",
+            "cocz": "the ones; and the ones of one half plus the zeros of the other",
+            "ojzj": "OneJumpZeroJump: OneMinMax with a gap of width k at each end",
+            "onemax": "the number of ones",
+            "leadingones": "the number of leading ones",
+            "jump": "OneMax with a gap of width k before the optimum",
+        },
         stream=Stream.LISTED,
         column=Column.LEADING,
     ),
@@ -215,12 +232,23 @@ GRID_KEYS = _by_name(
             "hamming": "Total Hamming distance",
             "none": "No diversity measure",
         },
+        meanings={
+            "total": "the sum of the positions' imbalances",
+            "sorted": "the imbalances from the largest down, compared lexicographically",
+            "hamming": "the sum of the pairwise Hamming distances",
+            "none": "no measure: only `ties` decides",
+        },
     ),
     Key(
         "mutation",
         Word(kernels.MUTATIONS),
         "which bits flip",
         "standard",
+        meanings={
+            "standard": "each bit flips with probability `rate`",
+            "one_bit": "exactly one bit flips",
+            "heavy_tailed": "the rate is drawn from a power law with exponent `beta`",
+        },
         stream=Stream.LISTED,
         column=Column.LEADING,
         compared=True,

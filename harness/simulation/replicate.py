@@ -14,6 +14,7 @@ from harness.base.native import kernels
 from harness.model import limits
 from harness.model.recorded import Record
 from harness.model.setting import Setting, StartFile
+from harness.simulation.checkpoint import Checkpoint
 from harness.user.function import running
 from harness.user.source import frames
 
@@ -22,8 +23,8 @@ TRACE_TIMES = (*sorted({round(2 ** (step / 8)) for step in range(62 * 8)}), limi
 _MILESTONES = ("t_feasible", "t_all_lo", "t_cover", "t_optimal", "imbalance_at_cover")
 
 
-class Abandoned(Exception):
-    """The caller no longer wants the replicate."""
+class UnfitCheckpoint(Exception):
+    """Its text ends a sentence about the checkpoint."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Simulation:
         )
         self._stack = ExitStack()
         self._tracing = trace
-        self._points: dict[int, tuple[int, int, int]] = {}
+        self._points: dict[int, tuple[int, ...]] = {}
 
     def __enter__(self) -> "Simulation":
         """A setting with the user's own functions runs only within `with`."""
@@ -65,25 +66,66 @@ class Simulation:
     def __exit__(self, *_: object) -> None:
         self._stack.close()
 
-    def replicate(
-        self, number: int, abandon: Callable[[], bool] = lambda: False
-    ) -> Iterator[tuple[Setting, Record]]:
-        """Yields at each setting's stop, where `population` and `trace` describe that moment."""
-        run, seconds = self._run, 0.0
-        began = time.perf_counter()
+    @property
+    def iterations(self) -> int:
+        return self._run.iterations
+
+    @property
+    def seconds(self) -> float:
+        """That this replicate has taken so far."""
+        return time.perf_counter() - self._began
+
+    def checkpoint(self) -> Checkpoint:
+        """Call it in a pause."""
+        points = [[time, *census] for time, census in self._points.items()]
+        return Checkpoint(
+            self.settings[0].process,
+            self._number,
+            [setting.stop for setting in self._ahead],
+            self.iterations,
+            self.seconds,
+            self._mark,
+            points if self._tracing else None,
+            self._run.save(),
+        )
+
+    def _begin(self, number: int, resume: Checkpoint | None) -> None:
+        self._number, self._began = number, time.perf_counter()
+        if resume is None:
+            self._run.restart(self.settings[0].replicate_seed(number))
+            self._ahead, self._mark = list(self.settings), 0
+            self._points = {0: self._run.census()} if self._tracing else {}
+            return
         try:
-            run.restart(self.settings[0].replicate_seed(number))
-            self._points = {0: run.census()} if self._tracing else {}
-            for setting in self.settings:
+            self._run.restore(resume.state)
+        except ValueError as error:
+            raise UnfitCheckpoint(f"does not fit the run ({error})") from None
+        self._ahead = [setting for setting in self.settings if setting.stop in resume.stops]
+        self._began, self._mark = self._began - resume.seconds, resume.mark
+        self._points = {time: tuple(census) for time, *census in resume.points or ()}
+
+    def replicate(
+        self,
+        number: int,
+        pause: Callable[[], None] = lambda: None,
+        resume: Checkpoint | None = None,
+    ) -> Iterator[tuple[Setting, Record]]:
+        """Yields at each setting's stop, where `population` and `trace` describe that moment.
+
+        `pause` is called every few milliseconds, and may raise to give the replicate up.
+        """
+        try:
+            self._begin(number, resume)
+            while self._ahead:
+                setting = self._ahead[0]
                 if self._tracing:
-                    self._advance_tracing(setting, abandon)
-                while not run.advance(setting.stop, setting.limit):
-                    if abandon():
-                        raise Abandoned
-                record = self._record(setting)
-                seconds += time.perf_counter() - began
+                    self._advance_tracing(setting, pause)
+                while not self._run.advance(setting.stop, setting.limit):
+                    pause()
+                record, seconds = self._record(setting), self.seconds
+                del self._ahead[0]
                 yield setting, record | {"replicate": number, "microseconds": round(seconds * 1e6)}
-                began = time.perf_counter()
+                self._began = time.perf_counter() - seconds
         except kernels.FunctionError as error:
             what, given, role = (*error.args, "problem")[:3]
             raise HarnessError(
@@ -96,7 +138,7 @@ class Simulation:
         times, imbalances = self._run.milestones(), self._run.imbalances()
         return dict(
             zip(_MILESTONES, times, strict=True),
-            finished=int(setting.stop == "budget" or times[kernels.STOPS[setting.stop]] >= 0),
+            finished=int(setting.stop == "budget" or self._has_met(setting.stop)),
             iterations=self._run.iterations,
             imbalance=imbalance,
             population_size=size,
@@ -113,19 +155,20 @@ class Simulation:
         (sign,), feasible = setting.signs, values[violations <= 0]
         return float(sign * (sign * feasible).max()) + 0.0 if len(feasible) else math.nan
 
-    def _advance_tracing(self, setting: Setting, abandon: Callable[[], bool]) -> None:
+    def _advance_tracing(self, setting: Setting, pause: Callable[[], None]) -> None:
         run = self._run
-        for mark in TRACE_TIMES:
-            limit, done = min(mark, setting.limit), mark < run.iterations
-            while not done:
-                before = run.milestones()
-                done = run.advance(setting.stop, limit)
-                if done or run.milestones() != before:
-                    self._points[run.iterations] = run.census()
-                if abandon():
-                    raise Abandoned
-            if run.iterations < mark:
+        while True:
+            limit, before = min(TRACE_TIMES[self._mark], setting.limit), run.milestones()
+            done = run.advance(setting.stop, limit)
+            if done or run.milestones() != before:
+                self._points[run.iterations] = run.census()
+            if done and (limit == setting.limit or self._has_met(setting.stop)):
                 return
+            self._mark += done
+            pause()
+
+    def _has_met(self, stop: str) -> bool:
+        return stop != "budget" and self._run.milestones()[kernels.STOPS[stop]] >= 0
 
     def population(self) -> NDArray[np.uint8]:
         """The members in lexicographic order, eight positions to a byte, lowest bit first."""

@@ -1,5 +1,6 @@
 """A report folder, held by one run at a time. No file in it is ever lost or left half written."""
 
+import errno
 import hashlib
 import itertools
 import os
@@ -11,11 +12,13 @@ from pathlib import Path
 
 import filelock
 
-from harness.base.errors import HarnessError, describe_os_error
+from harness.base.errors import ConfigError, HarnessError, describe_os_error
 from harness.storage.store import Store, UnreadableStore
 
 STORE = "results.sqlite"
 _LOCK = ".harness.lock"
+_REPORT_LOCK = ".harness-report.lock"
+_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
 _STAGING = ".harness-staging"
 
 Writer = Callable[[Path], object]
@@ -27,8 +30,17 @@ class Folder:
         self.path, self.store, self._notify = path, store, notify
         self.failures: list[str] = []
         self._ours: dict[str, set[str]] = {}
-        for name, digest, _ in store.exports():
-            self._ours.setdefault(name, set()).add(digest)
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """Hold this to publish. A run and --report-only take turns."""
+        with _locked(self.path, _REPORT_LOCK, wait=True):
+            for name, digest, _ in self.store.exports():
+                self._ours.setdefault(name, set()).add(digest)
+            try:
+                yield
+            finally:
+                shutil.rmtree(self.path / _STAGING, ignore_errors=True)
 
     def publish(self, exports: Iterable[Export], state: str) -> None:
         """Replace files atomically. One that cannot be written joins `failures`; the rest go on.
@@ -52,16 +64,20 @@ class Folder:
                 placed.append((name, digest, state))
         self.store.note_exports(placed, forget=[name for name, _, _ in placed])
 
-    def remove_outdated(self, state: str, spare: Iterable[str]) -> None:
-        """Remove our own files that show other results. The store can bring them back."""
-        current = {name for name, _, shown in self.store.exports() if shown == state}
+    def outdated(self, state: str) -> set[str]:
+        """Our own files that show other results."""
+        exports = self.store.exports()
+        return {x for x, _, _ in exports} - {x for x, _, shown in exports if shown == state}
+
+    def remove(self, names: Iterable[str]) -> None:
+        """Remove files of our own. The store can bring them back."""
         removed = []
-        for name in self._ours.keys() - current - set(spare):
+        for name in names:
             target = self.path / name
             if not target.resolve().is_relative_to(self.path.resolve()):
                 continue
             with self._reporting(name):
-                if target.is_file() and _digest(target) in self._ours[name]:
+                if target.is_file() and _digest(target) in self._ours.get(name, ()):
                     target.unlink()
                     for parent in Path(name).parents[:-1]:
                         with suppress(OSError):  # not empty
@@ -101,30 +117,50 @@ class Folder:
 
 @contextmanager
 def open_folder(path: Path, fresh: bool, notify: Callable[[str], None]) -> Iterator[Folder]:
-    # The system releases this lock when its holder dies, however it dies.
-    lock = filelock.FileLock(path / _LOCK, timeout=0)
-    try:
+    """For the one run that may add results."""
+    with _locked(path, _LOCK, wait=False):
         try:
-            path.mkdir(parents=True, exist_ok=True)
-            lock.acquire()
             exports = _back_up(path, notify) if fresh else []
-        except filelock.Timeout:
-            raise HarnessError(
-                f"another run is using {path}. Wait for it to end, or choose a folder with --out."
-            ) from None
-        except NotImplementedError:
-            raise HarnessError(
-                f"the file system of {path} has no locks. Choose a folder on another with --out."
-            ) from None
         except OSError as error:
             raise HarnessError(describe_os_error(path, error)) from None
+        for leftover in path.glob(".harness-merging-*"):
+            shutil.rmtree(leftover, ignore_errors=True)
         with closing(Store(path / STORE)) as store:
             store.note_exports(exports)
             yield Folder(path, store, notify)
+
+
+@contextmanager
+def visit_folder(path: Path, notify: Callable[[str], None]) -> Iterator[Folder]:
+    """For writing the report alone, whether or not a run is using the folder."""
+    if not (path / STORE).is_file():
+        raise ConfigError(f"{path} holds no results. Run the config first, or correct --out.")
+    with closing(Store(path / STORE)) as store:
+        yield Folder(path, store, notify)
+
+
+@contextmanager
+def _locked(path: Path, name: str, wait: bool) -> Iterator[None]:
+    # The system releases this lock when its holder dies. A soft one would outlive a kill.
+    lock = filelock.FileLock(path / name, timeout=-1 if wait else 0, fallback_to_soft=False)
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except filelock.Timeout:
+        raise HarnessError(
+            f"another run is using {path}. Wait for it to end, choose a folder with --out, or "
+            "look at its results so far with --report-only."
+        ) from None
+    except OSError as error:
+        if error.errno in _NO_LOCKS:
+            raise HarnessError(
+                f"the file system of {path} has no locks. Choose a folder on another with --out."
+            ) from None
+        raise HarnessError(describe_os_error(path, error)) from None
+    try:
+        yield
     finally:
-        if lock.is_locked:
-            shutil.rmtree(path / _STAGING, ignore_errors=True)
-            lock.release()
+        lock.release()
 
 
 def _back_up(path: Path, notify: Callable[[str], None]) -> list[tuple[str, str, str]]:

@@ -7,26 +7,26 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from harness.base.errors import HarnessError
-from harness.model.recorded import RECORD, STORED, Records, is_known
+from harness.model.recorded import RECORD, Records
 from harness.model.setting import Inputs, Setting
+from harness.storage.rows import DamagedRow, Entry, read_records, write_records
 from harness.storage.schema import APPLICATION_ID, FORMAT, upgrade
 
-_FIELDS = [each.name for each in STORED]
+BUSY_SECONDS = 30.0  # --report-only may read the store while a run writes it
 
 
 class UnreadableStore(HarnessError):
     pass
 
 
-class Entry(NamedTuple):
-    id: int
-    key: str
+class BusyStore(HarnessError):
+    pass
 
 
 def pack(array: NDArray[np.number]) -> bytes:
@@ -41,18 +41,18 @@ class Store:
     def __init__(self, path: Path | None) -> None:
         self.path = path
         self._entries: dict[object, Entry | None] = {}
-        with self._explaining():
-            self._db = sqlite3.connect(path or ":memory:", timeout=1.0)
+        with self.explaining():
+            self.db = sqlite3.connect(path or ":memory:", timeout=BUSY_SECONDS)
         try:
-            with self._explaining():
+            with self.explaining():
                 self._check()
         except BaseException:
-            self._db.close()
+            self.db.close()
             raise
 
     def _check(self) -> None:
         (application,), (version,), (tables,) = (
-            self._db.execute(query).fetchone()
+            self.db.execute(query).fetchone()
             for query in (
                 "PRAGMA application_id",
                 "PRAGMA user_version",
@@ -66,12 +66,12 @@ class Store:
                 f"{self.path} has format {version}, from a newer release; this one reads up to "
                 f"format {FORMAT}. Upgrade, or choose another folder with --out."
             )
-        if (verdict := self._db.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
+        if (verdict := self.db.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
             raise self._damaged(verdict.splitlines()[-1])
-        upgrade(self._db, version)
+        upgrade(self.db, version)
 
     def close(self) -> None:
-        self._db.close()
+        self.db.close()
 
     def _damaged(self, detail: object) -> UnreadableStore:
         return UnreadableStore(
@@ -81,12 +81,14 @@ class Store:
         )
 
     @contextmanager
-    def _explaining(self) -> Iterator[None]:
+    def explaining(self) -> Iterator[None]:
         try:
             yield
+        except DamagedRow as error:
+            raise self._damaged(error) from None
         except sqlite3.DatabaseError as error:
             code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-            if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+            if busy := code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
                 fix = "Close the program that has it open"
             elif code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
                 fix = "The disk or your quota is probably full: free some space"
@@ -94,7 +96,7 @@ class Store:
                 fix = "Check that you may write to it and its folder, and that the disk has space"
             else:
                 raise self._damaged(error) from None
-            raise HarnessError(
+            raise (BusyStore if busy else HarnessError)(
                 f"cannot write {self.path}: {error}. {fix}, then run the command again. "
                 "What was stored before is safe."
             ) from None
@@ -102,13 +104,17 @@ class Store:
     @contextmanager
     def transaction(self) -> Iterator[None]:
         try:
-            with self._explaining(), self._db:
+            with self.explaining(), self.db:
                 yield
         except BaseException:
-            self._entries.clear()  # some may have been rolled back
+            self.forget()  # some entries may have been rolled back
             raise
 
-    def _find(self, setting: Setting) -> Entry | None:
+    def forget(self) -> None:
+        """Look each setting up anew."""
+        self._entries.clear()
+
+    def find(self, setting: Setting) -> Entry | None:
         """The entry whose rows hold for the setting. It stays the same for the whole run."""
         place = setting.key, setting.lineage
         if place not in self._entries:
@@ -118,16 +124,16 @@ class Store:
     def _search(self, setting: Setting) -> Entry | None:
         if not setting.functions:
             return self._entry("key = ?", setting.key)
-        for (number,) in self._db.execute(
+        for (number,) in self.db.execute(
             "SELECT id FROM settings WHERE identity = ? ORDER BY id DESC", (setting.key,)
         ).fetchall():
-            if setting.inputs_hold(self._inputs(number)):
+            if setting.inputs_hold(self.entry_inputs(number)):
                 return self._entry("id = ?", number)
         for key in setting.earlier_keys:
             if entry := self._entry("key = ? AND identity IS NULL", key):
                 # From now on, these rows of format 1 hold only while the probes and files do.
                 with self.transaction():
-                    self._db.execute(
+                    self.db.execute(
                         "UPDATE settings SET identity = ? WHERE id = ?", (setting.key, entry.id)
                     )
                     self._add_inputs(entry, setting.late_inputs())
@@ -136,44 +142,42 @@ class Store:
 
     def _entry(self, condition: str, value: object) -> Entry | None:
         query = f"SELECT id, key FROM settings WHERE {condition}"
-        row = self._db.execute(query, (value,)).fetchone()
+        row = self.db.execute(query, (value,)).fetchone()
         return None if row is None else Entry(*row)
 
     def _id(self, setting: Setting) -> int | None:
-        return entry.id if (entry := self._find(setting)) else None
+        return entry.id if (entry := self.find(setting)) else None
 
     def _ensure(self, setting: Setting) -> Entry:
-        if entry := self._find(setting):
+        if entry := self.find(setting):
             return entry
         # The user's functions may have several entries, for different contents of their files.
         identity = setting.key if setting.functions else None
         key = f"{setting.key} {uuid.uuid4().hex}" if identity else setting.key
-        cursor = self._db.execute(
+        cursor = self.db.execute(
             "INSERT INTO settings (key, description, identity) VALUES (?, ?, ?)",
             (key, f"{setting}, engine={setting.engine_version}", identity),
         )
         entry = self._entries[setting.key, setting.lineage] = Entry(cursor.lastrowid or 0, key)
         return entry
 
-    def _inputs(self, number: int | None) -> Inputs:
-        rows = self._db.execute(
-            "SELECT role, path, digest FROM inputs WHERE setting = ?", (number,)
-        )
+    def entry_inputs(self, number: int | None) -> Inputs:
+        rows = self.db.execute("SELECT role, path, digest FROM inputs WHERE setting = ?", (number,))
         return {(role, path): digest for role, path, digest in rows}
 
     def inputs(self, setting: Setting) -> Inputs:
-        with self._explaining():
-            return self._inputs(self._id(setting))
+        with self.explaining():
+            return self.entry_inputs(self._id(setting))
 
     def _add_inputs(self, entry: Entry, inputs: Inputs) -> None:
-        known = self._inputs(entry.id) if inputs else {}
+        known = self.entry_inputs(entry.id) if inputs else {}
         for (role, path), digest in inputs.items():
             if known.get((role, path), digest) != digest:
                 raise HarnessError(
                     f"{path}, which the {role} reads, changed during the run, or differs between "
                     "the workers. Run the command again."
                 )
-            self._db.execute(
+            self.db.execute(
                 "INSERT OR IGNORE INTO inputs VALUES (?, ?, ?, ?)", (entry.id, role, path, digest)
             )
 
@@ -187,23 +191,38 @@ class Store:
         """Call within a transaction. `arrays` holds a kind, a replicate and a packed array."""
         entry = self._ensure(setting)
         self._add_inputs(entry, inputs)
-        columns = [*(records[name] for name in _FIELDS), _checksums(entry, records)]
-        self._db.executemany(
-            f"INSERT OR IGNORE INTO replicates (setting, {', '.join(_FIELDS)}, checksum) "
-            f"VALUES ({entry.id}{', ?' * len(columns)})",
-            zip(*(column.tolist() for column in columns), strict=True),
-        )
-        self._db.executemany(
+        write_records(self.db, entry, records)
+        self._drop_checkpoint(entry.id, int(records["replicate"][0]))
+        self.db.executemany(
             "INSERT OR IGNORE INTO arrays VALUES (?, ?, ?, ?)",
             [(entry.id, *each) for each in arrays],
         )
+
+    def keep_checkpoint(self, setting: Setting, number: int, data: bytes, inputs: Inputs) -> None:
+        """Call within a transaction."""
+        entry = self._ensure(setting)
+        self._add_inputs(entry, inputs)
+        self.db.execute("REPLACE INTO checkpoints VALUES (?, ?, ?)", (entry.id, number, data))
+
+    def checkpoints(self, setting: Setting) -> dict[int, bytes]:
+        query = "SELECT replicate, CAST(data AS BLOB) FROM checkpoints WHERE setting = ?"
+        with self.explaining():
+            return dict(self.db.execute(query, (self._id(setting),)))
+
+    def discard_checkpoint(self, setting: Setting, number: int) -> None:
+        with self.transaction():
+            self._drop_checkpoint(self._id(setting), number)
+
+    def _drop_checkpoint(self, entry: int | None, number: int) -> None:
+        query = "DELETE FROM checkpoints WHERE setting = ? AND replicate = ?"
+        self.db.execute(query, (entry, number))
 
     def present(self, setting: Setting, runs: int, kind: str | None = None) -> NDArray[np.bool_]:
         """For each replicate, whether its record, or else its array of this kind, is stored."""
         table = "replicates WHERE" if kind is None else "arrays WHERE kind = :kind AND"
         found = np.zeros(runs, bool)
-        with self._explaining():
-            cursor = self._db.execute(
+        with self.explaining():
+            cursor = self.db.execute(
                 f"SELECT replicate FROM {table} setting = :id AND replicate BETWEEN 0 AND :last",
                 {"kind": kind, "id": self._id(setting), "last": runs - 1},
             )
@@ -212,23 +231,13 @@ class Store:
 
     def records(self, setting: Setting, runs: int) -> Records:
         """The stored replicates below `runs`, in order."""
-        with self._explaining():
-            cursor = self._db.execute(
-                f"SELECT {', '.join(_FIELDS)}, checksum FROM replicates "
-                "WHERE setting = ? AND replicate < ? ORDER BY replicate",
-                (self._id(setting), runs),
-            )
-            try:
-                rows = np.fromiter(cursor, np.dtype([*RECORD.descr, ("checksum", "i8")]))
-            except (TypeError, ValueError):
-                raise self._damaged("a value is not a number") from None
-        if (entry := self._find(setting)) and (rows["checksum"] != _checksums(entry, rows)).any():
-            raise self._damaged(f"a row of {setting} does not match its checksum")
-        return rows[_FIELDS]
+        with self.explaining():
+            entry = self.find(setting)
+            return read_records(self.db, entry, 0, runs - 1) if entry else np.empty(0, RECORD)
 
     def array(self, setting: Setting, kind: str, replicate: int) -> NDArray[Any] | None:
-        with self._explaining():
-            row = self._db.execute(
+        with self.explaining():
+            row = self.db.execute(
                 "SELECT data FROM arrays WHERE setting = ? AND kind = ? AND replicate = ?",
                 (self._id(setting), kind, replicate),
             ).fetchone()
@@ -239,24 +248,12 @@ class Store:
 
     def exports(self) -> list[tuple[str, str, str]]:
         """The name, digest and state of each file version that the harness may have left."""
-        with self._explaining():
-            return self._db.execute("SELECT name, digest, state FROM exports").fetchall()
+        with self.explaining():
+            return self.db.execute("SELECT name, digest, state FROM exports").fetchall()
 
     def note_exports(
         self, exports: Iterable[tuple[str, str, str]], forget: Iterable[str] = ()
     ) -> None:
         with self.transaction():
-            self._db.executemany("DELETE FROM exports WHERE name = ?", [(name,) for name in forget])
-            self._db.executemany("INSERT OR REPLACE INTO exports VALUES (?, ?, ?)", exports)
-
-
-def _checksums(entry: Entry, records: Records) -> NDArray[np.int64]:
-    """SQLite checks its structure, but would not notice a changed number."""
-    state = np.full(len(records), zlib.crc32(entry.key.encode()), np.uint64)
-    for each in STORED:
-        column = records[each.name]
-        mixed = (state ^ column.view(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
-        mixed ^= mixed >> np.uint64(29)
-        # A row keeps its checksum when a column is added, which it leaves unknown.
-        state = np.where(is_known(column), mixed, state) if each.added else mixed
-    return (state >> np.uint64(33)).astype(np.int64)
+            self.db.executemany("DELETE FROM exports WHERE name = ?", [(name,) for name in forget])
+            self.db.executemany("INSERT OR REPLACE INTO exports VALUES (?, ?, ?)", exports)

@@ -2,8 +2,10 @@
 
 import hashlib
 import json
+import time
 from contextlib import suppress
 from dataclasses import replace
+from statistics import median_low
 
 from harness.base.processes import Crashed, Sidekick
 from harness.user import probes
@@ -33,9 +35,12 @@ class Examiner:
             twin = replace(function, source=source.again()) if source.file else function
             theirs = _values(twin, inputs)
         safe = [probe for probe, x in zip(inputs, theirs, strict=True) if x != CRASHED]
-        with watching_variables():
-            # Backwards, so that noise from a seeded generator shows too.
-            found = _values(function, safe[::-1])
+        found, times = [], []
+        with watching_variables(), running([function]):
+            for probe in safe[::-1]:  # backwards, so that noise from a seeded generator shows too
+                began = time.perf_counter()
+                found.append(probes.value(function.callable, probe))
+                times.append(time.perf_counter() - began)
         ours = [x if x == CRASHED else found.pop() for x in theirs]
         if ours != theirs:
             _refuse_noise(function, safe)
@@ -55,7 +60,12 @@ class Examiner:
             with running([function]):
                 front = Front(function.callable.front, n)  # type: ignore[attr-defined]
         return replace(
-            function, fingerprint=fingerprint, values=tuple(ours), front=front, travels=travels
+            function,
+            fingerprint=fingerprint,
+            values=tuple(ours),
+            front=front,
+            travels=travels,
+            seconds=median_low(times or [0]),
         )
 
     def _in_a_worker(self, function: UserFunction, inputs: list[Probe]) -> list[Value] | None:

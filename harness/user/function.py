@@ -23,6 +23,7 @@ class UserFunction:
     # These are known once it is examined.
     values: tuple[probes.Value, ...] = field(default=(), compare=False)
     front: Front | None = field(default=None, compare=False)
+    seconds: float = field(default=0.0, compare=False)  # of a call
     travels: bool = field(default=True, compare=False)  # whether other processes can run it
 
     def __str__(self) -> str:

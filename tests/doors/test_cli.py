@@ -1,25 +1,29 @@
 """The command's flags, output and exit status."""
 
 import io
+import itertools
 import json
+import os
 import re
 import shutil
 import subprocess
 import sys
 
 import pytest
-from command import ROOT, read_csv, run
+from command import ROOT, python, read_csv, run, start, wait
 from rich.console import Console
 
 import harness
 from harness.analysis.digest import mean_and_deviation
 from harness.analysis.results import Results
 from harness.analysis.summary import summary_table
+from harness.base.native import kernels
+from harness.config.document import bundled_configs
 from harness.config.load import load
 from harness.display.progress import Progress
 from harness.display.tables import show_summary
+from harness.execution.messages import Outcome
 from harness.execution.plan import plan
-from harness.execution.worker import Outcome
 from harness.storage.store import Store
 
 NAMES = ["=1+1", "[/x]", "ea[mu=5]", "../x", "λ", ":smile:"]
@@ -52,6 +56,10 @@ def test_the_files_of_a_run(tmp_path):
         ("n = 8\nk = 9", [], "study.toml: `k`"),
         ("n = 8\nk = 4", ["--jobs", "0"], "jobs must be 1 to"),
         ("n = 8\nk = 4", ["--csv", "tab"], "semicolon"),
+        ("n = 8\nk = 4", ["--shard", "0/4"], "I from 1 to N"),
+        ("n = 8\nk = 4", ["--merge", "nowhere"], "nowhere holds no results.sqlite"),
+        ("n = 8\nk = 4", ["--report-only"], "holds no results"),
+        ("n = 8\nk = 4", ["--report-only", "--fresh"], "do not go together"),
     ],
 )
 def test_a_mistake_is_refused_before_any_work(tmp_path, config, flags, message):
@@ -125,3 +133,73 @@ def test_a_worker_imports_no_heavy_library():
     code = "import sys, harness.execution.worker; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True, cwd=ROOT)
     assert not {"scipy", "matplotlib", "rich", "xlsxwriter"} & set(loaded.split())
+
+
+def test_the_list_and_the_examples(tmp_path):
+    def output(*flags, status=0):
+        return wait(python(tmp_path, "-m", "harness", *flags), status)
+
+    described = dict(re.findall(r"^  (\S+) +(\S.*)$", output("--list"), re.MULTILINE))
+    tables = (kernels.ALGORITHMS, kernels.PROBLEMS, kernels.MUTATIONS, kernels.MEASURES)
+    assert {name for table in (*tables, bundled_configs()) for name in table} <= set(described)
+    (tmp_path / "mine.toml").write_text(output("--example", "quick"), encoding="utf-8")
+    assert load(tmp_path / "mine.toml").replicates == load("quick").replicates
+    assert "knapsack.py" in output("--example", "nothing", status=2)
+
+
+def test_a_run_outlives_the_reader_of_its_output(tmp_path):
+    (tmp_path / "p.py").write_text("def f(x): print(x, flush=True); return x.sum()")
+    process = start(tmp_path, "problem = 'p.py:f'\nn = 8\nmax_iterations = 99", "--no-figures")
+    process.stdout.close()
+    assert (process.stderr.read(), process.wait()) == ("", 0)
+    assert len(read_csv(tmp_path / "out/runs.csv")) == 30
+
+
+CALL = "import harness; rows = harness.run({'name': '<b>', 'n': 8, 'k': 4}, backend='threads')"
+
+
+def test_a_call_is_quiet_in_a_pipe(tmp_path):
+    assert wait(python(tmp_path, "-c", CALL)) == ""
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs a pseudo-terminal")
+def test_a_call_shows_progress_in_a_terminal():
+    screen, terminal = os.openpty()
+    env = os.environ | {"TERM": "xterm"}
+    subprocess.run([sys.executable, "-c", CALL], stdout=terminal, cwd=ROOT, env=env, check=True)
+    assert b"30/30 runs" in os.read(screen, 2**16)
+
+
+def test_a_call_shows_progress_in_a_notebook():
+    jupyter = pytest.importorskip("jupyter_client.manager")
+    manager, client = jupyter.start_new_kernel(cwd=str(ROOT))
+    try:
+        messages = []
+        reply = client.execute_interactive(CALL, output_hook=messages.append, timeout=90)
+    finally:
+        client.stop_channels()
+        manager.shutdown_kernel(now=True)
+    shown = [each["content"]["data"] for each in messages if "data" in each["content"]]
+    assert reply["content"]["status"] == "ok"
+    assert "stream" not in {each["msg_type"] for each in messages}
+    assert (shown[0]["text/plain"][:2], shown[-1]["text/plain"][:4]) == ("0%", "100%")
+    assert "&lt;b&gt;" in shown[-1]["text/html"]
+
+
+def test_progress_moves_during_a_replicate_and_a_slow_function_gets_a_warning(tmp_path):
+    (tmp_path / "p.py").write_text("import time\ndef f(x): time.sleep(0.02); return x.sum()")
+    config = "problem = 'p.py:f'\nn = 8\nmax_iterations = 1e6\nruns = 1"
+    (tmp_path / "study.toml").write_text(config)
+    script = (
+        "from harness.display import progress; progress.LINE_SECONDS = 0.3\n"
+        "from harness.cli import main; main()"
+    )
+    process = python(tmp_path, "-u", "-c", script, "study.toml", "--backend", "threads")
+    try:
+        lines = (line for line in process.stdout if "running" not in line)
+        assert re.match(r"Warning: expect about [\d.]+ h", next(lines))
+        counts = (re.search(r"(\d+) iterations", line)[1] for line in lines)
+        moving = (int(count) for count in itertools.islice(counts, 100) if count != "0")
+        assert next(moving) < max(itertools.islice(moving, 6))
+    finally:
+        process.kill()

@@ -7,8 +7,9 @@ import numpy as np
 from harness.config.load import load
 from harness.execution import worker
 from harness.execution.backlog import Backlog
+from harness.execution.messages import MemoryLine, Outcome, Task
 from harness.execution.plan import plan
-from harness.execution.worker import Outcome, Task, run_task
+from harness.execution.worker import run_task
 from harness.storage.store import Store
 
 
@@ -17,11 +18,14 @@ def works(config):
         return plan(load(config), store)
 
 
-def test_long_work_comes_first_and_tiny_runs_are_chunked():
-    tasks = Backlog(works({"n": [8, 2048], "k": 4, "runs": 100})).next_round(2)
-    assert [(task.settings[0].n, len(task.replicates)) for task in tasks] == [(2048, 1)] * 100 + [
-        (8, 100)
-    ]
+def test_cheap_settings_come_first_and_then_the_longest():
+    backlog, rounds = Backlog(works({"n": [8, 16, 2048, 4096], "k": 4, "runs": 100})), []
+    while tasks := backlog.next_round(2):
+        rounds.append([(task.settings[0].n, len(task.replicates)) for task in tasks])
+        for task in tasks:
+            backlog.settle(Outcome(task.id, len(task.replicates)))
+    assert [list(dict(each)) for each in rounds] == [[8, 16], [4096, 2048]]
+    assert len(rounds[0]) < 20 < len(rounds[1])  # tiny runs are chunked
 
 
 def test_the_papers_second_experiment_reuses_the_first():
@@ -33,7 +37,7 @@ def test_a_task_hands_in_early_and_its_rest_is_run_later(monkeypatch):
     backlog, done = Backlog(works({"n": 8, "k": 4, "runs": 20})), []
     while tasks := backlog.next_round(1):
         for task in tasks:
-            outcome = run_task(task)
+            outcome = run_task(task, MemoryLine())
             assert outcome.done == 1
             backlog.settle(outcome)
             done += outcome.records[0]["replicate"].tolist()
@@ -52,8 +56,9 @@ def test_only_the_replicate_that_crashes_is_given_up():
     assert [failure.split(" of ")[0] for failure in backlog.failures] == ["replicate 17"]
 
 
-def test_a_cancelled_task_returns_nothing():
+def test_a_task_that_is_halted_early_returns_nothing():
     (work,) = works({"n": 64, "k": 64, "stop": "budget", "max_iterations": "2^60"})
-    calls = iter([False, False, True])
-    outcome = run_task(Task(0, work.settings, np.arange(2), frozenset()), lambda: next(calls))
+    line = MemoryLine()
+    line.halted = iter([False, True]).__next__
+    outcome = run_task(Task(0, work.settings, np.arange(2), frozenset()), line)
     assert (outcome.done, outcome.failure, len(outcome.records[0])) == (0, None, 0)

@@ -1,7 +1,9 @@
 """Against a real Dask scheduler and worker processes on 127.0.0.1."""
 
+import asyncio
 import socket
 import sys
+import threading
 
 import psutil
 import pytest
@@ -95,3 +97,37 @@ def test_without_dask_installed(monkeypatch):
     monkeypatch.delitem(sys.modules, "harness.execution.cluster")
     with pytest.raises(harness.HarnessError, match=r"\[cluster\]"):
         harness.run(CONFIG, scheduler="unused")
+
+
+def test_a_result_that_is_slow_to_fetch(monkeypatch, client):
+    honest = Client._gather
+
+    async def slow(*arguments, **options):
+        await asyncio.sleep(1.5)
+        return await honest(*arguments, **options)
+
+    monkeypatch.setattr(Client, "_gather", slow)
+    config = {"n": 8, "k": 4, "runs": 2}
+    rows = harness.run(config, scheduler=client.scheduler.address)
+    assert timeless(rows) == timeless(harness.run(config, backend="threads"))
+
+
+def test_workers_take_on_the_callers_setting_or_refuse(tmp_path, monkeypatch, client):
+    (tmp_path / "cap.txt").write_text("3")
+    (tmp_path / "p.py").write_text(
+        "import multiprocessing, os\n"
+        "CAP = int(open('cap.txt').read()) + int(os.environ['MORE'])\n"
+        "def f(x): return min(x.sum(), CAP), -min(x.sum(), CAP)\n"
+        "def g(x): return x.sum() + multiprocessing.current_process().name.startswith('Dask')"
+    )
+    monkeypatch.chdir(tmp_path)
+    config = {"problem": "p.py:f", "n": 10, "max_iterations": 2000, "runs": 4}
+    for more in (0, 5):
+        monkeypatch.setenv("MORE", str(more))
+        rows = harness.run(config, scheduler=client.scheduler.address)
+        assert {row["population_size"] for row in rows} == {4 + more}
+    with pytest.raises(harness.HarnessError, match="other values here"):
+        harness.run(config | {"problem": "p.py:g"}, scheduler=client.scheduler.address)
+    held = {"problem": lambda x, lock=threading.Lock(): x.sum()}  # noqa: B008
+    with pytest.raises(harness.ConfigError, match="cannot be sent to the cluster"):
+        harness.run(config | held, scheduler=client.scheduler.address)

@@ -156,3 +156,32 @@ def test_an_interrupted_call_leaves_the_same_files_as_the_command(tmp_path):
     assert "KeyboardInterrupt" in process.communicate()[1]
     assert len(read_csv(tmp_path / "out/runs.csv")) == stored(tmp_path)
     assert '"complete": false' in (tmp_path / "out/manifest.json").read_text()
+
+
+def test_a_report_of_a_running_study_does_not_disturb_it(tmp_path, unbroken):
+    process = start(tmp_path, STEADY, "--no-figures", "--jobs", "1")
+    until(lambda: stored(tmp_path))
+    busy = workers(process)
+    for worker in busy:
+        worker.suspend()
+    assert "Partial report" in run(tmp_path, STEADY, "--report-only")
+    assert 0 < len(read_csv(tmp_path / "out/runs.csv")) < 1500
+    assert (tmp_path / "out/tests.csv").exists()
+    for worker in busy:
+        worker.resume()
+    wait(process)
+    assert timeless(read_csv(tmp_path / "out/runs.csv")) == unbroken
+    assert not list((tmp_path / "out").glob("*kept*"))
+
+
+def test_an_interrupt_keeps_the_earlier_documents_and_says_so(tmp_path):
+    small = "[[experiment]]\nname = 'a'\nn = 8\nk = 4\nruns = 3\nstart = 'worst'\n"
+    wait(start(tmp_path, small, "--backend", "threads"))
+    page = (tmp_path / "out/report.html").read_bytes()
+    process = start(tmp_path, f"{small}[[experiment]]\n{ENDLESS}", "--backend", "threads")
+    process.stdout.readline()
+    process.terminate()
+    assert "Kept, but from earlier results: figures, report.html" in wait(process, 143)
+    assert (tmp_path / "out/report.html").read_bytes() == page
+    assert "Removed, as of earlier" in run(tmp_path, small + "seed = 1", "--backend", "threads")
+    assert not list(tmp_path.glob("out/report.*")) + list(tmp_path.glob("out/figures"))

@@ -167,3 +167,16 @@ def test_fresh_gets_past_a_damaged_store(tmp_path):
     (tmp_path / "out/results.sqlite").write_bytes(b"garbage" * 999)
     run(tmp_path, TEXT, "--fresh")
     assert next((tmp_path / "out/backups").iterdir()).read_bytes() == b"garbage" * 999
+
+
+@pytest.mark.skipif(os.name == "nt", reason="flock is of POSIX")
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK])
+def test_a_file_system_without_locks_is_refused(tmp_path, study, monkeypatch, code):
+    def refuse(*_):
+        raise OSError(code, os.strerror(code))
+
+    with monkeypatch.context() as patch:
+        patch.setattr("fcntl.flock", refuse)
+        with pytest.raises(harness.HarnessError, match="has no locks"):
+            study()
+    assert len(study()) == 6

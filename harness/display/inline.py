@@ -1,0 +1,57 @@
+"""What `harness.run` shows: progress in a notebook or a terminal, and elsewhere only warnings."""
+
+import html
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from harness.display.console import make_console
+from harness.display.progress import Progress
+from harness.display.tally import Tally, percent
+from harness.execution.compute import Result
+from harness.execution.plan import Work
+from harness.model.study import Study
+from harness.pipeline import Advance
+
+
+class Inline:
+    def warn(self, message: str) -> None:
+        warnings.warn(message, stacklevel=2)
+
+    @contextmanager
+    def computing(self, study: Study, works: list[Work], *_: object) -> Iterator[Advance]:
+        ipython: Any = sys.modules.get("IPython")
+        if works and ipython and hasattr(ipython.get_ipython(), "kernel"):
+            yield _in_a_notebook(Tally(study, works), sys.modules["IPython.display"])
+        elif works and sys.stdout and sys.stdout.isatty() and make_console().is_interactive:
+            with Progress(make_console(), study, works, transient=True) as progress:
+                yield progress.advance
+        else:
+            yield lambda _: None
+
+    def tell(self, *_: object) -> None:
+        """The caller has the rows, and needs no account of them."""
+
+    analysed = written = tell
+
+
+def _in_a_notebook(tally: Tally, display: Any) -> Advance:
+    """Plain HTML, since rich's live display would need widgets."""
+
+    def frame() -> dict[str, str]:
+        rows = "".join(
+            f"<tr><th>{html.escape(name)}<td><progress value='{share:.4f}'></progress>"
+            f"<td>{percent(share)}<td>{runs}"
+            for name, share, runs in tally.bars()
+        )
+        return {"text/plain": tally.status(), "text/html": f"<table>{rows}</table>{tally.status()}"}
+
+    handle = display.display(frame(), raw=True, display_id=True)
+
+    def advance(results: list[Result]) -> None:
+        tally.advance(results)
+        handle.update(frame(), raw=True)
+
+    return advance

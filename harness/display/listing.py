@@ -1,0 +1,31 @@
+"""--list and --example: what there is to choose from."""
+
+from harness.base.errors import ConfigError
+from harness.config.document import BUNDLED, bundled_configs
+from harness.model.keys import GRID_KEYS, Word
+
+
+def listing() -> str:
+    lines = []
+    for name in ("algorithm", "problem", "mutation", "measure"):
+        key = GRID_KEYS[name]
+        assert isinstance(key.type, Word)
+        values = {value: key.meanings.get(value, "") for value in key.type.options}
+        lines += _section(
+            f"{name}s", values | {"file.py:name": "your own"} if key.type.code else values
+        )
+    # Each bundled config begins with a line that says what it is.
+    configs = {name: example(name).partition("\n")[0].lstrip("# ") for name in bundled_configs()}
+    return "\n".join([*lines, *_section("bundled configs", configs)])
+
+
+def _section(title: str, values: dict[str, str]) -> list[str]:
+    return [f"{title}:", *(f"  {name:<14}{text}".rstrip() for name, text in values.items()), ""]
+
+
+def example(name: str) -> str:
+    """A bundled config, or a Python file that one names."""
+    files = bundled_configs() | {path.name: path for path in sorted(BUNDLED.glob("[!_]*.py"))}
+    if (path := files.get(name.strip().lower().removesuffix(".toml"))) is None:
+        raise ConfigError(f"there is no example {name}. The examples are: {', '.join(files)}.")
+    return path.read_text(encoding="utf-8")

@@ -1,0 +1,75 @@
+"""How far a run has come. Shares count expected cost, as replicates differ by powers of ten."""
+
+import time
+from collections import Counter
+
+from harness.display.console import amount, duration
+from harness.execution.compute import Result
+from harness.execution.plan import Work
+from harness.model.study import Study
+
+_NEARLY = 0.97  # a replicate that outlasts its forecast waits at this share
+
+
+class Tally:
+    def __init__(self, study: Study, works: list[Work]) -> None:
+        self._study, self._works, self._began = study, works, time.monotonic()
+        self._done = Counter[Work]()
+        # The iterations of the replicates that are under way.
+        self._partial = {work: dict(work.head_starts) for work in works}
+        self._finished_iterations = -self._partial_iterations()
+        self._head_start = self._share(works)
+
+    def advance(self, results: list[Result]) -> None:
+        for work, outcome in results:
+            if outcome.done:
+                self._done[work] += outcome.done
+                self._partial[work].pop(outcome.replicate, None)
+                records = outcome.records[work.settings.index(work.last) :][:1]
+                self._finished_iterations += sum(x["iterations"].sum(dtype=float) for x in records)
+            elif outcome.iterations:
+                self._partial[work][outcome.replicate] = outcome.iterations
+
+    def _partial_iterations(self) -> float:
+        return sum(sum(each.values()) for each in self._partial.values())
+
+    def _share(self, works: list[Work]) -> float:
+        total = done = 0.0
+        for work in works:
+            parts = (x / max(work.cost.iterations, 1) for x in self._partial[work].values())
+            total += work.cost.seconds * len(work.replicates)
+            done += work.cost.seconds * (self._done[work] + sum(min(x, _NEARLY) for x in parts))
+        return done / total if total else 1.0
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
+    def seconds_left(self) -> float | None:
+        share = self._share(self._works)
+        if not self._head_start < share < 1 - 1e-9:
+            return None
+        return self.elapsed * (1 - share) / (share - self._head_start)
+
+    def status(self) -> str:
+        elapsed, iterations = self.elapsed, self._finished_iterations + self._partial_iterations()
+        parts = [f"{percent(self._share(self._works))} in {duration(elapsed)}"]
+        if left := self.seconds_left:
+            parts.append(f"about {duration(left)} left")
+        parts.append(f"{amount(max(iterations, 0))} iterations")
+        return ", ".join([*parts, f"{amount(max(iterations, 0) / max(elapsed, 1e-3))} per second"])
+
+    def bars(self) -> list[tuple[str, float, str]]:
+        """For each experiment its name, its share that is done, and a count of its runs."""
+        bars = []
+        for experiment in self._study.experiments:
+            works = [work for work in self._works if experiment in work.shares]
+            total = sum(point.runs for point in experiment.distinct)
+            left = sum(w.shares[experiment] * (len(w.replicates) - self._done[w]) for w in works)
+            bars.append((experiment.name, self._share(works), f"{total - left:,}/{total:,} runs"))
+        return bars
+
+
+def percent(share: float) -> str:
+    return f"{int(share * 100 + 1e-9)}%"

@@ -1,0 +1,105 @@
+"""What passes between the coordinator and a worker, also while a task is running."""
+
+import math
+import os
+import pickle
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harness.model.recorded import Records
+from harness.model.setting import Inputs, Setting
+
+
+@dataclass(frozen=True)
+class Task:
+    id: int
+    settings: tuple[Setting, ...]  # they differ only in `stop`
+    replicates: NDArray[np.int64]
+    kinds: frozenset[str]  # of arrays to keep: "trace", "population", "objectives"
+    checkpoint: bytes | None = None  # of its first replicate
+    checkpoint_seconds: float = math.inf  # between two new ones
+
+
+@dataclass
+class Outcome:
+    id: int
+    done: int = 0  # so many of the task's replicates, from its first
+    seconds: float = 0.0
+    # These have an entry for each setting. The replicate under way may have passed some stops.
+    records: list[Records] = field(default_factory=list)
+    arrays: list[list[tuple[str, int, bytes]]] = field(default_factory=list)
+    inputs: Inputs = field(default_factory=dict)
+    failure: str | None = None  # of the replicate after those that are done
+    crashed: bool = False  # a worker died, perhaps over this task
+    notice: str | None = None
+    # About the task's first replicate, which is the only one that may run for long.
+    replicate: int = -1
+    iterations: int = 0
+    checkpoint: bytes | None = None
+    saving: bool = False  # a last checkpoint is on its way
+
+
+class Line(Protocol):
+    """A worker's side. Of a task's news, only the latest of each kind need arrive."""
+
+    def halted(self) -> bool: ...
+
+    def post(self, news: Outcome) -> None: ...
+
+
+class MemoryLine:
+    def __init__(self) -> None:
+        self._halted = threading.Event()
+        self._news: dict[tuple[int, bool], Outcome] = {}
+
+    def halt(self) -> None:
+        self._halted.set()
+
+    def halted(self) -> bool:
+        return self._halted.is_set()
+
+    def post(self, news: Outcome) -> None:
+        self._news[news.id, news.checkpoint is None] = news
+
+    def collect(self) -> list[Outcome]:
+        return [self._news.pop(place) for place in list(self._news)]
+
+
+class FolderLine:
+    """For processes on one machine. Unlike a pipe, it is unharmed if a worker dies mid-message."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._next_look = folder, 0.0
+
+    def halt(self) -> None:
+        with suppress(OSError):
+            (self._folder / "halt").touch()
+
+    def halted(self) -> bool:
+        if time.monotonic() < self._next_look:
+            return False
+        if (self._folder / "halt").exists():
+            return True
+        self._next_look = time.monotonic() + 0.02
+        return False
+
+    def post(self, news: Outcome) -> None:
+        draft = self._folder / f"{os.getpid()}.draft"
+        with suppress(OSError):  # a full disk costs the news, but not the replicate
+            draft.write_bytes(pickle.dumps(news))
+            draft.replace(self._folder / f"{news.id}-{news.checkpoint is None}.news")
+
+    def collect(self) -> list[Outcome]:
+        news = []
+        for path in self._folder.glob("*.news"):
+            with suppress(OSError):
+                taken = path.replace(self._folder / "taken")
+                news.append(pickle.loads(taken.read_bytes()))
+        return news

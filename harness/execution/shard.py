@@ -1,0 +1,45 @@
+"""Splits a study into parts of about equal cost, in the same way on every machine."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harness.model.study import Study
+from harness.simulation.cost import cost
+
+Runs = tuple[tuple[str, ...], int]  # a lineage and a budget: replicates that are run together
+
+
+@dataclass(frozen=True)
+class Shard:
+    number: int  # from 1
+    count: int
+
+    def __str__(self) -> str:
+        return f"{self.number}/{self.count}"
+
+    def replicates(self, study: Study) -> dict[Runs, NDArray[np.bool_]]:
+        """Which replicates are this shard's. What is stored already has no bearing on it.
+
+        Each shard gets an equal share of every setting, so a wrong forecast hurts little. What
+        is left over goes, dearest first, to the shards that have the least.
+        """
+        runs: dict[Runs, int] = {}
+        order: dict[Runs, tuple[float, str, int]] = {}
+        for point in (point for each in study.experiments for point in each.distinct):
+            setting, key = point.setting, (point.setting.lineage, point.setting.limit)
+            # Three digits, since the last ones may differ between machines.
+            rank = (-float(f"{cost(setting).seconds:.3g}"), f"{setting.stream} {setting}", key[1])
+            runs[key], order[key] = (
+                max(runs.get(key, 0), point.runs),
+                min(order.get(key, rank), rank),
+            )
+        loads, mine = np.zeros(self.count), {}
+        for key in sorted(runs, key=order.__getitem__):
+            owners = np.arange(runs[key]) % self.count
+            if rest := runs[key] % self.count:
+                owners[-rest:] = np.argsort(loads, kind="stable")[:rest]
+                loads[owners[-rest:]] -= order[key][0]
+            mine[key] = owners == self.number - 1
+        return mine

@@ -1,0 +1,42 @@
+"""A replicate in mid-run, as bytes. They hold only numbers and text, so reading runs no code."""
+
+import hashlib
+import json
+import zlib
+from dataclasses import dataclass
+
+from harness.base.native import kernels
+
+LARGEST = 900 * 2**20  # SQLite holds no value of a gigabyte
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    process: str
+    replicate: int
+    stops: list[str]  # those that are still ahead
+    iterations: int
+    seconds: float
+    mark: int  # how many of the trace's times are behind
+    points: list[list[int]] | None  # of the trace so far
+    state: bytes  # of the kernels
+
+    def pack(self) -> bytes:
+        header = vars(self) | {"state": kernels.SOURCE_HASH}
+        body = zlib.compress(json.dumps(header).encode() + b"\n" + self.state, 1)
+        return hashlib.sha256(body).digest() + body
+
+    @staticmethod
+    def unpack(data: bytes) -> "Checkpoint":
+        """Raises ValueError, with the reason as the end of a sentence."""
+        try:
+            if hashlib.sha256(data[32:]).digest() != data[:32]:
+                raise ValueError
+            text, _, state = zlib.decompress(data[32:]).partition(b"\n")
+            header = json.loads(text)
+            build, checkpoint = header["state"], Checkpoint(**header | {"state": state})
+        except (ValueError, TypeError, KeyError, zlib.error):
+            raise ValueError("is damaged") from None
+        if build != kernels.SOURCE_HASH:
+            raise ValueError("comes from another version of the harness")
+        return checkpoint

@@ -1,0 +1,163 @@
+"""Takes the rows of other report folders into a store, and leaves those folders as they are."""
+
+import shutil
+import sqlite3
+import tempfile
+import uuid
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+
+from harness.base.errors import ConfigError, HarnessError, describe_os_error
+from harness.model.recorded import STORED, Records, is_known
+from harness.model.setting import Setting
+from harness.storage.folder import STORE
+from harness.storage.rows import DamagedRow, Entry, read_records, write_records
+from harness.storage.store import BUSY_SECONDS, Store, UnreadableStore
+
+_BLOCK = 2**15
+
+
+def check_sources(folders: Sequence[Path]) -> None:
+    for folder in folders:
+        if not (folder / STORE).is_file():
+            raise ConfigError(
+                f"--merge: {folder} holds no {STORE}. Give report folders, after the config."
+            )
+
+
+def merge(target: Store, folder: Path, settings: Sequence[Setting]) -> int:
+    """Takes in all of a folder's rows or none. Returns how many were new."""
+    assert target.path
+    if (folder / STORE).samefile(target.path):
+        return 0
+    with _copy(folder / STORE, target.path.parent) as source:
+        for store in (source, target):
+            with store.explaining():
+                for setting in settings:  # this ties rows of format 1 to the functions as they are
+                    store.find(setting)
+        added = 0
+        try:
+            with target.transaction():
+                query = "SELECT id, key, description, identity FROM settings"
+                for number, key, description, identity in source.db.execute(query).fetchall():
+                    theirs = Entry(number, key)
+                    ours = _counterpart(target, source, theirs, description, identity)
+                    added += _take_rows(target, ours, source, theirs, f"{description} in {folder}")
+                    _take_arrays(target, ours, source, theirs)
+        finally:
+            target.forget()
+    return added
+
+
+@contextmanager
+def _copy(path: Path, beside: Path) -> Iterator[Store]:
+    """Opening the source itself would migrate it, or finish off a write that a kill cut short."""
+    try:
+        with tempfile.TemporaryDirectory(prefix=".harness-merging-", dir=beside) as folder:
+            copy, uri = Path(folder, STORE), f"{path.absolute().as_uri()}?mode=ro"
+            try:
+                with (
+                    closing(sqlite3.connect(uri, uri=True, timeout=BUSY_SECONDS)) as original,
+                    closing(sqlite3.connect(copy)) as db,
+                ):
+                    original.execute("BEGIN").execute("SELECT count(*) FROM sqlite_master")
+                    original.backup(db)  # whole, even while a run is writing it
+            except sqlite3.Error:
+                shutil.copyfile(path, copy)
+                with suppress(FileNotFoundError):
+                    shutil.copyfile(f"{path}-journal", f"{copy}-journal")
+            try:
+                with closing(Store(copy)) as store:
+                    yield store
+            except UnreadableStore as error:
+                if str(copy) not in str(error):
+                    raise
+                reason = str(error).replace(str(copy), str(path)).partition(". ")[0]
+                raise HarnessError(f"cannot merge: {reason}. Leave that folder out.") from None
+    except OSError as error:
+        raise HarnessError(describe_os_error(f"a copy of {path}", error)) from None
+
+
+def _counterpart(
+    target: Store, source: Store, theirs: Entry, description: str, identity: str | None
+) -> Entry:
+    """The entry of the same runs. For the user's functions, the files read must agree too."""
+    inputs, db = source.entry_inputs(theirs.id), target.db
+    candidates = db.execute(
+        "SELECT id, key FROM settings WHERE identity = :identity "
+        "OR key = :key AND (identity IS NULL OR :identity IS NULL) ORDER BY id DESC",
+        {"identity": identity, "key": theirs.key},
+    )
+    fitting = [
+        (number, key)
+        for number, key in candidates.fetchall()
+        if all(inputs.get(name, x) == x for name, x in target.entry_inputs(number).items())
+    ]
+    if fitting:
+        number, key = fitting[0]
+    else:
+        key = f"{identity} {uuid.uuid4().hex}" if identity else theirs.key
+        insert = "INSERT INTO settings (key, description) VALUES (?, ?)"
+        number = db.execute(insert, (key, description)).lastrowid
+    if identity:
+        db.execute("UPDATE settings SET identity = ? WHERE id = ?", (identity, number))
+    rows = [(number, *name, digest) for name, digest in inputs.items()]
+    db.executemany("INSERT OR IGNORE INTO inputs VALUES (?, ?, ?, ?)", rows)
+    return Entry(number, key)
+
+
+def _take_rows(target: Store, ours: Entry, source: Store, theirs: Entry, what: str) -> int:
+    query = "SELECT min(replicate) FROM replicates WHERE setting = ? AND replicate >= ?"
+    added = first = 0
+    while (first := source.db.execute(query, (theirs.id, first)).fetchone()[0]) is not None:
+        with source.explaining():
+            new = read_records(source.db, theirs, first, first + _BLOCK - 1)
+        old = read_records(target.db, ours, first, first + _BLOCK - 1)
+        both = np.isin(new["replicate"], old["replicate"])
+        write_records(target.db, ours, new[~both])
+        old = old[np.isin(old["replicate"], new["replicate"])]
+        write_records(target.db, ours, _completed(old, new[both], what), replace=True)
+        added, first = added + int((~both).sum()), first + _BLOCK
+    return added
+
+
+def _completed(old: Records, new: Records, what: str) -> Records:
+    """Those of the old rows that lack a value which the new ones have, with that value."""
+    changed = np.zeros(len(old), bool)
+    for each in (each for each in STORED if each.name != "microseconds"):
+        a, b = old[each.name], new[each.name]
+        comparable = is_known(a) & is_known(b) if each.added else True
+        for place in np.flatnonzero(comparable & (a != b))[:1]:
+            raise HarnessError(
+                f"replicate {old['replicate'][place]} of {what} has {each.name} = {b[place]}, but "
+                f"{a[place]} is stored here. Nothing was taken from that folder. One of the two "
+                "runs is wrong: compute that setting again, and leave out the folder that differs."
+            )
+        lacking = is_known(b) & ~is_known(a)
+        a[lacking] = b[lacking]
+        changed |= lacking
+    return old[changed]
+
+
+def _take_arrays(target: Store, ours: Entry, source: Store, theirs: Entry) -> None:
+    arrays = "SELECT kind, replicate, data FROM arrays WHERE setting = ?"
+    for kind, number, data in source.db.execute(arrays, (theirs.id,)):
+        with source.explaining():
+            try:
+                zlib.decompress(data)
+            except (zlib.error, TypeError) as error:
+                raise DamagedRow(error) from None
+        row = (ours.id, kind, number, data)
+        target.db.execute("INSERT OR IGNORE INTO arrays VALUES (?, ?, ?, ?)", row)
+    checkpoints = f"SELECT {ours.id}, replicate, data FROM checkpoints WHERE setting = ?"
+    for row in source.db.execute(checkpoints, (theirs.id,)):
+        target.db.execute("INSERT OR IGNORE INTO checkpoints VALUES (?, ?, ?)", row)
+    target.db.execute(
+        "DELETE FROM checkpoints WHERE setting = :id AND EXISTS (SELECT 1 FROM replicates "
+        "WHERE setting = :id AND replicate = checkpoints.replicate)",
+        {"id": ours.id},
+    )
