@@ -1,4 +1,4 @@
-"""A bi-objective knapsack: as much profit as possible, for as little weight.
+"""A knapsack: as much profit as possible for as little weight, within a capacity.
 
 Several selections often have the same profit and weight, so the Pareto set can be more or less
 diverse.
@@ -9,10 +9,23 @@ from numpy.typing import NDArray
 
 PROFITS = np.array([2, 3, 5, 2, 3, 5, 4, 4, 7, 1, 1, 6])
 WEIGHTS = np.array([1, 2, 3, 1, 2, 3, 3, 3, 5, 1, 1, 4])
+CAPACITY = 20
+
+
+def profit_and_weight(x: NDArray[np.int64]) -> tuple[int, int]:
+    """`x` has a 0 or a 1 for each item. It holds integers, so WEIGHTS[x] would not be a mask."""
+    return PROFITS @ x, WEIGHTS @ x
+
+
+def overweight(x: NDArray[np.int64]) -> int:
+    return int(WEIGHTS @ x) - CAPACITY
+
+
+# The rest shows a declared front, with which a run can stop at the cover. This version of the
+# problem needs neither `minimize` nor `constraint`.
 
 
 def objectives(x: NDArray[np.int64]) -> tuple[int, int]:
-    """`x` has a 0 or a 1 for each item. Every objective is maximised, so the weight is negated."""
     return PROFITS @ x, -(WEIGHTS @ x)
 
 
@@ -31,5 +44,4 @@ def front(n: int) -> list[tuple[int, int]]:
     ]
 
 
-# Optional. With it, a run can stop at the cover and report when that was.
 objectives.front = front  # type: ignore[attr-defined]

@@ -1,6 +1,7 @@
 """The functions that `harness` exports."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -106,7 +107,14 @@ def run(
     folder = None if out is None else Path(out)
     options = Options(folder, check_jobs(jobs), kind, scheduler, figures=figures)
     with deferred() as interrupts:
-        results = run_study(load_study(config, options, interrupts), options, Inline(), interrupts)
+        study = load_study(config, options, interrupts)
+        if out is None and any(each.trace or each.save_population for each in study.experiments):
+            warnings.warn(
+                "`trace` and `save_population` have no effect without `out`. Give a folder to "
+                "put them in, or use harness.simulate, which returns them.",
+                stacklevel=2,
+            )
+        results = run_study(study, options, Inline(), interrupts)
     return list(run_rows(results))
 
 
@@ -122,7 +130,7 @@ def simulate(*, replicate: int = 0, **keys: Any) -> Result:
         results = set(COLUMNS) - set(GRID_KEYS)
         keys["name"] = str(keys.get("experiment", "experiment"))
         keys = {key: v for key, v in keys.items() if key not in results and not _empty(v)}
-    experiment = _single({key: value for key, value in keys.items() if value is not None})
+    experiment = _single(keys)
     with Simulation([experiment.points[0].setting], experiment.trace) as simulation:
         ((setting, record),) = simulation.replicate(int(number))
     row: dict[str, Any] = next(sample_rows(experiment.name, Sample(setting, to_records([record]))))
@@ -134,18 +142,18 @@ def simulate(*, replicate: int = 0, **keys: Any) -> Result:
     )
 
 
-def front_size(n: int, k: int | str | None = None, problem: str = "lotz_k") -> int:
+def front_size(n: int, k: int | str | None = None, problem: str = "lotz_k", blocks: int | None = None) -> int:
     """The number of Pareto optimal fitness vectors: Lemma 1, for LOTZ_k."""
-    if (size := _problem(n, k, problem).front_size) < 0:
+    if (size := _problem(n=n, k=k, problem=problem, blocks=blocks).front_size) < 0:
         raise ConfigError(f"{problem} declares no `front`, so its size is unknown.")
     return size
 
 
 def optimal_imbalances(
-    n: int, k: int | str | None = None, problem: str = "lotz_k"
+    n: int, k: int | str | None = None, problem: str = "lotz_k", blocks: int | None = None
 ) -> NDArray[np.int64]:
     """The least imbalance of each position in a cover of the front: Lemma 2, for LOTZ_k."""
-    if (imbalances := _problem(n, k, problem).optimal_imbalances()) is None:
+    if (imbalances := _problem(n=n, k=k, problem=problem, blocks=blocks).optimal_imbalances()) is None:
         raise ConfigError(f"the optimal diversity of {problem} is unknown.")
     return imbalances
 
@@ -171,12 +179,12 @@ def _empty(value: object) -> bool:
 
 
 def _single(keys: Mapping[str, Any], local: bool = True) -> Experiment:
-    experiments = load(keys, local).experiments
+    experiments = load({key: x for key, x in keys.items() if x is not None}, local).experiments
     if len(experiments) > 1 or len(experiments[0].distinct) > 1:
         raise ConfigError("give one value for each key. To span a grid, use harness.run.")
     return experiments[0]
 
 
-def _problem(n: int, k: int | str | None, problem: str) -> kernels.Problem:
-    keys = {"problem": problem, "n": n, "stop": "budget", "max_iterations": 0}
-    return _single(keys if k is None else keys | {"k": k}, False).points[0].setting.make_problem()
+def _problem(**keys: Any) -> kernels.Problem:
+    experiment = _single(keys | {"stop": "budget", "max_iterations": 0}, False)
+    return experiment.points[0].setting.make_problem()

@@ -18,7 +18,7 @@ def test_the_public_names():
     assert fields == {*COLUMNS, "population", "trace", "objectives"}
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/problems.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/own-code.md"])
 def test_the_examples_in_the_docs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = (ROOT / page).read_text(encoding="utf-8").replace("```", "")
@@ -103,3 +103,9 @@ def test_a_population_starts_a_run_as_its_file_would(tmp_path):
         assert (harness.simulate(n=12, k=3, start=start).population == expected.population).all()
     with pytest.raises(harness.ConfigError, match="12 bits, but n = 13"):
         harness.simulate(n=13, k=3, start=members)
+
+
+@pytest.mark.parametrize("key", ["trace", "save_population"])
+def test_what_has_nowhere_to_go_gets_a_warning(key):
+    with pytest.warns(UserWarning, match="no effect without `out`"):
+        harness.run({"n": 8, "k": 2, "runs": 1, key: True}, backend="threads")
