@@ -142,7 +142,9 @@ def simulate(*, replicate: int = 0, **keys: Any) -> Result:
     )
 
 
-def front_size(n: int, k: int | str | None = None, problem: str = "lotz_k", blocks: int | None = None) -> int:
+def front_size(
+    n: int, k: int | str | None = None, problem: str = "lotz_k", blocks: int | None = None
+) -> int:
     """The number of Pareto optimal fitness vectors: Lemma 1, for LOTZ_k."""
     if (size := _problem(n=n, k=k, problem=problem, blocks=blocks).front_size) < 0:
         raise ConfigError(f"{problem} declares no `front`, so its size is unknown.")
@@ -153,7 +155,9 @@ def optimal_imbalances(
     n: int, k: int | str | None = None, problem: str = "lotz_k", blocks: int | None = None
 ) -> NDArray[np.int64]:
     """The least imbalance of each position in a cover of the front: Lemma 2, for LOTZ_k."""
-    if (imbalances := _problem(n=n, k=k, problem=problem, blocks=blocks).optimal_imbalances()) is None:
+    if (
+        imbalances := _problem(n=n, k=k, problem=problem, blocks=blocks).optimal_imbalances()
+    ) is None:
         raise ConfigError(f"the optimal diversity of {problem} is unknown.")
     return imbalances
 

@@ -211,7 +211,7 @@ def make_problem(values: Mapping[str, Any]) -> kernels.Problem:
             n,
             problem.callable,
             -1 if front is None else len(front.vectors),
-            None if front is None else front.holds,
+            None if front is None else front.test(values.get("minimize")),
             minimize=values.get("minimize"),
             constraint=constraint.callable if isinstance(constraint, UserFunction) else None,
             quality=values.get("quality"),

@@ -1,8 +1,13 @@
-"""The Pareto front that a user declares for a problem."""
+"""The Pareto front that a user declares for a problem, in the user's own signs."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
+
+Fitness = tuple[float, ...]
 
 
 class Front:
@@ -14,21 +19,32 @@ class Front:
             raise ValueError(f"its `front` gives no list of objective vectors: {error!r}") from None
         if self.vectors.ndim != 2 or not self.vectors.size or np.isnan(self.vectors).any():
             raise ValueError("its `front` must list at least one vector of numbers, without NaN")
-        for vector in self.vectors:
-            if (self.vectors >= vector).all(axis=1).sum() > 1:
-                raise ValueError(f"its `front` holds the dominated vector {tuple(vector.tolist())}")
+        self._tests: dict[object, Callable[[Fitness], bool]] = {}
 
-    def holds(self, fitness: tuple[float, ...]) -> bool:
-        """Raises where a wrong front would give a wrong cover time, or none at all."""
-        if len(fitness) != self.vectors.shape[1]:
-            raise ValueError(
-                f"returned {fitness}, but its `front` has another number of objectives"
-            )
-        above = self.vectors[(self.vectors >= fitness).all(axis=1)]
-        if not len(above):
-            raise ValueError(f"returned {fitness}, which its `front` neither holds nor dominates")
-        if (above[0] == fitness).all():
-            return True
-        if np.isclose(above, fitness, rtol=1e-13, atol=0).all(axis=1).any():
-            raise ValueError(f"returned {fitness}, which its `front` holds only up to rounding")
-        return False
+    def test(self, minimize: tuple[bool, ...] | None) -> Callable[[Fitness], bool]:
+        """A function that says whether a fitness is on the front."""
+        if minimize not in self._tests:
+            if minimize and len(minimize) != self.vectors.shape[1]:
+                raise ValueError("its `front` has another number of objectives")
+            signs = np.where(minimize or False, -1.0, 1.0)
+            maximised = self.vectors * signs
+            for vector, given in zip(maximised, self.vectors.tolist(), strict=True):
+                if (maximised >= vector).all(axis=1).sum() > 1:
+                    raise ValueError(f"its `front` holds the dominated vector {tuple(given)}")
+            self._tests[minimize] = partial(_holds, maximised, signs)
+        return self._tests[minimize]
+
+
+def _holds(front: NDArray[np.float64], signs: NDArray[np.float64], fitness: Fitness) -> bool:
+    """Raises where a wrong front would give a wrong cover time, or none at all."""
+    if len(fitness) != front.shape[1]:
+        raise ValueError(f"returned {fitness}, but its `front` has another number of objectives")
+    maximised = signs * fitness
+    above = front[(front >= maximised).all(axis=1)]
+    if not len(above):
+        raise ValueError(f"returned {fitness}, which its `front` neither holds nor dominates")
+    if (above[0] == maximised).all():
+        return True
+    if np.isclose(above, maximised, rtol=1e-13, atol=0).all(axis=1).any():
+        raise ValueError(f"returned {fitness}, which its `front` holds only up to rounding")
+    return False

@@ -1,9 +1,11 @@
+import contextlib
 import runpy
 
 import ioh
 import numpy as np
 import pytest
 import reference
+import tomli
 from command import ROOT, read_csv, run
 from rig import all_strings
 
@@ -13,19 +15,46 @@ BUDGET = {"n": 6, "max_iterations": 300, "runs": 2}
 
 
 def test_the_knapsack_example_against_enumeration():
-    objectives = runpy.run_path(ROOT / "configs" / "knapsack.py")["objectives"]
-    vectors = {objectives(np.array(x)) for x in all_strings(12)}
+    code = runpy.run_path(ROOT / "configs" / "knapsack.py")
+    vectors = {code["objectives"](np.array(x)) for x in all_strings(12)}
     front = {f for f in vectors if not any(reference.dominates(g, f) for g in vectors)}
-    assert set(objectives.front(12)) == front
-    keys = {"problem": objectives, "n": 12, "stop": "budget", "max_iterations": 50_000}
-    plain, diverse = (harness.simulate(**keys, measure=measure) for measure in ("none", "hamming"))
-    for result in (plain, diverse):
-        assert sorted(map(objectives, result.population)) == sorted(front)
-    assert (
-        harness.diversity(diverse.population).hamming > harness.diversity(plain.population).hamming
+    assert set(code["front"](12)) == front
+    feasible = sorted((profit, -minus) for profit, minus in front if -minus <= code["CAPACITY"])
+    # Each unit of weight up to the reference adds the best profit that fits in it.
+    volume = sum(max(p for p, w in feasible if w <= load) for load in range(21))
+    keys = tomli.loads((ROOT / "configs" / "knapsack.toml").read_text())
+    keys |= {"max_iterations": 60_000, "trace": False}
+    distances = {}
+    with contextlib.chdir(ROOT / "configs"):
+        for measure in ("none", "entropy.py:entropy"):
+            result = harness.simulate(**keys | {"measure": measure})
+            assert result.objectives.tolist() == [
+                list(code["profit_and_weight"](x)) for x in result.population
+            ]
+            assert sorted(map(tuple, result.objectives.tolist())) == feasible
+            assert result.hypervolume == volume
+            distances[measure] = result.mean_distance
+    assert distances["entropy.py:entropy"] > distances["none"]
+
+
+def test_minimising_is_maximising_the_negated_problem_and_can_be_replayed(tmp_path):
+    (tmp_path / "p.py").write_text(
+        "def f(x): return x[:4].sum(), x.sum()\n"
+        "def g(x): return x[:4].sum(), -x.sum()\n"
+        "f.front, g.front = ([(i, sign * i) for i in range(5)] for sign in (1, -1))\n"
+        "g.__name__ = 'f'\n"
     )
-    covered = harness.simulate(problem=objectives, n=12, measure="hamming")
-    assert (covered.stop, covered.iterations) == ("cover", diverse.t_cover)
+    config = {"problem": f"{tmp_path}/p.py:f", "n": 8, "minimize": [False, True], "runs": 3}
+    harness.run(config, out=tmp_path, backend="threads", figures=False)
+    negated = runpy.run_path(tmp_path / "p.py")["g"]
+    for row in read_csv(tmp_path / "runs.csv"):
+        result = harness.simulate(**row)
+        twin = harness.simulate(problem=negated, n=8, replicate=result.replicate)
+        assert int(row["t_cover"]) == result.t_cover == twin.t_cover
+        assert (result.objectives * [1, -1] == twin.objectives).all()
+    for wrong, message in [(False, "dominated vector"), ([True], "has 2 objectives")]:
+        with pytest.raises(harness.ConfigError, match=message):
+            harness.simulate(**config | {"minimize": wrong})
 
 
 def test_a_problem_from_ioh():
