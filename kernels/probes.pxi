@@ -79,16 +79,16 @@ def sample_step(Step run, i64 count):
     return events[:count]
 
 
-def event_rate(Skip run):
+def event_rate(LotzSkip run):
     return run.schedule.rate
 
 
-def window(Skip run, i64 parent):
+def window(LotzSkip run, i64 parent):
     read_flips(run, parent, ())
     return range(run.starts[parent], run.starts[parent] + run.width(parent))
 
 
-def feed_skip(Skip run, i64 parent, flips, bint inside, bint coin=False):
+def feed_skip(LotzSkip run, i64 parent, flips, bint inside, bint coin=False):
     """Play an event as if it had been drawn. The caller says if it lies inside the window."""
     cdef Mutation m = run.mutation(parent, read_flips(run, parent, flips), 0)
     cdef i64 kind, start = run.starts[parent], width = run.width(parent), i = POOL - 1
@@ -113,7 +113,7 @@ def feed_skip(Skip run, i64 parent, flips, bint inside, bint coin=False):
     run.play(run.iterations + 1)
 
 
-def sample_skip(Skip run, i64 count):
+def sample_skip(LotzSkip run, i64 count):
     """The parents and masks of about `count` events, without playing them."""
     cdef Mutation m
     cdef i64 i, j
@@ -133,3 +133,16 @@ def sample_skip(Skip run, i64 count):
                 mask = sum([1 << <object>run.archive.flips[j] for j in range(m.count)])
             events.append((m.parent, mask))
     return events
+
+
+def sample_entries(OnesSkip run, i64 count):
+    """The event rate, and the parents and offspring that enter in `count` events, none played."""
+    cdef i64 parent
+    run.require_start()
+    entries = []
+    for _ in range(count):
+        parent = run.boxes.weights.pick(run.random.next())
+        if run.propose(parent):
+            child = (<char*>run.archive.child)[:8 * run.archive.words]
+            entries.append((parent, int.from_bytes(child, "little")))
+    return run.schedule.rate, entries

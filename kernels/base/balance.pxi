@@ -45,6 +45,7 @@ cdef class Balance:
     cdef int steep
     cdef int* surplus  # padded to whole words; the padding holds no meaning
     cdef word* signs
+    cdef word* sums  # scratch
     cdef bint stale  # whether `signs` and `total` lag behind `surplus`
 
     def __init__(self, i64 n, i64 words, int steep):
@@ -52,15 +53,13 @@ cdef class Balance:
         self.n, self.words, self.steep = n, words, steep
         self.surplus = <int*>allocate(self.memory, 4 * 64 * words)
         self.signs = <word*>allocate(self.memory, 8 * PLANES * words)
+        self.sums = <word*>allocate(self.memory, 64 * words)
 
     cdef int transfer(self, Snapshot state) except -1:
         state.carry(self.surplus, 4 * self.n)
         state.carry(self.signs, 8 * PLANES * self.words)
         state.carry(&self.total, 8)
         return state.carry(&self.stale, sizeof(self.stale))
-
-    cdef void clear(self) noexcept nogil:
-        memset(self.surplus, 0, 4 * self.n)
 
     cdef void count(self, const word* x, int sign) noexcept nogil:
         """Add (sign 1) or remove (sign -1) a string."""
@@ -73,6 +72,26 @@ cdef class Balance:
             half = <uint32_t>(x[h >> 1] >> 32 * (h & 1))
             for j in range(32):
                 surplus[32 * h + j] += sign if half >> j & 1 else -sign
+
+    cdef void count_all(self, const word* strings, i64 size) noexcept nogil:
+        """Start over with these strings. A word holds eight counters, each of a byte."""
+        cdef word* sums = self.sums
+        cdef const word* x
+        cdef i64 member, w, shift, first, position, words = self.words
+        self.stale = True
+        for position in range(self.n):
+            self.surplus[position] = <int>-size
+        for first in range(0, size, 255):
+            memset(sums, 0, 64 * words)
+            for member in range(first, min(first + 255, size)):
+                x = strings + member * words
+                for shift in range(8):
+                    for w in range(words):
+                        sums[shift * words + w] += x[w] >> shift & 0x0101010101010101ULL
+            for position in range(self.n):
+                self.surplus[position] += 2 * (
+                    <unsigned char*>(sums + (position & 7) * words)
+                )[position >> 3]
 
     cdef void refresh(self) noexcept nogil:
         cdef int* surplus = self.surplus

@@ -94,10 +94,24 @@ cdef inline word between(i64 w, i64 first, i64 end) noexcept nogil:
 
 
 cdef inline i64 ones_between(const word* x, i64 first, i64 end) noexcept nogil:
-    cdef i64 w, total = 0
-    for w in range(first >> 6, words_for(end)):
-        total += popcount(x[w] & between(w, first, end))
-    return total
+    cdef i64 low = first >> 6, high = (end - 1) >> 6
+    if end <= first:
+        return 0
+    return (
+        count_ones(x + low, high - low) + popcount(x[high] & ~<word>0 >> (-end & 63))
+        - popcount(x[low] & bit(first) - 1)
+    )
+
+
+cdef inline i64 nth_one(word x, i64 rank) noexcept nogil:
+    """The position of the 1-bit that has `rank` others below it."""
+    cdef i64 step, count, later, position = 0
+    for step in range(6):
+        count = popcount(x >> position & bit(32 >> step) - 1)
+        later = -<i64>(rank >= count)
+        rank -= count & later
+        position += 32 >> step & later
+    return position
 
 
 cdef inline i64 first_zero(const word* x, i64 first, i64 end) noexcept nogil:

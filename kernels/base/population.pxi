@@ -76,11 +76,8 @@ cdef class Population:
 
     @cython.final
     cdef void recount(self) noexcept nogil:
-        cdef i64 member
         if not self.counting:
-            self.balance.clear()
-            for member in range(self.size):
-                self.balance.count(self.string(member), 1)
+            self.balance.count_all(self.strings, self.size)
         if not self.counting or self.balance.stale:
             self.balance.refresh()
 

@@ -19,6 +19,11 @@ cdef inline double as_double(word bits) noexcept nogil:
     return value
 
 
+cdef inline double fraction(word u) noexcept nogil:
+    """Uniform in [0, 1). Times a positive number it stays below that number."""
+    return as_double(u >> 12 | 0x3FF0000000000000ULL) - 1
+
+
 cdef inline double exponential(word u) noexcept nogil:
     """-ln of a uniform number in (0, 1). The C library's log is scalar and varies by system."""
     cdef double x = as_double(u >> 12 | 0x3FF0000000000000ULL) - (1 - 1 / TWO_53)

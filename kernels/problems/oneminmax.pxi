@@ -61,6 +61,16 @@ cdef class Counting(Blocked):
             self.score(j, ones_between(x, first, first + self.shape.width), shared)
         return 0
 
+    @cython.final
+    cdef inline i64 cell_of(self, const int* counts) noexcept nogil:
+        """`locate`, from the ones before the first block and then those of each block."""
+        cdef i64 j, cell = self.shape.common - counts[0]
+        if cell > self.shape.depth or self.cells == 1:
+            return NO_CELL
+        for j in range(1, self.blocks + 1):
+            cell = cell * (self.shape.width + 1) + counts[j]
+        return 1 + cell
+
 
 cdef class OneMinMax(Counting):
     def __init__(self, i64 n, blocks=1):

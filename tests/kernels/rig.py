@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import reference
+from scipy import stats
 
 from harness.base.native import kernels
 
@@ -138,12 +139,20 @@ def record(run, count, stop, label, limit=2**62):
 
 def chi_square_p(observed, probabilities):
     """Cells that expect fewer than 10 are pooled, so that the approximation holds."""
-    from scipy.stats import chisquare
-
     observed = np.asarray(observed, float)
     expected = np.asarray(probabilities) * observed.sum()
     assert not observed[expected < 1e-9].any(), "an impossible outcome was drawn"
     order = np.argsort(expected)
     pooled = max((expected < 10).sum(), np.searchsorted(np.cumsum(expected[order]), 10) + 1)
     cells = [np.append(x[order][pooled:], x[order][:pooled].sum()) for x in (observed, expected)]
-    return chisquare(*cells).pvalue
+    return stats.chisquare(*cells).pvalue
+
+
+def least_p(step, skip):
+    """Over every recorded value, by Kolmogorov-Smirnov and by Welch, with Bonferroni's factor."""
+    p_values = [1.0]
+    for a, b in zip(step.T, skip.T, strict=True):
+        if np.ptp(np.append(a, b)):
+            z = (a.mean() - b.mean()) / np.sqrt((a.var(ddof=1) + b.var(ddof=1)) / len(a))
+            p_values += [stats.ks_2samp(a, b, method="asymp").pvalue, 2 * stats.norm.sf(abs(z))]
+    return min(p_values) * len(p_values)

@@ -16,6 +16,7 @@ CASES = [
         Case("lotz_k", 14, 4, "none"),
         Case("lotz", 12, None, "hamming", "heavy_tailed"),
         Case("cocz", 12),
+        Case("cocz", 8, None, "none", blocks=2, ties="incumbent"),
         Case("lotz_k", 8, 3, ties="random"),
         Case("ojzj", 8, 2, blocks=2, ties="random", crossover=0.3),
     ]

@@ -14,11 +14,11 @@ from rig import (
     feed,
     finish,
     is_event,
+    least_p,
     record,
     seed,
     to_tuple,
 )
-from scipy import stats
 
 from harness.base.native import kernels
 
@@ -85,16 +85,6 @@ def test_events_have_their_exact_probabilities(population, mutation, parameter):
     assert sum(exact.values()) <= kernels.event_rate(run) * (1 + 1e-12) <= 1 + 1e-9
     assert p_value(kernels.event_rate(run)) > ALPHA
     assert p_value(kernels.event_rate(run) * 1.02) < ALPHA
-
-
-def least_p(step, skip):
-    """Over every recorded value, by Kolmogorov-Smirnov and by Welch, with Bonferroni's factor."""
-    p_values = [1.0]
-    for a, b in zip(step.T, skip.T, strict=True):
-        if np.ptp(np.append(a, b)):
-            z = (a.mean() - b.mean()) / np.sqrt((a.var(ddof=1) + b.var(ddof=1)) / len(a))
-            p_values += [stats.ks_2samp(a, b, method="asymp").pvalue, 2 * stats.norm.sf(abs(z))]
-    return min(p_values) * len(p_values)
 
 
 @pytest.mark.parametrize(

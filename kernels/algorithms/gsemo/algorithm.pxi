@@ -12,14 +12,27 @@
 #   10          y enters, and those it dominates leave     Archive.insert
 #   11  until the stop                                     Run.advance
 #
-# sweep.pxi and skip/ are faster ways through lines 3 to 8 with the same distribution.
+# The sweeps and the skip engines are faster ways through lines 3 to 8, with the same distribution.
 
 include "index/index.pxi"
 include "index/staircase.pxi"
 include "archive.pxi"
 include "sweep.pxi"
 include "step.pxi"
-include "skip/engine.pxi"
+include "schedule.pxi"
+include "skip_lotz/engine.pxi"
+include "skip_ones/engine.pxi"
+
+
+class Skip:
+    """Makes the skip engine that suits the problem."""
+
+    version = 1  # of the random streams
+
+    def __new__(cls, Problem problem, variation, tie_break, start=None):
+        if not Gsemo.skippable(problem, variation, tie_break):
+            raise ValueError("the skip engine cannot run this setting")
+        return (LotzSkip if problem.has_phases else OnesSkip)(problem, variation, tie_break, start)
 
 
 class Gsemo:
@@ -29,7 +42,11 @@ class Gsemo:
 
     @staticmethod
     def skippable(Problem problem, Variation variation, TieBreak tie_break):
-        return problem.has_phases and variation.crossover == 0 and not tie_break.measure.opaque
+        if variation.crossover > 0 or tie_break.measure.opaque:
+            return False
+        if isinstance(problem, Counting):
+            return tie_break.measure.blind and tie_break.rule == INCUMBENT
+        return problem.has_phases
 
 
 ALGORITHMS["gsemo"] = Gsemo

@@ -24,8 +24,8 @@ cdef class Archive(Population):
     cdef Staircase staircase
     cdef Index index
     cdef i64 indexed     # members [indexed, on_front) are not in the index yet
-    cdef int* evicted    # the numbers that those had whom the last entry pushed out, rising
-    cdef i64 evictions
+    cdef int* changed    # the numbers that the last entry gave to other members, or left unused
+    cdef i64 changes
     cdef double excess   # the violation of the constraint: if it is not 0, there is one member
     cdef Shape shape
     cdef list rows
@@ -186,9 +186,10 @@ cdef class Archive(Population):
         if self.size == self.capacity:
             with gil:
                 self.grow()
-        self.find_dominated(f)
-        for j in range(self.evictions - 1, -1, -1):  # this order fixes the random stream
-            self.remove(self.evicted[j])
+        cdef i64 leaving = self.find_dominated(f)
+        for j in range(leaving - 1, -1, -1):  # this order fixes the random stream
+            self.remove(self.changed[j])
+            self.changed[leaving + j] = <int>self.size
         member = self.size
         self.size += 1
         self.entries += 1
@@ -198,21 +199,25 @@ cdef class Archive(Population):
             self.count_front(f, 1)
         self.put(member, self.child, f, cell)
         self.enrol(member)
+        self.changed[2 * leaving] = <int>member
+        self.changed[2 * leaving + 1] = <int>self.size - 1
+        self.changes = 2 * leaving + 1 + (member != self.size - 1)
         if self.counting:
             self.balance.count(self.child, 1)
         return 0
 
-    cdef inline void find_dominated(self, const double* f) noexcept nogil:
-        cdef i64 member
-        self.evictions = 0
+    cdef inline i64 find_dominated(self, const double* f) noexcept nogil:
+        """List them in `changed` in rising order, take them out of the index, and count them."""
+        cdef i64 member, count = 0
         if self.staircase is not None:
             for member in range(self.on_front, self.size):
-                self.evicted[self.evictions] = <int>member
-                self.evictions += covers(f, self.vector(member), self.problem.objectives)
+                self.changed[count] = <int>member
+                count += covers(f, self.vector(member), self.problem.objectives)
         elif self.size > self.on_front:
-            self.evictions = self.index.evict(f, self.evicted)
-            if self.evictions > 1:
-                qsort(self.evicted, self.evictions, sizeof(int), compare_ints)
+            count = self.index.evict(f, self.changed)
+            if count > 1:
+                qsort(self.changed, count, sizeof(int), compare_ints)
+        return count
 
     cdef inline int enrol(self, i64 member) except -1 nogil:
         cdef const double* f = self.vector(member)
@@ -242,13 +247,13 @@ cdef class Archive(Population):
         self.mark(cell, member)
 
     cdef int grow(self) except -1:
-        """Make room for the front at once; only a population that outgrows it doubles."""
-        cdef i64 capacity = max(2 * self.capacity, self.problem.front_size + 64)
+        """Make room for the front at once, unless it is huge; then double as needed."""
+        cdef i64 capacity = max(2 * self.capacity, min(self.problem.front_size, 1 << 22) + 64)
         cdef list rows = []
         cdef word* strings = <word*>allocate(rows, 8 * (capacity + 2) * self.words)
         cdef double* fitness = <double*>allocate(rows, 8 * capacity * self.problem.objectives)
         cdef i64* cells = <i64*>allocate(rows, 8 * capacity)
-        cdef int* evicted = <int*>allocate(rows, 4 * capacity)
+        cdef int* changed = <int*>allocate(rows, 8 * (capacity + 1))
         strings += 2 * self.words
         if self.staircase is None and self.index is None:  # only now are the objectives known
             objectives = self.problem.objectives
@@ -257,7 +262,7 @@ cdef class Archive(Population):
             memcpy(strings, self.strings, 8 * self.size * self.words)
             memcpy(fitness, self.fitness, 8 * self.size * self.problem.objectives)
             memcpy(cells, self.cells, 8 * self.size)
-        self.strings, self.fitness, self.cells, self.evicted = strings, fitness, cells, evicted
+        self.strings, self.fitness, self.cells, self.changed = strings, fitness, cells, changed
         self.rows, self.capacity = rows, capacity
         return 0
 

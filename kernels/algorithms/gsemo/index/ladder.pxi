@@ -5,7 +5,7 @@ cdef struct Rung:
     double x, y
     i64 member
 
-cdef struct Flight:
+cdef struct Rungs:
     i64 size
     Rung rungs[LEAF]
 
@@ -13,7 +13,7 @@ cdef struct Flight:
 @cython.final
 cdef class Ladder(Index):
     cdef i64 used, room
-    cdef Flight* leaves
+    cdef Rungs* leaves
     cdef int* order     # the `used` leaves by rising x, and then the spare ones
     cdef double* tops   # the largest x of each used leaf, in that order
 
@@ -21,14 +21,14 @@ cdef class Ladder(Index):
         self.used = 0
         return 0
 
-    cdef inline Flight* leaf(self, i64 rank) noexcept nogil:
+    cdef inline Rungs* leaf(self, i64 rank) noexcept nogil:
         return self.leaves + self.order[rank]
 
     cdef inline (i64, i64) find(self, double x) noexcept nogil:
         """The leaf's rank and the place of the first rung from x on, or else of the end."""
         cdef i64 rank = count_below(self.tops, 1, self.used, x)
         rank -= rank == self.used
-        cdef Flight* leaf = self.leaf(rank)
+        cdef Rungs* leaf = self.leaf(rank)
         return rank, count_below(&leaf.rungs[0].x, sizeof(Rung) // 8, leaf.size, x)
 
     cdef i64 covering(self, const double* f) noexcept nogil:
@@ -41,7 +41,7 @@ cdef class Ladder(Index):
 
     cdef i64 evict(self, const double* f, int* members) noexcept nogil:
         cdef i64 rank, first, end, count = 0
-        cdef Flight* leaf
+        cdef Rungs* leaf
         if self.used == 0:
             return 0
         rank, end = self.find(f[0])
@@ -65,7 +65,7 @@ cdef class Ladder(Index):
     cdef void mend(self, i64 rank) noexcept nogil:
         """Follow a change in a leaf. An empty one becomes a spare."""
         cdef int number = self.order[rank]
-        cdef Flight* leaf = self.leaves + number
+        cdef Rungs* leaf = self.leaves + number
         if leaf.size:
             self.tops[rank] = leaf.rungs[leaf.size - 1].x
             return
@@ -80,7 +80,7 @@ cdef class Ladder(Index):
             self.open_leaf(0)
         else:
             rank, at = self.find(f[0])
-        cdef Flight* leaf = self.leaf(rank)
+        cdef Rungs* leaf = self.leaf(rank)
         memmove(leaf.rungs + at + 1, leaf.rungs + at, sizeof(Rung) * (leaf.size - at))
         leaf.rungs[at] = Rung(f[0], f[1], member)
         leaf.size += 1
@@ -107,10 +107,12 @@ cdef class Ladder(Index):
     cdef int grow(self) except -1:
         cdef i64 number, used = self.used, room = 2 * self.room + 4
         cdef list blocks = []
-        cdef void* leaves = enlarged(blocks, self.leaves, sizeof(Flight) * used, sizeof(Flight) * room)
+        cdef i64 each = sizeof(Rungs)
+        cdef void* leaves = enlarged(blocks, self.leaves, each * used, each * room)
         cdef void* order = enlarged(blocks, self.order, 4 * used, 4 * room)
         self.tops = <double*>enlarged(blocks, self.tops, 8 * used, 8 * room)
-        self.leaves, self.order, self.blocks, self.room = <Flight*>leaves, <int*>order, blocks, room
+        self.leaves, self.order = <Rungs*>leaves, <int*>order
+        self.blocks, self.room = blocks, room
         for number in range(used, room):
             self.order[number] = <int>number
         return 0

@@ -1,8 +1,11 @@
 # The skip engine for LOTZ_k: it draws the wait until the next iteration that can matter (an
 # event), and then that iteration's parent and flips. docs/exactness.md has the proof.
 
+cdef enum:
+    FEASIBLE_INSIDE, FEASIBLE_EDGE, INFEASIBLE_ONE, INFEASIBLE_TWO, INFEASIBLE_MORE
+    INFEASIBLE_EDGE, KINDS
+
 include "window.pxi"
-include "schedule.pxi"
 include "feasible.pxi"
 include "drift.pxi"
 
@@ -12,7 +15,7 @@ cdef struct Mutation:
 
 
 @cython.final
-cdef class Skip(Run):
+cdef class LotzSkip(Run):
     cdef Archive archive
     cdef Window feasible, infeasible
     cdef FeasibleEvents front
@@ -23,11 +26,7 @@ cdef class Skip(Run):
     cdef i64 settled  # the members whose edges and start are final
     cdef word pair_words[2 * POOL]
 
-    version = 1  # of the random stream
-
     def __init__(self, Problem problem, Variation variation, TieBreak tie_break, start=None):
-        if not Gsemo.skippable(problem, variation, tie_break):
-            raise ValueError("the skip engine cannot run this setting")
         self.feasible = Window(problem.n, variation.flip_counts)
         self.infeasible = Window(problem.n, variation.flip_counts)
         self.feasible.resize(2 * problem.k)
@@ -36,7 +35,7 @@ cdef class Skip(Run):
         self.archive.shape.depth = self.feasible.width  # a cell for all that a window can hold
         self.archive.cell_count = lotz_cell(problem.n + 1, 0, self.archive.shape)
         Run.__init__(self, self.archive, variation, start)
-        self.schedule = Schedule()
+        self.schedule = Schedule(KINDS)
         self.memory = []
         self.edges = <Edges*>allocate(self.memory, sizeof(Edges) * problem.front_size)
         self.starts = <int*>allocate(self.memory, 4 * problem.front_size)

@@ -1,9 +1,4 @@
-# When the next event of the skip engine is due, and of which kind it is.
-
-cdef enum:
-    FEASIBLE_INSIDE, FEASIBLE_EDGE, INFEASIBLE_ONE, INFEASIBLE_TWO, INFEASIBLE_MORE
-    INFEASIBLE_EDGE, KINDS
-
+# When the next event of a skip engine is due, and of which kind it is.
 
 cdef inline word wait(double exponential, double scale) noexcept nogil:
     """Geometric on 1, 2, ... The cap lies past every budget, and keeps counters from wrapping."""
@@ -21,8 +16,8 @@ cdef class Schedule:
     cdef word draws[POOL]
     cdef double exponentials[POOL]
 
-    def __init__(self):
-        self.kinds = Distribution(KINDS)
+    def __init__(self, i64 kinds=0):
+        self.kinds = Distribution(kinds)
 
     cdef int transfer(self, Snapshot state) except -1:
         state.carry(&self.due, 8)
