@@ -99,7 +99,7 @@ def command(config: Path | str, *flags: str) -> Usage:
     if isinstance(config, str):
         (folder / "config.toml").write_text(config)
         config = folder / "config.toml"
-    words = [sys.executable, "-m", "harness", str(config), "--out", str(folder), "--fresh", *flags]
+    words = [sys.executable, "-m", "harness", str(config), "--out", str(folder), *flags]
     began, before, peak = time.monotonic(), _children_seconds(), 0
     process = psutil.Popen(words, stdout=subprocess.DEVNULL)
     while True:

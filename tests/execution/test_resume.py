@@ -8,6 +8,7 @@ import time
 import psutil
 import pytest
 from command import (
+    ROOT,
     as_text,
     is_gone,
     python,
@@ -185,3 +186,9 @@ def test_an_interrupt_keeps_the_earlier_documents_and_says_so(tmp_path):
     assert (tmp_path / "out/report.html").read_bytes() == page
     assert "Removed, as of earlier" in run(tmp_path, small + "seed = 1", "--backend", "threads")
     assert not list(tmp_path.glob("out/report.*")) + list(tmp_path.glob("out/figures"))
+
+
+def test_kills_across_checkpoints_merges_and_the_migration():
+    lines = wait(python(ROOT, "-m", "benchmarks.kills", "16")).splitlines()
+    assert len(lines) == 3
+    assert all(" 0 rows lost, 0 rows changed" in line for line in lines), lines
