@@ -41,7 +41,7 @@ class Terminal:
         time = duration(wall_seconds(works, jobs, calibrate(works)))
         part = f" in shard {options.shard}" if options.shard else ""
         self._say(f"{_rows(works):,} replicates and about {amount(iterations)} iterations{part}.")
-        self._say(f"Expected time: about {time} on {_jobs(jobs)}, without the figures.")
+        self._say(f"Expected time: about {time} on {_count(jobs, 'job')}, without the figures.")
         self._say(f"Expected memory: about {memory >> 20} MB per job.")
 
     @contextmanager
@@ -56,12 +56,12 @@ class Terminal:
             return
         counts = {
             "are stored": 0 if options.shard else study.replicates - _rows(works),
-            "go on from a checkpoint": sum(len(work.checkpoints) for work in works),
+            "from a checkpoint": sum(len(work.checkpoints) for work in works),
         }
         notes = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
         self._say(
-            f"{name}: running {_rows(works):,} replicates{f' ({notes})' if notes else ''} "
-            f"on {options.scheduler or _jobs(jobs)}."
+            f"{name}: running {_count(_rows(works), 'replicate')}{f' ({notes})' if notes else ''} "
+            f"on {options.scheduler or _count(jobs, 'job')}."
         )
         with Progress(self._console, study, works) as progress:
             progress.warn_if_long(
@@ -86,8 +86,8 @@ class Terminal:
             self._say(f"Report: {folder}")
 
 
-def _jobs(count: int) -> str:
-    return f"{count} job{'s' * (count > 1)}"
+def _count(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
 
 
 def _rows(works: list[Work]) -> int:

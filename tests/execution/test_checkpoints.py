@@ -161,7 +161,7 @@ def test_the_command_goes_on_where_it_was_stopped(tmp_path, ending):
         wait(process, 143)
     (tmp_path / "slow").unlink()
     before = calls(tmp_path)
-    assert "(1 go on from a checkpoint)" in run(tmp_path, LONG, "--backend", "threads")
+    assert "(1 from a checkpoint)" in run(tmp_path, LONG, "--backend", "threads")
     resumed = calls(tmp_path) - before
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(tmp_path)
