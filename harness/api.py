@@ -10,6 +10,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from harness.analysis.fronts import hypervolume
 from harness.analysis.results import Sample
 from harness.analysis.runs import COLUMNS, run_rows, sample_rows
 from harness.base.errors import ConfigError
@@ -62,6 +63,7 @@ class Result:
     mean_distance: float | None = None
     max_imbalance: int | None = None
     best: float | None = None
+    hypervolume: float | None = None
     algorithm: str = "gsemo"
     blocks: int | None = None
     quality: float | None = None
@@ -133,11 +135,15 @@ def simulate(*, replicate: int = 0, **keys: Any) -> Result:
     experiment = _single(keys)
     with Simulation([experiment.points[0].setting], experiment.trace) as simulation:
         ((setting, record),) = simulation.replicate(int(number))
-    row: dict[str, Any] = next(sample_rows(experiment.name, Sample(setting, to_records([record]))))
+    objectives, volumes = simulation.objectives(), None
+    if setting.reference:
+        volumes = np.array([hypervolume(objectives, setting.signs, setting.reference)])
+    sample = Sample(setting, to_records([record]), volumes)
+    row: dict[str, Any] = next(sample_rows(experiment.name, sample))
     return Result(
         **row,
         population=unpack_population(simulation.population(), setting.n),
-        objectives=simulation.objectives()[:, :-1],
+        objectives=objectives[:, :-1],
         trace=simulation.trace().points if experiment.trace else None,
     )
 

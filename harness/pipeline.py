@@ -26,7 +26,7 @@ Config = str | Path | Mapping[str, Any]
 Advance = Callable[[list[Result]], None]
 
 # Every report needs these. They load while the workers run, one at a time to stay responsive.
-_REPORT_LIBRARIES = ("scipy.special", "scipy.sparse", "scipy.optimize", "scipy.stats")
+_REPORT_LIBRARIES = ("scipy.special",)
 
 
 @dataclass

@@ -1,96 +1,113 @@
 """comparison.csv: our means beside the published ones."""
 
-import math
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
-from harness.analysis.published import Published, published_points
-from harness.analysis.results import Results
+from harness.analysis.cells import RULE_COLUMNS, point_cells
+from harness.analysis.published import CREDITS, PAPER, Published, published_points
+from harness.analysis.results import Results, Sample
 from harness.analysis.summary import moments
+from harness.analysis.verdict import Score, Verdict, z_score
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS
-from harness.model.recorded import Values
-from harness.model.table import Row, Table, rule_cell
+from harness.model.recorded import RUNTIMES
+from harness.model.study import Experiment, Point
+from harness.model.table import Row, Table
 
 COLUMNS = (
     *("experiment", *LEADING_COLUMNS, "k_rule", "quantity", "runs", "mean", "std"),
     *("published_runs", "published_mean", "published_std", "ratio", "z", "seed", "engine"),
-    *APPENDED_COLUMNS,
+    *("z_limit", "source", *APPENDED_COLUMNS, *RULE_COLUMNS),
 )
-Z_LIMIT = 4.0
 
 
 @dataclass(frozen=True)
 class Comparison:
     table: Table
-    distinct_z: list[float]  # one per sample that varies: two rules for k may share one
-
-    @property
-    def rms(self) -> float:
-        return math.sqrt(sum(z * z for z in self.distinct_z) / max(len(self.distinct_z), 1))
-
-    @property
-    def outliers(self) -> int:
-        return sum(abs(float(row["z"] or 0)) > Z_LIMIT for row in self.table.rows)
+    verdicts: list[Verdict]  # on the paper and on the literature, where we ran points of theirs
 
     @property
     def verdict(self) -> str | None:
-        if not (points := len(self.table.rows)):
-            return None
-        share = (
-            f"DIFFERS from the paper: {self.outliers} of {points} published points lie beyond"
-            if self.outliers
-            else f"Agrees with the paper: {points} of {points} published points lie within"
-        )
-        largest = max(map(abs, self.distinct_z), default=0.0)
-        return (
-            f"{share} {Z_LIMIT:.0f} standard errors (largest |z| {largest:.2f}, "
-            f"root mean square {self.rms:.2f} over {len(self.distinct_z)} distinct)."
-        )
+        return "\n".join(map(str, self.verdicts)) or None
+
+    @property
+    def outliers(self) -> bool:
+        return self.differs
+
+    @property
+    def differs(self) -> bool:
+        return any(each.differs for each in self.verdicts)
 
 
 def compare(results: Results) -> Comparison:
-    # The same runs may serve several experiments. Each published point goes to one of them.
-    best: dict[tuple[object, ...], tuple[tuple[bool, int], Row, tuple[str, str] | None]] = {}
+    # The same runs may serve several experiments and rules. The one with most runs stands for all.
+    best: dict[tuple[object, Published], tuple[tuple[object, ...], Experiment, Point]] = {}
+    for experiment, point, published in _matches(results):
+        key = (point.setting.lineage, published)
+        rank = (
+            len(results[point]),
+            _is_whole(point, results[point], published),
+            experiment.name == published.experiment,
+            point.rules["k"] == published.k_rule,
+            experiment.name,
+            str(point.rules),
+        )
+        if key not in best or rank > best[key][0]:
+            best.pop(key, None)
+            best[key] = (rank, experiment, point)
+    repeats = Counter(published for _, published in best)
+    rows, scores = [], []
+    for (_, published), (_, experiment, point) in best.items():
+        score = _score(point, results[point], published, repeats[published])
+        rows.append({"experiment": experiment.name} | _row(point, results[point], score))
+        scores.append(score)
+    groups = ([x for x in scores if (x.published.source == PAPER) is y] for y in (True, False))
+    return Comparison(Table("comparison", COLUMNS, rows), [Verdict(x) for x in groups if x])
+
+
+def _matches(results: Results) -> Iterator[tuple[Experiment, Point, Published]]:
     for experiment in results.study.experiments:
         for point in experiment.points:
-            setting, sample = point.setting, results[point]
-            candidates = published_points(setting)
+            candidates = published_points(point.setting)
             rules = [each.k_rule for each in candidates]
             for published in candidates:
-                values = sample.complete(published.quantity)
                 rule = point.rules["k"] if point.rules["k"] in rules else rules[0]
-                if values is None or published.k_rule != rule:
-                    continue
-                row: Row = {"experiment": experiment.name, **setting.cells()}
-                row["k_rule"] = rule_cell(point.rules["k"])
-                row |= _compare(values / published.divisor, published)
-                key = (setting.process, point.rules["k"], published.quantity)
-                rank = (experiment.name == published.experiment, len(values))
-                # Up to k = 2 the cover is optimal, so both times are the same sample.
-                quantity = "t_cover" if setting.k == 2 else published.quantity
-                identity = (setting.process, quantity) if published.std else None
-                if key not in best or rank > best[key][0]:
-                    best.pop(key, None)
-                    best[key] = (rank, row, identity)
-    distinct = {identity: float(row["z"] or 0) for _, row, identity in best.values() if identity}
-    table = Table("comparison", COLUMNS, [row for _, row, _ in best.values()])
-    return Comparison(table, list(distinct.values()))
+                known = results[point].complete(published.quantity) is not None
+                if known and published.k_rule == rule:
+                    yield experiment, point, published
 
 
-def _compare(values: Values, published: Published) -> Row:
-    """The variance is pooled, which stays sound for few runs, and at 128 equals Welch's."""
-    mean, std = moments(values)
-    ours, theirs = len(values), published.runs
-    squares = (ours - 1) * (std or 0) ** 2 + (theirs - 1) * published.sample_std**2
-    error = math.sqrt(squares / (ours + theirs - 2) * (1 / ours + 1 / theirs))
-    gap = mean - published.mean
-    return {
+def _is_whole(point: Point, sample: Sample, published: Published) -> bool:
+    """Whether it is a runtime that would be here whatever its value.
+
+    One that is here because all its runs were quick is biased, which adds up over many points.
+    """
+    unlimited = point.setting.max_iterations is None and len(sample) == point.runs
+    return unlimited and published.quantity in RUNTIMES and sample.awaits(published.quantity)
+
+
+def _score(point: Point, sample: Sample, published: Published, repeats: int) -> Score:
+    setting = point.setting
+    z = z_score(sample.values(published.quantity) / published.divisor, published)
+    # Up to k = 2 the cover is optimal, so both times are the same sample.
+    quantity = "t_cover" if setting.k == 2 else published.quantity
+    unseeded = replace(setting, seed=0).stream if _is_whole(point, sample, published) else None
+    return Score(published, len(sample), z, repeats, (setting.lineage, quantity), unseeded)
+
+
+def _row(point: Point, sample: Sample, score: Score) -> Row:
+    published = score.published
+    mean, std = moments(sample.values(published.quantity) / published.divisor)
+    return point_cells(point) | {
         "quantity": published.label,
-        "runs": ours,
+        "runs": score.runs,
         "mean": mean,
         "std": std,
-        "published_runs": theirs,
+        "published_runs": published.runs,
         "published_mean": published.mean,
         "published_std": published.std,
         "ratio": mean / published.mean if published.mean else None,
-        "z": gap / error if error else math.copysign(math.inf, gap) if gap else 0.0,
+        "z": score.z,
+        "z_limit": score.limit,
+        "source": CREDITS[published.source],
     }

@@ -1,75 +1,124 @@
-"""The few columns of an experiment's summary that fit on a screen."""
+"""The few columns of an experiment's summary that fit on a screen or a page."""
 
 import math
 from collections.abc import Sequence
 
-from harness.model.keys import GRID_KEYS
+from harness.model.keys import GRID_KEYS, Number
+from harness.model.recorded import QUANTITIES, RUNTIMES
 from harness.model.table import Cell, Row
 
 
 def setting_cells(rows: Sequence[Row]) -> tuple[str, list[str], list[list[str]]]:
     """What the rows share, as a line, and the header and cells of what tells them apart."""
-    varying = [key for key in GRID_KEYS if len({row[key] for row in rows}) > 1]
-    shared = [key for key in GRID_KEYS if key not in varying and rows[0][key] is not None]
-    # These mostly follow from n and k, and are shown only where they tell rows apart.
-    for key in ("engine", "rate", "max_iterations", "stop"):
-        rest = [other for other in varying if other != key]
-        if _count(rows, rest) == _count(rows, varying):
+    shown = [{name: shown_value(row, name) for name in GRID_KEYS} for row in rows]
+    varying = [name for name in GRID_KEYS if len({row[name] for row in shown}) > 1]
+    shared = [
+        f"{name} = {shown[0][name]}"
+        for name, key in GRID_KEYS.items()
+        if name not in varying and rows[0].get(name) not in (None, key.neutral)
+    ]
+    # These mostly follow from other keys, and are shown only where they tell rows apart.
+    for name in ("engine", "rate", "max_iterations", "ties"):
+        rest = [other for other in varying if other != name]
+        plain = name == "engine" or all(_is_default(row, name) for row in rows)
+        if plain and _count(shown, rest) == _count(shown, varying):
             varying = rest
-    line = ", ".join(f"{key} = {_text(rows[0][key])}" for key in shared)
-    return line, varying, [[_text(row[key]) for key in varying] for row in rows]
+    return ", ".join(shared), varying, [[row[name] for name in varying] for row in shown]
+
+
+def shown_value(row: Row, name: str) -> str:
+    """A fraction is shown by its rule, such as 2/n, and so is a budget."""
+    kind, value = GRID_KEYS[name].type, row.get(name)
+    if (isinstance(kind, Number) and not kind.whole) or name == "max_iterations":
+        value = row.get(f"{name}_rule", value)
+    return "-" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def _is_default(row: Row, name: str) -> bool:
+    default = GRID_KEYS[name].default
+    if callable(default):  # a test's row lacks the keys in which its two settings differ
+        default = default(row) if row.keys() >= GRID_KEYS.keys() else row.get(name)
+    return row.get(name) is None or row.get(f"{name}_rule", row[name]) == default
 
 
 def digest(summary: Sequence[Row], sign: str = "±") -> tuple[str, list[str], list[list[str]]]:
     """A caption, a header and cells, with one line per setting."""
-    rows = list({tuple(row[key] for key in GRID_KEYS): row for row in summary}.values())
+    # Two rules may give the same setting. It gets a line for each only if they are shown.
+    lines = {tuple(shown_value(row, name) for name in GRID_KEYS): row for row in summary}
+    rows = list(lines.values())
     caption, header, cells = setting_cells(rows)
-    if (
-        len({(row["runs"], row["finished"]) for row in rows}) > 1
-        or rows[0]["runs"] != rows[0]["finished"]
-    ):
-        header.append("finished")
-        for line, row in zip(cells, rows, strict=True):
-            line.append(f"{row['finished']}/{row['runs']}")
+
+    def add(name: str, column: Sequence[str]) -> None:
+        header.append(name)
+        for line, cell in zip(cells, column, strict=True):
+            line.append(cell)
+
+    if len({row["runs"] for row in rows}) > 1 or any(x["runs"] != x["finished"] for x in rows):
+        add("finished", [f"{row['finished']}/{row['runs']}" for row in rows])
     else:
         caption += f", runs = {rows[0]['runs']}"
-    normalize = rows[0]["normalize"]
-    caption += f"; times divided by {normalize}" if normalize else ""
-    for quantity in _quantities(rows):
-        column = f"{quantity}_norm" if normalize and quantity.startswith("t_") else quantity
-        header.append(quantity)
-        for line, row in zip(cells, rows, strict=True):
-            mean, std = row.get(f"{column}_mean"), row.get(f"{column}_std")
-            spread = None if std is None else float(std)
-            line.append("-" if mean is None else mean_and_deviation(float(mean), spread, sign))
+    if any(row["stop"] == "budget" and row.get("covered") is not None for row in rows):
+        add("covered", [_share(row.get("covered"), row["runs"]) for row in rows])
+    normalize, quantities = rows[0]["normalize"], _quantities(rows)
+    if normalize and set(quantities) & set(RUNTIMES):
+        caption += f"; times divided by {normalize}"
+    for quantity in quantities:
+        name = f"{quantity}_norm" if normalize and quantity in RUNTIMES else quantity
+        add(quantity, [_moments(row, name, sign) for row in rows])
     return caption, header, cells
 
 
 def _quantities(rows: Sequence[Row]) -> list[str]:
+    def known(quantity: str) -> list[bool]:
+        return [row.get(f"{quantity}_mean") is not None for row in rows]
+
     stops = {row["stop"] for row in rows}
+    # Only populations of one size have imbalances that compare.
+    sizes = {(row["n"], row.get("population_size_mean")) for row in rows}
+    alike = len(sizes) == len({row["n"] for row in rows})
+    alike &= not any(
+        x.get("population_size_std") or x.get("population_size_mean") == 1 for x in rows
+    )
     wanted = {
-        "t_cover": any(row["start"] != "worst" for row in rows),
-        "t_optimal": stops != {"cover"},
+        "t_feasible": "feasible" in stops or any(known("best")),
+        "t_cover": stops != {"feasible"}
+        and any(row["start"] != "worst" or row.get("t_cover_mean") for row in rows),
+        "t_optimal": not stops <= {"feasible", "cover"},
         "excess_at_cover": "cover" in stops,
+        **{name: True for name, each in QUANTITIES.items() if each.final},
     }
-    known = [
-        x for x in wanted if wanted[x] and any(row.get(f"{x}_mean") is not None for row in rows)
-    ]
-    return known if known and "budget" not in stops else [*known, "population_size", "imbalance"]
+    wanted["mean_distance"] = "budget" in stops or any(
+        row["stop"] == "cover" and not excess
+        for row, excess in zip(rows, known("excess_at_cover"), strict=True)
+    )
+    varied = any(row["mu"] is None for row in rows)
+    wanted["population_size"] = "budget" in stops and varied
+    wanted["imbalance"] = "budget" in stops and alike
+    return [name for name in wanted if wanted[name] and any(known(name))]
 
 
-def _count(rows: Sequence[Row], keys: Sequence[str]) -> int:
+def _share(part: Cell, whole: Cell) -> str:
+    return "-" if part is None else f"{part}/{whole}"
+
+
+def _moments(row: Row, name: str, sign: str) -> str:
+    mean, std = row.get(f"{name}_mean"), row.get(f"{name}_std")
+    spread = None if std is None else float(std)
+    return "-" if mean is None else mean_and_deviation(float(mean), spread, sign)
+
+
+def _count(rows: Sequence[dict[str, str]], keys: Sequence[str]) -> int:
     return len({tuple(row[key] for key in keys) for row in rows})
-
-
-def _text(value: Cell) -> str:
-    return "-" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
 def mean_and_deviation(mean: float, std: float | None, sign: str = "±") -> str:
     """To three digits of the mean, and at least two of the deviation."""
+    if not math.isfinite(mean + (std or 0)):
+        return f"{mean:.3g}"
     if not 1e-4 <= abs(mean) < 1e7 and mean:
-        return f"{mean:.2e}" + ("" if std is None else f" {sign} {std:.1e}")
+        # A hypervolume may be large and vary little: the mean keeps the digits that vary.
+        digits = min(max(2, round(math.log10(abs(mean) / std)) + 1), 8) if std else 2
+        return f"{mean:.{digits}e}" + ("" if std is None else f" {sign} {std:.1e}")
     needed = [digits - math.floor(math.log10(abs(x))) for x, digits in ((mean, 2), (std, 1)) if x]
     decimals = min(max([0, *needed]), 7)
     return f"{mean:,.{decimals}f}" + ("" if std is None else f" {sign} {std:,.{decimals}f}")

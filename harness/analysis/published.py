@@ -1,59 +1,106 @@
-"""The points of the paper's three data figures, which are the work of its authors."""
+"""Published means: the paper's three data figures, and two other groups' public runs."""
 
 import csv
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from harness.model.formula import parse
-from harness.model.setting import Setting
+from harness.model.keys import GRID_KEYS
+from harness.model.setting import Setting, to_cell_digits
 
-CREDIT = "Antipov, Neumann, Neumann and Sutton, arXiv 2404.11496"
+PAPER = "antipov_neumann_neumann_sutton"
+CREDITS = {
+    PAPER: "Antipov, Neumann, Neumann and Sutton, arXiv 2404.11496",
+    "zheng_doerr": "Zheng and Doerr, arXiv 2112.08581",
+    "wietheger_doerr": (
+        "Wietheger and Doerr, Near-Tight Runtime Guarantees for Many-Objective Evolutionary "
+        "Algorithms"
+    ),
+}
+_LISTED = ("algorithm", "problem", "n", "k", "blocks", "mu", "mutation", "selection", "ties")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Published:
-    experiment: str
-    k_rule: str
-    label: str  # the quantity as the paper plots it
+    source: str
+    label: str  # the quantity as it was published
     quantity: str  # the same in our terms, before it is divided
-    divisor: float
     runs: int
     mean: float
-    std: float  # with divisor `runs`, as the paper's error bars have it
+    std: float
+    divisor: float = 1.0
+    experiment: str | None = None
+    k_rule: str | None = None
 
     @property
     def sample_std(self) -> float:
-        return self.std * math.sqrt(self.runs / (self.runs - 1))
+        """The paper's error bars have the divisor `runs`."""
+        return self.std * (math.sqrt(self.runs / (self.runs - 1)) if self.source == PAPER else 1)
 
 
 def published_points(setting: Setting) -> list[Published]:
-    if not setting.is_papers_algorithm:
+    if setting.functions or not isinstance(setting.start, str):
         return []
-    return _by_setting().get((setting.n, setting.k, setting.measure, str(setting.start)), [])
+    if setting.is_papers_algorithm:
+        return _paper().get((setting.n, setting.k, setting.measure, setting.start), [])
+    usual = setting.rate in (None, to_cell_digits(1 / setting.n)) and not setting.crossover
+    if not usual or (setting.measure, setting.start) != ("none", "random"):
+        return []
+    candidates = _literature().get((setting.problem, setting.n), [])
+    return [point for row, point in candidates if _is_row(setting, row)]
+
+
+def credit(sources: set[str]) -> str:
+    return "; and of ".join(text for source, text in CREDITS.items() if source in sources)
+
+
+def published_count() -> int:
+    return len(_rows("published.csv")) + len(_rows("literature.csv"))
+
+
+def _is_row(setting: Setting, row: dict[str, str]) -> bool:
+    """An empty cell means the default."""
+    values = vars(setting)
+    for name in _LISTED:
+        default = GRID_KEYS[name].default
+        wanted = row[name] or (default(values) if callable(default) else default)
+        if values[name] is not None and str(values[name]) != str(wanted):
+            return False
+    return True
 
 
 @cache
-def _by_setting() -> dict[tuple[int, int | None, str, str], list[Published]]:
-    points: dict[tuple[int, int | None, str, str], list[Published]] = {}
-    with (Path(__file__).parent.parent / "data" / "published.csv").open(encoding="utf-8") as file:
-        for row in csv.DictReader(file):
-            n, k = int(row["n"]), int(row["k"])
-            quantity, _, scale = row["quantity"].partition("/")
-            if quantity == "imbalance_at_cover":
-                quantity, scale = "excess_at_cover", "1"
-            start = "worst" if row["experiment"] == "worst_start" else "random"
-            points.setdefault((n, k, row["measure"], start), []).append(
-                Published(
-                    experiment=row["experiment"],
-                    k_rule=row["k_rule"],
-                    label=row["quantity"],
-                    quantity=quantity,
-                    divisor=float(parse(scale).value(n, k)),
-                    runs=int(row["runs"]),
-                    mean=float(row["mean"]),
-                    std=float(row["std"]),
-                )
-            )
+def _rows(name: str) -> list[dict[str, str]]:
+    with (Path(__file__).parent.parent / "data" / name).open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def _statistics(row: dict[str, str]) -> tuple[int, float, float]:
+    return int(row["runs"]), float(row["mean"]), float(row["std"])
+
+
+@cache
+def _paper() -> dict[object, list[Published]]:
+    points: dict[object, list[Published]] = defaultdict(list)
+    for row in _rows("published.csv"):
+        n, k = int(row["n"]), int(row["k"])
+        quantity, _, scale = row["quantity"].partition("/")
+        if quantity == "imbalance_at_cover":
+            quantity, scale = "excess_at_cover", "1"
+        start = "worst" if row["experiment"] == "worst_start" else "random"
+        place = float(parse(scale).value(n, k)), row["experiment"], row["k_rule"]
+        point = Published(PAPER, row["quantity"], quantity, *_statistics(row), *place)
+        points[n, k, row["measure"], start].append(point)
+    return points
+
+
+@cache
+def _literature() -> dict[object, list[tuple[dict[str, str], Published]]]:
+    points: dict[object, list[tuple[dict[str, str], Published]]] = defaultdict(list)
+    for row in _rows("literature.csv"):
+        point = Published(row["source"], "t_cover", "t_cover", *_statistics(row))
+        points[row["problem"], int(row["n"])].append((row, point))
     return points

@@ -3,15 +3,19 @@
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from harness import __version__
-from harness.model.recorded import QUANTITIES, Records, Values, is_known
+from harness.analysis.fronts import Objectives, hypervolume
+from harness.model.keys import EXPERIMENT_KEYS
+from harness.model.recorded import MILESTONES, QUANTITIES, Records, Values, is_known
 from harness.model.setting import Setting
 from harness.model.study import Experiment, Point, Study
+from harness.simulation.replicate import objectives_of
 from harness.storage.store import Store
 
 
@@ -19,12 +23,19 @@ from harness.storage.store import Store
 class Sample:
     setting: Setting
     records: Records
+    hypervolumes: Values | None = None  # one for each record, if the setting has a `reference`
 
     def __len__(self) -> int:
         return len(self.records)
 
     def field(self, name: str) -> NDArray[Any]:
-        return self.records[name]
+        if name != "hypervolume":
+            return self.records[name]
+        return np.full(len(self), np.nan) if self.hypervolumes is None else self.hypervolumes
+
+    def part(self, rows: slice) -> "Sample":
+        volumes = None if self.hypervolumes is None else self.hypervolumes[rows]
+        return Sample(self.setting, self.records[rows], volumes)
 
     def values(self, quantity: str) -> Values:
         """A value per replicate, which is NaN where the run ended before it was known."""
@@ -42,13 +53,44 @@ class Sample:
 
         It does for a time that all runs were waiting for: the stopped ones take the longest.
         """
-        stop = self.setting.stop
-        awaited = quantity == "t_cover" or (quantity == "t_optimal" and stop != "cover")
-        if quantity == "t_diversify" and self.setting.start == "worst":
-            awaited = stop != "cover"
-        if not awaited or not len(self):
+        milestone = "t_optimal" if quantity == "t_diversify" and self.starts_covered else quantity
+        if not self.awaits(milestone) or not len(self):
             return self.complete(quantity)
         return np.nan_to_num(self.values(quantity), nan=np.inf)
+
+    def awaits(self, quantity: str) -> bool:
+        """Whether it is a milestone that each run met, unless the budget ended it first."""
+        setting, stops = self.setting, list(MILESTONES.values())
+        if quantity not in MILESTONES:
+            return False
+        if setting.stop in stops:
+            return stops.index(MILESTONES[quantity]) <= stops.index(setting.stop)
+        if is_known(self.field(quantity)).any():
+            return True
+        if quantity == "t_optimal":
+            return setting.optimal_imbalance is not None
+        return self.front > 0 or setting.quality is not None
+
+    @cached_property
+    def front(self) -> int:
+        """Its size, which is negative if unknown."""
+        return self.setting.make_problem().front_size
+
+    @cached_property
+    def starts_covered(self) -> bool:
+        if not len(self):
+            return self.setting.start == "worst"
+        return self.setting.start != "random" and not self.field("t_cover").any()
+
+    @cached_property
+    def runtimes(self) -> list[str]:
+        """The milestones whose times are worth reporting."""
+        wanted = {
+            "t_feasible": self.setting.stop == "feasible" or len(self.setting.signs) == 1,
+            "t_cover": not self.starts_covered,
+            "t_optimal": True,
+        }
+        return [name for name in MILESTONES if wanted[name] and self.awaits(name)]
 
 
 class Results:
@@ -57,8 +99,18 @@ class Results:
         self._samples: dict[tuple[Setting, int], Sample] = {}
         for _, point in self._points():
             if (point.setting, point.runs) not in self._samples:
-                records = store.records(point.setting, point.runs)
-                self._samples[point.setting, point.runs] = Sample(point.setting, records)
+                self._samples[point.setting, point.runs] = self._sample(point)
+
+    def _sample(self, point: Point) -> Sample:
+        """With its hypervolumes, which are still wanted once the store is closed."""
+        setting = point.setting
+        sample = Sample(setting, self.store.records(setting, point.runs))
+        if setting.reference is None:
+            return sample
+        volumes = dict.fromkeys(sample.field("replicate").tolist(), np.nan)
+        for number, objectives in self.objectives(sample):
+            volumes[number] = hypervolume(objectives, setting.signs, setting.reference)
+        return Sample(setting, sample.records, np.array(list(volumes.values())))
 
     def _points(self) -> Iterator[tuple[Experiment, Point]]:
         return ((each, point) for each in self.study.experiments for point in each.distinct)
@@ -75,6 +127,15 @@ class Results:
             if (points := self.store.array(sample.setting, "trace", number)) is not None:
                 yield number, points
 
+    def objectives(self, sample: Sample) -> Iterator[tuple[int, Objectives]]:
+        """Of each replicate that has them. Release 1.0 saved only the strings."""
+        setting = sample.setting
+        for number in sample.field("replicate").tolist():
+            if (objectives := self.store.array(setting, "objectives", number)) is not None:
+                yield number, np.asarray(objectives, np.float64)
+            elif (packed := self.store.array(setting, "population", number)) is not None:
+                yield number, objectives_of(setting, np.asarray(packed, np.uint8))
+
     @property
     def replicates(self) -> int:
         return sum(len(sample) for _, sample in self)
@@ -84,9 +145,8 @@ class Results:
         """Changes whenever a report would."""
         digest = hashlib.sha256(__version__.encode())
         for each in self.study.experiments:
-            digest.update(
-                repr((each.name, each.normalize, each.trace, each.save_population)).encode()
-            )
+            options = {name: x for name, x in vars(each).items() if name in EXPERIMENT_KEYS}
+            digest.update(repr(options).encode())
             for point in each.points:
                 digest.update(repr((point.setting.key, point.series, len(self[point]))).encode())
         return digest.hexdigest()

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from harness.analysis.results import Results, Sample
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
-from harness.model.recorded import STORED, is_known
+from harness.model.recorded import QUANTITIES, is_known
 from harness.model.setting import Setting
 from harness.model.table import Cell, Row
 
@@ -16,7 +16,7 @@ COLUMNS = (
     *("t_feasible", "t_all_lo", "t_cover", "t_optimal"),
     *("imbalance_at_cover", "imbalance", "optimal_imbalance", "engine", "seconds"),
     *("population_size", *TRAILING_COLUMNS),
-    *(each.name for each in STORED if each.added),
+    *(each.name for each in QUANTITIES.values() if each.added),
     *APPENDED_COLUMNS,
 )
 
@@ -37,7 +37,7 @@ def known_cells(column: NDArray[np.generic]) -> list[Cell]:
 def sample_rows(experiment: str, sample: Sample) -> Iterator[Row]:
     template = dict.fromkeys(COLUMNS) | constant_cells(experiment, sample.setting)
     columns = {"seconds": sample.values("seconds").tolist()}
-    for name in (each.name for each in STORED if each.name in template):
+    for name in (x for x, each in QUANTITIES.items() if x in template and not each.derive):
         columns[name] = known_cells(sample.field(name))
     for cells in zip(*columns.values(), strict=True):
         yield template | dict(zip(columns, cells, strict=True))

@@ -1,117 +1,185 @@
-"""tests.csv: rank tests between settings that differ only in measure, or only in mutation."""
+"""tests.csv: one rank test for each pair of samples and quantity."""
 
-import itertools
+import hashlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from harness.analysis.cells import RULE_COLUMNS, point_cells
+from harness.analysis.pairs import FACTORS, VARIED, Arm, pairs
+from harness.analysis.ranks import holm, mann_whitney
 from harness.analysis.results import Results, Sample
 from harness.analysis.summary import quantile
-from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS, TRAILING_COLUMNS, owned_by
-from harness.model.recorded import Values
-from harness.model.setting import Setting
-from harness.model.study import Experiment, Point
+from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS, TRAILING_COLUMNS, Number
+from harness.model.recorded import MILESTONES, QUANTITIES, Values
 from harness.model.table import Row, Table
 
 COLUMNS = (
     *("experiment", "problem", "n", "k", "measure", "mutation", "start", "factor", "a", "b"),
     *("quantity", "runs_a", "runs_b", "censored_a", "censored_b", "median_a", "median_b"),
     *("u", "p", "p_holm", "a12", "experiment_b", *TRAILING_COLUMNS, *APPENDED_COLUMNS),
+    *("stop", "engine", "k_rule", *RULE_COLUMNS),
 )
-_FACTORS = {name: (name, *owned_by(name)) for name, key in GRID_KEYS.items() if key.compared}
-_ALL_PAIRS = 32  # a longer sweep is compared between neighbours only
+_FINAL = [name for name, each in QUANTITIES.items() if each.final]
 
-Entry = tuple[Experiment, Point]
+
+@dataclass(frozen=True, eq=False)
+class Test:
+    factor: str
+    a: Arm
+    b: Arm
+    quantity: str
+    stop: str | None  # of a quantity that describes the final population
+    x: Values
+    y: Values
+
+    @property
+    def family(self) -> tuple[str, ...]:
+        """The one or two experiments. Holm's correction is over the tests that agree in this."""
+        return tuple(sorted({self.a.experiment.name, self.b.experiment.name}))
+
+    @property
+    def question(self) -> tuple[object, ...]:
+        setting = self.a.setting
+        when = (
+            self.stop,
+            setting.max_iterations,
+            self.quantity == "hypervolume" and setting.reference,
+        )
+        return (setting.lineage, self.b.setting.lineage, self.quantity, *when)
+
+    @cached_property
+    def identity(self) -> str:
+        """Equal for the same data: two milestones may be one, and a budget may stop no run."""
+        what = self.question if self.stop else self.question[:2]
+        digest = hashlib.sha256(repr((what, len(self.x))).encode())
+        digest.update(self.x.tobytes() + self.y.tobytes())
+        return digest.hexdigest()
+
+    @property
+    def order(self) -> tuple[object, ...]:
+        values = [getattr(arm.setting, name) for arm in (self.a, self.b) for name in GRID_KEYS]
+        return (
+            list(FACTORS).index(self.factor),
+            [
+                (x, "") if isinstance(x, int | float) else (-1, str(x))
+                for name, x in zip([*GRID_KEYS] * 2, values, strict=True)
+                if name != "stop"
+            ],
+            list(QUANTITIES).index(self.quantity),
+            self.stop or "",
+            self.a.point.rules["engine"],
+        )
 
 
 def tests_table(results: Results) -> Table:
-    families: dict[Experiment, list[Row]] = {each: [] for each in results.study.experiments}
-    for factor, (first, a), (second, b) in _pairs(results.study.experiments):
-        shared = _shared(a.setting, factor)
-        levels: Row = {"a": _level(a.setting, factor), "b": _level(b.setting, factor)}
-        for quantity, x, y in _comparable(results[a], results[b]):
-            families[first].append(
-                {"experiment": first.name, "experiment_b": second.name, "factor": factor}
-                | shared
-                | levels
-                | {"quantity": quantity}
-                | mann_whitney(x, y)
-            )
-    for rows in families.values():
-        for row, p in zip(rows, holm([float(row["p"] or 0) for row in rows]), strict=True):
-            row["p_holm"] = p
-    return Table("tests", COLUMNS, [row for rows in families.values() for row in rows])
+    tests = [
+        Test(factor, a, b, *each) for factor, a, b in pairs(results) for each in _comparable(a, b)
+    ]
+    names = [each.name for each in results.study.experiments]
+    rows = []
+    for family in _families(_needed(tests), names):
+        own = [_row(test) for test in family]
+        for row, p in zip(own, holm([float(row["p"] or 0) for row in own]), strict=True):
+            rows.append(row | {"p_holm": p})
+    return Table("tests", COLUMNS, rows)
 
 
-def mann_whitney(x: Values, y: Values) -> Row:
-    """Infinite values were stopped by the same budget: they tie with each other, in last place."""
-    from scipy.stats import mannwhitneyu
+def _needed(tests: Sequence[Test]) -> Iterator[Test]:
+    """A test across two experiments gives way to one that asks the same of more runs."""
+    runs: dict[object, set[tuple[int, int]]] = defaultdict(set)
+    for test in tests:
+        runs[test.question].add((len(test.x), len(test.y)))
+    for test in tests:
+        own = (len(test.x), len(test.y))
+        more = (x for x in runs[test.question] if x != own and x[0] >= own[0] and x[1] >= own[1])
+        if len(test.family) == 1 or not any(more):
+            yield test
 
-    u, p = len(x) * len(y) / 2, 1.0
-    if min(x.min(), y.min()) != max(x.max(), y.max()):
-        test = mannwhitneyu(x, y, alternative="two-sided")
-        u, p = float(test.statistic), float(test.pvalue)
-    row: Row = {"u": u, "p": p if p > 1e-300 else 1e-300, "a12": u / (len(x) * len(y))}
-    for side, values in (("a", x), ("b", y)):
+
+def _families(tests: Iterator[Test], names: list[str]) -> list[list[Test]]:
+    """A test that several families hold stays in the largest that is a single experiment."""
+    families: dict[tuple[str, ...], dict[str, Test]] = defaultdict(dict)
+    for test in sorted(tests, key=lambda test: test.order):
+        families[test.family].setdefault(test.identity, test)
+    places = {family: sorted(map(names.index, family)) for family in families}
+    taken: set[str] = set()
+    # The config's order decides only between families that hold the very same tests.
+    for family in sorted(
+        families, key=lambda x: (len(x), -len(families[x]), sorted(families[x]), places[x])
+    ):
+        families[family] = {key: x for key, x in families[family].items() if key not in taken}
+        taken.update(families[family])
+    return [list(families[x].values()) for x in sorted(families, key=lambda x: places[x])]
+
+
+def _comparable(a: Arm, b: Arm) -> Iterator[tuple[str, str | None, Values, Values]]:
+    wanted = {name for arm in (a, b) for each in arm.samples.values() for name in each.runtimes}
+    for name in filter(wanted.__contains__, MILESTONES):
+        if (one := _awaiting(a, name)) and (other := _awaiting(b, name)):
+            x, y = _times(one, other, name), _times(other, one, name)
+            if np.isfinite(x).any() or np.isfinite(y).any():
+                yield name, None, x, y
+    finals: list[tuple[str, str | None, Sample, Sample]] = []
+    one, other = _awaiting(a, "t_cover"), _awaiting(b, "t_cover")
+    same = a.setting.optimal_imbalance == b.setting.optimal_imbalance
+    if one and other and "t_cover" in wanted and same:
+        finals.append(("excess_at_cover", None, one, other))
+    for stop in a.samples.keys() & b.samples.keys():
+        one, other = a.samples[stop], b.samples[stop]
+        # At the optimum, the diversity is that of the problem and not of the run.
+        names = [name for name in _FINAL if (name, stop) != ("mean_distance", "optimal")]
+        if a.setting.reference != b.setting.reference:
+            names.remove("hypervolume")
+        sizes = np.union1d(one.field("population_size"), other.field("population_size"))
+        names += ["imbalance"] * (stop == "budget" and len(sizes) == 1 and int(sizes[0]) > 1)
+        finals += [(name, stop, one, other) for name in names]
+    for name, when, one, other in finals:
+        first, second = one.complete(name), other.complete(name)
+        if first is not None and second is not None:
+            yield name, when, first, second
+
+
+def _awaiting(arm: Arm, name: str) -> Sample | None:
+    """Any such sample has the same times, since they are the same runs with the same budget."""
+    return next((each for each in arm.samples.values() if each.awaits(name)), None)
+
+
+def _times(sample: Sample, rival: Sample, name: str) -> Values:
+    """Infinite past the earliest end of a stopped run: whole generations end before the budget."""
+    ends = [each.values("iterations")[np.isnan(each.values(name))] for each in (sample, rival)]
+    times = sample.values(name)
+    return np.where(times <= np.concatenate(ends).min(initial=np.inf), times, np.inf)
+
+
+def _row(test: Test) -> Row:
+    a, b = point_cells(test.a.point), point_cells(test.b.point)
+    apart = {x for name in FACTORS[test.factor] for x in (name, f"{name}_rule")}
+    row: Row = {name: cell for name, cell in a.items() if cell == b[name] and name not in apart}
+    u, p = mann_whitney(test.x, test.y)
+    row |= {"factor": test.factor, "quantity": test.quantity, "stop": test.stop}
+    row |= {"experiment": test.a.experiment.name, "experiment_b": test.b.experiment.name}
+    row |= {"u": u, "p": p, "a12": u / (len(test.x) * len(test.y))}
+    for side, arm, rival, values in (("a", test.a, test.b, test.x), ("b", test.b, test.a, test.y)):
+        row[side] = _level(arm, rival, test.factor)
         row[f"runs_{side}"] = len(values)
         row[f"censored_{side}"] = int(np.isinf(values).sum())
         row[f"median_{side}"] = quantile(np.sort(values), 0.5)
     return row
 
 
-def holm(p_values: Sequence[float]) -> list[float]:
-    order = np.argsort(p_values, kind="stable")
-    adjusted = np.empty(len(order))
-    steps = np.array(p_values)[order] * np.arange(len(order), 0, -1)
-    adjusted[order] = np.minimum(np.maximum.accumulate(steps), 1)
-    return [float(p) for p in adjusted]
-
-
-def _shared(setting: Setting, factor: str) -> Row:
-    # `stop` is left out: it follows the measure by default, and does not change a run.
-    apart = (*_FACTORS[factor], "stop", "engine")
-    return {key: value for key, value in setting.cells().items() if key not in apart}
-
-
-def _level(setting: Setting, factor: str) -> str:
-    cells = setting.cells()
-    if setting.rate and abs(setting.rate * setting.n - 1) < 1e-12:
-        cells["rate"] = None
-    parameters = [f"{x}={cells[x]:.15g}" for x in owned_by(factor) if cells[x] is not None]
-    return " ".join([str(cells[factor]), *parameters])
-
-
-def _pairs(experiments: Sequence[Experiment]) -> Iterator[tuple[str, Entry, Entry]]:
-    """Pairs within each experiment, and across experiments where none holds both."""
-    for factor in _FACTORS:
-        groups: dict[object, list[Entry]] = defaultdict(list)
-        for experiment in experiments:
-            for point in experiment.distinct:
-                key = (*_shared(point.setting, factor).values(), point.rules["engine"])
-                groups[key].append((experiment, point))
-        for group in groups.values():
-            everyone = len(group) <= _ALL_PAIRS
-            pairs = itertools.combinations(group, 2) if everyone else itertools.pairwise(group)
-            seen: dict[frozenset[str], set[Experiment]] = defaultdict(set)
-            for a, b in sorted(pairs, key=lambda pair: pair[0][0] is not pair[1][0]):
-                streams = frozenset((a[1].setting.stream, b[1].setting.stream))
-                new = a[0] not in seen[streams] if a[0] is b[0] else not seen[streams]
-                if len(streams) == 2 and new:
-                    seen[streams].add(a[0])
-                    yield factor, a, b
-
-
-def _comparable(a: Sample, b: Sample) -> Iterator[tuple[str, Values, Values]]:
-    stops = {a.setting.stop, b.setting.stop}
-    quantities = [] if a.setting.start == "worst" else ["t_cover", "excess_at_cover"]
-    if "cover" not in stops and a.setting.optimal_imbalance is not None:
-        quantities.append("t_optimal")
-    # Imbalances of populations of different sizes say nothing about diversity.
-    sizes = np.union1d(a.field("population_size"), b.field("population_size"))
-    if stops == {"budget"} and len(sizes) == 1:
-        quantities.append("imbalance")
-    for quantity in quantities:
-        x, y = a.censored(quantity), b.censored(quantity)
-        if x is not None and y is not None and np.isfinite(np.concatenate([x, y])).any():
-            yield quantity, x, y
+def _level(arm: Arm, rival: Arm, factor: str) -> str:
+    """The factor's value, and whatever else tells the arm from its rival, as the config has it."""
+    rules, words = arm.point.rules, []
+    for name in dict.fromkeys([factor, *VARIED]):
+        key, value = GRID_KEYS[name], getattr(arm.setting, name)
+        if name == factor and not isinstance(key.type, Number):
+            words.append(str(rules[name]))
+        elif name in FACTORS[factor][1:]:
+            words += [f"{name}={rules[name]}"] * (rules[name] not in (None, key.default))
+        elif value is not None and value != getattr(rival.setting, name):
+            words.append(f"{name}={rules[name]}")
+    return " ".join(words)

@@ -1,12 +1,13 @@
 """CSV files that a spreadsheet reads as they were meant."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import TextIO
 
-from harness.model.table import Cell, Table
+from harness.model.table import Cell, Row
 
 LARGEST_EXACT = 10**15 - 1  # a spreadsheet keeps 15 digits
 
@@ -17,7 +18,7 @@ _MONTHS = (  # English and German, longest first
 )
 # What a spreadsheet would take for a formula, an error, a truth value, a number or a date.
 _NOT_TEXT = re.compile(
-    r"[=+\-@#'].*|true|false|wahr|falsch|vrai|faux|(?=.*\d)"
+    r"\s*[=+\-@#'].*|true|false|wahr|falsch|vrai|faux|(?=.*\d)"
     r"(?:[\d\s.,:/%()$€£+\-]|(?<=[\d.,])[et](?=[\d+-])|(?<=\d)z|[ap]m|"
     rf"{_MONTHS.replace(' ', '|')})++",
     re.IGNORECASE | re.DOTALL,
@@ -47,18 +48,21 @@ class Dialect:
         """Without its end."""
         return self.delimiter.join(map(self.cell, values))
 
-    def write(self, table: Table, path: Path) -> None:
-        with path.open("w", encoding=self.encoding, newline="\n") as file:
-            file.write(self.line(table.columns) + "\n")
-            for row in table.rows:
-                file.write(self.line([row.get(column) for column in table.columns]) + "\n")
+    def open(self, path: Path) -> TextIO:
+        return path.open("w", encoding=self.encoding, errors="replace", newline="\n")
+
+    def write(self, columns: Sequence[str], rows: Iterable[Row], path: Path) -> None:
+        with self.open(path) as file:
+            file.write(self.line(columns) + "\n")
+            for row in rows:
+                file.write(self.line([row.get(column) for column in columns]) + "\n")
 
 
 @lru_cache(maxsize=4096)
 def _text_cell(value: str) -> str:
     text = f"'{value}" if _NOT_TEXT.fullmatch(value) else value
     # Quoted for either delimiter: an import dialog may split at both.
-    return '"' + text.replace('"', '""') + '"' if re.search('[,;"]', text) else text
+    return '"' + text.replace('"', '""') + '"' if re.search('[,;"\r\n]', text) else text
 
 
 DIALECTS = {"comma": Dialect(",", ".", "utf-8"), "semicolon": Dialect(";", ",", "utf-8-sig")}

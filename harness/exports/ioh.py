@@ -1,6 +1,7 @@
 """Traces in the IOHprofiler format."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -10,10 +11,12 @@ from numpy.typing import NDArray
 
 from harness import __version__
 from harness.analysis.results import Results, Sample
+from harness.model.keys import GRID_KEYS
 from harness.model.names import setting_slug, slug
-from harness.model.study import Experiment, Point
+from harness.model.study import Point
 from harness.storage.folder import Export
 
+_FUNCTION = ("problem", "k", "blocks", "quality")
 _IOH_LARGEST = 2**16 - 1  # its dimensions and instances have 16 bits
 
 
@@ -22,46 +25,58 @@ def gaps(sample: Sample, points: NDArray[np.int64]) -> list[int]:
 
     A missing front vector counts for more than any excess of imbalance can.
     """
-    setting = sample.setting
-    front, optimum = setting.make_problem().front_size, setting.optimal_imbalance
+    setting, front, optimum = sample.setting, sample.front, sample.setting.optimal_imbalance
+    weight = setting.n * max(front, setting.mu or 0)
     values: list[int] = []
     for _, _, covered, imbalance in points.tolist():
-        excess = imbalance - optimum if covered == front and optimum is not None else 0
-        values.append(min([1 + (front - covered) * setting.n * front + excess, *values[-1:]]))
+        excess = max(imbalance - optimum, 0) if covered >= front and optimum is not None else 0
+        values.append(min([1 + max(front - covered, 0) * weight + excess, *values[-1:]]))
     return values
 
 
 def ioh_exports(results: Results) -> Iterator[Export]:
     """A folder per setting. Problems without a known front have no gap, and are left out."""
     functions: dict[tuple[object, ...], int] = {}
-    for experiment in results.study.experiments:
-        for point in experiment.distinct if experiment.trace else ():
+    for experiment in (each for each in results.study.experiments if each.trace):
+        # The algorithm is whatever tells a series from another, apart from the function.
+        varying = [
+            key
+            for key in experiment.points[0].series
+            if key not in (*_FUNCTION, "measure", "mutation")
+            and len({point.rules[key] for point in experiment.points}) > 1
+        ]
+        repeats = Counter[object]()
+        for point in experiment.points:  # each series needs all its sizes, also shared ones
             setting, sample = point.setting, results[point]
+            if sample.front <= 0 or setting.n > _IOH_LARGEST:
+                continue
             runs = {number: (p[:, 0] + 1, gaps(sample, p)) for number, p in results.traces(sample)}
-            if runs and setting.make_problem().front_size > 0 and setting.n <= _IOH_LARGEST:
-                number = functions.setdefault(
-                    (setting.problem, point.rules["k"]), len(functions) + 1
-                )
-                yield from _ioh_files(experiment, point, number, runs)
+            function = (setting.problem, *(point.rules[key] for key in _FUNCTION[1:]))
+            repeats[setting, function] += 1
+            folder = f"ioh/{slug(experiment.name)}/{setting_slug(setting)}"
+            folder += f"_{repeats[setting, function]}" * (repeats[setting, function] > 1)
+            words = [experiment.name, setting.mutation, str(setting.measure)]
+            words += [setting.algorithm] * (
+                setting.algorithm != "gsemo" and "algorithm" not in varying
+            )
+            algorithm = slug("_".join(words + [f"{key}_{point.rules[key]}" for key in varying]))
+            if runs:
+                number = functions.setdefault(function, len(functions) + 1)
+                yield from _ioh_files(folder, algorithm, point, number, runs)
 
 
 def _ioh_files(
-    experiment: Experiment,
+    folder: str,
+    algorithm: str,
     point: Point,
     function: int,
     runs: dict[int, tuple[NDArray[np.int64], list[int]]],
 ) -> Iterator[Export]:
     setting = point.setting
-    name = slug(str(setting.problem)) + (f"_k_{slug(rule)}" if (rule := point.rules["k"]) else "")
-    # The algorithm is whatever else tells this series from another.
-    varying = [
-        f"{key}_{value}"
-        for key, value in point.series.items()
-        if key not in ("k", "problem", "measure", "mutation")
-        and any(other.series[key] != value for other in experiment.points)
-    ]
-    algorithm = slug("_".join([experiment.name, setting.mutation, setting.measure, *varying]))
-    folder = f"ioh/{slug(experiment.name)}/{setting_slug(setting)}"
+    name = slug(str(setting.problem))
+    for key in _FUNCTION[1:]:
+        if (rule := point.rules[key]) not in (None, str(GRID_KEYS[key].neutral)):
+            name += f"_{key}_{slug(str(rule))}"
     data = f"data_f{function}_{name}/IOHprofiler_f{function}_DIM{setting.n}.dat"
     lines, entries = [], []
     for number, (evaluations, values) in runs.items():

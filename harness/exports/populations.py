@@ -1,31 +1,53 @@
-"""Saved populations, in the form that `start` reads."""
+"""Saved populations: their strings in the form that `start` reads, and fronts.csv."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from harness.analysis.results import Results
+from harness.analysis.results import Results, Sample
+from harness.exports.dialects import Dialect
+from harness.exports.framed import Frame
 from harness.model.names import setting_slug, slug
 from harness.model.setting import Setting
 from harness.simulation.replicate import unpack_population
 from harness.storage.folder import Export
 
 
-def population_exports(results: Results) -> Iterator[Export]:
-    for experiment, sample in results:
-        if experiment.save_population and len(sample):
+def population_exports(results: Results, dialect: Dialect) -> Iterator[Export]:
+    saved = [(each.name, sample) for each, sample in results if each.save_population]
+    if saved:
+        yield "fronts.csv", partial(_write_fronts, results, saved, dialect)
+    for experiment, sample in saved:
+        if len(sample):
             setting, last = sample.setting, int(sample.field("replicate")[-1])
             for number in np.flatnonzero(results.store.present(setting, last + 1, "population")):
-                name = f"populations/{slug(experiment.name)}/{setting_slug(setting)}_r{number}.txt"
+                name = f"populations/{slug(experiment)}/{setting_slug(setting)}_r{number}.txt"
                 yield name, partial(_write, results, setting, int(number))
 
 
 def _write(results: Results, setting: Setting, number: int, path: Path) -> None:
     packed = np.asarray(results.store.array(setting, "population", number), np.uint8)
+    header = " ".join(f"# {setting}, replicate={number}".splitlines())
     with path.open("wb") as file:
-        file.write(f"# {setting}, replicate={number}\n".encode())
+        file.write(f"{header}\n".encode(errors="replace"))
         for first in range(0, len(packed), 256):
             digits = unpack_population(packed[first : first + 256], setting.n) + ord("0")
             file.write(np.pad(digits, ((0, 0), (0, 1)), constant_values=ord("\n")).tobytes())
+
+
+def _write_fronts(
+    results: Results, saved: Sequence[tuple[str, Sample]], dialect: Dialect, path: Path
+) -> None:
+    most = max(len(sample.setting.signs) for _, sample in saved)
+    columns = ["replicate", "member", *(f"objective_{i + 1}" for i in range(most)), "violation"]
+    with dialect.open(path) as file:
+        file.write(Frame.header(dialect, columns))
+        for experiment, sample in saved:
+            frame = Frame(dialect, experiment, sample.setting)
+            for number, objectives in results.objectives(sample):
+                for member, (*values, violation) in enumerate(objectives.tolist()):
+                    values += [None] * (most - len(values))
+                    broken = None if sample.setting.constraint is None else violation
+                    file.write(frame.line([number, member, *values, broken]))

@@ -14,6 +14,7 @@ from harness.analysis.summary import summary_table
 from harness.base.errors import HarnessError
 from harness.exports.dialects import Dialect
 from harness.exports.ioh import ioh_exports
+from harness.exports.latex import table_exports
 from harness.exports.manifest import make_manifest
 from harness.exports.populations import population_exports
 from harness.exports.runs import write_runs
@@ -54,7 +55,8 @@ class Report:
         results = self.results
         self._tables += [self.comparison.table, tests_table(results), scaling_table(results)]
         exports = [self._csv(table) for table in self._tables[1:]]
-        exports += [*trace_exports(results, self._dialect), *population_exports(results)]
+        exports += [*table_exports(self.summary), *trace_exports(results, self._dialect)]
+        exports += population_exports(results, self._dialect)
         self._folder.publish([*exports, *ioh_exports(results)], self._state)
 
     def write_documents(self, processes: int) -> None:
@@ -105,4 +107,4 @@ class Report:
         )
 
     def _csv(self, table: Table) -> Export:
-        return f"{table.name}.csv", partial(self._dialect.write, table)
+        return f"{table.name}.csv", partial(self._dialect.write, table.columns, table.rows)

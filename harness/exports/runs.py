@@ -12,11 +12,11 @@ _BLOCK = 2**14
 
 
 def write_runs(results: Results, dialect: Dialect, path: Path) -> None:
-    with path.open("w", encoding=dialect.encoding, newline="\n") as file:
+    with dialect.open(path) as file:
         file.write(dialect.line(COLUMNS) + "\n")
         for experiment, sample in results:
             for first in range(0, len(sample), _BLOCK):
-                block = Sample(sample.setting, sample.records[first : first + _BLOCK])
+                block = sample.part(slice(first, first + _BLOCK))
                 file.write(_lines(experiment.name, block, dialect))
 
 

@@ -4,12 +4,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from harness.analysis.results import Results
-from harness.figures.layout import paged
+from harness.figures.attainment import front_figures
+from harness.figures.courses import course_figures
 from harness.figures.means import mean_figures
-from harness.figures.model import Figure
+from harness.figures.model import Figure, Panel
 from harness.figures.phases import phase_figures
-from harness.figures.traces import trace_figures
 from harness.model.names import slug
+
+PAGES = 8
+_PANELS = 15  # of a page, or four rows of those that belong together
+_COORDINATES = 12_000  # of a page; TeX's memory holds few more
 
 
 def study_figures(results: Results) -> Iterator[Figure]:
@@ -17,7 +21,29 @@ def study_figures(results: Results) -> Iterator[Figure]:
     for experiment in results.study.experiments:
         figures = list(mean_figures(results, experiment))
         main = figures[0] if figures else None
-        figures += [*phase_figures(results, experiment), *trace_figures(results, experiment)]
+        for more in (phase_figures, course_figures, front_figures):
+            figures += more(results, experiment)
         for figure in figures:
             name = slug(experiment.name) + ("" if figure is main else f".{figure.name}")
             yield from paged(replace(figure, name=name))
+
+
+def paged(figure: Figure) -> Iterator[Figure]:
+    step, pages = figure.across or 1, [list[Panel]()]
+    for first in range(0, len(figure.panels), step):
+        row = figure.panels[first : first + step]
+        curves = [curve for panel in (*pages[-1], *row) for curve in panel.curves]
+        heavy = sum(len(curve.x) + len(curve.band) for curve in curves) > _COORDINATES
+        if pages[-1] and (heavy or len(pages[-1]) == (4 * step if figure.across else _PANELS)):
+            pages.append([])
+        pages[-1] += row
+    shown, notes = pages[:PAGES], [figure.note]
+    if len(pages) > PAGES:
+        notes.append(
+            f"These pages have only {sum(map(len, shown))} of {len(figure.panels)} panels. "
+            "The CSV files have every setting; split the experiment to draw them all."
+        )
+    for number, panels in enumerate(shown, 1):
+        name = f"{figure.name}.{number}" if number > 1 else figure.name
+        page = f"Page {number} of {len(shown)}." * (len(shown) > 1)
+        yield replace(figure, name=name, panels=panels, note=" ".join(filter(None, [page, *notes])))

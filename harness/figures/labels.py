@@ -1,9 +1,20 @@
 """Labels from config values."""
 
-from harness.figures.model import Label, Math
+from collections.abc import Sequence
+
+from harness.analysis.cells import point_cells
+from harness.analysis.digest import setting_cells
+from harness.figures.text import Label, Math
 from harness.model.formula import Formula, parse
 from harness.model.keys import GRID_KEYS
+from harness.model.recorded import QUANTITIES
+from harness.model.study import Experiment
 
+MILESTONE_NAMES = {
+    "t_feasible": "first optimal member",
+    "t_cover": "front covered",
+    "t_optimal": "optimal diversity",
+}
 _WRAPPERS = {
     "sqrt": (r"\sqrt{", "}"),
     "floor": (r"\lfloor ", r"\rfloor "),
@@ -23,23 +34,27 @@ def value_label(key: str, value: str | None) -> Label:
 
 
 def axis_label(key: str) -> Label:
-    return (f"{GRID_KEYS[key].label} ", Math(GRID_KEYS[key].symbol or key, key))
+    label, symbol = GRID_KEYS[key].label, GRID_KEYS[key].symbol
+    return (f"{label} ", Math(symbol, symbol.lstrip("\\"))) if symbol else (label,)
 
 
-def joined(labels: list[Label]) -> Label:
-    return tuple(part for label in labels for part in (", ", *label))[1:]
-
-
-def runtime_label(normalize: str | None) -> Label:
+def runtime_label(quantities: Sequence[str], normalize: str | None) -> Label:
+    """The legend names the quantities where there are several."""
+    name = QUANTITIES[quantities[0]].label if len(quantities) == 1 else "Iterations"
     if normalize is None:
-        return ("Runtime (iterations)",)
-    return ("Runtime ", Math("/" + _grouped(parse(normalize), "+", "-", "/"), f"/ ({normalize})"))
+        return (name,)
+    return (f"{name} ", Math("/" + _grouped(parse(normalize), "+", "-", "/"), f"/ ({normalize})"))
+
+
+def shared_text(experiment: Experiment) -> str:
+    """What all settings have in common, for a caption."""
+    return f" ({setting_cells([point_cells(point) for point in experiment.points])[0]})"
 
 
 def tex(formula: Formula) -> str:
     head, arguments = formula.head, formula.arguments
     if not arguments:
-        return head if head.isdecimal() or head in "nk" else rf"\mathrm{{{head}}}"
+        return head if head.isdecimal() or head in ("n", "k") else rf"\mathrm{{{head}}}"
     if head == "negate":
         return "-" + _grouped(arguments[0], "+", "-")
     if head == "^":

@@ -1,88 +1,189 @@
 """Decides which of an experiment's varying keys becomes the x axis, a colour, a dash or a panel."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
 
-from harness.figures.labels import axis_label, joined, value_label
-from harness.figures.model import COLOURS, Figure, Label
-from harness.model.keys import GRID_KEYS
+from harness.figures.labels import axis_label, value_label
+from harness.figures.model import BLACK, COLOURS, MARKERS, Curve
+from harness.figures.text import Label, Math, joined, plain
+from harness.model.formula import parse
+from harness.model.keys import GRID_KEYS, Stream
 from harness.model.study import Point
 
-PANELS_PER_PAGE = 15
-PAGES = 8
-
-_AXES = [name for name, key in GRID_KEYS.items() if key.label]
+Level = tuple[str | None, ...]
 
 
-class Layout:
-    def __init__(self, points: Sequence[Point]) -> None:
-        self.points = points
-        self.axis = next((key for key in _AXES if self._spans_axis(key)), "n")
-        # A key that follows from the earlier ones, as `stop` does from `measure`, tells nothing.
-        self.keys: list[str] = []
-        for key in points[0].series:
-            if key != self.axis and len(self.groups([*self.keys, key])) > len(
-                self.groups(self.keys)
-            ):
-                self.keys.append(key)
+@dataclass(eq=False)
+class Factor:
+    """A key that varies, with its parameters and the keys that follow from it."""
 
-    def _spans_axis(self, key: str) -> bool:
-        values = {getattr(point.setting, key) for point in self.points}
-        return len(values) > 1 and None not in values
+    keys: list[str]
+    quiet: set[str] = field(default_factory=set)  # named only where they are not at their default
+
+    def level(self, point: Point) -> Level:
+        return tuple(point.rules[key] for key in self.keys)
+
+    def levels(self, points: Sequence[Point]) -> dict[Level, Label]:
+        """In the config's order."""
+        firsts = {self.level(point): point for point in points}
+        return {level: self.label(point) for level, point in firsts.items()}
+
+    def label(self, point: Point) -> Label:
+        rest = [key for key in self.keys[1:] if point.rules[key] is not None]
+        shown = [key for key in rest if key not in self.quiet or not _is_default(point, key)]
+        return joined(value_label(key, point.rules[key]) for key in [self.keys[0], *shown])
+
+
+def _is_default(point: Point, name: str) -> bool:
+    default = GRID_KEYS[name].default
+    return point.rules[name] == str(default(vars(point.setting)) if callable(default) else default)
+
+
+def factors(points: Sequence[Point], apart: str | None, final: bool) -> list[Factor]:
+    """They tell any two points apart. The key `apart` leads a factor, even if it is constant.
+
+    `final` says that the figure shows how runs ended, so that their `stop` must be named.
+    """
+
+    def count(keys: Sequence[str]) -> int:
+        return len({tuple(point.rules[key] for key in keys) for point in points})
+
+    found: list[Factor] = []
+    for name, key in GRID_KEYS.items():
+        if name == apart:
+            found.append(Factor([name]))
+        elif count([name]) > 1:
+            # An axis of numbers has no place to name anything else.
+            hosts = [x for x in found if x.keys[0] != apart or not GRID_KEYS[x.keys[0]].label]
+            owners = [x for x in hosts if key.owner and key.owner.name in x.keys]
+            leaders = [x for x in hosts if count([*x.keys, name]) == count(x.keys)]
+            earlier = [x for each in hosts for x in each.keys]
+            if name == "stop" and not final and count([*earlier, name]) == count(earlier):
+                continue
+            if leaders:
+                leaders[0].keys.append(name)
+                leaders[0].quiet.update({name} - {"measure", "stop"})
+            elif owners and any(point.rules[name] is None for point in points):
+                owners[0].keys.append(name)
+            else:
+                found.append(Factor([name]))
+    return found
+
+
+def groups(points: Sequence[Point], by: Sequence[Factor]) -> Iterator[tuple[Label, list[Point]]]:
+    """With their titles, in the order in which the config lists each factor's values."""
+    places = [{level: i for i, level in enumerate(each.levels(points))} for each in by]
+    grouped = defaultdict(list)
+    for point in points:
+        grouped[tuple(at[x.level(point)] for x, at in zip(by, places, strict=True))].append(point)
+    for _, members in sorted(grouped.items()):
+        yield joined(each.label(members[0]) for each in by), members
+
+
+class Axis:
+    """The x axis of a figure of means, and the factors that it leaves to other means."""
+
+    def __init__(self, points: Sequence[Point], chosen: str | None, final: bool) -> None:
+        name = chosen or _default_axis(points)
+        self.rest = factors(points, name, final)
+        if name is None:
+            self.rest = self.rest or [Factor(["n"])]
+            name = self.rest[0].keys[0]
+        (self._factor,) = [each for each in self.rest if each.keys[0] == name]
+        self.rest.remove(self._factor)
+        self._name, self._per_n = name, _per_n(points, name)
+        values = [getattr(point.setting, name) for point in points]
+        levels = self._factor.levels(points)
+        numeric = GRID_KEYS[name].label and None not in values and len(self._factor.keys) == 1
+        self.categories = {} if numeric and len(set(values)) > 1 else levels
+        self._places = {level: place for place, level in enumerate(self.categories)}
+        self.base = None if self.categories or min(values) <= 0 else 2
+        if self.base and len(set(values)) > 10 and max(values) > 100 * min(values):
+            self.base = 10
 
     @property
-    def x_label(self) -> Label:
-        return axis_label(self.axis)
+    def label(self) -> Label:
+        if self.categories:
+            return ()
+        if self._per_n:
+            return (f"{GRID_KEYS[self._name].label} ", Math("c/n", "c/n"), ", as ", Math("c", "c"))
+        return axis_label(self._name)
 
     def x(self, point: Point) -> float:
-        return float(getattr(point.setting, self.axis))
+        if self.categories:
+            return self._places[self._factor.level(point)]
+        value = float(getattr(point.setting, self._name))
+        return float(f"{value * point.setting.n:.12g}") if self._per_n else value
 
-    def levels(self, key: str | None) -> list[str | None]:
-        return list(dict.fromkeys(point.series[key] if key else None for point in self.points))
+    def tick(self, point: Point) -> Label:
+        return self._factor.label(point) if self.categories else (f"{self.x(point):g}",)
 
-    def groups(
-        self, keys: Sequence[str], points: Sequence[Point] | None = None
-    ) -> dict[tuple[str | None, ...], list[Point]]:
-        groups = defaultdict(list)
-        for point in self.points if points is None else points:
-            groups[tuple(point.series[key] for key in keys)].append(point)
-        return groups
-
-    def sorted_groups(
-        self, keys: Sequence[str]
-    ) -> list[tuple[tuple[str | None, ...], list[Point]]]:
-        """In the order in which the config lists each key's values."""
-        orders = [self.levels(key) for key in keys]
-        return sorted(
-            self.groups(keys).items(), key=lambda item: list(map(list.index, orders, item[0]))
-        )
-
-    def along_axis(self, points: Sequence[Point]) -> list[Point]:
-        return sorted({point.setting: point for point in points}.values(), key=self.x)
-
-    def assign(self, dashes: int) -> "Roles":
-        """`dashes` is how many line styles the figure can spare."""
-        rest = list(self.keys)
-        hue = next((key for key in rest if len(self.levels(key)) <= 2 * len(COLOURS)), None)
-        rest = [key for key in rest if key != hue]
-        dash = next((key for key in rest if len(self.levels(key)) <= dashes), None)
-        return Roles(hue, dash, [key for key in rest if key != dash])
+    def along(self, points: Sequence[Point]) -> list[Point]:
+        """One for each place: two rules may give the same setting."""
+        return sorted({self.x(point): point for point in points}.values(), key=self.x)
 
 
-@dataclass(frozen=True)
+def _default_axis(points: Sequence[Point]) -> str | None:
+    """The first of the keys of release 1.0 that varies, or else the later one that varies most."""
+    counts = {}
+    for name in (name for name, key in GRID_KEYS.items() if key.label):
+        values = {getattr(point.setting, name) for point in points}
+        if (
+            len({point.rules[name] for point in points}) > 1
+            and len(values) > 1
+            and None not in values
+        ):
+            counts[name] = math.inf if GRID_KEYS[name].stream is Stream.LISTED else len(values)
+    return max(counts, key=counts.__getitem__, default=None)
+
+
+def _per_n(points: Sequence[Point], name: str) -> bool:
+    """Whether every rule of the key is a constant over n."""
+    rules = {point.rules[name] for point in points}
+    if not GRID_KEYS[name].label or None in rules:
+        return False
+    formulas = [parse(str(rule)) for rule in rules]
+    if any(formula.variables != {"n"} for formula in formulas):
+        return False
+    try:
+        products = [[float(x.value(n) * n) for n in (97, 1000, 100_003)] for x in formulas]
+    except ValueError:
+        return False
+    return all(math.isclose(min(each), max(each)) for each in products)
+
+
 class Roles:
-    hue: str | None
-    dash: str | None
-    panels: list[str]
+    """Gives each series a colour and a dash of its own. Factors that find none make panels."""
 
+    def __init__(
+        self,
+        points: Sequence[Point],
+        among: Sequence[Factor],
+        dashes: int,
+        panels: Collection[str] = (),
+    ) -> None:
+        """`dashes` is how many line styles the figure can spare. `panels` names keys for those."""
+        free = [each for each in among if each.keys[0] not in panels]
+        self._hue = next((x for x in free if len(x.levels(points)) <= len(COLOURS)), None)
+        free = [each for each in free if each is not self._hue]
+        self._dash = next((x for x in free if len(x.levels(points)) <= dashes), None)
+        self.series = [each for each in (self._hue, self._dash) if each]
+        self.panels = [each for each in among if each not in self.series]
+        self.hues = self._hue.levels(points) if self._hue else {}
+        self.dashes = self._dash.levels(points) if self._dash else {}
 
-def title(keys: Sequence[str], values: Sequence[str | None]) -> Label:
-    return joined([value_label(key, value) for key, value in zip(keys, values, strict=True)])
+    def style(self, point: Point) -> Curve:
+        hue = list(self.hues).index(self._hue.level(point)) if self._hue else 0
+        dash = list(self.dashes).index(self._dash.level(point)) if self._dash else 0
+        name = plain(joined(each.label(point) for each in self.series))
+        return Curve(colour=COLOURS[hue], dash=dash, marker=hue % len(MARKERS), name=name)
 
-
-def paged(figure: Figure) -> Iterator[Figure]:
-    for page in range(PAGES):
-        if panels := figure.panels[page * PANELS_PER_PAGE : (page + 1) * PANELS_PER_PAGE]:
-            name = f"{figure.name}.{page + 1}" if page else figure.name
-            yield replace(figure, name=name, panels=panels)
+    def legend(self) -> list[tuple[Label, Curve]]:
+        """For lines without markers."""
+        hues = zip(self.hues.values(), COLOURS, strict=False)
+        return [(label, Curve(colour=colour, marker=None)) for label, colour in hues] + [
+            (label, Curve(colour=BLACK, dash=dash, marker=None))
+            for dash, label in enumerate(self.dashes.values())
+        ]

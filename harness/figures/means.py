@@ -1,130 +1,172 @@
-"""Figures of means over the grid: the paper's three kinds, and those for runs with a budget."""
+"""Figures of means over the grid. Every setting is drawn: as a mean, a lower bound or a cross."""
 
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from harness.analysis.published import CREDIT, published_points
-from harness.analysis.results import Results
+import numpy as np
+
+from harness.analysis.published import Published, credit, published_points
+from harness.analysis.results import Results, Sample
 from harness.analysis.summary import moments
-from harness.figures.labels import runtime_label, value_label
-from harness.figures.layout import Layout, title
-from harness.figures.model import BLACK, DASHES, PUBLISHED_SHIFT, Curve, Figure, Label, Panel, plain
+from harness.figures.kinds import Kind, kinds
+from harness.figures.labels import MILESTONE_NAMES, shared_text
+from harness.figures.layout import Axis, Roles, groups
+from harness.figures.model import COLOURS, DASHES, MARKERS, Curve, Figure, Panel
+from harness.figures.scales import scaled
+from harness.figures.text import Label
+from harness.model.recorded import MILESTONES
 from harness.model.study import Experiment, Point
 
-_NAMES = {"t_optimal": "optimal diversity", "t_cover": "front covered"}
-
-
-@dataclass(frozen=True)
-class Kind:
-    name: str
-    quantities: Sequence[str]
-    y_label: Label
-    caption: str
-    logarithmic: bool = False  # where the values span enough for it
+_CATEGORIES = 12  # of one panel
+_PUBLISHED_SHIFT = 0.022  # of the panel's width, to the right of our points
 
 
 def mean_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
     """The first is the one that best suits the experiment's `stop`."""
-    settings = [point.setting for point in experiment.points]
-    stops, covered = (
-        {each.stop for each in settings},
-        all(each.start == "worst" for each in settings),
-    )
-    times = ["t_optimal"] * (stops != {"cover"}) + ["t_cover"] * (not covered)
-    y_label = runtime_label(experiment.normalize)
-    kinds = [Kind("runtime", times, y_label, "Iterations", experiment.normalize is None)]
-    if "cover" in stops and not covered:
-        label = ("Imbalance at cover / optimum − 1",)
-        excess = Kind("excess", ["excess_at_cover"], label, "Diversity at the cover", True)
-        kinds.insert(0 if stops == {"cover"} else 1, excess)
-    if any(not results[point].field("finished").all() for point in experiment.points):
-        kinds.append(Kind("success", ["finished"], ("Success rate",), "Runs within the budget"))
-    if "budget" in stops:
-        kinds.append(Kind("imbalance", ["imbalance"], ("Total imbalance",), "Final diversity"))
-        kinds.append(Kind("size", ["population_size"], ("Population size",), "Final population"))
-    for kind in kinds:
-        if figure := _figure(results, experiment, kind):
+    for kind in kinds(experiment, [results[point] for point in experiment.distinct]):
+        if figure := _Means(results, experiment, kind).figure():
             yield figure
 
 
-def _figure(results: Results, experiment: Experiment, kind: Kind) -> Figure | None:
-    layout = Layout(experiment.points)
-    quantities = [
-        x for x in kind.quantities if any(results[p].complete(x) is not None for p in layout.points)
-    ]
-    roles = layout.assign(len(DASHES) if len(quantities) == 1 else 0)
-    hues, dashes = layout.levels(roles.hue), layout.levels(roles.dash)
-    if roles.dash:
-        lines = [value_label(roles.dash, level) for level in dashes]
-    else:
-        lines = [(_NAMES[x],) for x in quantities if x in _NAMES]
-    panels = []
-    for values, points in layout.groups(roles.panels).items():
-        curves: list[Curve] = []
-        for levels, series in layout.groups(layout.keys, points).items():
-            hue = hues.index(series[0].series.get(roles.hue or ""))
-            dash = dashes.index(series[0].series.get(roles.dash or ""))
-            for place, quantity in enumerate(quantities):
-                name = ", ".join(filter(None, [plain(title(layout.keys, levels)), quantity]))
-                style = Curve((), (), hue=hue, dash=dash + place, name=name)
-                curves += _curves(results, layout, series, quantity, kind, style)
-        if curves:
-            panels.append(Panel(title(roles.panels, values), layout.x_label, kind.y_label, curves))
-    if not panels:
-        return None
-    drawn = [curve for panel in panels for curve in panel.curves]
-    panels = _with_one_y_axis(panels, kind)
-    if len(sizes := {x for curve in drawn if not curve.hollow for x in curve.x}) == 1:
-        label = (*layout.x_label, f" = {min(sizes):g}")
-        panels, lines = [_side_by_side(each, label, lines, len(hues)) for each in panels], []
-    legend: list[tuple[Label, Curve]] = []
-    for hue in sorted({curve.hue for curve in drawn}) if roles.hue else ():
-        legend.append((value_label(roles.hue or "", hues[hue]), Curve((), (), hue=hue)))
-    legend += [(x, Curve((), (), None, BLACK, dash, marked=False)) for dash, x in enumerate(lines)]
-    caption = f"{experiment.name}: {kind.caption}."
-    if kind.name != "success":
-        caption += " Means, with standard deviations as error bars."
-    if any(curve.hollow for curve in drawn):
-        legend.append((("published (hollow)",), Curve((), (), hue=BLACK, hollow=True)))
-        caption += f" Hollow marks, just to the right, are the points of {CREDIT}."
-    return Figure(kind.name, caption, panels, legend)
-
-
-def _with_one_y_axis(panels: list[Panel], kind: Kind) -> list[Panel]:
-    curves = [curve for panel in panels for curve in panel.curves]
-    low, high = min(min(c.y) for c in curves), max(max(c.y) for c in curves)
-    top = max(y + error for c in curves for y, error in zip(c.y, c.error or (), strict=True))
-    if kind.logarithmic and high > 30 * low:  # error bars that reach 0 run off the bottom
-        return [replace(each, y_base=10, y_range=(low / 3, top * 1.5)) for each in panels]
-    floor = 0 if low > 0 else -0.03 * (top or 1)  # keeps a series of zeros off the frame
-    return [replace(each, y_range=(floor, top * 1.06 or 1)) for each in panels]
-
-
-def _side_by_side(panel: Panel, label: Label, lines: Sequence[Label], hues: int) -> Panel:
-    """A single size has no lines to tell apart, so each line style gets a place on the axis."""
-    curves = [
-        replace(each, x=[each.dash + (each.hue + each.hollow / 4 - (hues - 1) / 2) / (hues + 2)])
-        for each in panel.curves
-    ]
-    return replace(panel, x_label=label, curves=curves, categories=lines or [()], x_base=None)
-
-
-def _curves(
-    results: Results, layout: Layout, series: list[Point], quantity: str, kind: Kind, style: Curve
-) -> Iterator[Curve]:
-    ours, theirs = [], []
-    for point in layout.along_axis(series):
-        if (values := results[point].complete(quantity)) is None:
-            continue
-        divisor = (point.divisor or 1) if quantity in _NAMES else 1
-        mean, std = moments(values)
-        ours.append(
-            (layout.x(point), mean / divisor, (std or 0) / divisor * (quantity != "finished"))
+class _Means:
+    def __init__(self, results: Results, experiment: Experiment, kind: Kind) -> None:
+        self.results, self.experiment, self.kind = results, experiment, kind
+        points, several = experiment.points, len(kind.quantities) > 1
+        self.axis = Axis(points, experiment.x, kind.final)
+        self.roles = Roles(points, self.axis.rest, 0 if several else len(DASHES))
+        self.lines: list[Label] = list(self.roles.dashes.values())
+        if several:
+            self.lines = [(MILESTONE_NAMES[name],) for name in kind.quantities]
+        # A point without a line shows no dash, so there its marker stands for the dash.
+        self.lone = bool(self.lines) and (
+            bool(self.axis.categories)
+            or any(self._drawn(series) == 1 for _, series in groups(points, self.axis.rest))
         )
-        for each in [p for p in published_points(point.setting) if p.quantity == quantity][:1]:
-            scale = each.divisor / divisor
-            theirs.append((layout.x(point) * PUBLISHED_SHIFT, each.mean * scale, each.std * scale))
-    for points, curve in ((ours, style), (theirs, replace(style, hollow=True))):
-        if shown := [point for point in points if point[1] > 0 or not kind.logarithmic]:
-            x, y, error = zip(*shown, strict=True)
-            yield replace(curve, x=x, y=y, error=error)
+        self.sources: set[str] = set()
+
+    def _drawn(self, series: Sequence[Point]) -> int:
+        """The fewest points of any of the series' curves."""
+        along, kind = self.axis.along(series), self.kind
+        names = [*kind.quantities, *(kind.beside.quantities if kind.beside else ())]
+        counts = (sum(bool(self._value(x, name)) for x in along) for name in names)
+        return min(filter(None, counts), default=0)
+
+    def figure(self) -> Figure | None:
+        panels = self._panels(self.kind)
+        if not any(curve.x for panel in panels for curve in panel.curves):
+            return None
+        caption = f"{self.experiment.name}: {self.kind.caption}{shared_text(self.experiment)}."
+        if self.kind.name != "success":
+            caption += " Means, with standard deviations as error bars."
+        if self.sources:
+            caption += (
+                f" Hollow marks, just to the right, are the points of {credit(self.sources)}."
+            )
+        if beside := self.kind.beside:
+            panels = [x for row in zip(panels, self._panels(beside), strict=True) for x in row]
+        return Figure(self.kind.name, caption, panels, self._legend(), across=2 if beside else None)
+
+    def _legend(self) -> list[tuple[Label, Curve]]:
+        plain = None if self.axis.categories else 0
+        legend = []
+        for hue, label in enumerate(self.roles.hues.values()):
+            key = Curve(colour=COLOURS[hue], dash=plain, marker=hue % len(MARKERS))
+            legend.append((label, replace(key, dash=0, marker=None) if self.lone else key))
+        for dash, label in enumerate(self.lines):
+            key = Curve(dash=None if plain is None else dash, marker=dash if self.lone else None)
+            legend.append((label, key))
+        if self.sources:
+            legend.append((("published (hollow)",), Curve(dash=None, marker=1, hollow=True)))
+        return legend
+
+    def _panels(self, kind: Kind) -> list[Panel]:
+        axis, panels = self.axis, []
+        for title, points in groups(self.experiment.points, self.roles.panels):
+            parts: dict[int, list[Point]] = {}
+            for point in points:
+                first = int(axis.x(point)) // _CATEGORIES * _CATEGORIES if axis.categories else 0
+                parts.setdefault(first, []).append(point)
+            for first, part in sorted(parts.items()):
+                names = list(axis.categories.values())[first : first + _CATEGORIES]
+                panel = Panel(title, axis.label, kind.y_label, categories=names, x_base=axis.base)
+                panels.append(self._filled(replace(panel, ticked=True), kind, part, first))
+        if kind.from_zero:
+            return scaled(panels, True, kind.logarithmic)
+        return [scaled([panel], False)[0] for panel in panels]
+
+    def _filled(self, panel: Panel, kind: Kind, points: Sequence[Point], first: int) -> Panel:
+        hues, lines = max(len(self.roles.hues), 1), max(len(self.lines), 1)
+        step = 0.7 / (hues * lines + 1)  # between the series of one category
+        pairs = []
+        for _, series in groups(points, self.roles.series):
+            for place, quantity in enumerate(kind.quantities):
+                style = self.roles.style(series[0])
+                dash, shift = (style.dash or 0) + place, 0.0
+                named = len(kind.quantities) > 1 or not style.name
+                name = ", ".join(filter(None, [style.name, quantity * named]))
+                style = replace(
+                    style, dash=dash, marker=dash if self.lone else style.marker, name=name
+                )
+                if panel.categories:
+                    slot = COLOURS.index(style.colour) * lines + dash
+                    style, shift = replace(style, dash=None), step * (slot - (hues * lines - 1) / 2)
+                along = self.axis.along(series)
+                xs = [self.axis.x(point) - first + shift for point in along]
+                pairs.append(self._curves(along, xs, quantity, kind, style))
+        panel = replace(panel, curves=[ours for ours, _ in pairs])
+        share = min(_PUBLISHED_SHIFT, step / 2.5 / len(panel.categories)) if panel.categories else 0
+        curves = []
+        for ours, theirs in pairs:
+            moved = [panel.shifted(x, share or _PUBLISHED_SHIFT) for x in theirs.x]
+            curves += [x for x in (ours, replace(theirs, x=moved)) if x.x or x.missing]
+        return replace(panel, curves=curves)
+
+    def _curves(
+        self, points: Sequence[Point], xs: Sequence[float], quantity: str, kind: Kind, style: Curve
+    ) -> tuple[Curve, Curve]:
+        """Ours, and the published one."""
+        ours: list[tuple[float, float, float]] = []
+        theirs, censored, missing = [], [], []
+        for point, x in zip(points, xs, strict=True):
+            divisor = (point.divisor or 1) if quantity in MILESTONES else 1
+            if value := self._value(point, quantity):
+                mean, std, bound = value
+                censored += [len(ours)] * bound
+                ours.append((x, mean / divisor, std / divisor))
+                for each in self._published(point, quantity):
+                    scale = each.divisor / divisor
+                    theirs.append((x, each.mean * scale, each.std * scale))
+                    self.sources.add(each.source)
+            elif quantity == kind.quantities[0]:
+                missing += [x] * (not any(self._value(point, name) for name in kind.quantities))
+        return (
+            replace(_through(style, ours), censored=censored, missing=missing),
+            replace(_through(style, theirs), dash=None, hollow=True),
+        )
+
+    def _published(self, point: Point, quantity: str) -> list[Published]:
+        points = published_points(point.setting) if self.experiment.published else []
+        return [each for each in points if each.quantity == quantity][:1]
+
+    def _value(self, point: Point, quantity: str) -> tuple[float, float, bool] | None:
+        return _value(self.results[point], quantity)
+
+
+def _through(style: Curve, points: Sequence[tuple[float, float, float]]) -> Curve:
+    x, y, error = zip(*points, strict=True) if points else ((), (), ())
+    return replace(style, x=x, y=y, error=error)
+
+
+def _value(sample: Sample, quantity: str) -> tuple[float, float, bool] | None:
+    """The mean, the deviation, and whether the mean is only a lower bound."""
+    if not len(sample) or (quantity in MILESTONES and quantity not in sample.runtimes):
+        return None
+    if quantity == "covered":
+        return float(np.isfinite(sample.values("t_cover")).mean()), 0, False
+    values = sample.values(quantity)
+    if np.isnan(values).any():
+        bound = float(np.fmin(values, sample.values("iterations")).mean())
+        return (bound, 0, True) if quantity in MILESTONES else None
+    mean, std = moments(values)
+    return (mean, (std or 0) * (quantity != "finished"), False) if math.isfinite(mean) else None

@@ -1,62 +1,53 @@
 """What a figure shows, and the styles that both renderers share."""
 
+import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from harness.figures.text import Label
 
-@dataclass(frozen=True)
-class Math:
-    """TeX that the harness made itself. Every plain `str` in a label is shown literally."""
-
-    tex: str
-    text: str  # for where there is no TeX
-
-
-Label = tuple[str | Math, ...]
-
-
-def plain(label: Label) -> str:
-    return "".join(part.text if isinstance(part, Math) else part for part in label)
-
-
-# Okabe and Ito's colours. Each has its own marker or hatching too, for print in grey.
-COLOURS = ("0072B2", "D55E00", "009E73", "E69F00", "CC79A7", "56B4E9", "000000")
-BLACK = COLOURS.index("000000")
+# Okabe and Ito's colours, then Tol's. Neighbours differ in their markers too, for print in grey.
+COLOURS = (
+    *("0072B2", "D55E00", "009E73", "E69F00", "CC79A7"),
+    *("56B4E9", "882255", "999933", "332288", "777777"),
+)
+BLACK = "000000"  # for what belongs to no one series
 MARKERS = (  # in matplotlib and in pgfplots
     ("^", "triangle*"),
     ("o", "*"),
     ("D", "diamond*"),
     ("s", "square*"),
-    ("X", "pentagon*"),
+    ("p", "pentagon*"),
 )
 DASHES = (("-", "solid"), ("--", "dashed"), ("-.", "dashdotted"), (":", "dotted"))
 LAYERS = (  # colour, and the hatching in matplotlib and in pgfplots
-    ("000000", "", ""),
+    (BLACK, "", ""),
     ("56B4E9", "///", "north east lines"),
     ("F0E442", "", ""),
     ("D55E00", "...", "dots"),
 )
-PUBLISHED_SHIFT = 1.07  # published points stand this factor to the right of ours
+BAND_OPACITY = 0.16
+CENSORED: Label = ("at least: the budget stopped some runs",)
+MISSING: Label = ("no value",)
+
+Range = tuple[float, float]
 
 
 @dataclass(frozen=True)
 class Curve:
-    x: Sequence[float]
-    y: Sequence[float]
+    x: Sequence[float] = ()
+    y: Sequence[float] = ()
     error: Sequence[float] | None = None
-    hue: int = 0
-    dash: int = 0
-    marked: bool = True
-    hollow: bool = False  # a reference: open marks, and no line
+    colour: str = BLACK
+    dash: int | None = 0  # or no line
+    marker: int | None = 0
+    hollow: bool = False  # a reference, not a result of ours
     name: str = ""
-
-    @property
-    def colour(self) -> str:
-        return COLOURS[self.hue % len(COLOURS)]
-
-    @property
-    def marker(self) -> tuple[str, str]:
-        return MARKERS[self.hue % len(MARKERS)]
+    censored: Sequence[int] = ()  # the points that are only lower bounds, and get an arrow
+    missing: Sequence[float] = ()  # x where a setting has no value, which gets a cross on the axis
+    band: Sequence[tuple[float, float]] = ()  # the corners of a shaded polygon
+    weight: float = 1  # more where it would be hidden by a later curve
 
 
 @dataclass(frozen=True)
@@ -67,21 +58,84 @@ class Panel:
     curves: Sequence[Curve] = ()
     bars: Sequence[Sequence[float]] = ()  # stacked, with a row for each phase
     categories: Sequence[Label] = ()  # of the places 0, 1, ... on a linear x axis
-    y_range: tuple[float, float | None] = (0, None)
-    x_base: int | None = 2  # of a logarithmic axis
+    y_range: Range = (0, 1)
+    x_base: int | None = None  # of a logarithmic axis
     y_base: int | None = None
+    y_zero: float | None = None  # the height that stands for 0 on a logarithmic axis
+    ticked: bool = False  # whether the x values are a grid's, and worth a tick each
+
+    def heights(self, curve: Curve) -> list[float]:
+        return [y or self.y_zero or 0 for y in curve.y]
+
+    def errors(self, curve: Curve) -> tuple[list[float], list[float]]:
+        """Down and up. On a logarithmic axis a bar ends at the place for 0, or past the edge."""
+        floor = self.y_zero or (self.y_range[0] / 2 if self.y_base else -math.inf)
+        bars = list(zip(self.heights(curve), curve.error or [], strict=bool(curve.error)))
+        return [min(error, y - floor) for y, error in bars], [error for _, error in bars]
+
+    def _xs(self, hollow: bool) -> list[float]:
+        curves = [curve for curve in self.curves if hollow or not curve.hollow]
+        return sorted({x for c in curves for x in (*c.x, *c.missing, *(x for x, _ in c.band))})
 
     @property
-    def x_ticks(self) -> list[float]:
-        """The sizes themselves, where they are few and not too close."""
-        xs = sorted({x for curve in self.curves if not curve.hollow for x in curve.x})
-        if self.x_base != 2 or len(xs) > 10:
-            return []
-        ticks = xs[:1]
-        for x in xs[1:]:
-            if x / ticks[-1] > (xs[-1] / xs[0]) ** (1 / 12):
+    def x_range(self) -> Range:
+        if self.categories:
+            return -0.6, len(self.categories) - 0.4
+        xs = self._xs(hollow=True) or [1]
+        if self.x_base:
+            margin = (xs[-1] / xs[0]) ** 0.06 if len(xs) > 1 else 1.5
+            return xs[0] / margin, xs[-1] * margin
+        margin = 0.06 * (xs[-1] - xs[0]) or abs(xs[0]) / 10 or 1
+        return xs[0] - margin, xs[-1] + margin
+
+    def along(self, x: float) -> float:
+        """From 0 at the left edge to 1 at the right."""
+        low, high, at = (math.log(v) if self.x_base else v for v in (*self.x_range, x))
+        return (at - low) / (high - low)
+
+    def shifted(self, x: float, share: float) -> float:
+        low, high = self.x_range
+        return float(x * (high / low) ** share if self.x_base else x + share * (high - low))
+
+    @property
+    def x_ticks(self) -> dict[float, Label]:
+        """The grid's own values, where they are few and not too close."""
+        if self.categories:
+            return dict(enumerate(self.categories))
+        xs = self._xs(hollow=False) if self.ticked else []
+        ticks: list[float] = []
+        for x in xs if len(xs) <= 10 else ():
+            room = 0.02 + 0.012 * len(_number(x) + _number(ticks[-1])) if ticks else 0
+            if not ticks or self.along(x) - self.along(ticks[-1]) > room:
                 ticks.append(x)
-        return ticks
+        return {x: (_number(x),) for x in ticks}
+
+    @property
+    def y_ticks(self) -> dict[float, int | None]:
+        """Of an axis that has a place for 0: each height with its power of ten."""
+        if self.y_zero is None:
+            return {}
+        first, last = math.ceil(math.log10(2 * self.y_zero)), math.log10(self.y_range[1])
+        powers = range(first, math.floor(last) + 1, 1 + int(last - first) // 7)
+        return {self.y_zero: None} | {10.0**power: power for power in powers}
+
+    @property
+    def crosses(self) -> list[tuple[float, str]]:
+        """The place and colour of each mark for a missing value. Those at one x stand in a row."""
+        counts, seen = Counter(x for c in self.curves for x in c.missing), Counter[float]()
+        crosses = []
+        for curve in self.curves:
+            for x in curve.missing:
+                step = min(0.02, 0.09 / counts[x])
+                crosses.append(
+                    (self.shifted(x, step * (seen[x] - (counts[x] - 1) / 2)), curve.colour)
+                )
+                seen[x] += 1
+        return crosses
+
+
+def _number(x: float) -> str:
+    return f"{x:.0f}" if x == round(x) and abs(x) < 1e6 else f"{x:.3g}".replace("e+0", "e")
 
 
 @dataclass(frozen=True)
@@ -91,10 +145,20 @@ class Figure:
     panels: Sequence[Panel]
     legend: Sequence[tuple[Label, Curve]] = field(default_factory=list)
     layers: Mapping[int, str] = field(default_factory=dict)  # the legend of bars
+    note: str = ""  # what the figure leaves out. Unlike the caption, it is drawn
+    across: int | None = None  # panels that belong together, as a row
 
     @property
     def columns(self) -> int:
         count = len(self.panels)
-        return (
+        return self.across or (
             count if count < 4 else 2 if count == 4 else 5 if count % 5 == 0 and self.layers else 3
         )
+
+    @property
+    def has_censored(self) -> bool:
+        return any(curve.censored for panel in self.panels for curve in panel.curves)
+
+    @property
+    def has_missing(self) -> bool:
+        return any(curve.missing for panel in self.panels for curve in panel.curves)

@@ -1,9 +1,21 @@
 """Writes a figure as pgfplots code."""
 
 import math
-import re
 
-from harness.figures.model import COLOURS, DASHES, LAYERS, Curve, Figure, Label, Math, Panel
+from harness.figures.model import (
+    BAND_OPACITY,
+    CENSORED,
+    COLOURS,
+    DASHES,
+    LAYERS,
+    MARKERS,
+    MISSING,
+    Curve,
+    Figure,
+    Panel,
+)
+from harness.figures.tex import comment, escape, typeset
+from harness.figures.text import Label, plain, tick_layout, wrapped
 
 _PREAMBLE = r"""% Compile this file with pdflatex, or load the packages below in your manuscript,
 % with \usepackage{standalone}, and \input it.
@@ -16,85 +28,124 @@ _PREAMBLE = r"""% Compile this file with pdflatex, or load the packages below in
 \pgfplotsset{compat=1.16}
 \begin{document}
 \begin{tikzpicture}[font=\small]"""
-_ESCAPES = {sign: f"\\{sign}" for sign in "#$%&_{}"} | {
-    "\\": r"\textbackslash{}",
-    "^": r"\textasciicircum{}",
-    "~": r"\textasciitilde{}",
-    "-": "{-}",
-    "−": "$-$",
-}
-_GREEK = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi - pi rho varsigma "
-    "sigma tau upsilon phi chi psi omega"
-)
-_ESCAPES |= {chr(0x3B1 + i): f"$\\{name}$" for i, name in enumerate(_GREEK.split()) if name != "-"}
+_ARROW = r"only marks, mark=text, text mark={\Large$\uparrow$}"
+_CROSS = "only marks, mark=x, mark size=3pt, thick"
+_LETTERS = 6  # to a centimetre
+_LINE = 0.4  # centimetres
 
 
-def escape(text: str) -> str:
-    """A letter that pdflatex has no glyph for is shown by its code, rather than stop it."""
-    known = re.compile("[ -~À-ÖØ-öø-ÿ]")
-    return "".join(_ESCAPES.get(x) or (x if known.match(x) else f"[U+{ord(x):04X}]") for x in text)
+def _text(label: Label, centimetres: float) -> str:
+    return _lines(wrapped(label, int(centimetres * _LETTERS)))
 
 
-def _text(label: Label) -> str:
-    return "{" + "".join(f"${x.tex}$" if isinstance(x, Math) else escape(x) for x in label) + "}"
+def _lines(lines: list[Label]) -> str:
+    return "{" + r"\\{}".join(map(typeset, lines)) + "}"
+
+
+def _depth(texts: list[str]) -> float:
+    return _LINE * max(text.count(r"\\{}") for text in texts)
 
 
 def to_tex(figure: Figure) -> str:
-    columns, rows = figure.columns, math.ceil(len(figure.panels) / figure.columns)
+    panels, columns = figure.panels, figure.columns
     width, height = {1: (12.0, 7.0), 2: (7.0, 6.5)}.get(
         columns, (5.5 if columns == 3 else 4.5, 4.5)
     )
+    titles = [_text(panel.title, width - 1) for panel in panels]
+    y_labels = [_text(panel.y_label, height - 1.2) for panel in panels]
+    ticks = [tick_layout(panel.categories, int((width - 1.6) * _LETTERS)) for panel in panels]
+    slanted = [len(plain(x)) for labels, slant in ticks if slant for each in labels for x in each]
+    deepest = max(len(each) for labels, _ in ticks for each in labels or [[()]])
+    below = _LINE * deepest + 0.72 * max(slanted, default=0) / _LETTERS
+    above = 0.3 + 0.6 * bool(panels[0].title) + _depth(titles)
     colours = dict.fromkeys([*COLOURS, *(colour for colour, _, _ in LAYERS)])
-    lines = [f"% {figure.caption}", _PREAMBLE]
+    lines = [comment(figure.caption), _PREAMBLE]
     lines += [rf"\definecolor{{c{colour}}}{{HTML}}{{{colour}}}" for colour in colours]
     lines.append(
-        rf"\begin{{groupplot}}[group style={{group size={columns} by {rows}, horizontal sep=1.8cm, "
-        rf"vertical sep=2.4cm}}, width={width}cm, height={height}cm, "
-        rf"title style={{align=flush center, text width={width - 1.2:g}cm}}]"
+        rf"\begin{{groupplot}}[group style={{group size={columns} by "
+        rf"{math.ceil(len(panels) / columns)}, horizontal sep={1.9 + _depth(y_labels):g}cm, "
+        rf"vertical sep={1.7 + below + _depth(titles):.3g}cm}}, width={width}cm, "
+        rf"height={height}cm, title style={{align=center}}, ylabel style={{align=center}}, "
+        r"xticklabel style={align=center}, xlabel style={align=center}]"
     )
-    for place, panel in enumerate(figure.panels):
-        legend = _legend(figure) if place == 0 else []
-        options = _axis(panel)
+    for place, panel in enumerate(panels):
+        options = [f"title={titles[place]}", f"ylabel={y_labels[place]}"]
+        options += [f"xlabel={_text(panel.x_label, width - 1)}", *_axes(panel, *ticks[place])]
+        options += _crosses(panel)
+        legend, across = _legend(figure, width * columns) if place == 0 else ([], 0)
         if legend:
             options.append(
-                f"legend columns={3 if columns == 1 else 4}, legend cell align=left, legend style="
-                "{draw=none, anchor=south west, at={(0, 1)}, yshift=1.1cm, column sep=0.4em}"
+                f"legend columns={across}, legend cell align=left, legend style={{draw=none, "
+                f"anchor=south west, at={{(0, 1)}}, yshift={above:g}cm, "
+                "column sep=0.4em, cells={align=left}}"
             )
         lines += [rf"\nextgroupplot[{', '.join(options)}]", *legend, *_plots(panel)]
-    return "\n".join([*lines, r"\end{groupplot}", r"\end{tikzpicture}", r"\end{document}", ""])
+    lines.append(r"\end{groupplot}")
+    if figure.note:
+        lines.append(
+            rf"\node[below, align=flush center, text width={width * columns - 1:g}cm, "
+            rf"font=\footnotesize] at (current bounding box.south) {{{escape(figure.note)}}};"
+        )
+    return "\n".join([*lines, r"\end{tikzpicture}", r"\end{document}", ""])
 
 
-def _axis(panel: Panel) -> list[str]:
-    low, high = panel.y_range
-    options = [f"title={_text(panel.title)}", f"xlabel={_text(panel.x_label)}"]
-    options += [f"ylabel={_text(panel.y_label)}", f"ymin={low:.6g}"]
-    options += [] if high is None else [f"ymax={high:.6g}"]
-    for axis, base in (("x", panel.x_base), ("y", panel.y_base)):
+def _axes(panel: Panel, categories: list[list[Label]], slanted: bool) -> list[str]:
+    options = ["ybar stacked, bar width=0.7" if panel.bars else "grid=major"]
+    for axis, base, (low, high) in (
+        ("x", panel.x_base, panel.x_range),
+        ("y", panel.y_base, panel.y_range),
+    ):
+        options += [f"{axis}min={low:.10g}, {axis}max={high:.10g}"]
         options += [f"{axis}mode=log, log basis {axis}={base}"] if base else []
-    options.append("ybar stacked, bar width=0.7" if panel.bars else "grid=major")
-    ticks = {x: f"{x:g}" for x in panel.x_ticks}
-    if count := len(panel.categories):
-        ticks = {place: _text(label) for place, label in enumerate(panel.categories)}
-        options.append(f"xmin=-0.6, xmax={count - 0.4:g}")
-        options += [r"xticklabel style={font=\scriptsize, rotate=45}"] * (count > 4)
-    if ticks:
-        places = ",".join(f"{x:g}" for x in ticks)
-        options.append(f"xtick={{{places}}}, xticklabels={{{','.join(ticks.values())}}}")
+    if ticks := panel.x_ticks:
+        labels = [_lines(each) for each in categories or [[x] for x in ticks.values()]]
+        options.append(_ticks("x", dict(zip(ticks, labels, strict=True))))
+        options += ["xticklabel style={rotate=45, anchor=north east, align=right}"] * slanted
+    if powers := panel.y_ticks:
+        names = {y: "0" if x is None else f"{{$10^{{{x}}}$}}" for y, x in powers.items()}
+        options.append(_ticks("y", names))
+    if not panel.y_base:  # two decimals, the default, may not tell the ticks apart
+        options.append("yticklabel style={/pgf/number format/.cd, fixed, precision=6}")
     return options
 
 
-def _legend(figure: Figure) -> list[str]:
+def _crosses(panel: Panel) -> list[str]:
+    """They are drawn after the axis, which would clip them, and stack them on bars."""
+    marks = [
+        rf"\draw[c{colour}, {_CROSS}] plot coordinates {{(rel axis cs:{panel.along(x):.4f},0)}};"
+        for x, colour in panel.crosses
+    ]
+    return [f"after end axis/.code={{{' '.join(marks)}}}"] * bool(marks)
+
+
+def _ticks(axis: str, labels: dict[float, str]) -> str:
+    places = ",".join(f"{x:.10g}" for x in labels)
+    unscaled = f"scaled {axis} ticks=false"
+    return f"{axis}tick={{{places}}}, {axis}ticklabels={{{','.join(labels.values())}}}, {unscaled}"
+
+
+def _legend(figure: Figure, width: float) -> tuple[list[str], int]:
+    """Its entries, and how many fit side by side."""
     entries = [(_style(curve), label) for label, curve in figure.legend]
     entries += [(f"area legend, {_fill(layer)}", (name,)) for layer, name in figure.layers.items()]
-    return [rf"\addlegendimage{{{style}}}\addlegendentry{_text(label)}" for style, label in entries]
+    entries += [(_ARROW, CENSORED)] * figure.has_censored
+    entries += [(_CROSS, MISSING)] * figure.has_missing
+    longest = max((len(plain(label)) for _, label in entries), default=0)
+    lines = [
+        rf"\addlegendimage{{{style}}}\addlegendentry{_text(label, width - 3)}"
+        for style, label in entries
+    ]
+    return lines, max(1, int((width - 1) * _LETTERS / (longest + 6)))
 
 
 def _style(curve: Curve) -> str:
-    line = "only marks" if curve.hollow else f"thick, {DASHES[curve.dash][1]}"
-    mark = curve.marker[1] if curve.marked else "none"
+    line = "only marks" if curve.dash is None else DASHES[curve.dash][1]
+    mark = "none" if curve.marker is None else MARKERS[curve.marker][1]
     fill = "white" if curve.hollow else f"c{curve.colour}"
-    return f"c{curve.colour}, {line}, mark={mark}, mark options={{solid, thin, fill={fill}}}"
+    return (
+        f"c{curve.colour}, {line}, line width={0.8 * curve.weight**1.3:.2g}pt, mark={mark}, "
+        f"mark size={2 * curve.weight:.2g}pt, mark options={{solid, thin, fill={fill}}}"
+    )
 
 
 def _fill(layer: int) -> str:
@@ -104,18 +155,27 @@ def _fill(layer: int) -> str:
     )
 
 
+def _plot(options: str, cells: list[str], end: str = "") -> list[str]:
+    return [rf"\addplot[{options}] coordinates {{{' '.join(cells)}}}{end};"] * bool(cells)
+
+
+def _cell(x: float, y: float) -> str:
+    return f"({x:.10g},{y:.10g})"
+
+
 def _plots(panel: Panel) -> list[str]:
     plots = []
     for layer, shares in enumerate(panel.bars):
-        points = " ".join(f"({place},{share:.4f})" for place, share in enumerate(shares))
-        plots.append(rf"\addplot[{_fill(layer)}] coordinates {{{points}}};")
-    floor = panel.y_range[0] / 2 if panel.y_base else -math.inf  # pgfplots drops bars that reach 0
+        plots += _plot(_fill(layer), [_cell(x, round(y, 4)) for x, y in enumerate(shares)])
     for curve in panel.curves:
-        cells = [f"({x:.10g},{y:.10g})" for x, y in zip(curve.x, curve.y, strict=True)]
-        options = _style(curve)
+        shade = f"draw=none, fill=c{curve.colour}, fill opacity={BAND_OPACITY}"
+        plots += _plot(shade, [_cell(*corner) for corner in curve.band], " -- cycle")
+        arrow = f"c{curve.colour}, {_ARROW}, text mark style={{bottom}}"
+        cells, options = list(map(_cell, curve.x, panel.heights(curve))), _style(curve)
+        plots += _plot(arrow, [cells[place] for place in curve.censored])
         if curve.error:
             options += ", error bars/.cd, y dir=both, y explicit, error bar style={solid, thin}"
-            for j, (y, error) in enumerate(zip(curve.y, curve.error, strict=True)):
-                cells[j] += f" += (0,{error:.10g}) -= (0,{min(error, y - floor):.10g})"
-        plots.append(rf"\addplot[{options}] coordinates {{{' '.join(cells)}}};")
+            for j, (down, up) in enumerate(zip(*panel.errors(curve), strict=True)):
+                cells[j] += f" += (0,{up:.10g}) -= (0,{down:.10g})"
+        plots += _plot(options, cells)
     return plots

@@ -1,14 +1,15 @@
-"""How the time splits into the three phases of Theorem 1 and diversification."""
+"""How the time of the paper's algorithm splits into the phases of Theorem 1 and diversification."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from harness.analysis.results import Results, Sample
-from harness.figures.layout import Layout, title
-from harness.figures.model import Figure, Panel
+from harness.figures.labels import shared_text
+from harness.figures.layout import Axis, groups
+from harness.figures.model import Curve, Figure, Panel
 from harness.model.recorded import Values
-from harness.model.study import Experiment
+from harness.model.study import Experiment, Point
 
 _PHASES = {
     "t_feasible": "1: first Pareto optimum",
@@ -16,49 +17,63 @@ _PHASES = {
     "t_cover": "3: whole front",
     "t_optimal": "diversification",
 }
+_BARS = 16  # of one panel
 
 
 def phase_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
-    points = [point for point in experiment.points if point.setting.start != "worst"]
-    if not points:
+    fitting = [
+        point
+        for point in experiment.points
+        if point.setting.is_papers_algorithm and "t_cover" in results[point].runtimes
+    ]
+    if not fitting:
         return
     # Runs that another experiment takes to the optimum are drawn there, with all their phases.
     longer = {
-        sample.setting.process
+        (sample.setting.lineage, len(sample))
         for other, sample in results
         if other is not experiment and sample.setting.stop == "optimal"
     }
-    layout, panels = Layout(points), []
-    keys = sorted(layout.keys, key=lambda key: key == "k")  # so that k runs along each row
-    for values, series in layout.sorted_groups(keys):
-        if all(p.setting.stop == "cover" and p.setting.process in longer for p in series):
+
+    def elsewhere(point: Point) -> bool:
+        setting = point.setting
+        return setting.stop == "cover" and (setting.lineage, len(results[point])) in longer
+
+    axis, panels, notes = Axis(fitting, experiment.x, final=False), [], dict[str, None]()
+    if len(fitting) < len(experiment.points):
+        notes["Only the paper's algorithm, on its way to a cover, has these phases."] = None
+    rest = sorted(axis.rest, key=lambda each: each.keys[0] == "k")  # k runs along each row
+    for title, series in groups(fitting, rest):
+        if all(map(elsewhere, series)):
+            notes["Settings that another experiment runs to the optimum are drawn there."] = None
             continue
-        shares = {layout.x(point): _shares(results[point]) for point in layout.along_axis(series)}
-        if known := {x: each for x, each in shares.items() if each is not None}:
+        along = axis.along(series)
+        for part in (along[first : first + _BARS] for first in range(0, len(along), _BARS)):
+            shares = [_shares(results[point]) for point in part]
+            unknown = [place for place, each in enumerate(shares) if not each.any()]
             panel = Panel(
-                title(keys, values),
-                layout.x_label,
+                title,
+                axis.label,
                 ("% of runtime",),
-                bars=np.transpose(list(known.values())).tolist(),
-                categories=[(f"{x:g}",) for x in known],
+                [Curve(missing=unknown)] * bool(unknown),
+                bars=np.transpose(shares).tolist(),
+                categories=[axis.tick(point) for point in part],
                 y_range=(0, 100),
-                x_base=None,
             )
             panels.append(panel)
-    if panels:
-        names = enumerate(_PHASES.values())
-        layers = {i: name for i, name in names if any(any(panel.bars[i]) for panel in panels)}
-        caption = f"{experiment.name}: The share of each phase in the mean runtime."
-        yield Figure("phases", caption, panels, layers=layers)
+    names = enumerate(_PHASES.values())
+    if layers := {i: name for i, name in names if any(any(panel.bars[i]) for panel in panels)}:
+        caption = f"The share of each phase in the mean runtime{shared_text(experiment)}."
+        note = " ".join(notes)
+        yield Figure("phases", f"{experiment.name}: {caption}", panels, layers=layers, note=note)
 
 
-def _shares(sample: Sample) -> Values | None:
-    setting, ends = sample.setting, {name: sample.complete(name) for name in _PHASES}
-    if (sample.field("t_all_lo") < 0).all():  # only the LOTZ problems have a phase 2
-        ends["t_all_lo"] = ends["t_feasible"]
-    if setting.stop == "cover" or setting.optimal_imbalance is None:
+def _shares(sample: Sample) -> Values:
+    """They are all 0 if the runs did not get through all phases, or took no time."""
+    ends = {name: sample.complete(name) for name in _PHASES}
+    if sample.setting.stop == "cover":
         ends["t_optimal"] = ends["t_cover"]
     means = [float(each.mean()) for each in ends.values() if each is not None]
     if len(means) < len(_PHASES) or not means[-1]:
-        return None
+        return np.zeros(len(_PHASES))
     return np.diff(means, prepend=0) / means[-1] * 100

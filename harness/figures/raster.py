@@ -10,20 +10,44 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
 from matplotlib.patches import Patch
+from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from harness.figures.model import DASHES, LAYERS, Curve, Figure, Label, Math, Panel
+from harness.figures.model import (
+    BAND_OPACITY,
+    CENSORED,
+    DASHES,
+    LAYERS,
+    MARKERS,
+    MISSING,
+    Curve,
+    Figure,
+    Panel,
+)
+from harness.figures.text import Label, Math, plain, tick_layout, wrapped
 
 _STYLE = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
     "mathtext.fontset": "stix",
     "font.size": 10,
     "axes.titlesize": 10,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 6),
     "hatch.linewidth": 0.5,
     "pdf.fonttype": 42,  # many publishers refuse the default, Type 3
 }
-_UPRIGHT = 5  # more labels of bars than this are slanted
+_LETTERS = 15  # to an inch
+_LINE = 0.17  # inches
+_SHAFT = Path(
+    [(0, 0), (0, 1), (-0.2, 0.7), (0, 1), (0.2, 0.7)],
+    [Path.MOVETO, Path.LINETO, Path.MOVETO, Path.LINETO, Path.LINETO],
+)
+_MARK: dict[str, Any] = {"linestyle": "none", "markerfacecolor": "none", "markeredgewidth": 1.1}
+_ARROW: dict[str, Any] = _MARK | {"marker": MarkerStyle(_SHAFT), "markersize": 28}
+_CROSS: dict[str, Any] = _MARK | {"marker": "x", "markersize": 6}
+_SLANT: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
 
 logging.getLogger("matplotlib").setLevel(logging.ERROR)
 
@@ -38,46 +62,87 @@ def render(figure: Figure) -> tuple[bytes, bytes]:
     return png.getvalue(), pdf.getvalue()
 
 
-def text(label: Label) -> str:
-    return "".join(f"${x.tex}$" if isinstance(x, Math) else x.replace("$", r"\$") for x in label)
+def _text(label: Label, inches: float) -> str:
+    return _lines(wrapped(label, int(inches * _LETTERS)))
+
+
+def _lines(lines: list[Label]) -> str:
+    return "\n".join(
+        "".join(f"${x.tex}$" if isinstance(x, Math) else x.replace("$", r"\$") for x in line)
+        for line in lines
+    )
+
+
+def _depth(texts: list[str]) -> float:
+    return _LINE * max((len(text.splitlines()) for text in texts), default=0)
 
 
 def _draw(figure: Figure) -> Canvas:
-    columns, rows = figure.columns, math.ceil(len(figure.panels) / figure.columns)
-    width = {1: 6.5, 2: 8.0}.get(columns, 10.0)
-    height = 2.3 if figure.layers else 3.0 if columns > 2 else 3.6
-    entries = [(text(label), Line2D([], [], **_style(curve))) for label, curve in figure.legend]
-    patches = [(name, Patch(**_fill(layer))) for layer, name in figure.layers.items()]
-    labels, handles = zip(*entries, *patches, strict=True) if entries or patches else ((), ())
-    across = max(1, min(len(labels), int(width * 15 / (max(map(len, labels), default=0) + 7))))
-    top = 0.24 * math.ceil(len(labels) / across) + 0.15
-    total = rows * height + top
+    """With margins worked out from the text: an automatic layout would draw all twice more."""
+    panels, columns = figure.panels, figure.columns
+    rows, width = math.ceil(len(panels) / columns), {1: 6.5, 2: 8.0}.get(columns, 10.0)
+    cell, tall = width / columns, 1.3 if figure.layers else 2.2 if columns > 2 else 2.8
+    y_labels = [_text(panel.y_label, tall) for panel in panels]
+    margin = (0.38 if figure.layers else 0.6) + _depth(y_labels)
+    wide = cell - margin - 0.1
+    titles = [_text(panel.title, wide + 0.2) for panel in panels]
+    ticks = [tick_layout(panel.categories, int(wide * _LETTERS)) for panel in panels]
+    slanted = [len(plain(x)) for labels, slant in ticks if slant for each in labels for x in each]
+    deepest = max(len(each) for labels, _ in ticks for each in labels or [[()]])
+    foot = 0.38 + _LINE * deepest + 0.72 * max(slanted, default=0) / _LETTERS
+    height = tall + foot + _depth(titles) + 0.1
+    labels, handles = _legend(figure, width)
+    longest = max((len(line) for label in labels for line in label.splitlines()), default=0)
+    across = max(1, min(len(labels), int(width * _LETTERS / (longest + 7))))
+    top = (_depth(labels) + 0.06) * math.ceil(len(labels) / across) + 0.15
+    note = _text((figure.note,), width)
+    total = _depth([note]) + rows * height + top
     canvas = Canvas((width, total))
-    # Fixed margins: an automatic layout would draw everything twice more.
-    cell, titled = width / columns, any(panel.title for panel in figure.panels)
-    foot = 0.7 if any(len(panel.categories) > _UPRIGHT for panel in figure.panels) else 0.55
-    for place, panel in enumerate(figure.panels):
+    for place, panel in enumerate(panels):
         row, column = divmod(place, columns)
-        margin = 0.55 if figure.layers else 0.75
-        left, bottom = column * cell + margin, (rows - 1 - row) * height + foot
-        size = cell - margin - 0.1, height - foot - 0.05 - (0.4 if figure.layers else 0.22) * titled
-        box = (left / width, bottom / total, size[0] / width, size[1] / total)
-        _draw_panel(canvas.add_axes(box), panel, bool(figure.layers))
+        left, bottom = column * cell + margin, total - top - (row + 1) * height + foot
+        axes = canvas.add_axes((left / width, bottom / total, wide / width, tall / total))
+        axes.set_title(titles[place], y=1.0)
+        axes.set(xlabel=_text(panel.x_label, wide), ylabel=y_labels[place])
+        _draw_axes(axes, panel, *ticks[place])
+        _draw_data(axes, panel)
     if labels:
-        canvas.legend(
-            handles, labels, loc="upper center", ncols=across, frameon=False, handlelength=2.8
+        # Older Matplotlib drops a label that starts with "_", so the text is put in afterwards.
+        legend = canvas.legend(
+            handles,
+            ["?"] * len(labels),
+            loc="upper center",
+            ncols=across,
+            frameon=False,
+            handlelength=2.8,
         )
+        for entry, label in zip(legend.get_texts(), labels, strict=True):
+            entry.set_text(label)
+    canvas.text(0.5, 0.04 / total, note, ha="center", va="bottom", size=9, color="0.25")
     return canvas
+
+
+def _legend(figure: Figure, width: float) -> tuple[list[str], list[Line2D | Patch]]:
+    entries: list[tuple[Label, Line2D | Patch]] = []
+    entries += [(label, Line2D([], [], **_style(curve))) for label, curve in figure.legend]
+    entries += [((name,), Patch(**_fill(layer))) for layer, name in figure.layers.items()]
+    if figure.has_censored:
+        arrow = Line2D([], [], color="black", **_ARROW)
+        arrow.set(marker=r"$\uparrow$", markersize=9, markeredgewidth=0.6)
+        entries.append((CENSORED, arrow))
+    if figure.has_missing:
+        entries.append((MISSING, Line2D([], [], color="black", **_CROSS)))
+    return [_text(label, width - 1) for label, _ in entries], [handle for _, handle in entries]
 
 
 def _style(curve: Curve) -> dict[str, Any]:
     colour = f"#{curve.colour}"
     return {
         "color": colour,
-        "linestyle": "none" if curve.hollow else DASHES[curve.dash][0],
-        "linewidth": 1.3,
-        "marker": curve.marker[0] if curve.marked else None,
-        "markersize": 4.5,
+        "linestyle": "none" if curve.dash is None else DASHES[curve.dash][0],
+        "linewidth": 1.3 * curve.weight**1.3,
+        "marker": None if curve.marker is None else MARKERS[curve.marker][0],
+        "markersize": 4.5 * curve.weight,
         "markerfacecolor": "white" if curve.hollow else colour,
         "markeredgewidth": 0.8,
     }
@@ -88,40 +153,52 @@ def _fill(layer: int) -> dict[str, Any]:
     return {"facecolor": f"#{colour}", "hatch": hatch, "edgecolor": "black", "linewidth": 0.4}
 
 
-def _draw_panel(axes: Axes, panel: Panel, narrow: bool) -> None:
-    title = text(panel.title)
-    axes.set_title(title.replace(", ", "\n", 1) if narrow else title, y=1.0)
-    axes.set(xlabel=text(panel.x_label), ylabel=text(panel.y_label))
-    places, floor = range(len(panel.categories)), [0.0] * len(panel.categories)
-    for layer, shares in enumerate(panel.bars):
-        axes.bar(places, shares, bottom=floor, **_fill(layer))
-        floor = [a + b for a, b in zip(floor, shares, strict=True)]
+def _draw_axes(axes: Axes, panel: Panel, categories: list[list[Label]], slanted: bool) -> None:
+    if panel.x_base:
+        axes.set_xscale("log", base=panel.x_base)
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+    if panel.y_base:
+        axes.set_yscale("log", base=panel.y_base)
+    if ticks := panel.x_ticks:
+        labels = [_lines(each) for each in categories or [[x] for x in ticks.values()]]
+        axes.set_xticks(list(ticks), labels, **(_SLANT if slanted else {}))
+    if powers := panel.y_ticks:
+        axes.set_yticks(
+            list(powers), ["0" if x is None else f"$10^{{{x}}}$" for x in powers.values()]
+        )
+        axes.set_yticks([], minor=True)
     if panel.bars:
         axes.set_yticks([0, 50, 100])
     else:
         axes.grid(color="0.88", linewidth=0.6)
-    if places:
-        slant = 45 if len(places) > _UPRIGHT else 0
-        axes.set_xticks(places, [text(each) for each in panel.categories], rotation=slant)
-        axes.set_xlim(-0.6, len(places) - 0.4)
-    else:
-        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-    if panel.x_base:
-        axes.set_xscale("log", base=panel.x_base)
-    if panel.y_base:
-        axes.set_yscale("log", base=panel.y_base)
-    for curve in panel.curves:
-        thin = 0.4 if curve.hollow else 0.7
-        axes.errorbar(
-            curve.x,
-            curve.y,
-            curve.error,
-            elinewidth=thin,
-            capsize=1.5,
-            capthick=thin,
-            **_style(curve),
-        )
-    if ticks := panel.x_ticks:
-        axes.set_xticks(ticks, [f"{x:.4g}" if x < 1 else f"{x:g}" for x in ticks])
     axes.set_xticks([], minor=True)
-    axes.set_ylim(*panel.y_range)
+    axes.set(xlim=panel.x_range, ylim=panel.y_range)
+
+
+def _draw_data(axes: Axes, panel: Panel) -> None:
+    places, floor = range(len(panel.categories)), [0.0] * len(panel.categories)
+    for layer, shares in enumerate(panel.bars):
+        axes.bar(places, shares, bottom=floor, **_fill(layer))
+        floor = [a + b for a, b in zip(floor, shares, strict=True)]
+    for curve in panel.curves:
+        x, y, colour = curve.x, panel.heights(curve), f"#{curve.colour}"
+        if curve.band:
+            axes.fill(*zip(*curve.band, strict=True), color=colour, alpha=BAND_OPACITY, linewidth=0)
+        if curve.error and any(curve.error):
+            thin = 0.4 if curve.hollow else 0.7
+            axes.errorbar(
+                x,
+                y,
+                panel.errors(curve),
+                elinewidth=thin,
+                capsize=1.5,
+                capthick=thin,
+                **_style(curve),
+            )
+        else:
+            axes.plot(x, y, **_style(curve))
+        if bounds := curve.censored:
+            axes.plot([x[i] for i in bounds], [y[i] for i in bounds], color=colour, **_ARROW)
+    for place, colour in panel.crosses:
+        axes.plot(place, panel.y_range[0], color=f"#{colour}", clip_on=False, zorder=3, **_CROSS)

@@ -315,6 +315,7 @@ GRID_KEYS = _by_name(
         Number(True, ("n", "k"), "0", str(limits.ITERATIONS), "Use 0 to 2^62"),
         "the budget of a run",
         column=Column.TRAILING,
+        label="Budget in iterations",
     ),
     Key("engine", Other.ENGINE, "how iterations are simulated", "auto", column=Column.OWN),
     Key("seed", Other.SEED, "the root of all random numbers", 0, column=Column.TRAILING),

@@ -19,7 +19,8 @@ def slug(name: str) -> str:
 def setting_slug(setting: Setting) -> str:
     """The most telling values, and a tag for all the others."""
     k = "" if setting.k is None else f"_k{setting.k}"
-    return f"n{setting.n}{k}_{setting.measure}_{_tag(f'{setting} {setting.engine}')}"
+    measure = setting.measure if isinstance(setting.measure, str) else slug(setting.measure.name)
+    return f"n{setting.n}{k}_{measure}_{_tag(f'{setting} {setting.engine}')}"
 
 
 def _tag(text: str) -> str:

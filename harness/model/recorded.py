@@ -27,6 +27,8 @@ class Quantity:
     label: str
     summary: Summary = Summary.NONE
     runtime: bool = False  # it is divided by `normalize`, and fitted against n
+    final: bool = False  # it rates the last population, whatever its size, and is tested
+    stored: bool = True  # if not, it is worked out from the objectives when a report is made
     real: bool = False  # it is stored as a float, not as an integer
     added: bool = False  # after release 1.0, so older rows lack it and its columns come last
     # How it follows from the others, unless it is stored.
@@ -38,7 +40,7 @@ _QUANTITIES = (
     Quantity("replicate", "Replicate"),
     Quantity("finished", "Success rate"),
     Quantity("iterations", "Iterations"),
-    Quantity("t_feasible", "Iterations to the first optimal member", Summary.MOMENTS),
+    Quantity("t_feasible", "Iterations to the first optimal member", Summary.FULL, runtime=True),
     Quantity("t_all_lo", "Iterations to every LO value", Summary.MOMENTS),
     Quantity("t_cover", "Iterations to the cover", Summary.FULL, runtime=True),
     Quantity("t_optimal", "Iterations to the optimal diversity", Summary.FULL, runtime=True),
@@ -46,9 +48,17 @@ _QUANTITIES = (
     Quantity("imbalance", "Total imbalance", Summary.MOMENTS),
     Quantity("population_size", "Population size", Summary.MOMENTS),
     Quantity("microseconds", "Microseconds"),
-    Quantity("mean_distance", "Mean Hamming distance / n", Summary.FULL, real=True, added=True),
+    Quantity(
+        "mean_distance",
+        "Mean Hamming distance / n",
+        Summary.FULL,
+        final=True,
+        real=True,
+        added=True,
+    ),
     Quantity("max_imbalance", "Largest imbalance", Summary.MOMENTS, added=True),
-    Quantity("best", "Best value", Summary.FULL, real=True, added=True),
+    Quantity("best", "Best value", Summary.FULL, final=True, real=True, added=True),
+    Quantity("hypervolume", "Hypervolume", Summary.FULL, final=True, stored=False, added=True),
     Quantity(
         "t_diversify",
         "Iterations from the cover to the optimal diversity",
@@ -65,8 +75,10 @@ _QUANTITIES = (
     Quantity("seconds", "Seconds", derive=lambda of, _: of("microseconds") / 1e6),
 )
 QUANTITIES = {each.name: each for each in _QUANTITIES}
-STORED = tuple(each for each in _QUANTITIES if each.derive is None)
+STORED = tuple(each for each in _QUANTITIES if each.stored and not each.derive)
 RUNTIMES = tuple(each.name for each in _QUANTITIES if each.runtime)
+# The times that can end a run, in the order in which it meets them, with the `stop` of each.
+MILESTONES = {"t_feasible": "feasible", "t_cover": "cover", "t_optimal": "optimal"}
 
 # An unknown integer is -1, and an unknown float NaN.
 RECORD = np.dtype([(each.name, np.float64 if each.real else np.int64) for each in STORED])

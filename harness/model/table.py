@@ -1,5 +1,6 @@
 """Rows of plain values, as every table of a report has them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,6 +14,15 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Row]  # they may hold more than the columns
 
+    def by_experiment(self) -> dict[str, list[Row]]:
+        groups: dict[str, list[Row]] = {}
+        for row in self.rows:
+            groups.setdefault(str(row["experiment"]), []).append(row)
+        return groups
+
 
 def rule_cell(rule: str | None) -> Cell:
-    return int(rule) if rule and rule.isdecimal() else rule
+    """A rule that is just a number stays one."""
+    if not rule or not re.fullmatch(r"-?[\d.]+(e[+-]?\d+)?", rule):
+        return rule
+    return int(rule) if rule.isdecimal() else float(rule)

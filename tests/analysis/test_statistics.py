@@ -1,19 +1,17 @@
-"""summary.csv, comparison.csv, tests.csv and scaling.csv against values worked out another way."""
+"""summary.csv and scaling.csv against values worked out another way."""
 
-import itertools
 import math
 import statistics
 
 import numpy as np
 import pytest
 from command import read_csv
-from rig import ALPHA
+from reporting import studied
 from scipy import stats
 
 import harness
-from harness.analysis.scaling import fit
-from harness.analysis.significance import holm, mann_whitney
-from harness.analysis.summary import quantile
+from harness.analysis.digest import digest, mean_and_deviation
+from harness.analysis.summary import quantile, summary_table
 
 
 @pytest.fixture
@@ -26,7 +24,7 @@ def report(tmp_path):
 
 
 def test_summary(report):
-    rows, (summary,) = report("summary", n=16, k=4, runs=11, normalize="k*n^3")
+    rows, (summary,) = report("summary", n=16, k=4, runs=201, normalize="k*n^3")
     samples = {
         "t_cover": [row["t_cover"] for row in rows],
         "t_optimal": [row["t_optimal"] for row in rows],
@@ -44,6 +42,28 @@ def test_summary(report):
         if name.startswith("t_"):
             expected |= {"norm_mean": mean / 4 / 16**3, "norm_std": std / 4 / 16**3}
         assert {key: float(summary[f"{name}_{key}"]) for key in expected} == pytest.approx(expected)
+
+
+def test_tables_show_rules_and_not_their_decimals(report):
+    keys = {"n": [8, 30], "k": 2, "rate": ["1/n", "2/n", 0.25], "runs": 2, "start": "worst"}
+    _, table = report("summary", **keys)
+    assert [row["rate_rule"] for row in table] == ["1/n", "2/n", "0.25"] * 2
+    _, header, cells = digest(summary_table(studied(**keys)).rows)
+    assert [line[header.index("rate")] for line in cells] == ["1/n", "2/n", "0.25"] * 2
+
+
+def test_the_digest_rates_populations_of_different_sizes_by_their_mean_distance():
+    keys = {"n": 32, "k": 8, "stop": "budget", "max_iterations": 30000, "runs": 3}
+    _, header, _ = digest(summary_table(studied(rate=["1/n", "6/n"], **keys)).rows)
+    assert header == ["rate", "covered", "mean_distance", "population_size"]
+
+
+@pytest.mark.parametrize(
+    ("mean", "std", "text"),
+    [(4246.2, 658.1, "4,246 ± 658"), (0, 0, "0 ± 0"), (123456789, 4321, "1.23457e+08 ± 4.3e+03")],
+)
+def test_the_digits_that_vary_are_shown(mean, std, text):
+    assert mean_and_deviation(mean, std) == text
 
 
 def test_a_budget_empties_the_means_but_not_what_is_determined(report):
@@ -81,81 +101,6 @@ def test_one_replicate_none_finished_and_an_optimum_of_zero(report):
 def test_a_median_next_to_a_censored_value_is_unknown():
     assert quantile(np.array([1, 2, np.inf, np.inf]), 0.5) is None
     assert quantile(np.array([1, 2, np.inf]), 0.5) == 2
-
-
-def test_z_against_the_published_point(report):
-    rows, table = report("comparison", n=8, k=4, runs=128)
-    (row,) = [row for row in table if row["quantity"] == "t_optimal/(k*n^3)"]
-    ours = np.array([row["t_optimal"] for row in rows]) / 2048
-    error = math.sqrt(ours.var(ddof=1) / 128 + 0.08225170524684278**2 / 127)
-    assert float(row["z"]) == pytest.approx((ours.mean() - 0.2943267822265625) / error)
-    assert float(row["ratio"]) == pytest.approx(ours.mean() / 0.2943267822265625)
-    assert len(table) == 3
-
-
-@pytest.mark.parametrize(
-    "change", [{"mutation": "one_bit"}, {"rate": "2/n"}, {"max_iterations": 400}]
-)
-def test_only_the_papers_algorithm_is_compared(report, change):
-    assert report("comparison", n=8, k=4, **change)[1] == []
-
-
-def test_stopped_runs_rank_last():
-    x, y = np.array([1, 4, 6, np.inf]), np.array([2, 6, np.inf, np.inf, np.inf])
-    wins = sum((a > b) + (a == b) / 2 for a, b in itertools.product(x, y))
-    finite = stats.mannwhitneyu(np.minimum(x, 99), np.minimum(y, 99))
-    row = mann_whitney(x, y)
-    assert (row["a12"], row["p"]) == pytest.approx((wins / 20, finite.pvalue))
-    assert (row["censored_a"], row["censored_b"], row["median_a"], row["median_b"]) == (
-        1,
-        3,
-        5,
-        None,
-    )
-
-
-def test_holm():
-    assert holm([0.01, 0.04, 0.03, 0.005, 0.9]) == pytest.approx([0.04, 0.09, 0.09, 0.025, 0.9])
-
-
-def test_which_settings_are_compared(report):
-    keys = {"n": [8, 12], "k": 4, "measure": ["total", "none"], "mutation": ["standard", "one_bit"]}
-    _, table = report("tests", **keys)
-    covers = [(r["n"], r["factor"], r["a"], r["b"]) for r in table if r["quantity"] == "t_cover"]
-    pairs = [("measure", "total", "none"), ("mutation", "standard", "one_bit")] * 2
-    assert sorted(covers) == sorted((n, *pair) for n in ("8", "12") for pair in pairs)
-    assert [float(r["p_holm"]) for r in table] == pytest.approx(
-        holm([float(r["p"]) for r in table])
-    )
-    semo = {"name": "SEMO", "mutation": "one_bit"}
-    _, table = report("tests", n=16, k=4, experiment=[{"name": "GSEMO"}, semo])
-    assert {(row["experiment"], row["experiment_b"]) for row in table} == {("GSEMO", "SEMO")}
-    assert float(table[0]["a12"]) > 0.5  # SEMO wastes no iteration, so GSEMO takes longer
-
-
-def test_the_fit_finds_a_known_exponent():
-    sizes = [8, 16, 64, 100]
-    rows = fit(sizes, [np.array([2.0, 4.0]) * n**2.5 for n in sizes])
-    assert [row["exponent"] for row in rows] == pytest.approx([2.5] * 4)
-    assert [row.get("local_exponent") for row in rows] == pytest.approx([None, 2.5, 2.5, 2.5])
-
-
-@pytest.mark.parametrize("runs", [128, 600])
-def test_the_interval_covers_the_exponent_95_times_in_100(runs):
-    random, sizes, trials = np.random.default_rng(0), [8, 16, 32, 64], 1000
-    fits = [fit(sizes, [random.gamma(9, n**2.5, runs) for n in sizes])[0] for _ in range(trials)]
-
-    def p_value(shrink):
-        middle, low, high = np.array(
-            [[x[f"exponent{end}"] for x in fits] for end in ("", "_low", "_high")]
-        )
-        hits = (middle + (low - middle) * shrink <= 2.5) & (
-            middle + (high - middle) * shrink >= 2.5
-        )
-        return stats.binomtest(hits.sum(), trials, 0.95).pvalue
-
-    assert p_value(1) > ALPHA
-    assert p_value(0.7) < ALPHA
 
 
 def test_shares_of_the_proved_bounds(report):

@@ -1,28 +1,29 @@
 """CSV dialects, figures, the workbook and the page."""
 
+import csv
+import io
 import re
 import shutil
 import subprocess
-from contextlib import closing
+from dataclasses import replace
 from html.parser import HTMLParser
 
 import openpyxl
 import pytest
 from command import read_csv, run, start, wait
+from reporting import figures_of, studied
 
 import harness
-from harness.analysis.results import Results
-from harness.config.load import load
 from harness.exports import workbook
 from harness.exports.dialects import DIALECTS
 from harness.figures import raster
-from harness.figures.catalogue import study_figures
 from harness.figures.model import Curve, Figure, Panel
-from harness.figures.pgfplots import escape
+from harness.figures.pgfplots import to_tex
+from harness.figures.tex import escape
+from harness.model.keys import GRID_KEYS
 from harness.model.names import slug
-from harness.storage.store import Store
 
-NAMES = ["<script>alert(1)</script>", "50%_$x$", "=1+1", "../x"]
+NAMES = ["<script>alert(1)</script>", "50%_$x$", "=1+1", "<r>a & b</r>"]
 CONFIG = "n = [8, 16]\nk = 4\nruns = 4\nstart = 'worst'\nseed = 12345678901234567890\n" + "".join(
     f"[[experiment]]\nname = '{name}'\n" for name in NAMES
 )
@@ -46,6 +47,17 @@ def test_text_that_a_spreadsheet_would_convert_is_marked(text):
 @pytest.mark.parametrize("text", ["e1", "t2", "n2", "exp1", "decay2", "march", "2*n", "june" * 25])
 def test_other_text_is_left_alone(text):
     assert DIALECTS["comma"].cell(text) == text
+
+
+@pytest.mark.parametrize("text", ["a\n=1+1", "a\r=1+1", "a\r\nb", 'a"\n"b'])
+def test_a_line_break_stays_in_its_cell(text):
+    line = DIALECTS["comma"].line([text, 1])
+    assert list(csv.reader(io.StringIO(line, newline=""))) == [[text, "1"]]
+
+
+@pytest.mark.parametrize("text", ["\t=1+1", " =1+1", "\n=1+1"])
+def test_a_formula_after_white_space_is_marked(text):
+    assert DIALECTS["comma"].cell(text).lstrip('"').startswith("'")
 
 
 def test_leading_zeros_cost_no_digits():
@@ -97,39 +109,6 @@ def test_figures_come_in_three_formats(out):
     assert (out / "figures" / f"{slug(NAMES[0])}.pdf").read_bytes().startswith(b"%PDF")
 
 
-def test_the_papers_figures_show_the_summary_and_the_published_points(tmp_path):
-    keys = {"n": [8, 16], "k": [2, "n/2"], "measure": ["total", "sorted"], "runs": 4}
-    config = keys | {
-        "experiment": [
-            {"name": "a", "normalize": "k*n^3"},
-            {"name": "b", "stop": "cover"},
-            {"name": "c", "start": "worst", "normalize": "k*n^2*ln(n)"},
-        ]
-    }
-    harness.run(config, out=tmp_path, backend="threads", figures=False)
-    with closing(Store(tmp_path / "results.sqlite")) as store:
-        figures = {each.name: each for each in study_figures(Results(load(config), store))}
-    assert set(figures) == {"a", "a.phases", "b", "b.runtime", "c"}
-    assert [len(figures[name].panels) for name in "abc"] == [2, 1, 1]
-    summary = read_csv(tmp_path / "summary.csv")
-    for name, column, place, published in [
-        ("a", "t_optimal_norm", 4, [0.2943267822265625, 0.20325803756713867]),
-        ("b", "excess_at_cover", 0, [0.0302734375, 0.013865894]),
-        ("c", "t_optimal_norm", 4, [0.8163, 0.9814]),
-    ]:
-        rows = [
-            r
-            for r in summary
-            if (r["experiment"], r["k_rule"], r["measure"]) == (name, "n/2", "total")
-        ]
-        ours, theirs = figures[name].panels[0].curves[place : place + 2]
-        assert ours.y == pytest.approx([float(row[f"{column}_mean"]) for row in rows])
-        assert ours.error == pytest.approx([float(row[f"{column}_std"]) for row in rows])
-        assert (theirs.hollow, theirs.y) == (True, pytest.approx(published))
-    for panel in figures["a.phases"].panels:
-        assert list(map(sum, zip(*panel.bars, strict=True))) == pytest.approx([100, 100])
-
-
 def test_labels_stay_text():
     label = ("50%_$x^$ \\foo",)
     canvas = raster._draw(Figure("f", "", [Panel(label, label, label, [Curve([2, 4], [1, 2])])]))
@@ -139,28 +118,99 @@ def test_labels_stay_text():
     assert escape("50%_$x$ λ 漢 \\") == r"50\%\_\$x\$ $\lambda$ [U+6F22] \textbackslash{}"
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex with pgfplots")
-def test_tex_compiles(out, tmp_path):
-    source = out / "figures" / f"{slug('50%_$x$')}.tex"
-    subprocess.run(
-        ["pdflatex", "-halt-on-error", source], cwd=tmp_path, capture_output=True, check=False
+def test_a_label_may_start_with_an_underscore():
+    legend = [(("_mine",), Curve())]
+    canvas = raster._draw(Figure("f", "", [Panel((), (), (), [Curve([1], [1])])], legend))
+    assert [text.get_text() for text in canvas.legends[0].get_texts()] == ["_mine"]
+
+
+def compiled(source, folder):
+    words = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "-jobname=result", source]
+    done = subprocess.run(words, cwd=folder, capture_output=True, errors="replace", check=False)
+    assert done.returncode == 0, done.stdout[-1000:]
+    return (folder / "result.pdf").read_bytes()
+
+
+needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+
+
+@needs_latex
+def test_every_kind_of_mark_compiles_and_renders(tmp_path):
+    keys = {"n": [8, 16], "k": [2, 4], "measure": "none", "runs": 2, "max_iterations": 1500}
+    figures = figures_of(trace=True, **keys)
+    runtime, excess = figures["e.runtime"], figures["e"].panels[0]
+    panels = [
+        runtime.panels[0],
+        replace(excess, y_base=10, y_zero=0.01, y_range=(0.005, 1)),
+        figures["e.curves"].panels[0],
+        figures["e.phases"].panels[0],
+    ]
+    figure = replace(runtime, panels=panels, caption="a\nb", note="50%_$x$")
+    assert figure.has_censored and figure.has_missing
+    (tmp_path / "f.tex").write_text(to_tex(figure), encoding="utf-8")
+    assert compiled("f.tex", tmp_path).startswith(b"%PDF")
+    assert raster.render(figure)[0].startswith(b"\x89PNG")
+
+
+@needs_latex
+def test_a_table_compiles_alone_and_in_a_manuscript(out, tmp_path):
+    shutil.copy(out / "tables" / f"{slug('50%_$x$')}.tex", tmp_path / "table.tex")
+    (tmp_path / "paper.tex").write_text(
+        r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+        r"\begin{table}\input{table}\end{table}\input{table}\typeout{the end}\end{document}"
     )
-    assert (tmp_path / source.name).with_suffix(".pdf").exists()
+    for source in ("table.tex", "paper.tex"):
+        assert compiled(source, tmp_path).startswith(b"%PDF")
+    assert "the end" in (tmp_path / "result.log").read_text(errors="replace")
+
+
+def test_a_table_has_the_means_and_deviations(out):
+    text = (out / "tables" / f"{slug(NAMES[0])}.tex").read_text(encoding="utf-8")
+    written = re.findall(r"\$(\d+)\$ & \$([\d.]+) \\pm ([\d.]+)\$", text.replace("{,}", ""))
+    expected = [
+        pytest.approx([float(row[x]) for x in ("n", "t_optimal_mean", "t_optimal_std")], abs=0.5)
+        for row in read_csv(out / "summary.csv")[:2]
+    ]
+    assert [list(map(float, line)) for line in written] == expected
 
 
 def test_workbook(out):
     book = openpyxl.load_workbook(out / "report.xlsx")
     sheet = book["runs"]
     header, *rows = sheet.values
-    cells = [dict(zip(header, row, strict=True)) for row in rows]
-    assert [row["t_optimal"] for row in cells] == [
-        int(r["t_optimal"]) for r in read_csv(out / "runs.csv")
-    ]
+    cells, written = (
+        [dict(zip(header, row, strict=True)) for row in rows],
+        read_csv(out / "runs.csv"),
+    )
+    assert sorted(header) == sorted(written[0])
+    assert [row["t_optimal"] for row in cells] == [int(row["t_optimal"]) for row in written]
     assert list(dict.fromkeys(row["experiment"] for row in cells)) == NAMES
     assert cells[0]["seed"] == "12345678901234567890"
-    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A2", sheet.dimensions)
+    assert sheet.auto_filter.ref == sheet.dimensions
     assert "f" not in {cell.data_type for each in book for row in each.rows for cell in row}
     assert len(book["charts"]._charts) == len(NAMES)
+
+
+def test_the_workbook_freezes_the_setting_and_shows_few_digits(out):
+    sheet = openpyxl.load_workbook(out / "report.xlsx")["summary"]
+    header = [cell.value for cell in sheet[1]]
+    frozen = header[: sheet[sheet.freeze_panes].column - 1]
+    assert set(GRID_KEYS) < set(frozen)
+    assert header[len(frozen)] == "runs"
+    hidden = [range(x.min, x.max + 1) for x in sheet.column_dimensions.values() if x.hidden]
+    shown = [name for i, name in enumerate(frozen, 1) if not any(i in each for each in hidden)]
+    assert shown == ["experiment", "problem", "n"]
+    cell = sheet.cell(2, header.index("mean_distance_mean") + 1)
+    exact = float(read_csv(out / "summary.csv")[0]["mean_distance_mean"])
+    assert (cell.number_format, cell.value) == ("0.0000", pytest.approx(exact, rel=1e-14))
+
+
+def test_each_panel_has_a_chart_and_lower_bounds_a_series(tmp_path):
+    keys = {"n": [8, 16], "k": [3, 4], "measure": ["total", "sorted"], "max_iterations": 2000}
+    workbook.write_workbook(studied(runs=3, **keys), [], tmp_path / "book.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "book.xlsx")["charts"]
+    assert [len(chart.series) for chart in sheet._charts] == [8, 8]
+    assert ("k = 3, t_optimal (at least)", 16, 2000, 0, "at least") in sheet.values
 
 
 def test_rows_past_the_end_of_a_sheet(tmp_path, monkeypatch):

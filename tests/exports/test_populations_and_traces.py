@@ -1,3 +1,5 @@
+import json
+
 import iohinspector
 import numpy as np
 import pytest
@@ -88,7 +90,7 @@ def test_the_longest_trace_is_short():
 
 def test_traces_load_in_iohinspector(tmp_path):
     config = {"name": "__import__('os')", "n": [8, 16], "k": "n/2", "measure": ["total", "sorted"]}
-    rows = harness.run(config | {"runs": 3, "trace": True}, out=tmp_path, backend="threads")
+    rows = harness.run(config | {"runs": 3, "trace": True}, out=tmp_path, figures=False)
     manager = iohinspector.DataManager()
     manager.add_folder(str(tmp_path / "ioh"))
     data = manager.load(monotonic=False, include_meta_data=True).to_pandas()
@@ -100,4 +102,17 @@ def test_traces_load_in_iohinspector(tmp_path):
         ends.append(("sorted" in algorithm, n, run.evaluations.iloc[-1] - 1))
     assert sorted(ends) == sorted((r["measure"] == "sorted", r["n"], r["t_optimal"]) for r in rows)
     assert len(read_csv(tmp_path / "traces.csv")) == len(data)
-    assert len(list(tmp_path.glob("figures/*.trace.*.png"))) == 4
+
+
+def test_every_series_has_all_its_sizes_in_iohprofiler(tmp_path):
+    """At n = 8, each two rules give the same setting."""
+    config = {"n": [8, 16], "k": [4, "n/2"], "rate": ["1/n", 0.125], "runs": 1, "trace": True}
+    harness.run(config, out=tmp_path, figures=False)
+    found = set()
+    for path in tmp_path.glob("ioh/**/*.json"):
+        index = json.loads(path.read_text())
+        (scenario,) = index["scenarios"]
+        assert (path.parent / scenario["path"]).exists()
+        found.add((index["function_id"], index["algorithm"]["name"], scenario["dimension"]))
+    assert len(found) == 8
+    assert [len(set(each)) for each in zip(*found, strict=True)] == [2, 2, 2]

@@ -1,0 +1,70 @@
+"""95% intervals that hold for few runs too. docs/statistics.md has their measured coverage."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from harness.model.recorded import Values
+
+Interval = tuple[float, float]
+
+_STUDENT_FROM = 100  # runs apart from the commonest value; from here on the skew hardly matters
+
+
+def mean_interval(values: Values) -> Interval | None:
+    """Student's interval, widened for skew. Runs that all agree show no spread, and get none.
+
+    Few runs understate their skewness, most of all when their mean is off. So each end moves
+    out by about the first Edgeworth term for a skewness 1 further to its side than the sample's.
+    Runs at the commonest value tell nothing of the tails, and count as one in that term.
+    """
+    runs = len(values)
+    telling = runs + 1 - int(np.unique(values, return_counts=True)[1].max())
+    if telling < 2:
+        return None
+    mean, std = float(values.mean()), float(values.std(ddof=1))
+    below = above = student(runs - 1)
+    if telling < _STUDENT_FROM:
+        skew = float((((values - mean) / std) ** 3).mean())
+        term = student(telling - 1) / math.sqrt(telling)
+        below, above = below + term * max(1 - skew, 0), above + term * max(1 + skew, 0)
+    error = std / math.sqrt(runs)
+    return mean - below * error, mean + above * error
+
+
+@dataclass(frozen=True)
+class LogMean:
+    value: float
+    variance: float | None  # by the jackknife, unless the runs cannot show it
+    runs: int
+
+
+def log_mean(values: Values) -> LogMean:
+    """Of values that are not negative, and not all 0."""
+    runs, variance = len(values), None
+    if np.count_nonzero(values) > 1 and values.min() < values.max():
+        variance = float(np.log(values.sum() - values).var()) * (runs - 1)
+    return LogMean(math.log(values.mean()), variance, runs)
+
+
+def slope(sizes: Sequence[int], means: Sequence[LogMean]) -> tuple[float, Interval | None]:
+    """The least-squares slope against ln(size), with Welch's interval."""
+    centred = np.log(sizes) - np.log(sizes).mean()
+    weights = (centred / (centred @ centred)).tolist()
+    middle = sum(weight * each.value for weight, each in zip(weights, means, strict=True))
+    if not all(each.variance for each in means):
+        return middle, None
+    parts = [(w * w * (x.variance or 0), x.runs - 1) for w, x in zip(weights, means, strict=True)]
+    variance = sum(part for part, _ in parts)
+    freedom = variance**2 / sum(part**2 / count for part, count in parts)
+    # Long tails make a variance less certain than the normal theory behind `freedom` has it.
+    half = student(0.5 + freedom / 2) * math.sqrt(variance)
+    return middle, (middle - half, middle + half)
+
+
+def student(freedom: float, level: float = 0.975) -> float:
+    from scipy.special import stdtrit
+
+    return float(stdtrit(freedom, level))

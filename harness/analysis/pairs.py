@@ -1,0 +1,134 @@
+"""Which settings are compared: those that differ in one factor, and in what follows from it.
+
+Nothing here depends on the order of a list.
+"""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from harness.analysis.results import Results, Sample
+from harness.model.keys import GRID_KEYS, owned_by
+from harness.model.setting import Setting
+from harness.model.study import Experiment, Point
+
+# Each factor with its parameters. `quality` is none: it changes what a runtime means.
+FACTORS = {
+    name: (name, *(x for x in owned_by(name) if not GRID_KEYS[x].compared and x != "quality"))
+    for name, key in GRID_KEYS.items()
+    if key.compared
+}
+VARIED = tuple(name for keys in FACTORS.values() for name in keys)
+# `stop` and `reference` only say what is recorded, and the engine is matched by its rule.
+_FIXED = [name for name in GRID_KEYS if name not in (*VARIED, "stop", "reference", "engine")]
+_ALL_PAIRS = 32  # a longer sweep is compared between neighbours only
+
+
+@dataclass(frozen=True, eq=False)
+class Arm:
+    """One set of runs of an experiment, at each of its stops."""
+
+    experiment: Experiment
+    point: Point
+    samples: dict[str, Sample]  # by stop
+    unchosen: frozenset[str]  # keys that the experiment leaves to a default that depends on others
+
+    @property
+    def setting(self) -> Setting:
+        return self.point.setting
+
+
+def pairs(results: Results) -> Iterator[tuple[str, Arm, Arm]]:
+    """The factor, and the two arms in the order of its values."""
+    arms = [arm for each in results.study.experiments for arm in _arms(results, each)]
+    for factor in FACTORS:
+        levels = {arm: _level(arm, factor) for arm in arms if vars(arm.setting)[factor] is not None}
+        if len(set(levels.values())) > 1:
+            for left, right in _alike(levels, factor):
+                for a, b in _contrasts(left, right, levels):
+                    yield (factor, a, b) if levels[a] < levels[b] else (factor, b, a)
+
+
+def _arms(results: Results, experiment: Experiment) -> Iterator[Arm]:
+    settings = [vars(point.setting) for point in experiment.distinct]
+    unchosen = frozenset(
+        name
+        for name in VARIED
+        if callable(default := GRID_KEYS[name].default)
+        and all(each[name] is None or each[name] == default(each) for each in settings)
+    )
+    groups: dict[object, list[Point]] = defaultdict(list)
+    for point in experiment.points:
+        if len(results[point]):
+            setting = point.setting
+            groups[setting.lineage, setting.max_iterations, point.rules["engine"]].append(point)
+    for points in groups.values():
+        point = min(points, key=lambda each: [rule or "" for rule in each.rules.values()])
+        yield Arm(experiment, point, {x.setting.stop: results[x] for x in points}, unchosen)
+
+
+def _level(arm: Arm, factor: str) -> tuple[Any, ...]:
+    """Sorts numbers by size, and words as the table of keys has them, with the default first."""
+    level: list[object] = []
+    for name in FACTORS[factor]:
+        key, value = GRID_KEYS[name], getattr(arm.setting, name)
+        if isinstance(value, int | float):
+            level.append((value, ""))
+        else:
+            known = [key.default, *key.titles]
+            level.append((known.index(value) if value in known else len(known), str(value)))
+    return tuple(level)
+
+
+def _alike(arms: Iterable[Arm], factor: str) -> Iterator[tuple[list[Arm], list[Arm]]]:
+    """Lists of arms, such that one of each differ in nothing that counts but the factor.
+
+    A key does not count if one of the two lacks it, or if neither experiment chose its value.
+    """
+    others = [name for name in VARIED if name not in FACTORS[factor]]
+    shapes: dict[tuple[frozenset[str], frozenset[str]], list[Arm]] = defaultdict(list)
+    for arm in arms:
+        lacking = frozenset(name for name in others if getattr(arm.setting, name) is None)
+        shapes[lacking, arm.unchosen].append(arm)
+    for one, other in itertools.combinations_with_replacement(shapes, 2):
+        loose = one[0] | other[0] | (one[1] & other[1])
+        names = [*_FIXED, *(name for name in others if name not in loose)]
+        groups: dict[object, tuple[list[Arm], list[Arm]]] = defaultdict(lambda: ([], []))
+        for side, shape in enumerate((one, other)):
+            for arm in shapes[shape]:
+                values = (getattr(arm.setting, name) for name in names)
+                groups[arm.point.rules["engine"], *values][side].append(arm)
+        yield from groups.values()
+
+
+def _contrasts(
+    left: Sequence[Arm], right: Sequence[Arm], levels: dict[Arm, Any]
+) -> Iterator[tuple[Arm, Arm]]:
+    """Within each experiment by its own values, so that no other one changes that; then across."""
+    own: dict[Experiment, tuple[list[Arm], list[Arm]]] = defaultdict(lambda: ([], []))
+    for side, arms in enumerate((left, right)):
+        for arm in arms:
+            own[arm.experiment][side].append(arm)
+    for sides in own.values():
+        yield from _sweep(*sides, levels)
+    if len(own) > 1:
+        yield from (
+            x for x in _sweep(left, right, levels) if x[0].experiment is not x[1].experiment
+        )
+
+
+def _sweep(
+    left: Sequence[Arm], right: Sequence[Arm], levels: dict[Arm, Any]
+) -> Iterator[tuple[Arm, Arm]]:
+    at: dict[Any, tuple[list[Arm], list[Arm]]] = defaultdict(lambda: ([], []))
+    for side, arms in enumerate((left, right)):
+        for arm in arms:
+            at[levels[arm]][side].append(arm)
+    ordered = [at[level] for level in sorted(at)]
+    short = len(ordered) <= _ALL_PAIRS
+    for low, high in itertools.combinations(ordered, 2) if short else itertools.pairwise(ordered):
+        yield from itertools.product(low[0], high[1])
+        if left != right:
+            yield from itertools.product(low[1], high[0])

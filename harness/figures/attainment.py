@@ -1,0 +1,108 @@
+"""The final fronts, as the curves that the best, the median and the worst run attain."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from harness.analysis.fronts import Objectives, attained, feasible
+from harness.analysis.results import Results
+from harness.figures.labels import shared_text
+from harness.figures.layout import Roles, factors, groups
+from harness.figures.model import Curve, Figure, Panel
+from harness.figures.scales import scaled
+from harness.figures.text import Label
+from harness.model.study import Experiment, Point
+
+_PROBLEM = ("problem", "n", "k", "blocks")  # each has an objective space of its own
+_ALL_PAIRS = 4  # more objectives are drawn two by two
+_CORNERS = 120  # of one curve; more would exhaust TeX's memory
+_DASHES = 2
+
+Path = list[tuple[float, float]]
+Series = tuple[Curve, list[Objectives]]  # with the feasible members of each run
+
+
+def front_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
+    points = [point for point in experiment.points if len(point.setting.signs) > 1]
+    points = [point for point in points if _keeps_objectives(experiment, point)]
+    if not points:
+        return
+    roles = Roles(points, factors(points, None, True), _DASHES, _PROBLEM)
+    panels, notes = [], dict[str, None]()
+    if len(points) < len(experiment.points):
+        notes["Settings with one objective, or whose objectives are not kept, have no front."] = (
+            None
+        )
+    for title, members in groups(points, roles.panels):
+        series: list[Series] = []
+        for point in members:
+            fronts = [feasible(each) for _, each in results.objectives(results[point])]
+            if len(fronts) < len(results[point]):
+                notes["Runs that were stored without their objectives are left out."] = None
+            if not all(np.isfinite(front).all() for front in fronts):
+                notes["Members with an infinite value are left out."] = None
+            series.append((roles.style(point), [x[np.isfinite(x).all(axis=1)] for x in fronts]))
+        signs = members[0].setting.signs
+        if len(signs) > 2:
+            notes["Each panel is a projection on two of the objectives."] = None
+        panels += [_panel(title, series, signs, list(pair)) for pair in _pairs(len(signs))]
+    if any(curve.band for panel in panels for curve in panel.curves):
+        caption = (
+            f"{experiment.name}: The final fronts{shared_text(experiment)}. A line bounds what "
+            "half of the runs attain, and its band reaches from what all attain to what any does."
+        )
+        yield Figure("fronts", caption, panels, roles.legend(), note=" ".join(notes))
+
+
+def _keeps_objectives(experiment: Experiment, point: Point) -> bool:
+    own = "problem" in point.setting.functions
+    return own or experiment.save_population or experiment.reference is not None
+
+
+def _pairs(count: int) -> list[tuple[int, int]]:
+    if count <= _ALL_PAIRS:
+        return list(itertools.combinations(range(count), 2))
+    return [(min(first, count - 2), min(first + 1, count - 1)) for first in range(0, count, 2)]
+
+
+def _panel(
+    title: Label, series: Sequence[Series], all_signs: Sequence[int], pair: list[int]
+) -> Panel:
+    signs = [all_signs[place] for place in pair]
+    levels = []
+    for _, fronts in series:
+        flat, runs = [front[:, pair] for front in fronts], max(len(fronts), 1)
+        levels.append([attained(flat, signs, x) for x in (1, math.ceil(runs / 2), runs)])
+    # The staircases run out to a corner that is a little worse than everything drawn.
+    every = np.concatenate([corners for each in levels for corners in each]) * signs
+    every = every if len(every) else np.zeros((1, 2))
+    spans = np.where(np.ptp(every, axis=0), np.ptp(every, axis=0), np.abs(every[0]) + 1)
+    worst = (every.min(axis=0) - 0.03 * spans) * signs
+    corner = (float(worst[0]), float(worst[1]))
+    curves = []
+    for (style, _), each in zip(series, levels, strict=True):
+        best, median, least = (_staircase(corners, signs[0], corner) for corners in each)
+        band = best + (least[::-1] or [corner]) if best else []
+        x, y = zip(*median, strict=True) if median else ((), ())
+        missing = [] if median else [corner[0]]
+        curves.append(replace(style, x=x, y=y, band=band, marker=None, missing=missing))
+    x_label, y_label = (
+        (f"Objective {place + 1} ({'maximised' if all_signs[place] > 0 else 'minimised'})",)
+        for place in pair
+    )
+    return scaled([Panel(title, x_label, y_label, curves)], from_zero=False)[0]
+
+
+def _staircase(corners: Objectives, sign: int, worst: tuple[float, float]) -> Path:
+    """From the worst first objective to the best. Leaving corners out only understates it."""
+    if not len(corners):
+        return []
+    shown = np.unique(np.linspace(0, len(corners) - 1, _CORNERS).round().astype(int))
+    path, last = [], worst[0]
+    for x, y in corners[shown][::sign].tolist():
+        path += [(last, y), (x, y)]
+        last = x
+    return [*path, (last, worst[1])]

@@ -1,0 +1,116 @@
+"""The mean course of each setting's traced runs, and each position's imbalance at their end."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harness.analysis.curves import Course, course
+from harness.analysis.results import Results
+from harness.figures.labels import shared_text
+from harness.figures.layout import Roles, factors, groups
+from harness.figures.model import Curve, Figure, Panel
+from harness.figures.scales import scaled
+from harness.figures.text import Label, Math
+from harness.model.keys import GRID_KEYS
+from harness.model.recorded import Values
+from harness.model.study import Experiment, Point
+
+# More would exhaust TeX's memory.
+_TIMES = 80
+_POSITIONS = 256
+_DASHES = 2
+
+_TIME: Label = ("Iterations + 1",)
+_OPTIMUM = Curve(dash=3, marker=None, hollow=True, name="optimal cover")
+
+
+def course_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
+    points = experiment.points if experiment.trace else ()
+    courses = {point.setting: course(results, results[point]) for point in points}
+    if not any(courses.values()):
+        return
+    # What the experiment compares gets the colours.
+    among = sorted(factors(points, None, True), key=lambda x: not GRID_KEYS[x.keys[0]].compared)
+    lines = all(len(each.iterations) > 1 for each in courses.values() if each)
+    roles, panels = Roles(points, among, _DASHES * lines), []
+    for title, members in groups(points, roles.panels):
+        series = [(x, roles.style(x), courses[x.setting]) for x in members]
+        panels += _row(results, title, series)
+    legend = roles.legend()
+    if any(curve.hollow for panel in panels for curve in panel.curves):
+        legend.append(((_OPTIMUM.name,), _OPTIMUM))
+    caption = (
+        f"{experiment.name}: The course of the runs{shared_text(experiment)}. Means, with a band "
+        "between the quartiles. A curve ends where its shortest run does."
+    )
+    many = any(point.setting.n > _POSITIONS for point in points)
+    note = f"Of longer strings, {_POSITIONS} evenly spaced positions are drawn." * many
+    yield Figure("curves", caption, panels, legend, note=note, across=3)
+
+
+def _row(
+    results: Results, title: Label, series: Sequence[tuple[Point, Curve, Course | None]]
+) -> list[Panel]:
+    fronts = all(results[point].front > 0 for point, _, _ in series)
+    filling, imbalance, positions = list[Curve](), list[Curve](), list[Curve]()
+    for point, style, found in series:
+        if found is None:
+            for curves in (filling, imbalance, positions):
+                curves.append(replace(style, missing=[1]))
+            continue
+        name, unit = (
+            ("front_covered", results[point].front / 100) if fronts else ("population_size", 1)
+        )
+        filling.append(_banded(style, found, name, unit))
+        imbalance.append(_banded(style, found, "relative_imbalance", 1))
+        positions.append(_by_position(style, _final_imbalances(results, point)))
+    if (optimal := _optimum(results, [point for point, _, _ in series])) is not None:
+        end = max(x for curve in imbalance for x in (*curve.x, *curve.missing))
+        imbalance.append(replace(_OPTIMUM, x=[1, end], y=[float(optimal.mean())] * 2))
+        positions.append(_by_position(_OPTIMUM, optimal))
+    filled = "% of the front covered" if fronts else "Population size"
+    panels = [
+        Panel(title, _TIME, (filled,), filling, x_base=10),
+        Panel(title, _TIME, ("Mean imbalance / population size",), imbalance, x_base=10),
+        Panel(title, ("Position ", Math("i", "i")), ("Final imbalance / size",), positions),
+    ]
+    return [scaled([panel], from_zero=True)[0] for panel in panels]
+
+
+def _spaced(count: int, most: int) -> NDArray[np.intp]:
+    return np.unique(np.linspace(0, count - 1, most).round().astype(np.intp))
+
+
+def _banded(style: Curve, found: Course, name: str, unit: float) -> Curve:
+    shown = _spaced(len(found.iterations), _TIMES)
+    x = (found.iterations[shown] + 1).tolist()
+    mean, low, high = (
+        (found.statistics[f"{name}_{each}"][shown] / unit).tolist() for each in ("mean", "q1", "q3")
+    )
+    band = [*zip(x, low, strict=True), *zip(x[::-1], high[::-1], strict=True)]
+    # A single point makes no line.
+    return replace(style, x=x, y=mean, band=band, marker=None if len(x) > 1 else style.marker)
+
+
+def _by_position(style: Curve, values: Values) -> Curve:
+    shown = _spaced(len(values), _POSITIONS)
+    return replace(style, x=(shown + 1).tolist(), y=values[shown].tolist(), marker=None)
+
+
+def _final_imbalances(results: Results, point: Point) -> Values:
+    total, runs = np.zeros(point.setting.n), 0
+    for number, points in results.traces(results[point]):
+        final = np.asarray(results.store.array(point.setting, "imbalances", number))
+        total, runs = total + final / points[-1, 1], runs + 1
+    return total / runs
+
+
+def _optimum(results: Results, points: Sequence[Point]) -> Values | None:
+    """Per member, if all the settings aim at one and the same cover."""
+    aims = {(x.setting.problem, x.setting.n, x.setting.k, x.setting.blocks) for x in points}
+    if len(aims) != 1 or any(x.setting.mu not in (None, results[x].front) for x in points):
+        return None
+    optimal = points[0].setting.make_problem().optimal_imbalances()
+    return None if optimal is None else optimal / results[points[0]].front

@@ -1,0 +1,43 @@
+"""Fits y axes to curves, so that none of their points is out of sight."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from harness.figures.model import Curve, Panel
+
+
+def scaled(panels: Sequence[Panel], from_zero: bool, logarithmic: bool = False) -> list[Panel]:
+    """One y axis for all. It is logarithmic only where the values span enough for it."""
+    curves = [curve for panel in panels for curve in panel.curves]
+    ys = [y for curve in curves for y in (*curve.y, *(y for _, y in curve.band))] or [0.0]
+    bars = [pair for c in curves if c.error for pair in zip(c.y, c.error, strict=True)]
+    bottom, top = min(ys + [y - e for y, e in bars]), max(ys + [y + e for y, e in bars])
+    low = min((y for y in ys if y > 0), default=0)
+    arrows = any(curve.censored for curve in curves)
+    if logarithmic and max(ys) > 30 * low:  # error bars that reach 0 run off the bottom
+        zero = low / max(6, (top / low) ** 0.15) if min(ys) == 0 else None
+        span = (zero / 2 if zero else low / 3, top * (top / low) ** (0.15 if arrows else 0.05))
+        fitted = [replace(each, y_base=10, y_zero=zero, y_range=span) for each in panels]
+    else:
+        bottom = 0 if from_zero else bottom
+        room = top - bottom or abs(top) or 1
+        # The crosses for missing values are on the frame, so with them the frame is not at 0.
+        clear = min(ys) > 0.03 * room and not any(curve.missing for curve in curves)
+        floor = 0 if from_zero and clear else bottom - 0.06 * room
+        span = (floor, top + (0.14 if arrows else 0.06) * room)
+        fitted = [replace(each, y_range=span) for each in panels]
+    return [replace(each, curves=_layered(each)) for each in fitted]
+
+
+def _layered(panel: Panel) -> list[Curve]:
+    """A curve that later ones would hide is drawn heavier, so that its colour shows around them."""
+    scale = np.log if panel.y_base else np.asarray
+    near = 0.004 * float(np.ptp(scale(panel.y_range)))
+    lines = [(c.colour, list(c.x), scale(panel.heights(c))) for c in panel.curves]
+    curves = []
+    for place, (colour, x, y) in enumerate(lines):
+        over = {c for c, xs, ys in lines[place:] if x == xs and np.all(abs(y - ys) <= near)}
+        curves.append(replace(panel.curves[place], weight=1 + 0.7 * len(over - {colour}) ** 0.7))
+    return curves

@@ -1,0 +1,52 @@
+"""Text in a figure: plain parts, which are shown literally, and mathematics."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Math:
+    """TeX that the harness made itself."""
+
+    tex: str
+    text: str  # for where there is no TeX
+
+
+Label = tuple[str | Math, ...]
+
+
+def plain(label: Label) -> str:
+    return "".join(part.text if isinstance(part, Math) else part for part in label)
+
+
+def joined(labels: Iterable[Label]) -> Label:
+    return tuple(part for label in labels if label for part in (", ", *label))[1:]
+
+
+def wrapped(label: Label, width: int) -> list[Label]:
+    """Lines of about `width` letters. Mathematics stays whole."""
+    lines: list[Label] = [()]
+    for part in label:
+        for word in [part] if isinstance(part, Math) else re.findall(rf"\S{{1,{width}}}|\s", part):
+            if isinstance(word, str) and word.isspace():
+                word = " "
+            elif word != "," and lines[-1] and len(plain((*lines[-1], word))) > width:
+                lines.append(())
+            lines[-1] += (word,)
+    return [line[:-1] if line[-1:] == (" ",) else line for line in lines if line]
+
+
+def tick_layout(labels: Sequence[Label], width: int) -> tuple[list[list[Label]], bool]:
+    """The lines of each label of an axis of `width` letters, and whether to slant them."""
+    room = width // max(len(labels), 1) - 1
+    words = [x for label in labels for part in label for x in _words(part)]
+    if all(len(word) <= room for word in words):
+        upright = [wrapped(label, max(room, 1)) for label in labels]
+        if all(len(lines) <= 5 for lines in upright):
+            return upright, False
+    return [wrapped(label, 30) for label in labels], True
+
+
+def _words(part: str | Math) -> list[str]:
+    return [part.text] if isinstance(part, Math) else part.split()

@@ -1,0 +1,25 @@
+"""Results in memory, for tests of what is made from them."""
+
+from harness.analysis.results import Results
+from harness.config.load import load
+from harness.execution.compute import compute
+from harness.execution.plan import plan
+from harness.execution.pool import Threads
+from harness.figures.catalogue import study_figures
+from harness.storage.store import Store
+
+
+def studied(config=None, **keys):
+    study, store = load(config or keys), Store(None)
+    assert compute(plan(study, store), Threads(1), store) == []
+    return Results(study, store)
+
+
+def figures_of(**keys):
+    """By name. The experiment is called e."""
+    return {each.name: each for each in study_figures(studied(name="e", **keys))}
+
+
+def trade_off(x):
+    """A knapsack whose items are worth the same, and weigh 1 and 2 in turn."""
+    return int(x.sum()), -int(x[::2].sum() + 2 * x[1::2].sum())
