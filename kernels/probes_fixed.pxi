@@ -11,13 +11,14 @@ def last_generation(Nsga2Step run):
     The first population has only an order.
     """
     cdef i64 row, size = 8 * run.pool.words
+    lots = [run.crowding.lots[row] for row in range(2 * run.mu if run.iterations else run.mu)]
+    order = sorted(range(len(lots)), key=lots.__getitem__)
     if run.iterations == 0:
-        return [], [], read_rows(run.crowding.order, run.mu), []
+        return [], [], order, []
     offspring = [
         int.from_bytes((<char*>run.pool.string(row))[:size], "little")
         for row in range(run.mu, 2 * run.mu)
     ]
-    order = read_rows(run.crowding.order, 2 * run.mu)
     return read_rows(run.parents, run.mu), offspring, order, read_rows(run.gone, run.mu)
 
 
@@ -33,6 +34,7 @@ def feed_offspring(SmsEmoaStep run, x, i64 choice, i64 choices):
     cdef bytes string = x.to_bytes(8 * words, "little")
     memcpy(run.pool.string(run.mu), <const char*>string, 8 * words)
     run.random.pool[0], run.random.left = word_for(choice, choices), 1
+    run.original = -1
     run.pace.begin()
     run.offer(run.pool.classify(run.mu, -1, words), words)
     while run.pending:

@@ -33,7 +33,7 @@ cdef class Measure:
         return 0
 
     cdef int narrow(self, Tied tied) except -1 nogil:
-        """Keep in `tied.best` those without whom the population is best."""
+        """Find those without whom the population is best, by `tied.keep_most_typical`."""
         with gil:
             raise NotImplementedError("a measure needs `narrow`")
 

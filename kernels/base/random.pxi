@@ -77,6 +77,10 @@ cdef class Random:
             for j in range(4):
                 memcpy(&self.state[j][group * width], &s[j], sizeof(lanes))
 
+    cdef inline void fill_words(self, word* out, i64 count) noexcept nogil:
+        """It writes up to the next multiple of LANES."""
+        self.fill(out, 8 * (count + LANES - 1 & -LANES))
+
     cdef inline word next(self) noexcept nogil:
         if rarely(self.left == 0):
             self.fill(self.pool, sizeof(self.pool))

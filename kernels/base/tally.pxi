@@ -1,6 +1,10 @@
 # The surplus of ones over zeros at each position, as planes of bits. A whole string is counted in
 # a few operations to the word, where `Balance` suits changes of a few positions.
 
+cdef enum:
+    SHALLOW = 5  # there are always so many planes of `sizes`, so that loops can be unrolled
+
+
 @cython.final
 cdef class Tally:
     """Plane b holds bit b of every position's number, and is `words` long."""
@@ -18,9 +22,9 @@ cdef class Tally:
         cdef i64 w
         self.memory = []
         self.n, self.words, self.depth = n, words, most.bit_length() + 1
-        self.planes = <word*>allocate(self.memory, 8 * words * (2 * self.depth + 3))
+        self.planes = <word*>allocate(self.memory, 8 * words * (2 * self.depth + SHALLOW + 3))
         self.sizes = self.planes + words * self.depth
-        self.masks = self.sizes + words * self.depth
+        self.masks = self.sizes + words * (self.depth + SHALLOW)
         self.inside = self.masks + 2 * words
         for w in range(words):
             self.inside[w] = between(w, 0, n)

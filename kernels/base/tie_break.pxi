@@ -44,9 +44,9 @@ cdef class TieBreak:
         return tied.best[pick] if measured else pick
 
     cdef int remove(self, Tied tied, i64 places, Random random, Pace pace) except -1 nogil:
-        """Shorten the rows, which come in the generation's shuffled order, to `places`.
+        """Shorten the rows to `places`, and return False at a pause.
 
-        Those who go follow them, the first last. Returns False at a pause.
+        Those who go follow them, the first last.
         """
         if self.measure.blind:
             self.remove_blindly(tied, places, random)
@@ -61,7 +61,7 @@ cdef class TieBreak:
         if self.measure.opaque:
             return self.consult(tied, pace)
         pace.left -= tied.count * tied.words
-        tied.admit_all()
+        tied.found = tied.count
         self.measure.narrow(tied)
         return True
 
@@ -90,23 +90,21 @@ cdef class TieBreak:
         return True
 
     cdef inline void remove_one(self, Tied tied, Random random) noexcept nogil:
-        cdef i64 j, first = 0, index = tied.best[tied.found - 1]
-        cdef int row
+        cdef i64 j, first = 0, index = tied.best[0]
         if self.rule == OFFSPRING or self.rule == INCUMBENT:
             for j in range(tied.found):  # this overwrites `best` only if someone goes first
                 if self.goes_first(tied, tied.best[j]):
                     tied.best[first] = tied.best[j]
                     first += 1
-        if self.rule != STABLE:
+        if self.rule == STABLE:
+            for j in range(1, tied.found):
+                if tied.lots[tied.rows[tied.best[j]]] > tied.lots[tied.rows[index]]:
+                    index = tied.best[j]
+        else:
             index = tied.best[below(random.next(), first or tied.found)]
         tied.tally.count(tied.string(index), -1)
         tied.count -= 1
-        if self.rule == STABLE:
-            row = tied.rows[index]
-            memmove(tied.rows + index, tied.rows + index + 1, 4 * (tied.count - index))
-            tied.rows[tied.count] = row
-        else:
-            tied.swap(index, tied.count)
+        tied.swap(index, tied.count)
 
     cdef inline bint goes_first(self, Tied tied, i64 index) noexcept nogil:
         return (tied.rows[index] >= tied.mu) ^ self.always
@@ -126,17 +124,23 @@ cdef class TieBreak:
                 end = favoured
         if self.rule != STABLE:
             sample(random, tied.rows + first, end - first, places - first)
+        elif places < end:
+            keep_first(tied, places)
         tied.count = places
 
 
-cdef void sample(Random random, int* items, i64 size, i64 count) noexcept nogil:
-    """Move a uniform set of `count` items to the front, by drawing it or else the rest."""
-    cdef i64 j, other
-    if 2 * count <= size:
-        for j in range(count):
-            other = j + below(random.next(), size - j)
-            items[j], items[other] = items[other], items[j]
-    else:
-        for j in range(size - 1, count - 1, -1):
-            other = below(random.next(), j + 1)
-            items[j], items[other] = items[other], items[j]
+cdef void keep_first(Tied tied, i64 places) noexcept nogil:
+    """Move the rows that are first in the shuffled order to the front."""
+    cdef const word* lots = tied.lots
+    cdef word* values = <word*>tied.scores
+    cdef int* rows = tied.rows
+    cdef int* others = tied.chosen
+    cdef i64 j, kept = 0, count = tied.count
+    cdef int row
+    for j in range(count):
+        values[j] = lots[rows[j]]
+    cdef word first_out = nth_largest(values, count, count - places)
+    for j in range(count):
+        rows[kept] = others[j - kept] = row = rows[j]
+        kept += lots[row] < first_out
+    memcpy(rows + places, others, 4 * (count - places))

@@ -37,7 +37,7 @@ cdef class Sorted(Measure):
         cdef word* left = tied.tally.uneven()
         cdef word* level = left + words
         cdef word seen
-        while tied.found > 1 and count_ones(left, words):
+        while True:
             memcpy(level, left, 8 * words)
             for b in range(depth - 1, 0, -1):  # all have the same parity
                 plane, seen = tied.tally.sizes + b * words, 0
@@ -48,7 +48,8 @@ cdef class Sorted(Measure):
             tied.keep_most_typical(level, 1)
             for w in range(words):
                 left[w] ^= level[w]
-        return 0
+            if tied.found == 1 or count_ones(left, words) == 0:
+                return 0
 
 
 MEASURES["sorted"] = Sorted

@@ -1,6 +1,15 @@
 # A population of fixed size. Rows [0, mu) are its members, and the offspring follow. The members
 # change only at the end of a generation, so a pause shows the last whole one.
 
+cdef inline i64 find_cell(Locate locate, const word* x, i64 words, Shape shape) noexcept nogil:
+    """The most common ones are named, so that they are inlined."""
+    if locate == ones_locate:
+        return ones_locate(x, words, shape)
+    if locate == lotz_locate:
+        return lotz_locate(x, words, shape)
+    return locate(x, words, shape)
+
+
 @cython.final
 cdef class FixedPopulation(Population):
     cdef i64 mu, rows
@@ -60,7 +69,8 @@ cdef class FixedPopulation(Population):
 
     cdef inline i64 classify(self, i64 row, i64 parent, i64 words) except -1 nogil:
         """The kind of the string in a row. It may equal the one in row `parent`, or that is -1."""
-        cdef i64 cell = self.vectors.locate(self.strings + row * words, words, self.problem.shape)
+        cdef const word* x = self.strings + row * words
+        cdef i64 cell = find_cell(self.vectors.locate, x, words, self.problem.shape)
         cdef i64 kind = self.vectors.slots[cell] - 1
         if rarely(kind < 0):
             kind = self.evaluate(row, parent, cell)
@@ -69,12 +79,19 @@ cdef class FixedPopulation(Population):
 
     cdef i64 evaluate(self, i64 row, i64 parent, i64 cell) except -1 nogil:
         cdef i64 size = 8 * self.problem.objectives * self.own_fitness
-        if parent >= 0 and memcmp(self.string(row), self.string(parent), 8 * self.words) == 0:
+        if parent >= 0 and self.same(row, parent, self.words):
             memcpy(self.vector(row), self.vector(parent), size)
             return self.kinds[parent]
         self.problem.evaluate(self.string(row), self.words)
         memcpy(self.vector(row), self.problem.fitness, size)
         return self.vectors.intern(cell)
+
+    cdef inline bint same(self, i64 a, i64 b, i64 words) noexcept nogil:
+        cdef word differ = 0
+        cdef i64 w
+        for w in range(words):
+            differ |= self.strings[a * words + w] ^ self.strings[b * words + w]
+        return differ == 0
 
     cdef inline void move(self, i64 source, i64 row, i64 words) noexcept nogil:
         cdef i64 w

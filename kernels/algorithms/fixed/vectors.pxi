@@ -6,10 +6,12 @@ cdef enum:
     SPARE_KINDS = 1 << 13   # vectors that no member has are remembered while there is room
 
 cdef struct Kind:
-    int count  # of its members
-    int rank   # 0 for the first front
-    int first, last  # for the algorithm's own use
-    bint optimal, held  # whether it is on the Pareto front, and counted in `on_front`
+    word first, last  # for the algorithm's own use
+    int count        # of its members
+    int rank         # 0 for the first front
+    int doomed       # the last `Vectors.epoch` in which it was found to be dominated
+    unsigned char optimal, held  # whether it is on the Pareto front, and counted in `on_front`
+    unsigned char outside        # whether it is not beyond the reference point of SMS-EMOA
 
 
 @cython.final
@@ -26,6 +28,7 @@ cdef class Vectors:
     cdef int* free    # a stack of the `unused` kinds
     cdef int* table   # open addressing by key: a kind + 1, or 0
     cdef i64 mask
+    cdef int epoch    # it ends when the front that `dominate` is asked about changes
     # A cache in front of the table. It is no part of the state.
     cdef list cache
     cdef Locate locate
@@ -52,10 +55,12 @@ cdef class Vectors:
 
     cdef int transfer(self, Snapshot state) except -1:
         state.blocks(self.memory)
+        state.carry(&self.epoch, 4)
         return state.number(&self.unused, 0, self.capacity)
 
     cdef void clear(self) noexcept nogil:
         memset(self.kinds, 0, sizeof(Kind) * self.capacity)
+        self.epoch = 1
         self.collect()
 
     cdef void collect(self) noexcept nogil:
@@ -101,13 +106,46 @@ cdef class Vectors:
             if self.unused == 1:
                 self.collect()
                 return self.intern(cell)
-            self.kinds[kind] = Kind(0, 0, 0, 0, self.problem.on_front(f), False)
+            self.kinds[kind] = Kind(0, 0, 0, 0, 0, self.problem.on_front(f), False, False)
             self.unused -= 1
             entry[0] = <int>kind + 1
         if cell != NO_CELL and self.marks < self.capacity:
             self.slots[cell], self.marked[self.marks] = entry[0], <int>cell
             self.marks += 1
         return entry[0] - 1
+
+    cdef inline i64 place(self, const int* kinds, i64 size, const double* key) noexcept nogil:
+        """How many of the sorted kinds precede the key."""
+        cdef i64 half, first = 0
+        cdef bint before
+        while size:
+            half = size >> 1
+            before = precedes(self.key(kinds[first + half]), key, self.columns)
+            first += (size - half) & -<i64>before
+            size = half
+        return first
+
+    cdef inline bint dominate(self, const int* front, i64 size, i64 kind) noexcept nogil:
+        """Whether a sorted front dominates a vector that is not in it."""
+        return self.kinds[kind].doomed == self.epoch or self.search(front, size, kind)
+
+    cdef bint search(self, const int* front, i64 size, i64 kind) noexcept nogil:
+        cdef const double* key = self.key(kind)
+        cdef i64 j, end = self.place(front, size, key)
+        # With up to two objectives, the nearest that precedes it is best in the last of them.
+        for j in range(end - 1, max(end - 2, -1) if self.columns <= 3 else -1, -1):
+            if at_least(self.key(front[j]), key, self.columns):
+                self.kinds[kind].doomed = self.epoch
+                return True
+        return False
+
+    cdef void end_epoch(self) noexcept nogil:
+        cdef i64 kind
+        if self.epoch == INT32_MAX:
+            self.epoch = 0
+            for kind in range(self.capacity):
+                self.kinds[kind].doomed = 0
+        self.epoch += 1
 
 
 cdef inline bint precedes(const double* a, const double* b, i64 columns) noexcept nogil:

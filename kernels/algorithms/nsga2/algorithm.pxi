@@ -113,7 +113,7 @@ cdef class Nsga2Step(FixedRun):
         return 0
 
     cdef inline const word* draw(self, i64 count) noexcept nogil:
-        self.random.fill(self.draws, 8 * LANES * ((count + LANES - 1) // LANES))
+        self.random.fill_words(self.draws, count)
         return self.draws
 
     cdef void select_parents(self) noexcept nogil:
@@ -151,32 +151,68 @@ cdef class Nsga2Step(FixedRun):
         return self.breed_words(self.pool.words)
 
     cdef inline int breed_words(self, i64 words) except -1 nogil:
-        cdef i64 j, mate, mu = self.mu
-        for j in range(self.now.bred, mu):
+        cdef i64 mate, mu = self.mu, j = self.now.bred
+        while j < mu:
+            if self.variation.crossover == 0 and self.pool.vectors.locate != nowhere:
+                j = self.breed_known(j, words)
+                if j == mu:
+                    break
             mate = -1
             if self.variation.crosses(self.random):
                 mate = self.parents[below(self.random.next(), mu)]
             self.ranking.add(self.breed(mu + j, self.parents[j], mate, self.draws[j], words))
-            if self.pace.spend(1):
-                self.now.bred = j + 1
+            j += 1
+            if self.pace.spend(j - self.now.bred):
+                self.now.bred = j
                 return False
+            self.now.bred = j
         return True
+
+    cdef inline i64 breed_known(self, i64 first, i64 words) noexcept nogil:
+        """`breed` and `Ranking.add` with all in registers, until a mask or a cell is missing."""
+        cdef const word* masks = self.batch.masks
+        cdef const word* draws = self.draws
+        cdef const word* strings = self.pool.strings
+        cdef const int* parents = self.parents
+        cdef const int* slots = self.pool.vectors.slots
+        cdef Kind* kinds = self.pool.vectors.kinds
+        cdef int* kind_of = self.pool.kinds + self.mu
+        cdef int* fresh = self.ranking.fresh + self.ranking.now.fresh
+        cdef word* children = self.pool.strings + self.mu * words
+        cdef Locate locate = self.pool.vectors.locate
+        cdef Shape shape = self.problem.shape
+        cdef word flips, unchanged = self.unchanged
+        cdef i64 w, kind, j = first, mu = self.mu, mask = self.batch.next
+        while j < mu and mask < BATCH:
+            flips = -<word>(draws[j] >= unchanged)
+            for w in range(words):
+                children[j * words + w] = (
+                    strings[parents[j] * words + w] ^ masks[w * PLANE + mask] & flips
+                )
+            kind = slots[find_cell(locate, children + j * words, words, shape)] - 1
+            if rarely(kind < 0):
+                break
+            kind_of[j] = fresh[0] = <int>kind
+            fresh += kinds[kind].count == 0
+            kinds[kind].count += 1
+            mask += flips & 1
+            j += 1
+        self.batch.next, self.ranking.now.fresh = mask, fresh - self.ranking.fresh
+        return j
 
     cdef void cut(self, i64 rows) noexcept nogil:
         """Sort the rows into those that stay, those that go, and the tied."""
         cdef bint tournaments = self.selection == TOURNAMENT or self.selection == DEB
-        self.crowding.shuffle(rows, self.draw(rows))
-        cdef Standing last = self.crowding.assign(tournaments), standing
+        self.crowding.shuffle(rows, self.random)
+        cdef Standing last = self.crowding.assign(tournaments)
         cdef const Standing* standings = self.crowding.standings
-        cdef const int* order = self.crowding.order
         cdef int* tied = self.pool.tied.rows
         cdef int* gone = self.gone
-        cdef i64 j, ties = 0, losers = 0
-        for j in range(rows):
-            standing = standings[order[j]]
-            tied[ties] = gone[losers] = order[j]
-            ties += (standing.rank == last.rank) & (standing.distance == last.distance)
-            losers += beats(last, standing)
+        cdef i64 row, ties = 0, losers = 0
+        for row in range(rows):
+            tied[ties] = gone[losers] = <int>row
+            ties += equals(last, standings[row])
+            losers += beats(last, standings[row])
         self.pool.tied.count = self.now.ties = ties
         self.now.losers, self.now.places = losers, ties - (rows - losers - self.mu)
         if self.pool.tie_break.rule == BALANCED:
@@ -190,16 +226,16 @@ cdef class Nsga2Step(FixedRun):
         cdef Kind* entry
         cdef int* rows = self.pool.tied.rows
         cdef int* order = self.scratch
-        cdef int* others = self.crowding.spare
+        cdef int* others = self.pool.tied.chosen
         cdef i64 j, count = self.now.ties, distinct = 0, left = 0
         for j in range(count):
-            kinds[self.pool.kinds[rows[j]]].first = -1
+            kinds[self.pool.kinds[rows[j]]].first = 1
         for j in range(count):
             entry = kinds + self.pool.kinds[rows[j]]
-            distinct += entry.first < 0
+            distinct += entry.first
             entry.first = 0
         permute(order, count, self.draw(count))
-        cdef i64 quota = self.now.places // distinct
+        cdef word quota = self.now.places // distinct
         for j in range(count):
             entry = kinds + self.pool.kinds[rows[order[j]]]
             others[left] = rows[order[j]]

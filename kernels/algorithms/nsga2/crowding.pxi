@@ -1,23 +1,25 @@
-# Crowding distances. A stable sort keeps the members with one value in their shuffled order, so
-# only the first and the last of them have a neighbour with another value. `Kind.first` and
-# `Kind.last` are the places of a vector's first and last member in that order.
+# Crowding distances.
+#
+# Each row draws a lot, and the shuffled order is that of the lots. A stable sort keeps the members
+# with one value in that order, so only the first and the last of them have a neighbour with
+# another value. `Kind.first` and `Kind.last` are the least and the greatest lot of a vector.
 
 cdef struct Standing:
     double distance
     i64 rank
 
 
+cdef inline word ordinal(Standing standing) noexcept nogil:
+    """Distances are never negative, so they compare as their bits do, which is quicker."""
+    return load(<word*>&standing.distance, 0)
+
+
+cdef inline bint equals(Standing a, Standing b) noexcept nogil:
+    return (<word>(a.rank ^ b.rank) | ordinal(a) ^ ordinal(b)) == 0
+
+
 cdef inline bint beats(Standing a, Standing b) noexcept nogil:
-    return (a.rank < b.rank) | (a.rank == b.rank) & (a.distance > b.distance)
-
-
-cdef inline void permute(int* out, i64 size, const word* draws) noexcept nogil:
-    """The numbers below `size` in a uniform order."""
-    cdef i64 j, other
-    for j in range(size):
-        other = below(draws[j], j + 1)
-        out[j] = out[other]
-        out[other] = <int>j
+    return a.rank < b.rank + (ordinal(a) > ordinal(b))
 
 
 cdef inline double scaled(double value, double scale) noexcept nogil:
@@ -32,31 +34,35 @@ cdef class Crowding:
     cdef FixedPopulation pool
     cdef Ranking ranking
     cdef list memory
-    cdef int* order           # the rows, shuffled
+    cdef word* lots           # random words, with the row in their lowest bits
+    cdef word low_bits
     cdef Standing* standings  # of each row
-    cdef double* distances
-    cdef int* spare
+    cdef word* ordinals
 
     def __init__(self, FixedPopulation pool, Ranking ranking):
         self.pool, self.ranking, self.memory = pool, ranking, []
-        self.order = <int*>allocate(self.memory, 4 * pool.rows)
+        self.lots = <word*>allocate(self.memory, 8 * (pool.rows + LANES))
+        pool.tied.lots = self.lots
+        self.low_bits = (1 << (<object>pool.rows).bit_length()) - 1
         self.standings = <Standing*>allocate(self.memory, sizeof(Standing) * pool.rows)
-        self.distances = <double*>allocate(self.memory, 8 * (pool.rows + 2))
-        self.spare = <int*>allocate(self.memory, 4 * (pool.rows + 1))
+        self.ordinals = <word*>allocate(self.memory, 8 * (pool.rows + 2))
 
-    cdef void shuffle(self, i64 rows, const word* draws) noexcept nogil:
+    cdef void shuffle(self, i64 rows, Random random) noexcept nogil:
         cdef Kind* kinds = self.pool.vectors.kinds
         cdef Kind* entry
         cdef const int* kind_of = self.pool.kinds
-        cdef const int* order = self.order
         cdef Standing* standings = self.standings
+        cdef word* lots = self.lots
+        cdef word lot, high_bits = ~self.low_bits
         cdef i64 j
-        permute(self.order, rows, draws)
+        random.fill_words(lots, rows)
+        for j in range(self.pool.distinct):
+            entry = kinds + self.pool.live[j]
+            entry.first, entry.last = ~<word>0, 0
         for j in range(rows):
-            entry = kinds + kind_of[order[j]]
-            entry.last = <int>j
-            standings[order[j]] = Standing(0, entry.rank)
-            kinds[kind_of[order[rows - 1 - j]]].first = <int>(rows - 1 - j)
+            entry, lot = kinds + kind_of[j], lots[j] & high_bits | j
+            entry.first, entry.last = min(entry.first, lot), max(entry.last, lot)
+            lots[j], standings[j] = lot, Standing(0, entry.rank)
 
     cdef Standing assign(self, bint everywhere) noexcept nogil:
         """Returns the standing of the last one kept. Better fronts get distances only if asked."""
@@ -88,9 +94,9 @@ cdef class Crowding:
         """Kinds front[0], front[step], ... ascend in the objective."""
         cdef const Kind* kinds = self.pool.vectors.kinds
         cdef const double* values = self.pool.vectors.keys + objective + 1
-        cdef const int* order = self.order
+        cdef word first, last, low_bits = self.low_bits
         cdef Standing* standings = self.standings
-        cdef i64 j = 0, first, last, columns = self.pool.vectors.columns
+        cdef i64 j = 0, columns = self.pool.vectors.columns
         cdef double low = values[front[0] * columns]
         cdef double high = values[front[(size - 1) * step] * columns]
         cdef double value, following = low, scale = 1
@@ -101,7 +107,7 @@ cdef class Crowding:
         if low == high:
             span = 1
         while j < size:
-            value, first, last = following, INT32_MAX, 0
+            value, first, last = following, ~<word>0, 0
             while following == value:
                 first = min(first, kinds[front[j * step]].first)
                 last = max(last, kinds[front[j * step]].last)
@@ -109,44 +115,25 @@ cdef class Crowding:
                 if j == size:
                     break
                 following = values[front[j * step] * columns]
+            first, last = first & low_bits, last & low_bits
             before, here, after = here, after, scaled(following, scale)
-            standings[order[first]].distance += ((after if first == last else here) - before) / span
-            standings[order[last]].distance += (after - here) / span * (first != last)
+            standings[first].distance += ((after if first == last else here) - before) / span
+            standings[last].distance += (after - here) / span * (first != last)
             if value == low:
-                standings[order[first]].distance = INFINITY
-        standings[order[last]].distance = INFINITY
+                standings[first].distance = INFINITY
+        standings[last].distance = INFINITY
 
     cdef double threshold(self, i64 rank, i64 places) noexcept nogil:
         """The distance of the last of the front's members to get one of the places."""
         cdef const int* front = self.ranking.front(0, rank)
         cdef const Kind* entry
-        cdef double* distances = self.distances
+        cdef word* ordinals = self.ordinals
         cdef i64 j, count = 0, size = self.ranking.size(rank)
         if 2 * size < places:
             return 0
         for j in range(size):
             entry = self.pool.vectors.kinds + front[j]
-            distances[count] = self.standings[self.order[entry.first]].distance
-            distances[count + 1] = self.standings[self.order[entry.last]].distance
+            ordinals[count] = ordinal(self.standings[entry.first & self.low_bits])
+            ordinals[count + 1] = ordinal(self.standings[entry.last & self.low_bits])
             count += 1 + (entry.first != entry.last)
-        return 0 if count < places else select(distances, count, places)
-
-
-cdef double select(double* values, i64 size, i64 place) noexcept nogil:
-    """The value that has this place from the top, counting from 1."""
-    cdef double pivot, value
-    cdef i64 j, above, equal, kept
-    while True:
-        pivot, above, equal, kept = values[size >> 1], 0, 0, 0
-        for j in range(size):
-            above += values[j] > pivot
-            equal += values[j] == pivot
-        if above < place <= above + equal:
-            return pivot
-        for j in range(size):
-            value = values[j]
-            values[kept] = value
-            kept += value > pivot if place <= above else value < pivot
-        size = kept
-        if place > above:
-            place -= above + equal
+        return 0 if count < places else as_double(nth_largest(ordinals, count, places))

@@ -3,9 +3,12 @@
 
 cdef struct Sorting:
     i64 fresh    # vectors that the offspring have brought
+    i64 dismissed  # how many of those have been compared with the parents
     i64 ranked   # how many of `live` have their rank
     i64 fronts
     i64 stage
+    bint flat    # whether the survivors were all in the first front
+    bint grown   # whether this generation has added to `live`
 
 cdef enum:
     ARRANGED, SHRUNK, MERGED
@@ -42,7 +45,7 @@ cdef class Ranking:
             self.lists = objectives if objectives > 2 else 1
             self.orders = <int*>allocate(self.memory, 4 * (self.lists - 1) * self.pool.rows)
             self.arranged = <int*>allocate(self.memory, 4 * self.lists * self.pool.rows)
-        self.now = Sorting(0, 0, 0, ARRANGED)
+        self.now = Sorting(0, 0, 0, 0, ARRANGED, False, False)
         return 0
 
     cdef int transfer(self, Snapshot state) except -1:
@@ -60,8 +63,19 @@ cdef class Ranking:
 
     cdef bint update(self, Pace pace) noexcept nogil:
         """Rank and arrange the vectors, with those that were added. False at a pause."""
-        if self.now.fresh:
+        cdef i64 kind, distinct = self.pool.distinct
+        # If the parents are one front that dominates every fresh vector, it takes all the places,
+        # and those vectors need no exact rank.
+        while self.now.flat and self.now.dismissed < self.now.fresh:
+            kind = self.fresh[self.now.dismissed]
+            self.pool.vectors.kinds[kind].rank = 1
+            self.now.flat = self.pool.vectors.dominate(self.pool.live, distinct, kind)
+            self.now.dismissed += 1
+            if pace.spend(1 if self.lists == 1 else 1 + distinct // 16):
+                return False
+        if self.now.fresh and not self.now.flat:
             self.merge_fresh()
+        self.now.fresh = self.now.dismissed = 0
         while self.now.stage == MERGED and self.now.ranked < self.pool.distinct:
             if pace.spend(self.rank_next()):
                 return False
@@ -74,16 +88,23 @@ cdef class Ranking:
         cdef const Kind* kinds = self.pool.vectors.kinds
         cdef i64 number, j, left = 0, distinct = self.pool.distinct
         cdef int* order = self.pool.live
+        cdef int worst = 0
+        for j in range(distinct):
+            left += kinds[order[j]].count > 0
+        if left == distinct and not self.now.grown:
+            return
         for j in range(distinct):
             self.pool.hold(order[j], kinds[order[j]].count > 0)
+            worst = max(worst, kinds[order[j]].rank * (kinds[order[j]].count > 0))
         for number in range(self.lists):
             order, left = self.order(number), 0
             for j in range(distinct):
                 order[left] = order[j]
                 left += kinds[order[j]].count > 0
-            if left == distinct:
-                return
-        self.pool.distinct, self.now.stage = left, SHRUNK
+        self.pool.distinct = left
+        self.pool.vectors.end_epoch()
+        self.now.stage = ARRANGED if left == distinct else SHRUNK
+        self.now.flat, self.now.grown = worst == 0, False
 
     cdef void merge_fresh(self) noexcept nogil:
         cdef i64 number, j, count = self.now.fresh, distinct = self.pool.distinct
@@ -93,7 +114,7 @@ cdef class Ranking:
             self.sort(self.fresh, count, number)
             self.merge(self.order(number), distinct, self.fresh, count, number)
         self.pool.distinct += count
-        self.now = Sorting(0, 0, 0, MERGED)
+        self.now = Sorting(0, 0, 0, 0, MERGED, False, True)
 
     cdef void sort(self, int* kinds, i64 count, i64 number) noexcept nogil:
         cdef i64 half = count >> 1

@@ -7,12 +7,19 @@ include "hypervolume.pxi"
 
 cdef class SmsEmoaStep(FixedRun):
     """Between iterations, `tied` holds the members of the last front that contribute nothing:
-    copies, and those not beyond the reference point. While there are any, one of them goes."""
+    copies, and those not beyond the reference point. While there are any, one of them goes.
+
+    `Kind.first` is the XOR of the rows that have the vector, so it names a sole member.
+    """
 
     cdef Fronts fronts
     cdef Hypervolume hypervolume
     cdef Tied tied
     cdef int* places   # of each row in `tied`
+    # With a measure, a copy of a member often leaves all as it is, and will do so again.
+    cdef i64 changes   # counts those of the members
+    cdef i64* idle     # for each member, `changes` when a copy of it was last seen to do so
+    cdef i64 original  # the member that the offspring is a copy of, or -1
     cdef bint pending  # whether the offspring is in, and a pause came before anyone left
 
     version = 1  # of the random stream
@@ -28,6 +35,7 @@ cdef class SmsEmoaStep(FixedRun):
         self.fronts = Fronts(self.pool)
         self.hypervolume = Hypervolume(self.pool, reference)
         self.places = <int*>allocate(self.memory, 4 * (self.mu + 1))
+        self.idle = <i64*>allocate(self.memory, 8 * self.mu)
 
     @staticmethod
     def bytes_needed(Problem problem, mu):
@@ -37,6 +45,8 @@ cdef class SmsEmoaStep(FixedRun):
         if state.loading:
             self.hypervolume.prepare()
         self.fronts.transfer(state)
+        state.carry(&self.changes, 8)
+        state.number(&self.original, -1, self.mu - 1)
         state.carry(&self.pending, sizeof(self.pending))
         return FixedRun.transfer(self, state)
 
@@ -45,7 +55,8 @@ cdef class SmsEmoaStep(FixedRun):
         cdef Kind* entry
         self.populate()
         self.hypervolume.prepare()
-        self.pending = False
+        self.pending, self.original = False, -1
+        self.changes += 1
         for row in range(self.mu):
             kind = self.first_kind(row)
             entry = self.pool.vectors.kinds + kind
@@ -53,7 +64,7 @@ cdef class SmsEmoaStep(FixedRun):
                 self.admit(kind)
                 self.pool.hold(kind, True)
             entry.count += 1
-            entry.first ^= <int>row
+            entry.first ^= row
         self.regroup(self.mu)
         return 0
 
@@ -69,14 +80,21 @@ cdef class SmsEmoaStep(FixedRun):
 
     @cython.final
     cdef inline int play_words(self, i64 limit, i64 words) except -1 nogil:
-        cdef i64 mate, kind, mu = self.mu
+        cdef i64 parent, mate, kind, mu = self.mu
         cdef word u
         while self.iterations < limit:
             u = self.random.next()
             mate = below(self.random.next(), mu) if self.variation.crosses(self.random) else -1
             # What the choice of the parent leaves of the word is uniform again.
-            kind = self.breed(mu, below(u, mu), mate, u * <word>mu, words)
-            if self.offer(kind, words) or self.pace.spend(1):
+            parent = below(u, mu)
+            kind = self.breed(mu, parent, mate, u * <word>mu, words)
+            if not self.pool.measure.blind:
+                self.original = parent if self.pool.same(parent, mu, words) else -1
+            if self.original >= 0 and self.idle[parent] == self.changes:
+                self.iterations += 1
+            elif self.offer(kind, words):
+                break
+            if self.pace.spend(1):
                 break
         return 0
 
@@ -86,19 +104,19 @@ cdef class SmsEmoaStep(FixedRun):
         cdef Kind* entry = self.pool.vectors.kinds + kind
         cdef i64 mu = self.mu
         if entry.count == 0:
-            if self.fronts.dominate(kind):  # it is the last front by itself
-                self.iterations += 1
+            if self.pool.vectors.dominate(self.fronts.last, self.fronts.size, kind):
+                self.iterations += 1  # it is the last front by itself
                 return False
             self.admit(kind)
-            entry.count, entry.first = 1, <int>mu
+            entry.count, entry.first = 1, mu
             self.regroup(mu + 1)
         else:
             if entry.rank == self.fronts.worst:
-                if entry.count == 1 and entry.last != OUTSIDE:
+                if entry.count == 1 and not entry.outside:
                     self.enlist(entry.first)
                 self.enlist(mu)
             entry.count += 1
-            entry.first ^= <int>mu
+            entry.first ^= mu
         if self.pool.tallying:
             self.pool.tally.count(self.pool.strings + mu * words, 1)
         if self.tied.count == 0:
@@ -119,12 +137,17 @@ cdef class SmsEmoaStep(FixedRun):
         cdef Kind* young = self.pool.vectors.kinds + newcomer
         cdef bint listed = self.tied.rows[self.tied.count - 1] == mu
         cdef bint news = young.count == 1  # whether the members' vectors may have changed
+        cdef bint changed = False
         self.iterations += 1
         if self.pool.tallying:
             self.pool.tally.count(self.pool.strings + row * words, -1)
+            changed = not self.pool.same(row, mu, words)
+            self.changes += changed
+            if self.original >= 0 and not changed and self.only_copies_could_go():
+                self.idle[self.original] = self.changes
         entry.count -= 1
-        entry.first ^= <int>row
-        young.first ^= <int>(mu ^ row)
+        entry.first ^= row
+        young.first ^= mu ^ row
         self.pool.move(mu, row, words)
         # An offspring in the list is its last entry, and inherits the one of its new row.
         self.tied.count -= 1
@@ -135,12 +158,21 @@ cdef class SmsEmoaStep(FixedRun):
             self.pool.hold(kind, False)
             self.regroup(mu)
             news = True
-        elif entry.count == 1 and entry.last != OUTSIDE:
+        elif entry.count == 1 and not entry.outside:
             self.tied.count -= 1
             self.fill_place(self.places[entry.first])
         if news:
             self.pool.hold(newcomer, young.count > 0)
-        return (news or self.pool.target >= 0) and self.celebrate()
+        return (news or changed and self.pool.target >= 0) and self.celebrate()
+
+    @cython.final
+    cdef bint only_copies_could_go(self) noexcept nogil:
+        """Of the offspring. As one could, it is listed with them, and the measure was asked."""
+        cdef i64 j
+        for j in range(self.tied.found):
+            if not self.pool.same(self.tied.rows[self.tied.best[j]], self.mu, self.pool.words):
+                return False
+        return True
 
     @cython.final
     cdef inline void enlist(self, i64 row) noexcept nogil:
@@ -156,7 +188,7 @@ cdef class SmsEmoaStep(FixedRun):
     @cython.final
     cdef void admit(self, i64 kind) noexcept nogil:
         cdef Kind* entry = self.pool.vectors.kinds + kind
-        entry.first, entry.last = 0, OUTSIDE if self.hypervolume.excludes(kind) else 0
+        entry.first, entry.outside = 0, self.hypervolume.excludes(kind)
         self.fronts.insert(kind)
 
     @cython.final
@@ -165,12 +197,11 @@ cdef class SmsEmoaStep(FixedRun):
         cdef const Kind* entry
         cdef i64 row, count = 0
         self.fronts.find_last()
+        self.pool.vectors.end_epoch()
         for row in range(rows):
             entry = self.pool.vectors.kinds + self.pool.kinds[row]
             self.tied.rows[count], self.places[row] = <int>row, <int>count
-            count += (entry.rank == self.fronts.worst) & (
-                (entry.count > 1) | (entry.last == OUTSIDE)
-            )
+            count += (entry.rank == self.fronts.worst) & (entry.count + entry.outside > 1)
         self.tied.count = count
         self.pace.left -= rows
 
