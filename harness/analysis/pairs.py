@@ -106,17 +106,19 @@ def _alike(arms: Iterable[Arm], factor: str) -> Iterator[tuple[list[Arm], list[A
 def _contrasts(
     left: Sequence[Arm], right: Sequence[Arm], levels: dict[Arm, Any]
 ) -> Iterator[tuple[Arm, Arm]]:
-    """Within each experiment by its own values, so that no other one changes that; then across."""
+    """Within each experiment and across each two, by their own values alone.
+
+    Very many experiments are a long sweep themselves.
+    """
     own: dict[Experiment, tuple[list[Arm], list[Arm]]] = defaultdict(lambda: ([], []))
     for side, arms in enumerate((left, right)):
         for arm in arms:
             own[arm.experiment][side].append(arm)
     for sides in own.values():
         yield from _sweep(*sides, levels)
-    if len(own) > 1:
-        yield from (
-            x for x in _sweep(left, right, levels) if x[0].experiment is not x[1].experiment
-        )
+    twos = ((a[0] + b[0], a[1] + b[1]) for a, b in itertools.combinations(own.values(), 2))
+    for one, other in twos if len(own) <= _ALL_PAIRS else [(left, right)]:
+        yield from (x for x in _sweep(one, other, levels) if x[0].experiment is not x[1].experiment)
 
 
 def _sweep(

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from harness.figures.text import Label
 
@@ -28,7 +29,7 @@ LAYERS = (  # colour, and the hatching in matplotlib and in pgfplots
     ("D55E00", "...", "dots"),
 )
 BAND_OPACITY = 0.16
-CENSORED: Label = ("at least: the budget stopped some runs",)
+CENSORED: Label = ("at least (runs unfinished)",)
 MISSING: Label = ("no value",)
 
 Range = tuple[float, float]
@@ -77,7 +78,7 @@ class Panel:
         curves = [curve for curve in self.curves if hollow or not curve.hollow]
         return sorted({x for c in curves for x in (*c.x, *c.missing, *(x for x, _ in c.band))})
 
-    @property
+    @cached_property
     def x_range(self) -> Range:
         if self.categories:
             return -0.6, len(self.categories) - 0.4

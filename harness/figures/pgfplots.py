@@ -57,7 +57,7 @@ def to_tex(figure: Figure) -> str:
     slanted = [len(plain(x)) for labels, slant in ticks if slant for each in labels for x in each]
     deepest = max(len(each) for labels, _ in ticks for each in labels or [[()]])
     below = _LINE * deepest + 0.72 * max(slanted, default=0) / _LETTERS
-    above = 0.3 + 0.6 * bool(panels[0].title) + _depth(titles)
+    above = 0.5 + 0.4 * bool(panels[0].title) + _depth(titles)
     colours = dict.fromkeys([*COLOURS, *(colour for colour, _, _ in LAYERS)])
     lines = [comment(figure.caption), _PREAMBLE]
     lines += [rf"\definecolor{{c{colour}}}{{HTML}}{{{colour}}}" for colour in colours]
@@ -75,7 +75,7 @@ def to_tex(figure: Figure) -> str:
         legend, across = _legend(figure, width * columns) if place == 0 else ([], 0)
         if legend:
             options.append(
-                f"legend columns={across}, legend cell align=left, legend style={{draw=none, "
+                f"legend columns={across}, legend cell align=left, legend style={{draw=none, fill=none, "
                 f"anchor=south west, at={{(0, 1)}}, yshift={above:g}cm, "
                 "column sep=0.4em, cells={align=left}}"
             )
@@ -105,7 +105,12 @@ def _axes(panel: Panel, categories: list[list[Label]], slanted: bool) -> list[st
         names = {y: "0" if x is None else f"{{$10^{{{x}}}$}}" for y, x in powers.items()}
         options.append(_ticks("y", names))
     if not panel.y_base:  # two decimals, the default, may not tell the ticks apart
-        options.append("yticklabel style={/pgf/number format/.cd, fixed, precision=6}")
+        options.append(
+            "yticklabel style={/pgf/number format/fixed, /pgf/number format/precision=6}"
+        )
+    for axis, (low, high) in (("x", panel.x_range), ("y", panel.y_range)):
+        # A common power of ten in the corner is easy to overlook.
+        options += [f"scaled {axis} ticks=false"] * (1e-3 < max(-low, high) < 1e6)
     return options
 
 

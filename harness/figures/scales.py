@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -22,7 +23,8 @@ def scaled(panels: Sequence[Panel], from_zero: bool, logarithmic: bool = False) 
         fitted = [replace(each, y_base=10, y_zero=zero, y_range=span) for each in panels]
     else:
         bottom = 0 if from_zero else bottom
-        room = top - bottom or abs(top) or 1
+        top = 1 if top == bottom == 0 else top
+        room = top - bottom or abs(top)
         # The crosses for missing values are on the frame, so with them the frame is not at 0.
         clear = min(ys) > 0.03 * room and not any(curve.missing for curve in curves)
         floor = 0 if from_zero and clear else bottom - 0.06 * room
@@ -32,12 +34,15 @@ def scaled(panels: Sequence[Panel], from_zero: bool, logarithmic: bool = False) 
 
 
 def _layered(panel: Panel) -> list[Curve]:
-    """A curve that later ones would hide is drawn heavier, so that its colour shows around them."""
+    """A curve that another would hide is drawn heavier, so that its colour or dash shows."""
     scale = np.log if panel.y_base else np.asarray
     near = 0.004 * float(np.ptp(scale(panel.y_range)))
-    lines = [(c.colour, list(c.x), scale(panel.heights(c))) for c in panel.curves]
+    lines = [(curve, list(curve.x), scale(panel.heights(curve))) for curve in panel.curves]
     curves = []
-    for place, (colour, x, y) in enumerate(lines):
-        over = {c for c, xs, ys in lines[place:] if x == xs and np.all(abs(y - ys) <= near)}
-        curves.append(replace(panel.curves[place], weight=1 + 0.7 * len(over - {colour}) ** 0.7))
+    for place, (curve, x, y) in enumerate(lines):
+        same = [x == xs and np.all(abs(y - ys) <= near) for _, xs, ys in lines]
+        over = {each.colour for each in compress(panel.curves[place:], same[place:])}
+        under = {each.colour for each in compress(panel.curves[:place], same)}
+        weight = 1 + 0.7 * (len(over) - 1) ** 0.7 + 0.35 * (curve.colour in under)
+        curves.append(replace(curve, weight=weight))
     return curves

@@ -115,6 +115,14 @@ def test_another_experiment_changes_no_test(other):
     assert [row for row in rows if row["experiment"] == row["experiment_b"] == "main"] == alone
 
 
+def test_a_third_experiment_changes_no_test_across_two():
+    two = [{"name": "a", "rate": "1/n"}, {"name": "b", "rate": "2/n"}]
+    sweep = {"name": "sweep", "rate": [f"{c}/(41n)" for c in range(42, 82)]}
+    rows = table(n=8, k=3, experiment=[*two, sweep])
+    alone = table(n=8, k=3, experiment=two)
+    assert [x for x in rows if "sweep" not in (x["experiment"], x["experiment_b"])] == alone != []
+
+
 def test_a_pilot_hides_no_test_of_the_full_runs():
     pilot = {"name": "pilot", "runs": 3, "measure": ["total", "sorted"]}
     full = [{"name": name, "measure": name} for name in ("total", "sorted")]

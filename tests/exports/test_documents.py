@@ -142,7 +142,7 @@ def test_every_kind_of_mark_compiles_and_renders(tmp_path):
     panels = [
         runtime.panels[0],
         replace(excess, y_base=10, y_zero=0.01, y_range=(0.005, 1)),
-        figures["e.curves"].panels[0],
+        replace(figures["e.curves"].panels[0], y_range=(0, 1e7)),
         figures["e.phases"].panels[0],
     ]
     figure = replace(runtime, panels=panels, caption="a\nb", note="50%_$x$")
