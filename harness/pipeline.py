@@ -58,7 +58,8 @@ class Listener(Protocol):
 
     def analysed(self, report: Report, /) -> None: ...
 
-    def written(self, results: Results, folder: Path, /) -> None: ...
+    def written(self, results: Results, folder: Path, page: bool, /) -> None:
+        """`page` says whether report.html shows these results."""
 
 
 def load_study(config: Config, options: Options, interrupts: Interrupts) -> Study:
@@ -156,4 +157,5 @@ def _report(
             folder.remove(outdated)
             if not options.figures:
                 listener.tell(f"Removed, as of earlier results: {what}. {again} draws them anew.")
-    listener.written(results, folder.path)
+    page = (folder.path / "report.html").exists() and "report.html" not in outdated
+    listener.written(results, folder.path, page)

@@ -31,10 +31,6 @@ class Comparison:
         return "\n".join(map(str, self.verdicts)) or None
 
     @property
-    def outliers(self) -> bool:
-        return self.differs
-
-    @property
     def differs(self) -> bool:
         return any(each.differs for each in self.verdicts)
 

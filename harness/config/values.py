@@ -201,6 +201,10 @@ def _switches(value: object) -> bool | tuple[bool, ...]:
 
 
 def _point(value: object) -> tuple[float, ...]:
+    if len(_entries(value)) > limits.HYPERVOLUME_OBJECTIVES:
+        raise ValueError(
+            f"a hypervolume has at most {limits.HYPERVOLUME_OBJECTIVES} objectives. Remove the key"
+        )
     return tuple(to_cell_digits(float(_formula(x, ()).value())) for x in _entries(value))
 
 

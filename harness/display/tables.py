@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from harness.analysis.cells import point_cells
 from harness.analysis.digest import digest, setting_cells
 from harness.display.console import amount, say
 from harness.model.keys import GRID_KEYS
@@ -27,7 +28,7 @@ def show_summary(console: Console, study: Study, summary: Sequence[Row]) -> None
 
 def show_settings(console: Console, study: Study) -> None:
     for experiment in study.experiments:
-        rows = [point.setting.cells() for point in experiment.distinct]
+        rows = [point_cells(point) for point in experiment.distinct]
         caption, header, cells = setting_cells(rows)
         for line, point in zip(cells, experiment.distinct, strict=True):
             memory = worker_bytes(point.setting, experiment.save_population)

@@ -4,8 +4,11 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
+from rich.text import Text
+
 from harness.analysis.results import Results
 from harness.display.console import amount, duration, make_console, say
+from harness.display.overview import overview
 from harness.display.progress import Progress
 from harness.display.tables import show_settings, show_summary
 from harness.execution.choose import job_count
@@ -70,13 +73,20 @@ class Terminal:
             yield progress.advance
 
     def analysed(self, report: Report) -> None:
-        if report.results.replicates:
-            show_summary(self._console, report.results.study, report.summary.rows)
-            self._console.print()
-        if verdict := report.comparison.verdict:
-            self._say(verdict, "bold red" if report.comparison.outliers else "bold green")
+        console, results, verdict = self._console, report.results, report.comparison.verdict
+        if console.is_terminal:
+            # The rest of the screen is for the verdict, the report's path and the next prompt.
+            taken = 2 + (len(Text(verdict).wrap(console, console.width)) if verdict else 0)
+            for line in overview(results, console.width, console.height - taken):
+                console.print(line, no_wrap=True, overflow="crop")
+        elif results.replicates:
+            show_summary(console, results.study, report.summary.rows)
+            console.print()
+        if verdict:
+            self._say(verdict, "bold red" if report.comparison.differs else "bold green")
 
-    def written(self, results: Results, folder: Path) -> None:
+    def written(self, results: Results, folder: Path, page: bool) -> None:
+        folder = folder / "report.html" if page else folder
         with suppress(ValueError):
             folder = folder.relative_to(Path.cwd())
         if results.replicates < results.study.replicates:

@@ -104,6 +104,10 @@ class Axis:
             self.base = 10
 
     @property
+    def name(self) -> str:
+        return f"{self._name} * n" if self._per_n else self._name
+
+    @property
     def label(self) -> Label:
         if self.categories:
             return ()

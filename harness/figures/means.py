@@ -150,7 +150,7 @@ class _Means:
         return [each for each in points if each.quantity == quantity][:1]
 
     def _value(self, point: Point, quantity: str) -> tuple[float, float, bool] | None:
-        return _value(self.results[point], quantity)
+        return drawn_value(self.results[point], quantity)
 
 
 def _through(style: Curve, points: Sequence[tuple[float, float, float]]) -> Curve:
@@ -158,7 +158,7 @@ def _through(style: Curve, points: Sequence[tuple[float, float, float]]) -> Curv
     return replace(style, x=x, y=y, error=error)
 
 
-def _value(sample: Sample, quantity: str) -> tuple[float, float, bool] | None:
+def drawn_value(sample: Sample, quantity: str) -> tuple[float, float, bool] | None:
     """The mean, the deviation, and whether the mean is only a lower bound."""
     if not len(sample) or (quantity in MILESTONES and quantity not in sample.runtimes):
         return None

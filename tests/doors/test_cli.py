@@ -10,6 +10,7 @@ import subprocess
 import sys
 
 import pytest
+import tomli
 from command import ROOT, python, read_csv, run, start, wait
 from rich.console import Console
 
@@ -20,6 +21,7 @@ from harness.analysis.summary import summary_table
 from harness.base.native import kernels
 from harness.config.document import bundled_configs
 from harness.config.load import load
+from harness.display.overview import overview
 from harness.display.progress import Progress
 from harness.display.tables import show_summary
 from harness.execution.messages import Outcome
@@ -46,7 +48,7 @@ def test_the_files_of_a_run(tmp_path):
     assert manifest["experiments"][0]["settings"][0]["seed"] == 5
     assert {path.name for path in (tmp_path / "out").glob("[!.]*")} == {
         *("results.sqlite", "manifest.json", "runs.csv", "summary.csv"),
-        *("comparison.csv", "tests.csv", "scaling.csv"),
+        *("comparison.csv", "tests.csv", "scaling.csv", "tables"),
     }
 
 
@@ -203,3 +205,17 @@ def test_progress_moves_during_a_replicate_and_a_slow_function_gets_a_warning(tm
         assert next(moving) < max(itertools.islice(moving, 6))
     finally:
         process.kill()
+
+
+@pytest.mark.parametrize(("width", "height"), [(80, 20), (40, 9), (200, 60)])
+def test_the_overview_fits_the_screen_and_shows_the_means(tmp_path, width, height):
+    config = tomli.loads((ROOT / "configs" / "paper.toml").read_text())
+    config |= {"n": [8, 16], "runs": 3, "exclude": []}
+    rows = harness.run(config, out=tmp_path, backend="threads", figures=False)
+    results = Results(load(config), Store(tmp_path / "results.sqlite"))
+    lines = [line.plain for line in overview(results, width, height)]
+    assert len(lines) <= height
+    assert all(len(line) <= width for line in lines if line.startswith("k ="))
+    assert ("The report has more" in lines[-1]) == (height < 60)
+    times = [x["t_optimal"] / 2 / 16**3 for x in rows[:60] if (x["n"], x["k"]) == (16, 2)]
+    assert f"{sum(times[:3]) / 3:.3f}" in next(x for x in lines if x.startswith("k = 2")).split()

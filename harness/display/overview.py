@@ -1,0 +1,119 @@
+"""The end of a run in a terminal: the means of each main figure, as many as fit on the screen."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rich.cells import cell_len
+from rich.text import Text
+
+from harness.analysis.results import Results
+from harness.figures.kinds import kinds
+from harness.figures.layout import Axis, groups
+from harness.figures.means import drawn_value
+from harness.figures.text import plain
+from harness.model.recorded import MILESTONES
+from harness.model.study import Experiment, Point
+
+
+@dataclass(frozen=True)
+class _Block:
+    title: str
+    lines: list[str]  # the first is the header
+    whole: bool
+
+
+def overview(results: Results, width: int, height: int) -> list[Text]:
+    """At most `height` lines, of which the last says what the numbers are."""
+    tables = [_Means(results, each) for each in results.study.experiments]
+    tables = [table for table in tables if table.quantity]
+    blocks = [table.block(width, side_by_side=False) for table in tables]
+    if sum(2 + len(block.lines) for block in blocks) >= height:
+        blocks = [table.block(width, side_by_side=True) for table in tables]
+    gap = sum(2 + len(block.lines) for block in blocks) < height
+    shown = blocks[: max(0, height - 1) // 4]
+    rows = max((len(block.lines) for block in shown), default=0)
+    while sum(1 + gap + len(block.lines[:rows]) for block in shown) >= height and rows:
+        rows -= 1
+    lines = []
+    for block in shown:
+        lines += [Text()] * gap + [Text(block.title, "bold"), Text(block.lines[0], "dim")]
+        lines += map(Text, block.lines[1:rows])
+    whole = len(shown) == len(blocks) and all(x.whole and len(x.lines) <= rows for x in shown)
+    bounds = " > marks a lower bound." * any(">" in line.plain for line in lines)
+    note = (
+        f"These are means over the runs.{bounds}{'' if whole else ' The report has more of them.'}"
+    )
+    return [*lines, Text(note, "dim")] if lines else []
+
+
+class _Means:
+    def __init__(self, results: Results, experiment: Experiment) -> None:
+        self._results, self._experiment, points = results, experiment, experiment.points
+        self.quantity = ""
+        for kind in kinds(experiment, [results[point] for point in experiment.distinct]):
+            known = {
+                x: sum(bool(drawn_value(results[p], x)) for p in points) for x in kind.quantities
+            }
+            if any(known.values()):
+                self.quantity = max(known, key=known.__getitem__)
+                self._axis = Axis(points, experiment.x, kind.final)
+                break
+
+    def block(self, width: int, side_by_side: bool) -> _Block:
+        """A line for each series, or for each value of the first key with the rest side by side."""
+        points, axis = self._experiment.points, self._axis
+        down, across = (axis.rest[:1], axis.rest[1:]) if side_by_side else (axis.rest, [])
+        ticks = {axis.x(point): plain(axis.tick(point)) for point in axis.along(points)}
+        rows = [(plain(label), set(members)) for label, members in groups(points, down)]
+        parts = [(plain(label), members) for label, members in groups(points, across)]
+        labels = ["" if axis.categories else f"{axis.name} =", *(label for label, _ in rows)]
+        columns = [
+            [
+                [tick, *(self._cell([p for p in part if p in row], x) for _, row in rows)]
+                for x, tick in ticks.items()
+            ]
+            for _, part in parts
+        ]
+        # What does not fit goes in this order: the smaller sizes, and then the later parts.
+        fits = [(len(parts), count) for count in range(len(ticks), 0, -1)]
+        fits += [(count, 1) for count in range(len(parts) - 1, 0, -1)]
+        for shown, count in fits:
+            lines = _aligned(labels, [part[-count:] for part in columns[:shown]])
+            if max(map(cell_len, lines)) <= width:
+                break
+        normalize = self._experiment.normalize if self.quantity in MILESTONES else None
+        title = f"{self._experiment.name}: {self.quantity}" + f" / ({normalize})" * bool(normalize)
+        if across:
+            names = [
+                ", ".join(filter(None, (x.level(part[0])[0] for x in across))) for _, part in parts
+            ]
+            title += f", for {', '.join(x.keys[0] for x in across)} = {' | '.join(names[:shown])}"
+        return _Block(title, lines, (shown, count) == fits[0])
+
+    def _cell(self, points: Sequence[Point], x: float) -> str:
+        for point in (point for point in points if self._axis.x(point) == x):
+            if not (value := drawn_value(self._results[point], self.quantity)):
+                return "-"
+            mean = value[0] / ((point.divisor or 1) if self.quantity in MILESTONES else 1)
+            return ">" * value[2] + _short(mean)
+        return ""
+
+
+def _short(value: float) -> str:
+    if 100 <= abs(value) < 1e7:
+        return f"{value:,.0f}"
+    return (
+        f"{value:#.{2 if abs(value) < 0.1 else 3}g}".replace("e-0", "e-").replace("e+0", "e")
+        if value
+        else "0"
+    )
+
+
+def _aligned(labels: Sequence[str], parts: Sequence[Sequence[Sequence[str]]]) -> list[str]:
+    """`parts` holds columns, each with a cell for every label."""
+    room = max(map(cell_len, labels))
+    lines = []
+    for i, label in enumerate(labels):
+        texts = (" ".join(x[i].rjust(max(map(len, x))) for x in part) for part in parts)
+        lines.append(f"{label}{' ' * (room - cell_len(label))}  {' | '.join(texts)}".rstrip())
+    return lines
