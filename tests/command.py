@@ -2,10 +2,13 @@
 
 import csv
 import os
+import signal
 import sqlite3
 import subprocess
 import sys
+import tempfile
 import time
+import uuid
 from contextlib import closing, suppress
 from pathlib import Path
 
@@ -37,10 +40,17 @@ def start(folder, config, *flags, every=None, **options):
 
 
 def python(folder, *words, env=None, **options):
-    return subprocess.Popen(
+    letter = Path(tempfile.gettempdir(), f"signal-{uuid.uuid4().hex}")
+    paths = [ROOT, *[ROOT / "tests" / "windows"] * (os.name == "nt")]
+    own = {
+        "PYTHONPATH": os.pathsep.join(map(str, paths)),
+        "PYTHONIOENCODING": "utf-8",
+        "SIGNAL_FILE": str(letter),
+    }
+    process = subprocess.Popen(
         [sys.executable, *words],
         cwd=folder,
-        env=os.environ | {"PYTHONPATH": str(ROOT), "PYTHONIOENCODING": "utf-8"} | (env or {}),
+        env=os.environ | own | (env or {}),
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         encoding="utf-8",
@@ -48,6 +58,19 @@ def python(folder, *words, env=None, **options):
         start_new_session=True,
         **options,
     )
+    process.letter = letter
+    return process
+
+
+def send(process, name, group=False):
+    """`group` includes the workers, as a terminal and SLURM do."""
+    if os.name != "nt":
+        (os.killpg if group else os.kill)(process.pid, getattr(signal, name))
+    elif name == "SIGKILL":
+        process.kill()
+    else:
+        process.letter.with_suffix(".new").write_text(str(int(getattr(signal, name))))
+        process.letter.with_suffix(".new").rename(process.letter)
 
 
 def wait(process, status=0):
@@ -108,7 +131,8 @@ def workers(process):
     found = []
     for child in psutil.Process(process.pid).children(recursive=True):
         with suppress(psutil.Error):
-            found += [child] * ("LokyProcess" in " ".join(child.cmdline()))
+            line = " ".join(child.cmdline())
+            found += [child] * ("popen_loky" in line and "resource_tracker" not in line)
     return found
 
 

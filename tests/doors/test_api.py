@@ -1,12 +1,11 @@
 import dataclasses
-import doctest
 import itertools
 import math
 
 import numpy as np
 import pandas as pd
 import pytest
-from command import ROOT, read_csv, timeless
+from command import read_csv, timeless
 
 import harness
 from harness.analysis.runs import COLUMNS
@@ -16,16 +15,6 @@ def test_the_public_names():
     assert all(getattr(harness, name) for name in harness.__all__)
     fields = {each.name for each in dataclasses.fields(harness.Result)}
     assert fields == {*COLUMNS, "population", "trace", "objectives"}
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/own-code.md"])
-def test_the_examples_in_the_docs(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    text = (ROOT / page).read_text(encoding="utf-8").replace("```", "")
-    result = doctest.DocTestRunner().run(
-        doctest.DocTestParser().get_doctest(text, {}, page, page, 0)
-    )
-    assert (result.failed, result.attempted > 0) == (0, True)
 
 
 def test_any_row_is_replayed_exactly(tmp_path):

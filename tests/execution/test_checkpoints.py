@@ -1,13 +1,11 @@
 """A long replicate goes on from its checkpoint to the rows and arrays of an unbroken run."""
 
-import os
-import signal
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
 
 import pytest
-from command import as_text, call, read_csv, run, start, stored, timeless, until, wait
+from command import as_text, call, read_csv, run, send, start, stored, timeless, until, wait
 
 import harness
 from harness.config.load import load
@@ -146,8 +144,6 @@ def calls(folder):
 @pytest.mark.parametrize("ending", ["signal", "kill"])
 def test_the_command_goes_on_where_it_was_stopped(tmp_path, ending):
     """SLURM signals every process of a job. After a kill, the periodic checkpoint serves."""
-    if ending == "signal" and os.name == "nt":
-        pytest.skip("sends a POSIX signal")
     (tmp_path / "p.py").write_text(GATED)
     (tmp_path / "slow").touch()
     process = start(tmp_path, LONG, "--no-figures", every=0.5 if ending == "kill" else None)
@@ -157,7 +153,7 @@ def test_the_command_goes_on_where_it_was_stopped(tmp_path, ending):
         process.communicate()
     else:
         until(lambda: calls(tmp_path) > 120)
-        os.killpg(process.pid, signal.SIGTERM)
+        send(process, "SIGTERM", group=True)
         wait(process, 143)
     (tmp_path / "slow").unlink()
     before = calls(tmp_path)

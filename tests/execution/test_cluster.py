@@ -7,11 +7,12 @@ import threading
 
 import psutil
 import pytest
-from command import as_text, read_csv, run, start, stored, timeless, until, wait
-from distributed import Client, LocalCluster
+from command import as_text, read_csv, run, send, start, stored, timeless, until, wait
 
 import harness
-from harness.execution import cluster
+
+distributed = pytest.importorskip("distributed")
+Client, LocalCluster = distributed.Client, distributed.LocalCluster
 
 CONFIG = {"n": [12, 48], "k": "n/2", "runs": 900}
 TEXT = "n = [12, 48]\nk = 'n/2'\nruns = 900\nname = 'experiment'"
@@ -53,7 +54,7 @@ def test_an_interrupt_frees_the_workers(tmp_path, client):
     endless = "n = 64\nk = 64\nstop = 'budget'\nmax_iterations = '2^60'"
     process = start(tmp_path, endless, "--scheduler", client.scheduler.address)
     until(lambda: busy() == 2)
-    process.terminate()
+    send(process, "SIGTERM")
     assert "To go on" in wait(process, 143)
     until(lambda: busy() == 0)
 
@@ -79,13 +80,13 @@ def test_workers_with_other_kernels_are_refused(tmp_path, client):
 
 
 def test_no_workers(monkeypatch):
-    monkeypatch.setattr(cluster, "WORKER_SECONDS", 0.3)
+    monkeypatch.setattr("harness.execution.cluster.WORKER_SECONDS", 0.3)
     with local_cluster(0) as empty, pytest.raises(harness.HarnessError, match="no workers"):
         harness.run(CONFIG, scheduler=empty.scheduler_address)
 
 
 def test_an_unreachable_scheduler(monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("harness.execution.cluster.CONNECT_SECONDS", 0.5)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))  # ours, and not listening
         with pytest.raises(harness.HarnessError, match="cannot reach a Dask scheduler"):
@@ -94,7 +95,7 @@ def test_an_unreachable_scheduler(monkeypatch):
 
 def test_without_dask_installed(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    monkeypatch.delitem(sys.modules, "harness.execution.cluster")
+    monkeypatch.delitem(sys.modules, "harness.execution.cluster", raising=False)
     with pytest.raises(harness.HarnessError, match=r"\[cluster\]"):
         harness.run(CONFIG, scheduler="unused")
 

@@ -14,6 +14,7 @@ from command import (
     python,
     read_csv,
     run,
+    send,
     start,
     stored,
     timeless,
@@ -24,8 +25,6 @@ from command import (
 
 import harness
 from harness.base.interrupts import Interrupted, Interrupts
-
-pytestmark = pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
 
 STEADY = "n = 48\nk = 24\nruns = 1500\n"
 ENDLESS = "n = 64\nk = 64\nruns = 2\nstop = 'budget'\nmax_iterations = '2^60'\n"
@@ -40,12 +39,12 @@ def unbroken():
 
 def test_any_signal_at_any_moment(tmp_path, unbroken):
     moments = random.Random(0)
-    for number in [signal.SIGKILL, signal.SIGINT, signal.SIGTERM] * 2:
+    for name in ["SIGKILL", "SIGINT", "SIGTERM"] * 2:
         before = stored(tmp_path)
         process = start(tmp_path, STEADY, "--no-figures", "--jobs", "1")
         until(lambda before=before: stored(tmp_path) > before or stored(tmp_path) == 1500)
         time.sleep(moments.random() / 5)
-        os.killpg(process.pid, number)
+        send(process, name, group=True)
         process.communicate()
     assert "running 1,500" not in run(tmp_path, STEADY)
     assert timeless(read_csv(tmp_path / "out/runs.csv")) == unbroken
@@ -68,7 +67,7 @@ def test_a_signal_ends_an_endless_replicate(tmp_path, number, flags):
     assert "Warning: expect about" in process.stdout.readline()
     time.sleep(1)
     children = psutil.Process(process.pid).children(recursive=True)
-    process.send_signal(number)
+    send(process, number.name)
     output = wait(process, 128 + number)
     assert f"To go on, run\n  python -m harness study.toml --out out {flags}" in output
     assert [row["runs"] for row in read_csv(tmp_path / "out/summary.csv")] == ["3", "0"]
@@ -80,7 +79,7 @@ def test_a_signal_ends_an_endless_replicate(tmp_path, number, flags):
 def test_going_on_after_fresh_does_not_start_afresh(tmp_path):
     process = start(tmp_path, ENDLESS, "--fresh")
     process.stdout.readline()
-    os.killpg(process.pid, signal.SIGINT)
+    send(process, "SIGINT", group=True)
     assert "--fresh" not in wait(process, 130)
 
 
@@ -117,11 +116,11 @@ def test_a_worker_that_dies_while_handing_in_a_large_result(tmp_path):
     process = start(tmp_path, config, "--no-figures", "--jobs", "2")
     until(lambda: stored(tmp_path))
     victims = workers(process)
-    process.send_signal(signal.SIGSTOP)
+    psutil.Process(process.pid).suspend()
     time.sleep(1.5)
     for victim in victims:
         victim.kill()
-    process.send_signal(signal.SIGCONT)
+    psutil.Process(process.pid).resume()
     wait(process)
     assert stored(tmp_path) == 60000
 
@@ -153,7 +152,7 @@ def test_an_interrupted_call_leaves_the_same_files_as_the_command(tmp_path):
     script = f"import harness; harness.run({config}, out='out', backend='threads', jobs=1)"
     process = python(tmp_path, "-c", script)
     until(lambda: stored(tmp_path))
-    process.send_signal(signal.SIGINT)
+    send(process, "SIGINT")
     assert "KeyboardInterrupt" in process.communicate()[1]
     assert len(read_csv(tmp_path / "out/runs.csv")) == stored(tmp_path)
     assert '"complete": false' in (tmp_path / "out/manifest.json").read_text()
@@ -181,13 +180,14 @@ def test_an_interrupt_keeps_the_earlier_documents_and_says_so(tmp_path):
     page = (tmp_path / "out/report.html").read_bytes()
     process = start(tmp_path, f"{small}[[experiment]]\n{ENDLESS}", "--backend", "threads")
     process.stdout.readline()
-    process.terminate()
+    send(process, "SIGTERM")
     assert "Kept, but from earlier results: figures, report.html" in wait(process, 143)
     assert (tmp_path / "out/report.html").read_bytes() == page
     assert "Removed, as of earlier" in run(tmp_path, small + "seed = 1", "--backend", "threads")
     assert not list(tmp_path.glob("out/report.*")) + list(tmp_path.glob("out/figures"))
 
 
+@pytest.mark.skipif(os.name == "nt", reason="forks")
 def test_kills_across_checkpoints_merges_and_the_migration():
     lines = wait(python(ROOT, "-m", "benchmarks.kills", "16")).splitlines()
     assert len(lines) == 3

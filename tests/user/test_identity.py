@@ -84,13 +84,12 @@ def test_a_module_that_a_callable_imports_travels_as_it_is_now(monkeypatch):
     assert size(imported("p", monkeypatch).f, "processes") == 10
 
 
-def test_data_that_a_library_reads_unseen():
-    import polars
-
-    top = "import polars\nCAP = polars.read_parquet('c.parquet').item()"
+def test_data_that_another_program_reads_unseen():
+    reader = "[sys.executable, '-S', '-c', 'print(open(\"cap\").read())']"
+    top = f"import subprocess, sys\nCAP = int(subprocess.check_output({reader}))"
     write({"p.py": top + CAPPED.format("CAP")})
     for cap in (3, 8):
-        polars.DataFrame({"cap": [cap]}).write_parquet("c.parquet")
+        write({"cap": str(cap)})
         assert size() == cap + 1
 
 
@@ -172,6 +171,7 @@ def test_a_worker_that_sees_other_values_computes_nothing():
 
 
 def test_numbas_cache_serves_later_runs_and_the_users_own_import(tmp_path):
+    pytest.importorskip("numba")
     write({"p.py": "import numba\n@numba.njit(cache=True)" + CAPPED.format(3)})
     config = "problem = 'p.py:f'\nn = 10\nmax_iterations = 2000\nruns = 2"
     run(tmp_path, config, "--backend", "threads")

@@ -1,0 +1,62 @@
+"""The manual's examples work, and its links lead somewhere."""
+
+import doctest
+import re
+import shutil
+import subprocess
+
+import pytest
+import tomli
+from command import ROOT, python, wait
+
+from harness.config.load import load
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def check_examples(page):
+    text = "\n".join(blocks(page, "pycon"))
+    test = doctest.DocTestParser().get_doctest(text, {}, page.name, page.name, 0)
+    result = doctest.DocTestRunner().run(test)
+    assert (result.failed, result.attempted > 0) == (0, True)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/own-code.md"])
+def test_the_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    check_examples(ROOT / page)
+
+
+def test_every_config_in_the_manual_is_valid():
+    configs = [text for page in PAGES for text in blocks(page, "toml")]
+    assert len(configs) > 3
+    assert all(load(tomli.loads(text)).replicates for text in configs)
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    for page in PAGES:
+        for file, anchor in re.findall(r"\]\(([^):#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / file if file else page
+            assert target.exists(), (page.name, file)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+                slugs = [re.sub(r"[^\w -]", "", x.lower()).replace(" ", "-") for x in headings]
+                assert anchor in slugs, (page.name, anchor)
+
+
+def test_the_tutorial(tmp_path, monkeypatch):
+    page = ROOT / "docs" / "tutorial.md"
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "rates.toml").write_text(blocks(page, "toml")[0])
+    for line in blocks(page, "sh")[0].splitlines():
+        wait(python(tmp_path, *line.split()[1:]))
+    check_examples(page)
+    for name in re.findall(r"`(reports/rates/\S+)`", page.read_text(encoding="utf-8")):
+        shutil.copy(name, tmp_path)
+    if shutil.which("pdflatex"):
+        (tmp_path / "paper.tex").write_text(blocks(page, "latex")[0])
+        subprocess.run(["pdflatex", "-halt-on-error", "paper"], capture_output=True, check=True)
