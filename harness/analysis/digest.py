@@ -91,6 +91,7 @@ def _quantities(rows: Sequence[Row]) -> list[str]:
         row["stop"] == "cover" and not excess
         for row, excess in zip(rows, known("excess_at_cover"), strict=True)
     )
+    wanted["best"] = any(x["stop"] == "budget" or x["finished"] != x["runs"] for x in rows)
     varied = any(row["mu"] is None for row in rows)
     wanted["population_size"] = "budget" in stops and varied
     wanted["imbalance"] = "budget" in stops and alike

@@ -140,7 +140,10 @@ def _comparable(a: Arm, b: Arm) -> Iterator[tuple[str, str | None, Values, Value
     for name, when, one, other in finals:
         first, second = one.complete(name), other.complete(name)
         if first is not None and second is not None:
-            yield name, when, first, second
+            # Runs that all got to the front agree in these by definition.
+            settled = name in ("best", "hypervolume") and when != "budget"
+            if not settled or len(np.union1d(first, second)) > 1:
+                yield name, when, first, second
 
 
 def _awaiting(arm: Arm, name: str) -> Sample | None:

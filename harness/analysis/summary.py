@@ -74,7 +74,7 @@ def summary_row(experiment: Experiment, point: Point, sample: Sample) -> Row:
                 row[f"{x}_norm_mean"] = mean / point.divisor
                 row[f"{x}_norm_std"] = None if std is None else std / point.divisor
             if x in _DESCRIBED and std and (interval := mean_interval(values)):
-                low = interval[0] if x == "best" else max(interval[0], 0.0)
+                low = interval[0] if x == "best" or values.min() < 0 else max(interval[0], 0.0)
                 row |= {f"{x}_ci_low": low, f"{x}_ci_high": interval[1]}
     for x in _DESCRIBED:
         if (values := sample.censored(x)) is not None:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from harness import __version__
 from harness.analysis.results import Results, Sample
-from harness.model.keys import GRID_KEYS
+from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS
 from harness.model.names import setting_slug, slug
 from harness.model.study import Point
 from harness.storage.folder import Export
@@ -20,17 +20,22 @@ _FUNCTION = ("problem", "k", "blocks", "quality")
 _IOH_LARGEST = 2**16 - 1  # its dimensions and instances have 16 bits
 
 
-def gaps(sample: Sample, points: NDArray[np.int64]) -> list[int]:
+def gaps(sample: Sample, number: int, points: NDArray[np.int64]) -> list[int]:
     """A distance to the goal that never rises, and ends at 1, which suits a logarithmic axis.
 
     A missing front vector counts for more than any excess of imbalance can.
     """
     setting, front, optimum = sample.setting, sample.front, sample.setting.optimal_imbalance
+    record = sample.records[np.searchsorted(sample.field("replicate"), number)]
     weight = setting.n * max(front, setting.mu or 0)
     values: list[int] = []
-    for _, _, covered, imbalance in points.tolist():
-        excess = max(imbalance - optimum, 0) if covered >= front and optimum is not None else 0
-        values.append(min([1 + max(front - covered, 0) * weight + excess, *values[-1:]]))
+    for time, _, covered, imbalance in points.tolist():
+        missing, excess = front - covered, 0
+        if setting.mu and len(setting.signs) == 1:  # the cover is when all members are good
+            missing += not 0 <= record["t_cover"] <= time
+        if not missing and optimum is not None and not 0 <= record["t_optimal"] <= time:
+            excess = max(imbalance - optimum, 1)  # a measure may ask for more than the total
+        values.append(min([1 + missing * weight + excess, *values[-1:]]))
     return values
 
 
@@ -50,7 +55,7 @@ def ioh_exports(results: Results) -> Iterator[Export]:
             setting, sample = point.setting, results[point]
             if sample.front <= 0 or setting.n > _IOH_LARGEST:
                 continue
-            runs = {number: (p[:, 0] + 1, gaps(sample, p)) for number, p in results.traces(sample)}
+            runs = {i: (p[:, 0] + 1, gaps(sample, i, p)) for i, p in results.traces(sample)}
             function = (setting.problem, *(point.rules[key] for key in _FUNCTION[1:]))
             repeats[setting, function] += 1
             folder = f"ioh/{slug(experiment.name)}/{setting_slug(setting)}"
@@ -59,7 +64,8 @@ def ioh_exports(results: Results) -> Iterator[Export]:
             words += [setting.algorithm] * (
                 setting.algorithm != "gsemo" and "algorithm" not in varying
             )
-            algorithm = slug("_".join(words + [f"{key}_{point.rules[key]}" for key in varying]))
+            shown = [key for key in varying if point.rules[key] or key not in APPENDED_COLUMNS]
+            algorithm = slug("_".join(words + [f"{key}_{point.rules[key]}" for key in shown]))
             if runs:
                 number = functions.setdefault(function, len(functions) + 1)
                 yield from _ioh_files(folder, algorithm, point, number, runs)

@@ -71,6 +71,8 @@ def _row(
         imbalance.append(replace(_OPTIMUM, x=[1, end], y=[float(optimal.mean())] * 2))
         positions.append(_by_position(_OPTIMUM, optimal))
     filled = "% of the front covered" if fronts else "Population size"
+    if fronts and all(len(point.setting.signs) == 1 for point, _, _ in series):
+        filled = "% of runs with a good member"
     panels = [
         Panel(title, _TIME, (filled,), filling, x_base=10),
         Panel(title, _TIME, ("Mean imbalance / population size",), imbalance, x_base=10),

@@ -30,7 +30,7 @@ def _final(name: str, quantity: str, caption: str, beside: Kind | None = None) -
 
 
 _SIZE = _final("size", "population_size", "Final population")
-_COVERED = Kind("covered", ["covered"], ("Share of runs that covered the front",), "", final=True)
+_COVERED = Kind("covered", ["covered"], ("Share of runs that reached the cover",), "", final=True)
 _SUCCESS = Kind("success", ["finished"], ("Success rate",), "Runs within the budget", final=True)
 _EXCESS = Kind(
     "excess",
@@ -49,7 +49,7 @@ def kinds(experiment: Experiment, samples: Sequence[Sample]) -> list[Kind]:
 
     stops = {each.setting.stop for each in samples}
     times = [name for name in reversed(MILESTONES) if any(_timed(x, name) for x in samples)]
-    label = runtime_label(times, experiment.normalize)
+    label = runtime_label(times, experiment)
     chosen = [Kind("runtime", times, label, "Iterations", experiment.normalize is None)]
     covering = [x for x in samples if x.setting.stop == "cover" and not x.starts_covered]
     excess = all(each.setting.optimal_imbalance for each in covering)
@@ -57,6 +57,7 @@ def kinds(experiment: Experiment, samples: Sequence[Sample]) -> list[Kind]:
         chosen.insert(0 if stops == {"cover"} and excess else 1, _EXCESS)
     if any(not each.field("finished").all() for each in samples):
         chosen.append(_SUCCESS)
+    threshold = any(each.setting.quality is not None for each in samples)  # diversity is the aim
     finals = [_final("hypervolume", "hypervolume", "Final hypervolume")]
     if "budget" in stops or _SUCCESS in chosen:
         finals.append(_final("best", "best", "Best value at the end"))
@@ -64,14 +65,15 @@ def kinds(experiment: Experiment, samples: Sequence[Sample]) -> list[Kind]:
         fixed = all(each.setting.mu and each.awaits("t_cover") for each in samples)
         beside = _COVERED if fixed else _SIZE
         distance = _final("distance", "mean_distance", "Final diversity; more is better", beside)
-        finals.insert(0 if any(x.setting.quality is not None for x in samples) else 2, distance)
+        finals.insert(0 if threshold else 2, distance)
     if "budget" in stops:
         if _one_size(samples):
             finals.append(_final("imbalance", "imbalance", "Final diversity; less is better"))
         finals.append(_SIZE)
     budgets = len({point.rules["max_iterations"] for point in experiment.points}) > 1
     cut = "budget" in stops or _SUCCESS in chosen
-    return finals + chosen if cut and (budgets or not any(map(known, times))) else chosen + finals
+    ends = budgets or (threshold and stops == {"budget"}) or not any(map(known, times))
+    return finals + chosen if cut and ends else chosen + finals
 
 
 def _timed(sample: Sample, name: str) -> bool:

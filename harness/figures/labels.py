@@ -10,11 +10,13 @@ from harness.model.keys import GRID_KEYS
 from harness.model.recorded import QUANTITIES
 from harness.model.study import Experiment
 
-MILESTONE_NAMES = {
+_MILESTONES = {
     "t_feasible": "first optimal member",
     "t_cover": "front covered",
     "t_optimal": "optimal diversity",
 }
+# With one objective there is no front to speak of. A good member has `quality`, or is optimal.
+_GOOD = {"t_feasible": "first good member", "t_cover": "all members good"}
 _WRAPPERS = {
     "sqrt": (r"\sqrt{", "}"),
     "floor": (r"\lfloor ", r"\rfloor "),
@@ -38,9 +40,21 @@ def axis_label(key: str) -> Label:
     return (f"{label} ", Math(symbol, symbol.lstrip("\\"))) if symbol else (label,)
 
 
-def runtime_label(quantities: Sequence[str], normalize: str | None) -> Label:
+def milestone_name(quantity: str, experiment: Experiment) -> str:
+    return (_MILESTONES | (_GOOD if has_one_objective(experiment) else {}))[quantity]
+
+
+def has_one_objective(experiment: Experiment) -> bool:
+    return all(len(point.setting.signs) == 1 for point in experiment.distinct)
+
+
+def runtime_label(quantities: Sequence[str], experiment: Experiment) -> Label:
     """The legend names the quantities where there are several."""
-    name = QUANTITIES[quantities[0]].label if len(quantities) == 1 else "Iterations"
+    name, normalize = "Iterations", experiment.normalize
+    if len(quantities) == 1:
+        name = QUANTITIES[quantities[0]].label
+        if has_one_objective(experiment):
+            name = f"Iterations to {milestone_name(quantities[0], experiment)}"
     if normalize is None:
         return (name,)
     return (f"{name} ", Math("/" + _grouped(parse(normalize), "+", "-", "/"), f"/ ({normalize})"))

@@ -10,7 +10,7 @@ from harness.analysis.published import Published, credit, published_points
 from harness.analysis.results import Results, Sample
 from harness.analysis.summary import moments
 from harness.figures.kinds import Kind, kinds
-from harness.figures.labels import MILESTONE_NAMES, shared_text
+from harness.figures.labels import milestone_name, shared_text
 from harness.figures.layout import Axis, Roles, groups
 from harness.figures.model import COLOURS, DASHES, MARKERS, Curve, Figure, Panel
 from harness.figures.scales import scaled
@@ -37,7 +37,7 @@ class _Means:
         self.roles = Roles(points, self.axis.rest, 0 if several else len(DASHES))
         self.lines: list[Label] = list(self.roles.dashes.values())
         if several:
-            self.lines = [(MILESTONE_NAMES[name],) for name in kind.quantities]
+            self.lines = [(milestone_name(name, experiment),) for name in kind.quantities]
         # A point without a line shows no dash, so there its marker stands for the dash.
         self.lone = bool(self.lines) and (
             bool(self.axis.categories)

@@ -75,8 +75,8 @@ def to_tex(figure: Figure) -> str:
         legend, across = _legend(figure, width * columns) if place == 0 else ([], 0)
         if legend:
             options.append(
-                f"legend columns={across}, legend cell align=left, legend style={{draw=none, fill=none, "
-                f"anchor=south west, at={{(0, 1)}}, yshift={above:g}cm, "
+                f"legend columns={across}, legend cell align=left, legend style={{draw=none, "
+                f"fill=none, anchor=south west, at={{(0, 1)}}, yshift={above:g}cm, "
                 "column sep=0.4em, cells={align=left}}"
             )
         lines += [rf"\nextgroupplot[{', '.join(options)}]", *legend, *_plots(panel)]

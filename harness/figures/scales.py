@@ -17,12 +17,14 @@ def scaled(panels: Sequence[Panel], from_zero: bool, logarithmic: bool = False) 
     bottom, top = min(ys + [y - e for y, e in bars]), max(ys + [y + e for y, e in bars])
     low = min((y for y in ys if y > 0), default=0)
     arrows = any(curve.censored for curve in curves)
-    if logarithmic and max(ys) > 30 * low:  # error bars that reach 0 run off the bottom
+    if (
+        logarithmic and min(ys) >= 0 and max(ys) > 30 * low
+    ):  # error bars that reach 0 run off the bottom
         zero = low / max(6, (top / low) ** 0.15) if min(ys) == 0 else None
         span = (zero / 2 if zero else low / 3, top * (top / low) ** (0.15 if arrows else 0.05))
         fitted = [replace(each, y_base=10, y_zero=zero, y_range=span) for each in panels]
     else:
-        bottom = 0 if from_zero else bottom
+        bottom = min(0, *ys) if from_zero else bottom
         top = 1 if top == bottom == 0 else top
         room = top - bottom or abs(top)
         # The crosses for missing values are on the frame, so with them the frame is not at 0.

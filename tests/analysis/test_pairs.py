@@ -53,7 +53,44 @@ def test_equal_sizes_are_compared_by_their_imbalance_too():
     assert {"imbalance", "mean_distance"} < {row["quantity"] for row in rows}
 
 
+def test_algorithms_are_compared_at_their_own_defaults():
+    rows = table(algorithm=["nsga2", "gsemo"], problem="lotz", n=8, mu="4*front")
+    assert asked(rows, "factor", "a", "b", "quantity") == [
+        (
+            "algorithm",
+            "gsemo measure=total ties=offspring",
+            "nsga2 mu=4*front selection=uniform measure=none ties=random",
+            "t_cover",
+        )
+    ]
+
+
+def test_a_value_that_the_config_chose_is_never_confounded():
+    keys = {"algorithm": ["gsemo", "nsga2", "sms_emoa"], "measure": ["none", "total"]}
+    rows = table(problem="lotz", n=8, mu=["4*front", "5*front"], selection=["fair", "deb"], **keys)
+    factors = Counter(row["factor"] for row in rows if row["quantity"] == "t_cover")
+    assert factors == {"algorithm": 2 * (4 + 2 + 4), "mu": 6, "selection": 4, "measure": 7}
+    assert all(row["measure"] for row in rows if row["factor"] != "measure")
+
+
+def test_the_time_to_the_first_optimum_is_tested_and_qualities_are_not_compared():
+    keys = {"algorithm": "ea", "problem": "onemax", "n": 20, "stop": "feasible"}
+    rows = table(mu=[1, 4], quality=[15, 18], **keys)
+    assert asked(rows, "quality", "a", "b", "quantity") == [
+        (quality, "mu=1", "mu=4", "t_feasible") for quality in (15, 18)
+    ]
+
+
+def test_times_past_the_last_whole_generation_rank_as_stopped():
+    keys = {"problem": "oneminmax", "n": 6, "measure": "none", "max_iterations": 199, "runs": 60}
+    results = studied(algorithm=["gsemo", "nsga2"], mu=100, **keys)
+    times, _ = (sample.values("t_cover") for _, sample in results)
+    assert significance.tests_table(results).rows[0]["censored_a"] == sum(~(times <= 100))
+    assert (times > 100).any()
+
+
 CONFIGS = [
+    {"algorithm": ["nsga2", "gsemo", "sms_emoa"], "problem": "lotz", "n": 6, "mu": ["4*front", 30]},
     {"n": 16, "k": 4, "measure": ["total", "sorted"], "stop": ["cover", "optimal"]},
     {"n": 8, "k": [4, "n/2"], "rate": ["1/n", "2/n", 0.25], "measure": ["none", "total"]},
     {"n": 8, "k": 3, "stop": "cover", "rate": [f"{c}/(20n)" for c in range(5, 45)]},
@@ -94,7 +131,7 @@ def test_no_order_changes_a_test(config):
 
 
 def test_a_list_of_stops_has_the_tests_of_the_furthest():
-    rows = table(CONFIGS[0])
+    rows = table(CONFIGS[1])
     expected = ["excess_at_cover", "mean_distance", "t_cover", "t_optimal"]
     assert sorted(row["quantity"] for row in rows) == expected
 
@@ -141,7 +178,7 @@ def test_a_repeated_sweep_is_tested_once():
 
 
 def test_a_long_sweep_is_compared_between_neighbours():
-    rows = [row for row in table(CONFIGS[2]) if row["quantity"] == "t_cover"]
+    rows = [row for row in table(CONFIGS[3]) if row["quantity"] == "t_cover"]
     assert len(rows) == 39
     assert (rows[0]["a"], rows[0]["b"]) == ("standard rate=5/(20*n)", "standard rate=6/(20*n)")
 

@@ -13,8 +13,9 @@ from scipy import stats
 
 from harness.analysis import verdict
 from harness.analysis.comparison import compare
-from harness.analysis.published import Published
+from harness.analysis.published import Published, published_points
 from harness.analysis.verdict import Score, Verdict, z_score
+from harness.config.load import load
 from harness.model.setting import Setting
 
 
@@ -113,6 +114,7 @@ def test_z_against_the_published_point():
         {"max_iterations": 400},
         {"ties": "incumbent"},
         {"crossover": 0.5},
+        {"algorithm": "sms_emoa", "mu": "front", "measure": "total", "ties": "offspring"},
     ],
 )
 def test_only_the_papers_algorithm_is_compared(change):
@@ -130,6 +132,36 @@ def test_only_the_papers_algorithm_is_compared(change):
 )
 def test_a_published_point_counts_once(repeats):
     assert "3 of 3 published points" in compare(studied({"n": 8, "k": 4} | repeats)).verdict
+
+
+def test_the_literature_config_runs_exactly_the_published_points():
+    points = [point for each in load("literature").experiments for point in each.points]
+    matches = [published_points(point.setting) for point in points]
+    assert [len(each) for each in matches] == [1] * 83
+    assert len({each for (each,) in matches}) == 83
+    assert [point.runs for point in points] == [each.runs for (each,) in matches]
+
+
+def test_the_literature_has_a_verdict_of_its_own_with_its_credit():
+    blocks = {"problem": "lotz", "n": [10, 20], "blocks": 2, "measure": "none"}
+    experiments = [
+        {"name": "paper", "n": 8, "k": 4},
+        {"name": "blocks", "algorithm": ["gsemo", "sms_emoa"], "mu": "front", **blocks},
+        {"name": "other ties", "ties": "incumbent", **blocks},
+        {"name": "crossover", "crossover": 0.5, **blocks},
+    ]
+    result = compare(studied(experiment=experiments))
+    paper, literature = result.verdict.splitlines()
+    assert paper.startswith("Agrees with the paper: 3 of 3")
+    assert literature.startswith("Agrees with the literature: 4 of 4")
+    assert "Wietheger and Doerr" in literature
+    assert "Zheng" not in literature
+    assert [row["published_mean"] for row in result.table.rows[3:]] == [
+        1231.1,
+        15331.2,
+        1390,
+        15558.1,
+    ]
 
 
 def test_no_order_and_no_other_experiment_changes_a_comparison():

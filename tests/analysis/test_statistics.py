@@ -115,5 +115,23 @@ def test_shares_of_the_proved_bounds(report):
         assert float(bounds[key]["share_of_bound"]) == pytest.approx(
             float(bounds[key]["mean"]) / bound
         )
-    _, table = report("scaling", n=[8, 16], k=4, mutation="one_bit", runs=5)
-    assert {row["bound"] for row in table} == {""}
+    for other in ({"mutation": "one_bit"}, {"algorithm": "sms_emoa", "mu": "front"}):
+        _, table = report("scaling", n=[8, 16], k=4, runs=5, **other)
+        assert {row["bound"] for row in table} == {""}
+
+
+def test_runs_that_stop_at_the_first_optimum_are_summarised_and_fitted(report):
+    keys = {"algorithm": "ea", "problem": "leadingones", "n": [8, 16], "mu": [1, "n/2"]}
+    keys |= {"stop": "feasible", "normalize": "n^2", "runs": 9}
+    rows, summary = report("summary", **keys)
+    times = np.reshape([row["t_feasible"] for row in rows], (4, 9)).mean(axis=1)
+    assert [row["mu_rule"] for row in summary] == ["1", "n/2"] * 2
+    assert [float(row["t_feasible_norm_mean"]) for row in summary] == pytest.approx(
+        times / [64, 64, 256, 256]
+    )
+    fits = {
+        (x["mu_rule"], x["quantity"]): float(x["exponent"]) for x in report("scaling", **keys)[1]
+    }
+    slopes = np.log2(times[2:] / times[:2])
+    assert fits == pytest.approx({("1", "t_feasible"): slopes[0], ("n/2", "t_feasible"): slopes[1]})
+    assert digest(summary_table(studied(**keys)).rows)[1] == ["n", "mu", "t_feasible"]

@@ -116,3 +116,24 @@ def test_every_series_has_all_its_sizes_in_iohprofiler(tmp_path):
         found.add((index["function_id"], index["algorithm"]["name"], scenario["dimension"]))
     assert len(found) == 8
     assert [len(set(each)) for each in zip(*found, strict=True)] == [2, 2, 2]
+
+
+@pytest.mark.parametrize(
+    ("keys", "goal"),
+    [
+        ({"algorithm": "ea", "quality": 13, "measure": "hamming", "stop": "optimal"}, "t_optimal"),
+        ({"algorithm": "ea", "stop": "feasible"}, None),
+        ({"algorithm": "nsga2", "problem": "lotz", "mu": 68, "stop": "budget"}, "t_cover"),
+        ({"algorithm": "nsga2", "problem": "oneminmax", "mu": 14}, None),  # it loses vectors
+    ],
+)
+def test_the_gap_of_a_fixed_population_falls_and_is_1_from_its_goal_on(tmp_path, keys, goal):
+    config = {"problem": "onemax", "n": 16, "mu": 4, "max_iterations": 20_000} | keys
+    rows = harness.run(config | {"runs": 4, "trace": True}, out=tmp_path, figures=False)
+    (path,) = tmp_path.glob("ioh/**/*.dat")
+    runs = path.read_text().split("evaluations raw_y")[1:]
+    for row, text in zip(rows, runs, strict=True):
+        evaluations, gaps = np.array(text.split(), int).reshape(-1, 2).T
+        assert (np.diff(gaps) <= 0).all() and (np.diff(evaluations) > 0).all()
+        assert gaps[-1] < gaps[0] and evaluations[-1] == row["iterations"] + 1
+        assert evaluations[gaps == 1][:1].tolist() == ([row[goal] + 1] if goal else [])

@@ -109,6 +109,16 @@ def test_the_legend_names_what_a_parameter_belongs_to(keys, expected):
     assert legend(figures_of(n=[8, 12], stop="cover", runs=2, **keys)["e"]) == expected
 
 
+def test_other_algorithms_are_named_with_their_defaults_and_have_no_phases():
+    keys = {"n": [8, 12], "k": 4, "mu": "4*front", "stop": "cover", "runs": 2}
+    figures = figures_of(algorithm=["nsga2", "sms_emoa"], **keys)
+    assert (set(figures), legend(figures["e"])) == ({"e", "e.distance"}, ["NSGA-II", "SMS-EMOA"])
+    assert legend(figures_of(algorithm=["gsemo", "nsga2"], **keys)["e"])[:2] == [
+        "GSEMO, Total imbalance",
+        "NSGA-II, mu = 4*front, No diversity measure",
+    ]
+
+
 def test_phases_say_what_they_leave_out():
     keys = {"n": [8, 16], "k": 4, "mutation": ["standard", "one_bit"], "runs": 3}
     figure = figures_of(max_iterations=2000, **keys)["e.phases"]

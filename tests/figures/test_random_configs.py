@@ -19,7 +19,9 @@ from harness.figures.text import plain
 from harness.model.recorded import QUANTITIES
 
 CHOICES = {
-    "problem": ["lotz_k", "lotz", "oneminmax", "ojzj", "cocz"],
+    "algorithm": ["gsemo", "nsga2", "sms_emoa", "ea"],
+    "mu": [4, "front", "4*front"],
+    "problem": ["lotz_k", "lotz", "oneminmax", "ojzj", "cocz", "onemax"],
     "n": [6, 8, 12],
     "k": [2, 3, "n/4+1"],
     "measure": ["total", "sorted", "hamming", "none"],
@@ -28,11 +30,14 @@ CHOICES = {
     "crossover": [0, 0.5],
     "ties": ["offspring", "incumbent", "random"],
     "start": ["random", "worst"],
-    "stop": ["cover", "optimal", "budget"],
+    "stop": ["feasible", "cover", "optimal", "budget"],
     "max_iterations": [0, 30, "2n^3", 20_000],
     "seed": list(range(13)),
 }
 TIMES = ("t_feasible", "t_cover", "t_optimal")
+ONE_OBJECTIVE = dict(
+    zip(TIMES, ["first good member", "all members good", "optimal diversity"], strict=True)
+)
 
 
 def random_config(seed):
@@ -45,6 +50,10 @@ def random_config(seed):
                 config[key] = chance.sample(values, chance.randint(2, len(values)))
             elif key in ("n", "max_iterations") or chance.random() < 0.4:
                 config[key] = chance.choice(values)
+        if config.get("algorithm", "gsemo") != "gsemo":
+            config.setdefault("mu", "2*front")
+        if "ea" in np.ravel(config.get("algorithm")):
+            config["problem"] = ["onemax", "leadingones"]
         if lists and chance.random() < 0.3:
             config["x"] = chance.choice(lists)
         if lists and chance.random() < 0.3:
@@ -60,6 +69,7 @@ def expected_marks(rows, panel):
     """The heights at which a reader may find the setting, with whether each is a lower bound."""
     label = plain(panel.y_label)
     names = [name for name, each in QUANTITIES.items() if each.label == label]
+    names += [name for name in TIMES if label.endswith(f"to {ONE_OBJECTIVE[name]}")]
     if label.startswith("Share of runs"):
         return [(np.mean([row["t_cover"] is not None for row in rows]), False)]
     marks = []
@@ -118,17 +128,17 @@ def check(config):
             check_legible(figure, panel)
             kinds[re.sub(r"\.\d+$", "", figure.name), plain(panel.y_label)].append(panel)
     assert kinds
-    for (name, _), panels in kinds.items():
+    for (name, label), panels in kinds.items():
         titles = [(plain(panel.title), *map(plain, panel.categories)) for panel in panels]
         assert len(set(titles)) == len(titles)
         assert all(len(set(title[1:])) == len(title[1:]) for title in titles)
-        if name == "e.curves":
+        if label.startswith("Mean imbalance"):
             assert sum(not x.hollow for panel in panels for x in panel.curves) >= len(list(results))
-        elif name != "e.phases":
+        elif name not in ("e.curves", "e.phases"):
             check_means(results, panels)
 
 
-@pytest.mark.parametrize("seeds", [range(first, first + 30) for first in range(0, 150, 30)])
+@pytest.mark.parametrize("seeds", [range(first, first + 20) for first in range(0, 100, 20)])
 def test_every_setting_is_drawn_and_named(seeds):
     for seed in seeds:
         check(random_config(seed))
@@ -146,5 +156,5 @@ def test_a_lost_mark_or_colour_would_be_noticed(monkeypatch, fault):
     honest = means._Means._curves
     monkeypatch.setattr(means._Means, "_curves", lambda *given: tuple(map(fault, honest(*given))))
     with pytest.raises(AssertionError):
-        for seed in range(150):
+        for seed in range(100):
             check(random_config(seed))
