@@ -30,11 +30,15 @@ cdef i64 read_flips(Run run, i64 parent, flips) except -1:
 
 
 cdef void plant_mask(Batch batch, word pick, const int* flips, i64 count) noexcept:
+    batch.spills = 0
     batch.write(0, flips, count)
     batch.picks[0], batch.next = pick, 0
 
 
 cdef object read_mask(Batch batch, i64 j):
+    if batch.words == 0:
+        count = batch.read_positions(j, batch.flips)
+        return sum([1 << <object>batch.flips[f] for f in range(count)])
     return sum([<object>batch.masks[w * PLANE + j] << 64 * w for w in range(batch.words)])
 
 
@@ -52,6 +56,9 @@ cdef void plant_words(Random random, list words) except *:
 def feed_step(Step run, i64 parent, flips, bint coin=False, mate=None, taken=0):
     """One iteration through the real loop. `taken` has the positions that come from the mate."""
     cdef i64 count = read_flips(run, parent, flips)
+    if count == 0 and mate is None:  # no event
+        run.iterations += 1
+        return
     cdef word pick = with_coin(word_for(parent, run.archive.size), coin)
     plant_mask(run.batch, pick, run.archive.flips, count)
     if mate is None:
@@ -65,6 +72,12 @@ def feed_step(Step run, i64 parent, flips, bint coin=False, mate=None, taken=0):
     run.iterations += 1
     if run.play_batch(1):
         run.record(run.iterations)
+
+
+def forbid_sweeps(Step run):
+    """Make a new run play every event by `play_event`, which has no screen and no look ahead."""
+    run.sweeps, run.long = False, None
+    run.batch = Batch(run.variation.some_flips, run.problem.n, run.archive.words)
 
 
 def sample_step(Step run, i64 count):

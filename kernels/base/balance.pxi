@@ -21,11 +21,13 @@ cdef inline Part split(word differ, word child, const word* signs, i64 plane) no
 
 
 cdef inline bint may_win(
-    const word* child, const word* rival, const word* signs, i64 plane, i64 words, word live
+    const word* child, const word* rival, const word* signs, i64 plane, i64 words, word live,
+    bint flat,
 ) noexcept nogil:
     """False only if the child loses the tie or equals its rival, or if `live` is 0.
 
-    It has no branches, since which offspring pass cannot be predicted.
+    It has no branches, since which offspring pass cannot be predicted. `flat` promises that no
+    position is steep.
     """
     cdef i64 w, margin = 0
     cdef word changed = 0, steep = 0
@@ -33,7 +35,8 @@ cdef inline bint may_win(
     for w in range(words):
         part = split(child[w] ^ load(rival, w), child[w], signs + w, plane)
         margin += popcount(part.lower) - popcount(part.higher)
-        steep |= part.lower & load(signs, STEEP * plane + w)
+        if not flat:
+            steep |= part.lower & load(signs, STEEP * plane + w)
         changed |= part.differ
     return (steep | (changed & ~<word>(margin >> 63))) & live != 0
 
@@ -46,6 +49,7 @@ cdef class Balance:
     cdef int* surplus  # padded to whole words; the padding holds no meaning
     cdef word* signs
     cdef word* sums  # scratch
+    cdef Levels levels  # None unless a screen wants them
     cdef bint stale  # whether `signs` and `total` lag behind `surplus`
 
     def __init__(self, i64 n, i64 words, int steep):
@@ -93,28 +97,36 @@ cdef class Balance:
                     <unsigned char*>(sums + (position & 7) * words)
                 )[position >> 3]
 
+    cdef inline i64 classify(self, i64 first) noexcept nogil:
+        """Set the signs of 32 positions from a byte on, and return their total imbalance."""
+        cdef uint32_t bits[PLANES]
+        cdef i64 plane, total = classify_32(self.surplus + first, self.steep, bits)
+        for plane in range(PLANES):
+            memcpy(from_byte(self.signs + plane * self.words, first >> 3), bits + plane, 4)
+        return total
+
     cdef void refresh(self) noexcept nogil:
-        cdef int* surplus = self.surplus
-        cdef char* signs = <char*>self.signs
-        cdef uint32_t positive, uneven, wide, steep
-        cdef int j, s, size, limit = self.steep
-        cdef i64 h, total = 0, words = words_for(self.n), plane = 8 * self.words
-        memset(surplus + self.n, 0, 4 * (64 * words - self.n))
-        for h in range(2 * words):
-            positive = uneven = wide = steep = 0
-            for j in range(32):
-                s = surplus[32 * h + j]
-                size = max(s, -s)
-                total += size
-                positive |= <uint32_t>(s > 0) << j
-                uneven |= <uint32_t>(size > 0) << j
-                wide |= <uint32_t>(size > 1) << j
-                steep |= <uint32_t>(size >= limit) << j
-            memcpy(signs + ONES * plane + 4 * h, &positive, 4)
-            memcpy(signs + UNEVEN * plane + 4 * h, &uneven, 4)
-            memcpy(signs + WIDE * plane + 4 * h, &wide, 4)
-            memcpy(signs + STEEP * plane + 4 * h, &steep, 4)
+        cdef i64 half, total = 0, words = words_for(self.n)
+        memset(self.surplus + self.n, 0, 4 * (64 * words - self.n))
+        for half in range(2 * words):
+            total += self.classify(32 * half)
         self.total, self.stale = total, False
+        if self.levels is not None:
+            self.levels.follow(self.surplus)
+
+    cdef inline void move_part(self, Part part, word old) noexcept nogil:
+        """A member flips the part's differences. It had the bits `old` there."""
+        cdef int* surplus = self.surplus + part.first
+        cdef uint32_t up, down
+        cdef i64 half
+        cdef int j
+        self.total += 2 * (popcount(part.higher) - popcount(part.lower))
+        for half in range(2):
+            up = <uint32_t>((part.differ & ~old) >> 32 * half)
+            down = <uint32_t>((part.differ & old) >> 32 * half)
+            for j in range(32):
+                surplus[32 * half + j] += 2 * <int>((up >> j & 1) - (down >> j & 1))
+            self.classify(part.first + 32 * half)
 
     cdef inline int flipped(self, const word* x, i64 position) noexcept nogil:
         """The surplus at a position if member x flipped it."""
@@ -132,6 +144,8 @@ cdef class Balance:
         cdef word keep = ~bit(position)
         self.surplus[position] = s
         self.total += size - max(old, -old)
+        if self.levels is not None:
+            self.levels.step(position, size)
         signs[ONES * plane] = signs[ONES * plane] & keep | <word>(s > 0) << at
         signs[UNEVEN * plane] = signs[UNEVEN * plane] & keep | <word>(size > 0) << at
         signs[WIDE * plane] = signs[WIDE * plane] & keep | <word>(size > 1) << at

@@ -9,7 +9,10 @@ cdef enum:
 
 @cython.final
 cdef class Batch:
-    """BATCH non-empty masks over `width` positions, each with a random word for its parent."""
+    """BATCH non-empty masks over `width` positions, each with a random word for its parent.
+
+    With `words` = 0 the masks are kept as positions, which suits long strings.
+    """
 
     cdef list memory
     cdef Distribution counts
@@ -19,6 +22,13 @@ cdef class Batch:
     cdef word* picks  # the plane before the masks, which saves the hot loop a register
     cdef int* flips
     cdef word* taken
+    # As positions: -1 fills up a mask with fewer than QUICK flips. One with more has only its least
+    # and greatest here, and all of them in `spilled`, from offsets[j] on.
+    cdef int spots[QUICK][BATCH]
+    cdef int sizes[BATCH]
+    cdef i64 offsets[BATCH]
+    cdef int* spilled
+    cdef i64 spills, most
 
     def __init__(self, Distribution counts, i64 width, i64 words):
         self.memory = []
@@ -26,10 +36,19 @@ cdef class Batch:
         self.picks = <word*>allocate(self.memory, 8 * (1 + words) * PLANE)
         self.masks = self.picks + PLANE
         self.flips = <int*>allocate(self.memory, 4 * width)
-        self.taken = <word*>allocate(self.memory, 8 * words)
+        self.taken = <word*>allocate(self.memory, 8 * words_for(width))
+        while words == 0 and counts.cuts[self.most] != ~<word>0:
+            self.most += 1
+        self.spilled = <int*>allocate(self.memory, 4 * (BATCH * self.most + width))
 
     cdef int transfer(self, Snapshot state) except -1:
         state.number(&self.next, 0, BATCH)
+        if self.words == 0:
+            state.carry(self.spots, sizeof(self.spots))
+            state.carry(self.sizes, sizeof(self.sizes))
+            state.carry(self.offsets, sizeof(self.offsets))
+            state.number(&self.spills, 0, BATCH * self.most)
+            state.carry(self.spilled, 4 * self.spills)
         return state.carry(self.picks, 8 * (1 + self.words) * PLANE)
 
     cdef void refill(self, Random random) noexcept nogil:
@@ -85,7 +104,15 @@ cdef class Batch:
     cdef inline void make_masks(self, uint16_t[][BATCH] at) noexcept nogil:
         cdef word* masks = self.masks
         cdef i64 w, j, f
-        if self.words == 1:
+        if self.words == 0:
+            self.spills = 0
+            for j in range(BATCH):
+                self.spots[0][j], self.sizes[j] = at[0][j], 1
+            for f in range(1, QUICK):
+                for j in range(BATCH):
+                    self.spots[f][j] = at[f][j] | -<int>(at[f][j] == at[0][j])
+                    self.sizes[j] += at[f][j] != at[0][j]
+        elif self.words == 1:
             set_bits(masks, at[0], BATCH, 0)
         elif self.words <= 4:
             for w in range(self.words):
@@ -103,7 +130,32 @@ cdef class Batch:
 
     cdef inline void write(self, i64 j, const int* flips, i64 count) noexcept nogil:
         cdef i64 w, f
+        if self.words == 0:
+            self.write_positions(j, flips, count)
+            return
         for w in range(self.words):
             self.masks[w * PLANE + j] = 0
         for f in range(count):
             self.masks[(flips[f] >> 6) * PLANE + j] |= bit(flips[f])
+
+    cdef void write_positions(self, i64 j, const int* flips, i64 count) noexcept nogil:
+        cdef i64 f
+        self.sizes[j] = <int>count
+        for f in range(QUICK):
+            self.spots[f][j] = flips[f] if f < count else -1
+        if count > QUICK:
+            self.offsets[j] = self.spills
+            memcpy(self.spilled + self.spills, flips, 4 * count)
+            self.spills += count
+            for f in range(count):
+                self.spots[0][j] = min(self.spots[0][j], flips[f])
+                self.spots[1][j] = max(self.spots[1][j], flips[f])
+
+    cdef inline i64 read_positions(self, i64 j, int* flips) noexcept nogil:
+        """There must be room for QUICK. Returns how many there are."""
+        cdef i64 f
+        for f in range(QUICK):
+            flips[f] = self.spots[f][j]
+        if self.sizes[j] > QUICK:
+            memcpy(flips, self.spilled + self.offsets[j], 4 * self.sizes[j])
+        return self.sizes[j]

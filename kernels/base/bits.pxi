@@ -18,6 +18,14 @@ cdef extern from "base/platform.h" nogil:
     i64 popcount "edo_popcount"(word x)
     word high_product "edo_high_product"(word a, word b)
     void set_bits "edo_set_bits"(word* out, const uint16_t* at, i64 size, i64 first)
+    const i64 WIDTH "EDO_WIDTH"
+    lanes load_lanes "edo_load_lanes"(const word* x)
+    lanes lone_bit "edo_lone_bit"(int position, i64 w)
+    lanes popcounts "edo_popcounts"(lanes x)
+    i64 sum_lanes "edo_sum_lanes"(lanes x)
+    word used_words "edo_used_words"(lanes x)
+    i64 classify_32 "edo_classify_32"(const int* surplus, int limit, uint32_t* bits)
+    i64 weigh_64 "edo_weigh_64"(const int* surplus, word plus, word minus)
     word compare_32 "edo_compare_32"(const double* values, double x, bint above)
     void prefetch "edo_prefetch"(const void* address)
     bint rarely "edo_rarely"(bint condition)
@@ -39,10 +47,10 @@ def has_avx2():
 
 
 cdef void* allocate(list owner, i64 size) except NULL:
-    """Zeroed memory that lives as long as it stays in `owner`."""
-    block = np.zeros(size // 8 + 1, dtype=np.uint64)
+    """Zeroed memory that lives as long as it stays in `owner`. It starts a cache line."""
+    block = np.zeros(size // 8 + 9, dtype=np.uint64)
     owner.append(block)
-    return <void*><size_t>block.ctypes.data
+    return <void*>(<size_t>block.ctypes.data + 63 & ~<size_t>63)
 
 
 cdef inline i64 words_for(i64 bits) noexcept nogil:
@@ -101,6 +109,25 @@ cdef inline i64 ones_between(const word* x, i64 first, i64 end) noexcept nogil:
         count_ones(x + low, high - low) + popcount(x[high] & ~<word>0 >> (-end & 63))
         - popcount(x[low] & bit(first) - 1)
     )
+
+
+cdef inline word gather_flags(const unsigned char* flags) noexcept nogil:
+    """64 bytes that are 0 or 1, as the bits of a word.
+
+    Loops that pick some events set such flags. Appending to a list would be slow, since loads wait
+    for stores whose address comes late.
+    """
+    cdef word bits = 0
+    cdef i64 j
+    for j in range(8):
+        bits |= load(<const word*>flags, j) * 0x0102040810204080ULL >> 56 << 8 * j
+    return bits
+
+
+cdef inline i64 take_lowest(word* bits) noexcept nogil:
+    cdef i64 position = low_zeros(bits[0])
+    bits[0] &= bits[0] - 1
+    return position
 
 
 cdef inline i64 nth_one(word x, i64 rank) noexcept nogil:

@@ -51,7 +51,7 @@ cdef Distribution tabulated(weights):
     return table
 
 
-cdef void add_binomial(double[::1] out, i64 n, double p, double weight) noexcept:
+cdef void add_binomial(double* out, i64 n, double p, double weight) noexcept:
     """Add `weight` times the probabilities of Bin(n, p) to out[0..n].
 
     Going outwards from the mode avoids both underflow and the C library's `pow`.
@@ -76,5 +76,5 @@ cdef void add_binomial(double[::1] out, i64 n, double p, double weight) noexcept
 
 cdef object binomial(i64 n, double p):
     out = np.zeros(n + 1)
-    add_binomial(out, n, p, 1)
+    add_binomial(<double*><size_t>out.ctypes.data, n, p, 1)
     return out

@@ -21,6 +21,8 @@ cdef class Measure:
     # Unless some imbalance of at least `steep` falls, a change that raises more imbalances
     # than it lowers must be for the worse. 2 fits any measure, and 4 any convex one.
     cdef int steep
+    # Whether a change is for the worse if it raises some imbalance past all that it lowers.
+    cdef bint lexical
     # An opaque measure is any function of the ones at each position. No screen holds for it,
     # and it has `compare` in place of `gain`.
     cdef readonly bint opaque

@@ -59,14 +59,14 @@ cdef class Random:
         """Write `size` bytes, a multiple of 8 * LANES."""
         cdef lanes s[4]
         cdef lanes result, shifted
-        cdef i64 group, block, j, width = sizeof(lanes) // 8
-        for group in range(LANES // width):
+        cdef i64 group, block, j
+        for group in range(LANES // WIDTH):
             for j in range(4):
-                memcpy(&s[j], &self.state[j][group * width], sizeof(lanes))
+                memcpy(&s[j], &self.state[j][group * WIDTH], sizeof(lanes))
             for block in range(size // (8 * LANES)):
                 result = s[0] + s[3]
                 result = (result << 23 | result >> 41) + s[0]
-                memcpy(<word*>out + block * LANES + group * width, &result, sizeof(lanes))
+                memcpy(<word*>out + block * LANES + group * WIDTH, &result, sizeof(lanes))
                 shifted = s[1] << 17
                 s[2] ^= s[0]
                 s[3] ^= s[1]
@@ -75,7 +75,7 @@ cdef class Random:
                 s[2] ^= shifted
                 s[3] = s[3] << 45 | s[3] >> 19
             for j in range(4):
-                memcpy(&self.state[j][group * width], &s[j], sizeof(lanes))
+                memcpy(&self.state[j][group * WIDTH], &s[j], sizeof(lanes))
 
     cdef inline void fill_words(self, word* out, i64 count) noexcept nogil:
         """It writes up to the next multiple of LANES."""

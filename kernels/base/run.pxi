@@ -171,7 +171,8 @@ cdef class Run:
     def imbalances(self):
         self.require_start()
         self.population.recount()
-        return np.abs(np.asarray(<int[:self.problem.n]>self.population.balance.surplus))
+        data = (<char*>self.population.balance.surplus)[:4 * self.problem.n]
+        return np.abs(np.frombuffer(data, np.intc))
 
     def members(self):
         """A row of ceil(n / 8) bytes per member, with position 0 in the lowest bit."""

@@ -1,20 +1,27 @@
 # The total Hamming distance, which is (n * size^2 - the sum of squared imbalances) / 4.
 
+cdef inline i64 signed_imbalance(const int* surplus, const Part* part, word one) noexcept nogil:
+    """That at a lone bit if it falls, and its negative if it rises. No bit gives 0."""
+    cdef int s = surplus[low_zeros(one) & 63]
+    return max(s, -s) * (<i64>(part.lower & one != 0) - (part.higher & one != 0))
+
+
 cdef class Hamming(Measure):
     def __init__(self):
         Measure.__init__(self, steep=4)
 
     cdef i64 gain(self, const Part* parts, i64 count, const int* surplus) noexcept nogil:
         cdef i64 j, gain = 0
+        cdef const int* at
         cdef word bits
         for j in range(count):
-            bits = parts[j].lower
-            while bits:
-                gain += take_imbalance(&bits, surplus + parts[j].first) - 1
-        for j in range(count):
-            bits = parts[j].higher
-            while bits and gain >= 0:
-                gain -= take_imbalance(&bits, surplus + parts[j].first) + 1
+            at, bits = surplus + parts[j].first, parts[j].lower | parts[j].higher
+            gain -= popcount(bits)
+            if popcount(bits) > 2:
+                gain += weigh_64(at, parts[j].lower, parts[j].higher)
+            else:
+                gain += signed_imbalance(at, parts + j, bits & -bits)
+                gain += signed_imbalance(at, parts + j, bits & bits - 1)
         return gain
 
     cdef int narrow(self, Tied tied) except -1 nogil:

@@ -3,6 +3,7 @@
 cdef class Sorted(Measure):
     def __init__(self):
         Measure.__init__(self, steep=4)
+        self.lexical = True
 
     cdef i64 gain(self, const Part* parts, i64 count, const int* surplus) noexcept nogil:
         # The highest level that more positions fall from than rise to, or the reverse, decides.

@@ -8,8 +8,9 @@ class HeavyTailed:
     def flip_counts(n, beta):
         weights = np.arange(1.0, n // 2 + 1) ** -beta
         counts = np.zeros(n + 1)
+        cdef double* out = <double*><size_t>counts.ctypes.data
         for a, weight in enumerate(weights / weights.sum(), start=1):
-            add_binomial(counts, n, a / n, weight)
+            add_binomial(out, n, a / n, weight)
         return counts
 
 

@@ -1,5 +1,10 @@
 # LOTZ_k: (LO, TZ, h(LO + TZ)). A string's depth is n - LO - TZ; it is feasible up to depth k.
 
+# Where a string's edges are: its first 0-bit is at lo, and its last 1-bit at end - 1.
+cdef struct Edges:
+    int lo, end
+
+
 cdef inline i64 lotz_cell(i64 lo, i64 depth, Shape shape) noexcept nogil:
     return 1 + lo * (shape.depth + 1) + depth
 

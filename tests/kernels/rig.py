@@ -127,6 +127,10 @@ def finish(run, stop="optimal", limit=2**62):
     return run
 
 
+def state(run):
+    return run.iterations, run.milestones(), run.census(), run.members().tobytes()
+
+
 def record(run, count, stop, label, limit=2**62):
     """A row per replicate: iterations, the milestones and the census."""
     rows = []

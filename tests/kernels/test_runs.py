@@ -4,7 +4,7 @@ import importlib
 
 import pytest
 import reference
-from rig import Case, finish, seed
+from rig import Case, finish, seed, state
 
 from harness.base.native import kernels
 
@@ -22,10 +22,6 @@ CASES = [
     ]
     for engine in case.engines()
 ]
-
-
-def state(run):
-    return run.iterations, run.milestones(), run.census(), run.members().tobytes()
 
 
 @pytest.mark.parametrize(("case", "engine"), CASES, ids=str)

@@ -9,6 +9,10 @@ cdef enum:
     OPEN = -1
     DOMINATED = -2
 
+cdef enum:
+    SHORT = 4  # strings of up to this many words stay in registers
+    MOST_ARCHIVED = (1 << 28) - 1  # eight imbalances are added up in an int
+
 
 cdef int compare_ints(const void* a, const void* b) noexcept nogil:
     return (<const int*>a)[0] - (<const int*>b)[0]
@@ -34,6 +38,8 @@ cdef class Archive(Population):
     cdef i64* cells   # of each member
     cdef int* slots   # of each cell
     cdef Part* parts
+    cdef bint keeps_levels
+    cdef i64 winner  # the last member that `decide` or `settle_one` replaced
     cdef bint favoured  # whether the offspring wins a tie that the measure leaves undecided
 
     def __init__(self, Problem problem, TieBreak tie_break, i64 words):
@@ -60,7 +66,7 @@ cdef class Archive(Population):
     cdef int transfer(self, Snapshot state) except -1:
         cdef i64 member, size = self.size
         Population.transfer(self, state)
-        state.number(&size, max(self.on_front, 1), INT32_MAX)
+        state.number(&size, max(self.on_front, 1), MOST_ARCHIVED)
         while self.capacity < size:
             self.grow()
         self.size = size
@@ -71,6 +77,8 @@ cdef class Archive(Population):
             self.cells[member] = self.problem.locate(self.string(member), self.words, self.shape)
             self.mark(self.cells[member], member)
             self.enrol(member)
+        if state.loading:
+            self.balance.refresh()
         return 0
 
     cdef double violation(self, i64 member) noexcept nogil:
@@ -249,6 +257,9 @@ cdef class Archive(Population):
     cdef int grow(self) except -1:
         """Make room for the front at once, unless it is huge; then double as needed."""
         cdef i64 capacity = max(2 * self.capacity, min(self.problem.front_size, 1 << 22) + 64)
+        if self.size >= MOST_ARCHIVED:
+            raise MemoryError(f"the archive has outgrown {MOST_ARCHIVED} members")
+        capacity = min(capacity, <i64>MOST_ARCHIVED)
         cdef list rows = []
         cdef word* strings = <word*>allocate(rows, 8 * (capacity + 2) * self.words)
         cdef double* fitness = <double*>allocate(rows, 8 * capacity * self.problem.objectives)
@@ -264,6 +275,9 @@ cdef class Archive(Population):
             memcpy(cells, self.cells, 8 * self.size)
         self.strings, self.fitness, self.cells, self.changed = strings, fitness, cells, changed
         self.rows, self.capacity = rows, capacity
+        if self.keeps_levels:
+            self.balance.levels = Levels(self.problem.n, self.words, capacity)
+            self.balance.stale = True
         return 0
 
     cdef inline void contest(
@@ -271,20 +285,45 @@ cdef class Archive(Population):
     ) noexcept nogil:
         """Break the tie with a child that holds `words` words from position 8 * byte."""
         cdef const word* x = from_byte(self.string(rival), byte)
-        cdef const word* signs = from_byte(self.balance.signs, byte)
         cdef i64 w, count = 0, position = 0
         cdef word differ
-        for w in range(words):
+        for w in range(words if words <= SHORT else 0):
             differ = child[w] ^ load(x, w)
             count += popcount(differ)
             position += (64 * w + low_zeros(differ)) & -<i64>(differ != 0)
         if count == 1:
             self.settle_one(rival, 8 * byte + position)
-            return
-        for w in range(words):
-            self.parts[w] = split(child[w] ^ load(x, w), child[w], signs + w, self.words)
-            self.parts[w].first = 8 * byte + 64 * w
-        self.decide(rival, words)
+        elif words <= SHORT:
+            for w in range(words):
+                self.parts[w] = self.part(child, x, byte, w)
+            self.decide(rival, words)
+        else:
+            self.contest_long(child, rival, byte, words)
+
+    cdef inline Part part(self, const word* child, const word* x, i64 byte, i64 w) noexcept nogil:
+        cdef const word* signs = from_byte(self.balance.signs, byte) + w
+        cdef Part part = split(child[w] ^ load(x, w), child[w], signs, self.words)
+        part.first = 8 * byte + 64 * w
+        return part
+
+    cdef void contest_long(self, const word* child, i64 rival, i64 byte, i64 words) noexcept nogil:
+        cdef const word* x = from_byte(self.string(rival), byte)
+        cdef i64 w, first, count = 0
+        cdef word used
+        for first in range(0, words, 64):
+            used, w = 0, first
+            while w + WIDTH <= min(words, first + 64):
+                used |= used_words(load_lanes(child + w) ^ load_lanes(x + w)) << w - first
+                w += WIDTH
+            for w in range(w, min(words, first + 64)):
+                used |= <word>(child[w] != load(x, w)) << w - first
+            while used:
+                self.parts[count] = self.part(child, x, byte, first + take_lowest(&used))
+                count += 1
+        if count == 1 and popcount(self.parts[0].differ) == 1:
+            self.settle_one(rival, self.parts[0].first + low_zeros(self.parts[0].differ))
+        else:
+            self.decide(rival, count)
 
     cdef inline void settle_one(self, i64 rival, i64 position) noexcept nogil:
         """`settle` for one flip, on which all measures agree. The outcome takes no branch."""
@@ -295,6 +334,7 @@ cdef class Archive(Population):
         if self.counting:
             self.balance.move(position, old + ((new - old) & -wins))
         x[position >> 6] ^= <word>wins << (position & 63)
+        self.winner += (rival - self.winner) & -<i64>wins
 
     cdef void settle(self, i64 rival, i64 count) noexcept nogil:
         """Break the tie between a member and its copy with the first `count` of `flips`."""
@@ -306,18 +346,26 @@ cdef class Archive(Population):
             self.parts[j] = Part(self.flips[j], differ=1, lower=rise < 0, higher=rise > 0)
         self.decide(rival, count)
 
-    cdef inline void decide(self, i64 rival, i64 parts) noexcept nogil:
+    cdef void decide(self, i64 rival, i64 parts) noexcept nogil:
         """Lines 7 and 8, for an offspring that differs from its rival in the first `parts`."""
         cdef word* x = self.string(rival)
+        cdef word* at
         cdef word differ
         cdef i64 j, position
         if self.measure.gain(self.parts, parts, self.balance.surplus) + self.favoured <= 0:
             return
+        self.winner = rival
         for j in range(parts):
             differ = self.parts[j].differ
+            if popcount(differ) > 2 and self.balance.levels is None:
+                at = from_byte(x, self.parts[j].first >> 3)
+                if self.counting:
+                    self.balance.move_part(self.parts[j], load(at, 0))
+                differ ^= load(at, 0)
+                memcpy(at, &differ, 8)
+                continue
             while differ:
-                position = self.parts[j].first + low_zeros(differ)
-                differ &= differ - 1
+                position = self.parts[j].first + take_lowest(&differ)
                 if self.counting:
                     self.balance.move(position, self.balance.flipped(x, position))
                 x[position >> 6] ^= bit(position)

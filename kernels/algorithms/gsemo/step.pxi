@@ -22,6 +22,8 @@ cdef inline word splitmix(word z) noexcept nogil:
 cdef class Step(Run):
     cdef Archive archive
     cdef Batch batch
+    cdef bint sweeps     # whether a loop can settle events by the table of cells
+    cdef LongSweep long  # None unless it suits the setting
     cdef Distribution block_events, kinds
     cdef i64 origin  # iterations before this block
     cdef i64 events, played
@@ -32,17 +34,27 @@ cdef class Step(Run):
 
     def __init__(self, Problem problem, Variation variation, TieBreak tie_break, start=None):
         cdef i64 words = words_for(problem.n)
-        words += words == 3  # `sweep_cells` has a loop for 4
+        self.sweeps = problem.cells > 1 and not (variation.crossover or tie_break.measure.opaque)
+        kind = long_sweep(problem, tie_break.measure) if self.sweeps else None
+        if kind or words == 3:
+            words += -words & PADDING - 1
         self.archive = Archive(problem, tie_break, words)
+        # With few free bits, the plain screen is the quicker one.
+        self.archive.keeps_levels = (
+            self.sweeps and problem.has_phases and tie_break.measure.lexical and problem.k >= 24
+        )
         Run.__init__(self, self.archive, variation, start)
         self.pace = Pace()
-        self.batch = Batch(variation.some_flips, problem.n, words)
+        self.batch = Batch(variation.some_flips, problem.n, 0 if kind else words)
+        self.long = kind and kind(self.archive, self.batch)
         cdef double flips = variation.any_flip, crosses = variation.crossover
         self.kinds = tabulated([(1 - crosses) * flips, crosses * flips, crosses * (1 - flips)])
         self.block_events = tabulated(binomial(BLOCK, min(1.0, flips + crosses * (1 - flips))))
 
     cdef int begin(self) except -1:
         self.archive.fill(self)
+        if self.long is not None:
+            self.long.begin()
         self.batch.next = BATCH
         self.open_block(0)
         return 0
@@ -52,6 +64,8 @@ cdef class Step(Run):
         state.number(&self.events, 0, BLOCK)
         state.number(&self.played, 0, self.events)
         state.carry(&self.placement, 8)
+        if self.long is not None and state.loading:
+            self.long.begin()
         return self.batch.transfer(state)
 
     cdef void open_block(self, i64 origin) noexcept nogil:
@@ -104,7 +118,10 @@ cdef class Step(Run):
     cdef int play_batch(self, i64 stop) except -1 nogil:
         """Play at least one mask and none from `stop` on. Say if the last met a milestone."""
         cdef i64 j = self.batch.next
-        if self.variation.crossover == 0:
+        if self.long is not None:
+            self.long.play(stop)
+            return self.at_milestone()
+        if self.sweeps:
             j = sweep(self.archive, self.batch, stop)
         if j == stop:
             self.batch.next = stop

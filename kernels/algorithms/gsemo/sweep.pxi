@@ -1,8 +1,11 @@
 # The inner loops of the step engine, inlined once for each problem and short string length.
 
 cdef enum:
-    SHORT = 4   # strings of up to this many words stay in registers
     AHEAD = 32
+
+# Which screen suits the measure.
+cdef enum:
+    BLIND, FLAT, CONVEX, LEXICAL
 
 
 cdef inline void mutate(
@@ -13,8 +16,29 @@ cdef inline void mutate(
         child[w] = parent[w] ^ mask[w * PLANE]
 
 
+cdef inline bint may_win_lexically(
+    const word* child, const word* rival, const word* signs, const word* rows, const int* next,
+    i64 words, word live,
+) noexcept nogil:
+    """As `may_win`. On LOTZ the largest imbalances lie outside, so test the outermost rises."""
+    cdef word calm[SHORT]
+    cdef word higher[SHORT]
+    cdef word level[SHORT]
+    cdef word found = 0
+    cdef i64 w
+    for w in range(words):
+        calm[w] = (child[w] ^ rival[w]) & (child[w] ^ signs[ONES * words + w])
+        calm[w] &= signs[UNEVEN * words + w]
+        higher[w] = child[w] ^ rival[w] ^ calm[w]
+        level[w] = ~higher[w]
+    cdef i64 row = max(next[leading_ones(level, words)], next[bit_length(higher, words) - 1])
+    for w in range(words):
+        found |= calm[w] & rows[row * words + w]
+    return found & live != 0
+
+
 cdef inline i64 sweep_measured(
-    Archive archive, Batch batch, i64 stop, Locate locate, i64 words
+    Archive archive, Batch batch, i64 stop, Locate locate, i64 words, int screen
 ) noexcept nogil:
     cdef Shape shape = archive.shape
     cdef const word* signs = archive.balance.signs
@@ -23,13 +47,21 @@ cdef inline i64 sweep_measured(
     cdef const int* slots = archive.slots
     cdef word registers[SHORT]
     cdef word* child = &registers[0] if words <= SHORT else archive.child
+    cdef const word* rows = archive.balance.levels.rows if screen == LEXICAL else NULL
+    cdef const int* next = archive.balance.levels.next if screen == LEXICAL else NULL
+    cdef const word* x
     cdef i64 j, rival, size = archive.size
     for j in range(batch.next, stop):
         mutate(child, strings + below(masks[j - PLANE], size) * words, masks + j, words)
         rival = slots[locate(child, words, shape)]
         if rarely(rival == OPEN):
             return j
-        if rarely(may_win(child, strings + rival * words, signs, words, words, ~(rival >> 63))):
+        x = strings + rival * words
+        if rarely(
+            may_win_lexically(child, x, signs, rows, next, words, ~(rival >> 63))
+            if screen == LEXICAL
+            else may_win(child, x, signs, words, words, ~(rival >> 63), screen == FLAT)
+        ):
             archive.toss(masks[j - PLANE])
             archive.contest(child, rival, 0, words)
             if archive.balance.total == archive.target:
@@ -85,22 +117,14 @@ cdef inline i64 sweep_words(
     Archive archive, Batch batch, i64 stop, Locate locate, i64 words
 ) except? -BATCH nogil:
     if not archive.measure.blind:
-        return sweep_measured(archive, batch, stop, locate, words)
+        if locate == lotz_locate and words <= 2 and archive.keeps_levels:
+            return sweep_measured(archive, batch, stop, locate, words, LEXICAL)
+        if words <= SHORT and archive.measure.steep == INT32_MAX:
+            return sweep_measured(archive, batch, stop, locate, words, FLAT)
+        return sweep_measured(archive, batch, stop, locate, words, CONVEX)
     if not archive.counting:
         return sweep_blind(archive, batch, stop, locate, words)
     return batch.next
-
-
-cdef inline i64 sweep_cells(
-    Archive archive, Batch batch, i64 stop, Locate locate
-) except? -BATCH nogil:
-    if archive.words == 1:
-        return sweep_words(archive, batch, stop, locate, 1)
-    if archive.words == 2:
-        return sweep_words(archive, batch, stop, locate, 2)
-    if archive.words == SHORT:
-        return sweep_words(archive, batch, stop, locate, SHORT)
-    return sweep_words(archive, batch, stop, locate, archive.words)
 
 
 cdef i64 sweep(Archive archive, Batch batch, i64 stop) except? -BATCH nogil:
@@ -110,14 +134,24 @@ cdef i64 sweep(Archive archive, Batch batch, i64 stop) except? -BATCH nogil:
     was played and reached the target imbalance.
     """
     cdef Locate locate = archive.problem.locate
-    if locate == nowhere or archive.measure.opaque:
-        return batch.next
-    if locate == lotz_locate:
-        return sweep_cells(archive, batch, stop, lotz_locate)
-    if locate == ones_locate:
-        return sweep_cells(archive, batch, stop, ones_locate)
-    if locate == lotz_blocks_locate and archive.words == 1:
-        return sweep_words(archive, batch, stop, lotz_blocks_locate, 1)
-    if locate == counts_locate and archive.words == 1:
-        return sweep_words(archive, batch, stop, counts_locate, 1)
-    return sweep_cells(archive, batch, stop, locate)
+    if archive.words == 1:
+        if locate == lotz_locate:
+            return sweep_words(archive, batch, stop, lotz_locate, 1)
+        if locate == ones_locate:
+            return sweep_words(archive, batch, stop, ones_locate, 1)
+        if locate == lotz_blocks_locate:
+            return sweep_words(archive, batch, stop, lotz_blocks_locate, 1)
+        if locate == counts_locate:
+            return sweep_words(archive, batch, stop, counts_locate, 1)
+    if archive.words == 2:
+        if locate == lotz_locate:
+            return sweep_words(archive, batch, stop, lotz_locate, 2)
+        if locate == ones_locate:
+            return sweep_words(archive, batch, stop, ones_locate, 2)
+        return sweep_words(archive, batch, stop, locate, 2)
+    if archive.words == SHORT:
+        if locate == lotz_locate and not archive.counting:
+            return sweep_blind(archive, batch, stop, lotz_locate, SHORT)
+        if locate == ones_locate:
+            return sweep_words(archive, batch, stop, ones_locate, SHORT)
+    return sweep_words(archive, batch, stop, locate, archive.words)

@@ -6,10 +6,6 @@
 cdef struct Pair:
     i64 parent, a, b
 
-# Where a member's edges are: its first 0-bit is at lo, and its last 1-bit at end - 1.
-cdef struct Edges:
-    int lo, end
-
 
 cdef inline Pair draw_pair(
     const word* u, bint two, i64 size, i64 width, const int* starts

@@ -117,7 +117,7 @@ cdef class FeasibleEvents:
             self.archive.measure.blind and rival >= 0
             or may_win(
                 child, target, from_byte(self.archive.balance.signs, event.byte),
-                self.archive.words, span, ~(rival >> 63),
+                self.archive.words, span, ~(rival >> 63), False,
             )
         ):
             self.archive.toss(coin)

@@ -1,0 +1,79 @@
+# The inner loop of the step engine for long strings. Masks are positions, and a few words about
+# each member tell what becomes of most offspring, so that few are ever written out.
+
+cdef enum:
+    PADDING = 4   # a string's words are a multiple of this, and so of WIDTH
+    FETCH = 20    # events between asking for a string and reading it
+
+
+cdef class LongSweep:
+    """A subclass keeps its notes on each member, and plays the events that they settle."""
+
+    cdef Archive archive
+    cdef Batch batch
+    cdef list memory
+
+    def __init__(self, Archive archive, Batch batch):
+        self.archive, self.batch, self.memory = archive, batch, []
+
+    cdef int begin(self) except -1:
+        """Take note of a new or a restored archive."""
+        raise NotImplementedError("a sweep needs `begin`")
+
+    cdef int play(self, i64 stop) except -1 nogil:
+        """Play at least one mask and none from `stop` on. End at an entry or the target."""
+        abort()
+
+    @cython.final
+    cdef inline void breed(self, word* child, i64 parent, i64 j) noexcept nogil:
+        cdef const word* x = self.archive.string(parent)
+        cdef lanes part
+        cdef i64 w
+        if self.batch.sizes[j] > QUICK:
+            memmove(child, x, 8 * self.archive.words)
+            flip(child, self.batch.spilled + self.batch.offsets[j], self.batch.sizes[j])
+            return
+        for w in range(self.archive.words // WIDTH):
+            mutate_lanes(&part, x, &self.batch.spots[0][j], w * WIDTH)
+            memcpy(child + w * WIDTH, &part, sizeof(lanes))
+
+    @cython.final
+    cdef int play_fully(self, i64 j, i64 parent, i64 rival) except -1 nogil:
+        """Lines 5 to 10 for mask j. The rival may be OPEN. Say if the sweep must end."""
+        cdef i64 count
+        self.archive.toss(self.batch.picks[j])
+        if rival == OPEN:
+            self.breed(self.archive.child, parent, j)
+            rival = self.archive.look_up(parent)
+            if rival == OPEN:
+                self.archive.offer(parent)
+                self.archive.freshen()
+                return True
+            if rival == DOMINATED:
+                return False
+        if not self.archive.counting:
+            if self.archive.favoured:
+                self.breed(self.archive.string(rival), parent, j)
+        elif rival != parent:
+            self.breed(self.archive.child, parent, j)
+            self.archive.contest(self.archive.child, rival, 0, self.archive.words)
+        else:
+            count = self.batch.read_positions(j, self.archive.flips)
+            self.archive.settle(rival, count)
+        return self.archive.balance.total == self.archive.target
+
+
+include "screens.pxi"
+include "lotz.pxi"
+include "shortlist.pxi"
+include "ones.pxi"
+
+
+cdef object long_sweep(Problem problem, Measure measure):
+    """The class that suits the setting, or None if whole masks are as quick."""
+    cdef i64 words = words_for(problem.n)
+    if problem.has_phases and problem.n <= 0xFFFF and problem.cells <= INT32_MAX:
+        return LotzSweep if words > (SHORT if measure.blind else 2) else None
+    if isinstance(problem, Counting):
+        return OnesSweep if words > (4 * SHORT if measure.blind else SHORT) else None
+    return None
