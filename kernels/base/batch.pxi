@@ -59,16 +59,19 @@ cdef class Batch:
         """
         cdef uint16_t raw[QUICK + 1][BATCH]
         cdef uint16_t at[QUICK][BATCH]
+        cdef uint16_t flaws[BATCH]  # as wide as the rest, which saves packing them in each pass
         cdef unsigned char failed[BATCH]
         cdef word eight
         cdef i64 group, j
         random.fill(self.picks, 8 * BATCH)
         random.fill(raw, sizeof(raw))
-        memset(failed, self.width > 65535, BATCH)
-        self.try_flip(0, raw, at, failed)
-        self.try_flip(1, raw, at, failed)
-        self.try_flip(2, raw, at, failed)
-        self.try_flip(3, raw, at, failed)
+        memset(flaws, self.width > 65535, sizeof(flaws))
+        self.try_flip(0, raw, at, flaws)
+        self.try_flip(1, raw, at, flaws)
+        self.try_flip(2, raw, at, flaws)
+        self.try_flip(3, raw, at, flaws)
+        for j in range(BATCH):
+            failed[j] = flaws[j] != 0
         self.make_masks(at)
         for group in range(0, BATCH, 64):
             eight = 0
@@ -82,7 +85,7 @@ cdef class Batch:
         self.next = 0
 
     cdef inline void try_flip(
-        self, int f, uint16_t[][BATCH] raw, uint16_t[][BATCH] at, unsigned char* failed
+        self, int f, uint16_t[][BATCH] raw, uint16_t[][BATCH] at, uint16_t* flaws
     ) noexcept nogil:
         """Place flip f of each mask. A mask with fewer flips repeats its first position."""
         cdef uint16_t width = <uint16_t>self.width, unfair = 65536 % self.width
@@ -93,12 +96,12 @@ cdef class Batch:
             size = raw[QUICK][j]
             position = <uint32_t>raw[f][j] * width >> 16
             first = at[0][j] if f else position
-            used = (size > fewer) | (f == 0)
-            clash = <uint16_t>(<uint32_t>raw[f][j] * width) < unfair
+            used = -<uint16_t>((size > fewer) | (f == 0))
+            clash = -<uint16_t>(<uint16_t>(<uint32_t>raw[f][j] * width) < unfair)
             for g in range(f):
-                clash |= position == at[g][j]
-            unsettled = size >= enough if f == QUICK - 1 else size == enough
-            failed[j] |= <unsigned char>(used & clash | unsettled)
+                clash |= -<uint16_t>(position == at[g][j])
+            unsettled = -<uint16_t>(size >= enough if f == QUICK - 1 else size == enough)
+            flaws[j] |= used & clash | unsettled
             at[f][j] = position if used else first
 
     cdef inline void make_masks(self, uint16_t[][BATCH] at) noexcept nogil:
@@ -124,7 +127,14 @@ cdef class Batch:
                     masks[(at[f][j] >> 6) * PLANE + j] |= bit(at[f][j])
 
     cdef inline void redo(self, Random random, i64 j, word size) noexcept nogil:
-        cdef i64 count = self.counts.value(size)
+        cdef i64 top, count = self.counts.value(size)
+        cdef word one, mask = 0
+        if self.words == 1:  # `Random.choose`, in a register
+            for top in range(self.width - count, self.width):
+                one = bit(below(random.next(), top + 1))
+                mask |= bit(top) if mask & one else one
+            self.masks[j] = mask
+            return
         random.choose(count, self.width, self.flips, self.taken)
         self.write(j, self.flips, count)
 

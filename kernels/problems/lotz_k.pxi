@@ -14,6 +14,11 @@ cdef inline i64 lotz_locate(const word* x, i64 words, Shape shape) noexcept nogi
     return lotz_cell(lo, depth, shape) if depth <= shape.depth else NO_CELL
 
 
+cdef inline i64 short_lotz_locate(const word* x, i64 words, Shape shape) noexcept nogil:
+    """The same, where the cells reach to depth n."""
+    return 1 + leading_ones(x, words) * shape.n + bit_length(x, words)
+
+
 cdef void give_lotz_cells(Problem problem) noexcept:
     problem.has_phases = True
     problem.shape.depth = problem.n if problem.n <= 256 else problem.k  # n^2 cells do not scale

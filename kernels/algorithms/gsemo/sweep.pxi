@@ -37,12 +37,28 @@ cdef inline bint may_win_lexically(
     return found & live != 0
 
 
+# These are kept out of the loops, whose variables then stay in registers.
+cdef bint contest_word(Archive archive, i64 rival, word coin) noexcept nogil:
+    """Lines 7 and 8 for `Archive.child`. Say if that reached the target."""
+    archive.toss(coin)
+    archive.contest(archive.child, rival, 0, 1)
+    return archive.balance.total == archive.target
+
+
+cdef bint contest_words(Archive archive, i64 rival, word coin) noexcept nogil:
+    archive.toss(coin)
+    if archive.words == 2:
+        archive.contest(archive.child, rival, 0, 2)
+    else:
+        archive.contest(archive.child, rival, 0, archive.words)
+    return archive.balance.total == archive.target
+
+
 cdef inline i64 sweep_measured(
     Archive archive, Batch batch, i64 stop, Locate locate, i64 words, int screen
 ) noexcept nogil:
     cdef Shape shape = archive.shape
     cdef const word* signs = archive.balance.signs
-    cdef const word* masks = batch.masks
     cdef const word* strings = archive.strings
     cdef const int* slots = archive.slots
     cdef word registers[SHORT]
@@ -50,22 +66,27 @@ cdef inline i64 sweep_measured(
     cdef const word* rows = archive.balance.levels.rows if screen == LEXICAL else NULL
     cdef const int* next = archive.balance.levels.next if screen == LEXICAL else NULL
     cdef const word* x
-    cdef i64 j, rival, size = archive.size
-    for j in range(batch.next, stop):
-        mutate(child, strings + below(masks[j - PLANE], size) * words, masks + j, words)
+    cdef const word* mask = batch.masks + batch.next
+    cdef const word* end = batch.masks + stop
+    cdef i64 rival, size = archive.size
+    while mask < end:
+        mutate(child, strings + below(mask[-PLANE], size) * words, mask, words)
         rival = slots[locate(child, words, shape)]
-        if rarely(rival == OPEN):
-            return j
         x = strings + rival * words
         if rarely(
-            may_win_lexically(child, x, signs, rows, next, words, ~(rival >> 63))
-            if screen == LEXICAL
-            else may_win(child, x, signs, words, words, ~(rival >> 63), screen == FLAT)
+            rival == OPEN or (
+                may_win_lexically(child, x, signs, rows, next, words, ~(rival >> 63))
+                if screen == LEXICAL
+                else may_win(child, x, signs, words, words, ~(rival >> 63), screen == FLAT)
+            )
         ):
-            archive.toss(masks[j - PLANE])
-            archive.contest(child, rival, 0, words)
-            if archive.balance.total == archive.target:
-                return -1 - j
+            if rival == OPEN:
+                return mask - batch.masks
+            if words <= SHORT:
+                memcpy(archive.child, child, 8 * words)
+            if (contest_word if words == 1 else contest_words)(archive, rival, mask[-PLANE]):
+                return -1 - (mask - batch.masks)
+        mask += 1
     return stop
 
 
@@ -117,7 +138,7 @@ cdef inline i64 sweep_words(
     Archive archive, Batch batch, i64 stop, Locate locate, i64 words
 ) except? -BATCH nogil:
     if not archive.measure.blind:
-        if locate == lotz_locate and words <= 2 and archive.keeps_levels:
+        if locate == short_lotz_locate and words <= 2 and archive.keeps_levels:
             return sweep_measured(archive, batch, stop, locate, words, LEXICAL)
         if words <= SHORT and archive.measure.steep == INT32_MAX:
             return sweep_measured(archive, batch, stop, locate, words, FLAT)
@@ -136,7 +157,7 @@ cdef i64 sweep(Archive archive, Batch batch, i64 stop) except? -BATCH nogil:
     cdef Locate locate = archive.problem.locate
     if archive.words == 1:
         if locate == lotz_locate:
-            return sweep_words(archive, batch, stop, lotz_locate, 1)
+            return sweep_words(archive, batch, stop, short_lotz_locate, 1)
         if locate == ones_locate:
             return sweep_words(archive, batch, stop, ones_locate, 1)
         if locate == lotz_blocks_locate:
@@ -145,13 +166,13 @@ cdef i64 sweep(Archive archive, Batch batch, i64 stop) except? -BATCH nogil:
             return sweep_words(archive, batch, stop, counts_locate, 1)
     if archive.words == 2:
         if locate == lotz_locate:
-            return sweep_words(archive, batch, stop, lotz_locate, 2)
+            return sweep_words(archive, batch, stop, short_lotz_locate, 2)
         if locate == ones_locate:
             return sweep_words(archive, batch, stop, ones_locate, 2)
         return sweep_words(archive, batch, stop, locate, 2)
     if archive.words == SHORT:
         if locate == lotz_locate and not archive.counting:
-            return sweep_blind(archive, batch, stop, lotz_locate, SHORT)
+            return sweep_blind(archive, batch, stop, short_lotz_locate, SHORT)
         if locate == ones_locate:
             return sweep_words(archive, batch, stop, ones_locate, SHORT)
     return sweep_words(archive, batch, stop, locate, archive.words)
