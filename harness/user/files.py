@@ -16,8 +16,8 @@ _LIBRARIES = [
     for folder in (
         *(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")),
         site.getusersitepackages(),
-        Path(sys.base_prefix, "DLLs"),
-        Path(os.__file__).parent,
+        # Elsewhere than on Windows the prefix may be /usr, which can hold the user's code too.
+        sys.base_prefix if os.name == "nt" else Path(os.__file__).parent,
         Path(__file__).parents[1],
     )
 ]
