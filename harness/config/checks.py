@@ -20,7 +20,11 @@ def check_fit(setting: Setting, problem: kernels.Problem) -> None:
             f"{len(setting.signs)} objectives. Give a number for each"
         )
     if setting.engine == "skip" and not can_skip(setting, problem):
-        raise Invalid(f'`engine`: skipping is not exact on {name}. Use "auto" or "step"')
+        raise Invalid(
+            f'`engine`: skipping is not exact on {name} with these keys. Use "auto" or "step". '
+            "It needs gsemo, no crossover and a built-in measure, and either lotz_k or lotz with "
+            'one block, or oneminmax, cocz or ojzj with measure = "none" and ties = "incumbent"'
+        )
     if setting.start == "worst" and type(problem).worst_start is kernels.Problem.worst_start:
         raise Invalid(f'`start`: {name} has no worst start. Use "random" or a file of bit strings')
     if isinstance(setting.start, StartFile) and setting.start.length != setting.n:
@@ -32,7 +36,7 @@ def check_fit(setting: Setting, problem: kernels.Problem) -> None:
         raise Invalid(
             f'`stop`: the optimal diversity of {name} is unknown. Use "budget" or "cover"'
         )
-    if problem.front_size < 0 and setting.stop == "cover":
+    if problem.front_size < 0 and setting.stop in ("cover", "feasible"):
         raise Invalid(f'`stop`: {name} declares no `front` to cover. Add one, or use "budget"')
 
 
@@ -46,11 +50,16 @@ def _why_endless(setting: Setting) -> str | None:
     if setting.stop == "budget":
         return 'with stop = "budget" only the budget ends it'
     problem, most = setting.make_problem(), len(setting.flip_counts()) - 1
-    if setting.start != "worst" and most < problem.cover_flips:
+    # Single flips lead to some point of a built-in front, unless it has only one.
+    easy = isinstance(setting.problem, str) and problem.front_size > 1
+    easy &= setting.stop == "feasible"
+    if setting.start != "worst" and most < problem.cover_flips and not easy:
         return f"{setting.mutation} mutation may not cover the front of {setting.problem}"
     if setting.stop == "optimal" and problem.diversity_flips:
         if setting.tie_break().measure.blind:
             return f'with measure = "{setting.measure}" nothing leads to the optimal diversity'
+        if isinstance(setting.measure, UserFunction):
+            return f"the measure {setting.measure} need not lead to the least total imbalance"
         if most < problem.diversity_flips:
             return f"{setting.mutation} mutation may not diversify {setting.problem} fully"
     return None

@@ -40,10 +40,7 @@ cdef class Lotz(Blocked):
         return np.tile(np.abs(surplus) * (self.front_size // (width + 1)), self.blocks)
 
     def typical_iterations(self):
-        n, size = float(self.n), float(self.front_size)
-        if self.blocks == 1:
-            return size * n * n * (0.9 * n ** -0.26 + 0.07 / n), 0.0
-        return 1.5 * size * n * (self.shape.width + np.log(size)), 0.0
+        return 0.58 * self.front_size * self.n * self.shape.width, 0.0
 
     cdef int evaluate(self, const word* x, i64 words) except -1 nogil:
         cdef i64 j, first, end

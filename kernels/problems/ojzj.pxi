@@ -24,11 +24,9 @@ cdef class Ojzj(Counting):
         return self.k
 
     def typical_iterations(self):
-        cover, diversify = Problem.typical_iterations(self)
+        cover, diversify = Counting.typical_iterations(self)
         jumps = np.exp(min(self.k * np.log(self.n), 100.0))
-        # With blocks, many members can make the jump to the same end of a block.
-        sources = self.block_front_size(self.shape.width, self.k) ** (self.blocks - 1)
-        return cover + 4.0 * self.blocks * self.front_size * jumps / sources, diversify
+        return cover + 4.0 * self.front_size * jumps / np.sqrt(self.blocks), diversify
 
     cdef void score(self, i64 block, i64 count, i64 shared) noexcept nogil:
         self.fitness[2 * block] = jump(count, self.shape.width, self.k)

@@ -49,6 +49,14 @@ cdef class Counting(Blocked):
             return np.full(self.n, size % 2, np.int64)
         return Blocked.optimal_imbalances_of(self, size)
 
+    def typical_iterations(self):
+        # With an even size, the last two imbalances wait for one particular pair of flips.
+        scale = float(self.front_size) * self.n
+        cover = 2.3 * scale * np.log(self.n) / self.blocks ** 0.65
+        if self.front_size % 2:
+            return cover, 0.6 * scale
+        return cover, 25.0 * self.n * self.n + 0.6 * scale
+
     cdef void score(self, i64 block, i64 count, i64 shared) noexcept nogil:
         """Write the objectives of a block with `count` ones. There are `shared` before all."""
         self.fitness[2 * block] = shared + count
