@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import harness
+from benchmarks.fixed import compiled, fixed
 from benchmarks.plain import gsemo_d
 from benchmarks.timing import ROOT, SCRATCH, Trial, baseline, command, kernel, rates, setting
 from harness.config.load import load
@@ -175,5 +176,17 @@ def build() -> Iterator[Line]:
 
 PARTS: dict[str, Callable[[], Iterator[Line]]] = {
     part.__name__: part
-    for part in (step, skip, doubling, python, paper, forecast, problems, million, build)
+    for part in (
+        step,
+        skip,
+        doubling,
+        python,
+        paper,
+        forecast,
+        problems,
+        fixed,
+        compiled,
+        million,
+        build,
+    )
 }

@@ -1,6 +1,7 @@
 """Refuses settings that have no meaning, or whose runs might never end."""
 
 from harness.base.native import kernels
+from harness.config.fixed_checks import check_fixed_fit, why_fixed_endless
 from harness.config.tables import Invalid
 from harness.model.setting import Setting, StartFile
 from harness.model.study import Experiment
@@ -36,14 +37,22 @@ def check_fit(setting: Setting, problem: kernels.Problem) -> None:
         raise Invalid(
             f'`stop`: the optimal diversity of {name} is unknown. Use "budget" or "cover"'
         )
+    if setting.mu is not None:
+        check_fixed_fit(setting, problem, setting.mu)
     if problem.front_size < 0 and setting.stop in ("cover", "feasible"):
         raise Invalid(f'`stop`: {name} declares no `front` to cover. Add one, or use "budget"')
 
 
 def check_ends(experiment: Experiment) -> None:
     for setting in (point.setting for point in experiment.distinct):
-        if setting.max_iterations is None and (reason := _why_endless(setting)):
+        if setting.max_iterations is not None:
+            continue
+        if reason := _why_endless(setting):
             raise Invalid(f"`stop`: a run might never end, since {reason}. Set `max_iterations`")
+        if setting.mu and (
+            reason := why_fixed_endless(setting, setting.make_problem(), setting.mu)
+        ):
+            raise Invalid(f"`stop`: a run might never end, since {reason}, or set `max_iterations`")
 
 
 def _why_endless(setting: Setting) -> str | None:

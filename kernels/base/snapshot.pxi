@@ -24,9 +24,9 @@ cdef class Snapshot:
         return 0
 
     cdef int blocks(self, list memory) except -1:
-        """All that `allocate` has given to an owner."""
+        """All that `allocate` has given to an owner, without the padding that aligns it."""
         for block in memory:
-            self.carry(<void*><size_t>block.ctypes.data, block.nbytes)
+            self.carry(<void*>(<size_t>block.ctypes.data + 63 & ~<size_t>63), block.nbytes - 64)
         return 0
 
     cdef int number(self, i64* address, i64 least, i64 most) except -1:

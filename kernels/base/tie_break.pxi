@@ -54,6 +54,7 @@ cdef class TieBreak:
             if pace.spend(tied.count) or not self.narrow(tied, pace):
                 return False
             self.remove_one(tied, random)
+        tied.follows = False
         return True
 
     cdef inline int narrow(self, Tied tied, Pace pace) except -1 nogil:
@@ -105,6 +106,7 @@ cdef class TieBreak:
         tied.tally.count(tied.string(index), -1)
         tied.count -= 1
         tied.swap(index, tied.count)
+        tied.scores[index], tied.follows = tied.scores[tied.count], True
 
     cdef inline bint goes_first(self, Tied tied, i64 index) noexcept nogil:
         return (tied.rows[index] >= tied.mu) ^ self.always

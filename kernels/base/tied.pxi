@@ -15,6 +15,7 @@ cdef class Tied:
     cdef i64 judged   # how many of the rows an opaque measure had seen at a pause
     cdef int* chosen  # scratch: the rows of `best`
     cdef i64* scores
+    cdef bint follows  # whether the scores are from just before the last removal
     cdef int* surplus
 
     def __init__(self, i64 n, i64 mu, i64 rows):
@@ -33,6 +34,7 @@ cdef class Tied:
         state.blocks(self.memory)
         state.carry(&self.count, 8)
         state.carry(&self.found, 8)
+        state.carry(&self.follows, sizeof(self.follows))
         return state.carry(&self.judged, 8)
 
     cdef inline const word* string(self, i64 index) noexcept nogil:
@@ -47,25 +49,44 @@ cdef class Tied:
         The weights are one plane, or those of `Tally.sizes`. Removing a member lowers the
         imbalance by 1 where it sides with the majority, and raises it by 1 everywhere else.
         """
-        cdef bint whole = self.found == self.count  # then `best` need not have been written
-        cdef const int* rows = self.rows if whole else self.chosen
+        cdef const word* negative = self.tally.negative()
+        cdef const int* rows = self.rows
+        cdef i64 j, words = self.words
+        if self.found < self.count:
+            rows = self.chosen
+            for j in range(self.found):
+                self.chosen[j] = self.rows[self.best[j]]
+        if words == 1 and depth == 1:
+            self.keep(self.score(rows, negative, weights, 1, 1, False))
+        elif words == 1 and depth <= SHALLOW:
+            self.keep(self.score(rows, negative, weights, SHALLOW, 1, False))
+        elif words == 2 and depth == 1:
+            self.keep(self.score(rows, negative, weights, 1, 2, False))
+        elif words == 2 and depth <= SHALLOW:
+            self.keep(self.score(rows, negative, weights, SHALLOW, 2, False))
+        else:
+            self.keep(self.score(rows, negative, weights, depth, words, False))
+
+    cdef void keep_most_distant(self) noexcept nogil:
+        """The same for the last scores plus the Hamming distance to the one that went last."""
+        cdef const word* gone = self.string(self.count)
+        if self.words == 1:
+            self.keep(self.score(self.rows, gone, self.tally.inside, 1, 1, True))
+        elif self.words == 2:
+            self.keep(self.score(self.rows, gone, self.tally.inside, 1, 2, True))
+        else:
+            self.keep(self.score(self.rows, gone, self.tally.inside, 1, self.words, True))
+
+    cdef void keep(self, i64 top) noexcept nogil:
         cdef const i64* scores = self.scores
         cdef int* best = self.best
         cdef word bits
-        cdef i64 j, group, top, found = 0, count = self.found
-        for j in range(0 if whole else count):
-            self.chosen[j] = self.rows[best[j]]
-        if self.words == 1 and depth == 1:
-            top = self.score(rows, weights, 1, 1)
-        elif self.words == 1 and depth <= SHALLOW:
-            top = self.score(rows, weights, SHALLOW, 1)
-        elif self.words == 2 and depth == 1:
-            top = self.score(rows, weights, 1, 2)
-        elif self.words == 2 and depth <= SHALLOW:
-            top = self.score(rows, weights, SHALLOW, 2)
-        else:
-            top = self.score(rows, weights, depth, self.words)
-        if whole:
+        cdef i64 j, group, found = 0, count = self.found
+        if count < self.count:
+            for j in range(count):
+                best[found] = best[j]
+                found += scores[j] == top
+        else:  # `best` need not have been written
             for group in range(0, count, 32):
                 bits = 0
                 for j in range(32):
@@ -75,28 +96,25 @@ cdef class Tied:
                     best[found] = <int>(group + low_zeros(bits))
                     found += 1
                     bits &= bits - 1
-        else:
-            for j in range(count):
-                best[found] = best[j]
-                found += scores[j] == top
         self.found = found
 
     cdef inline i64 score(
-        self, const int* rows, const word* weights, i64 depth, i64 words
+        self, const int* rows, const word* other, const word* weights, i64 depth, i64 words,
+        bint adding,
     ) noexcept nogil:
-        cdef const word* negative = self.tally.negative()
+        """The weight of the positions in which each differs from `other`. Returns the greatest."""
         cdef const word* strings = self.strings
         cdef i64* scores = self.scores
-        cdef word first_weights = weights[0], first_negative = negative[0], agree
-        cdef i64 j, b, w, part, score, top = 0, other = 0
+        cdef word first_weights = weights[0], first_other = other[0], differ
+        cdef i64 j, b, w, part, score, top = 0, rival = 0
         for j in range(self.found):
-            score = 0
+            score = scores[j] if adding else 0
             for w in range(words):
-                agree = strings[rows[j] * words + w] ^ (negative[w] if w else first_negative)
+                differ = strings[rows[j] * words + w] ^ (other[w] if w else first_other)
                 part = 0
                 for b in range(depth - 1, 0, -1):
-                    part = 2 * (part + popcount(agree & weights[b * words + w]))
-                score += part + popcount(agree & (weights[w] if w else first_weights))
+                    part = 2 * (part + popcount(differ & weights[b * words + w]))
+                score += part + popcount(differ & (weights[w] if w else first_weights))
             scores[j] = score
-            top, other = other, max(top, score)  # two chains, each half as long
-        return max(top, other)
+            top, rival = rival, max(top, score)  # two chains, each half as long
+        return max(top, rival)

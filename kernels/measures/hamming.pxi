@@ -25,7 +25,11 @@ cdef class Hamming(Measure):
         return gain
 
     cdef int narrow(self, Tied tied) except -1 nogil:
-        tied.keep_most_typical(tied.tally.sizes, tied.tally.imbalances())
+        # Up to a constant, a score is minus the member's total distance to the others.
+        if tied.follows:
+            tied.keep_most_distant()
+        else:
+            tied.keep_most_typical(tied.tally.sizes, tied.tally.imbalances())
         return 0
 
 

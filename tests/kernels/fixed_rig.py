@@ -1,6 +1,6 @@
 """Puts an engine with a population of fixed size and the reference side by side."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf
 
 import fixed_reference
@@ -64,10 +64,13 @@ class Fixed:
         )
 
     def objectives(self, x):
-        return tuple(self.own.function(np.array(x))) if self.own else self.case.fitness(x)
+        """As they are reported, which is not cut off at the quality."""
+        if self.own:
+            return tuple(self.own.function(np.array(x)))
+        return replace(self.case, quality=None).fitness(x)
 
     def member(self, x, offspring=False):
-        f, own = self.objectives(x), self.own or Own(None)
+        f, own = self.objectives(x), self.own or Own(None, quality=self.case.quality)
         signs = [-1 if flag else 1 for flag in own.minimize or [False] * len(f)]
         top = inf if own.quality is None else signs[0] * own.quality
         violation = max(own.constraint(np.array(x)), 0) if own.constraint else 0

@@ -9,7 +9,6 @@ cdef class EaStep(SmsEmoaStep):
         if problem.objectives > 1:
             raise ValueError("the (mu + 1) EA needs a problem with one objective")
         SmsEmoaStep.__init__(self, problem, variation, tie_break, start, mu=mu)
-        self.pool.unanimous = True
 
     cdef int begin(self) except -1:
         SmsEmoaStep.begin(self)

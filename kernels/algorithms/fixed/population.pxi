@@ -18,7 +18,6 @@ cdef class FixedPopulation(Population):
     cdef bint tallying  # whether `tally` is current
     cdef int* kinds     # of each row
     cdef bint own_fitness  # whether the rows keep their objectives, which the keys may not hold
-    cdef bint unanimous    # whether a cover needs every member to be optimal
     cdef bint knows_optimum
     cdef word squares   # what the squared imbalances of an optimum add up to, or 0 if any will do
     # These wait for the first evaluation, which tells the number of objectives.
@@ -44,7 +43,7 @@ cdef class FixedPopulation(Population):
     cdef int fill(self, Run run) except -1:
         """Make and evaluate the first members. The algorithm counts them."""
         cdef i64 row
-        self.distinct = self.tied.count = self.tied.judged = 0
+        self.distinct = self.tied.count = self.tied.judged = self.tied.follows = 0
         for row in range(self.mu):
             run.first_string(row, self.string(row))
         self.size, self.tallying = self.mu, False
@@ -122,7 +121,7 @@ cdef class FixedPopulation(Population):
             self.start_tally()
 
     cdef bint covered(self) noexcept nogil:
-        if self.unanimous:
+        if self.problem.objectives == 1:  # every member must be good
             return self.on_front > 0 and self.distinct == 1
         return self.on_front == self.problem.front_size
 
@@ -134,10 +133,12 @@ cdef class FixedPopulation(Population):
     cdef double violation(self, i64 member) noexcept nogil:
         return 0.0 - self.vectors.key(self.kinds[member])[0]
 
-    cdef void write_fitness(self) noexcept nogil:
-        cdef i64 row
+    cdef void write_fitness(self) noexcept:
+        """For a built-in problem. A single objective is reported as it is, and not cut off."""
+        cdef Shape uncut = self.problem.shape
+        cdef i64 row, size = 8 * self.problem.objectives
+        uncut.top = INT32_MAX
         for row in range(0 if self.own_fitness else self.mu):
-            memcpy(
-                self.vector(row), self.vectors.key(self.kinds[row]) + 1,
-                8 * self.problem.objectives,
-            )
+            memcpy(self.vector(row), self.vectors.key(self.kinds[row]) + 1, size)
+            if isinstance(self.problem, Single):
+                self.vector(row)[0] = self.problem.locate(self.string(row), self.words, uncut) - 1

@@ -70,7 +70,7 @@ cdef class SmsEmoaStep(FixedRun):
 
     cdef int play(self, i64 limit) except -1 nogil:
         self.pace.begin()
-        if self.pending and self.settle(self.pool.words):
+        if self.pending and (self.settle(self.pool.words) or self.pace.spend(1)):
             return 0
         if self.pool.words == 1:
             return self.play_words(limit, 1)

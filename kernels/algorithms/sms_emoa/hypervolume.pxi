@@ -164,7 +164,7 @@ cdef class Hypervolume:
         import moocore
 
         cdef i64 j
-        boxes = np.asarray(<double[:size, :self.objectives]>self.boxes)
+        boxes = np.frombuffer((<char*>self.boxes)[:8 * size * self.objectives]).reshape(size, -1)
         powers = 24 - np.frexp(boxes.max(axis=0))[1]
         shares = moocore.hv_contributions(-np.ldexp(boxes, powers), ref=0.0)
         shares = np.ldexp(shares, -powers.sum())
