@@ -157,6 +157,10 @@ class Setting:
         return limits.ITERATIONS if self.max_iterations is None else self.max_iterations
 
     @property
+    def on_lotz(self) -> bool:
+        return self.problem in ("lotz", "lotz_k")
+
+    @property
     def is_papers_algorithm(self) -> bool:
         usual = not self._unusual(Stream.NAMED) and not self.functions
         return usual and self.problem == "lotz_k" and self.rate == to_cell_digits(1 / self.n)

@@ -16,7 +16,7 @@ def can_skip(setting: Setting, problem: kernels.Problem) -> bool:
 def faster_engine(setting: Setting, problem: kernels.Problem) -> str:
     if not can_skip(setting, problem):
         return "step"
-    if setting.problem not in ("lotz", "lotz_k"):
+    if not setting.on_lotz:
         return "skip"
     # There, skipping pays while a window, 2k positions, is a small enough part of the string.
     n = setting.n

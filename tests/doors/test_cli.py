@@ -24,8 +24,10 @@ from harness.config.load import load
 from harness.display.overview import overview
 from harness.display.progress import Progress
 from harness.display.tables import show_summary
+from harness.display.terminal import Terminal
 from harness.execution.messages import Outcome
 from harness.execution.plan import plan
+from harness.pipeline import Options
 from harness.storage.store import Store
 
 NAMES = ["=1+1", "[/x]", "ea[mu=5]", "../x", "λ", ":smile:"]
@@ -219,3 +221,22 @@ def test_the_overview_fits_the_screen_and_shows_the_means(tmp_path, width, heigh
     assert ("The report has more" in lines[-1]) == (height < 60)
     times = [x["t_optimal"] / 2 / 16**3 for x in rows[:60] if (x["n"], x["k"]) == (16, 2)]
     assert f"{sum(times[:3]) / 3:.3f}" in next(x for x in lines if x.startswith("k = 2")).split()
+
+
+@pytest.mark.parametrize(
+    ("change", "advised"),
+    [
+        ({}, True),
+        ({"problem": "ojzj", "n": 40, "k": 4, "ties": "random"}, True),
+        ({"ties": "incumbent"}, False),
+        ({"problem": "lotz"}, False),
+        ({"measure": "total"}, False),
+        ({"crossover": 0.5}, False),
+        ({"stop": "budget", "max_iterations": 1e9}, False),
+        ({"n": 8}, False),
+    ],
+)
+def test_the_forecast_names_a_faster_tie_rule_with_the_same_milestones(capsys, change, advised):
+    study = load({"problem": "oneminmax", "n": 2000, "measure": "none"} | change)
+    Terminal().forecast(study, Options())
+    assert ('ties = "incumbent"' in capsys.readouterr().out) == advised
