@@ -50,7 +50,7 @@ class Progress:
     def advance(self, results: list[Result]) -> None:
         tally = self._tally
         tally.advance(results)
-        if tally.elapsed > LINE_SECONDS:  # the forecast may have been far off
+        if tally.elapsed > 6 * LINE_SECONDS:  # the forecast may have been far off
             self.warn_if_long(tally.seconds_left or 0)
         if self._live:
             self._live.update(Group(self._bars(), Text(tally.status(), "dim")), refresh=True)
