@@ -120,6 +120,8 @@ def _point(choice: Choice, table: dict[str, Any]) -> Point:
     problem = _problem(choice)
     values = {name: _value(name, rule, choice) for name, rule in choice.items()}
     runs, divisor = (_value(name, table[name], choice) for name in ("runs", "normalize"))
+    if divisor:  # no row is replayed from it, so it keeps all its digits
+        divisor = float(_exact("normalize", table["normalize"], choice))
     setting = Setting(**values)
     check_fit(setting, problem)
     if setting.engine == "auto":

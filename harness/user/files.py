@@ -44,7 +44,7 @@ def is_users_data(path: Path, folder: Path) -> bool:
 
 def module_file(module: object) -> str | None:
     """Its folder, for a package without a file. Lazy modules are not woken."""
-    if not isinstance(module, ModuleType):
+    if not issubclass(type(module), ModuleType):  # some objects only claim to be one
         return None
     members = object.__getattribute__(module, "__dict__")
     try:

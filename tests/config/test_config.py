@@ -252,3 +252,8 @@ def test_a_file_name_is_checked_as_a_name_is(tmp_path, stem):
     assert str(error.value).isprintable()
     path.write_text(BASE + "name = 'a'")
     assert load(path).name.isprintable()
+
+
+def test_a_divisor_keeps_all_its_digits():
+    (point,) = load({"n": 8, "k": 3, "normalize": "n/k"}).experiments[0].points
+    assert point.divisor == 8 / 3

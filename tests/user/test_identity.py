@@ -250,3 +250,10 @@ def test_an_error_names_the_users_own_lines(call):
     where = r"KeyError.*at \S*model.py, line 2, in look; called from \S*p.py, line 2, in f"
     with pytest.raises(harness.HarnessError, match=where):
         rows()
+
+
+def test_odd_entries_among_the_modules_do_no_harm():
+    import moocore  # noqa: F401 (it adds an object that is no module, but says so)
+
+    write({"p.py": CAPPED.format(3)})
+    assert size() == 4
