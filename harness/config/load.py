@@ -139,15 +139,18 @@ def _check_size(study: Study, local: bool) -> None:
         for point in experiment.distinct:
             setting = point.setting
             front = max(setting.make_problem().front_size, 0)
-            needed = worker_bytes(setting, experiment.save_population)
-            if front > limits.FRONT_SIZE or (local and needed > memory):
+            members, needed = setting.mu or front, worker_bytes(setting, experiment.save_population)
+            if members > limits.FRONT_SIZE or (local and needed > memory):
+                cause = (
+                    f"`n`: n = {setting.n} gives a front of" if not setting.mu else "`mu`: it gives"
+                )
                 raise Invalid(
-                    f"`n`: n = {setting.n} gives a front of {front:,} strings, which needs "
-                    f"{needed / 2**30:.1f} GB of memory; this machine has {memory / 2**30:.1f} GB. "
-                    "Lower n or k"
+                    f"{cause} {members:,} strings, which needs {needed / 2**30:,.1f} GB of memory; "
+                    f"this machine has {memory / 2**30:.1f} GB. "
+                    f"Lower {'mu or n' if setting.mu else 'n, k or blocks'}"
                 )
             kept += point.runs * (experiment.trace or experiment.save_population)
-            saved += point.runs * front * (setting.n + 1) * experiment.save_population
+            saved += point.runs * members * (setting.n + 1) * experiment.save_population
     if kept > limits.KEPT_REPLICATES:
         raise Invalid(
             f"`trace` and `save_population` apply to {kept:,} replicates, past the limit of "

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from harness.model.setting import Setting
-from harness.simulation import gsemo_cost
+from harness.simulation import fixed_cost, gsemo_cost
 from harness.user.function import UserFunction
 
 FUNCTION_SECONDS = 5e-6  # a guess at one call of a Python function
@@ -26,10 +26,13 @@ class Cost:
 @lru_cache(maxsize=2**14)
 def cost(setting: Setting) -> Cost:
     problem = setting.make_problem()
-    iterations = gsemo_cost.iterations(setting, problem)
-    seconds = REPLICATE_SECONDS + gsemo_cost.nanoseconds(setting, problem, iterations) * 1e-9
-    calls = gsemo_cost.events(setting, iterations) if setting.functions else 0.0
-    return Cost(iterations, seconds + calls * call_seconds(setting), calls)
+    if setting.mu:
+        iterations, seconds, calls = fixed_cost.work(setting, problem)
+    else:
+        iterations = gsemo_cost.iterations(setting, problem)
+        seconds = gsemo_cost.nanoseconds(setting, problem, iterations) * 1e-9
+        calls = gsemo_cost.events(setting, iterations) if setting.functions else 0.0
+    return Cost(iterations, REPLICATE_SECONDS + seconds + calls * call_seconds(setting), calls)
 
 
 def call_seconds(setting: Setting) -> float:
@@ -47,6 +50,9 @@ def _is_compiled(function: UserFunction) -> bool:
 def worker_bytes(setting: Setting, keeps_population: bool) -> int:
     problem = setting.make_problem()
     string = setting.n // 8 + 32
+    if setting.mu:
+        kept = 4 * keeps_population * setting.mu * string
+        return PROCESS_BYTES + fixed_cost.run_bytes(setting, problem) + kept
     copies = 1 + 3 * (setting.start != "random") + 4 * keeps_population
     members = max(problem.front_size, 0) * (copies * string + 32 + 24 * problem.objectives)
     return PROCESS_BYTES + members + gsemo_cost.table_bytes(setting, problem) + 800 * string
