@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from harness.exports.dialects import LARGEST_EXACT
@@ -16,6 +17,7 @@ class Book:
         self._bold = file.add_format({"bold": True})
         patterns = ["#,##0", *(f"0.{'0' * decimals}" for decimals in range(1, _DIGITS + 3))]
         self._fixed = [file.add_format({"num_format": each}) for each in patterns]
+        self._format = lru_cache(maxsize=256)(self._fitting)
         self._scientific = file.add_format({"num_format": "0.00E+00"})
 
     def write(self, sheet: Any, row: int, values: Sequence[Cell], bold: bool = False) -> None:
@@ -23,17 +25,17 @@ class Book:
         for column, value in enumerate(values):
             if value is None:
                 continue
-            if isinstance(value, float) and math.isfinite(value):
-                sheet.write_number(row, column, value, self._format(value))
-            elif isinstance(value, int) and value <= LARGEST_EXACT:
+            if type(value) is int and value <= LARGEST_EXACT:
                 sheet.write_number(row, column, value)
+            elif isinstance(value, float) and math.isfinite(value):
+                sheet.write_number(row, column, value, self._format(value))
             elif (text := str(value)).startswith("<r>") and text.endswith("</r>"):
                 # Some versions of XlsxWriter take this for XML of their own. In pieces it is text.
                 sheet.write_rich_string(row, column, text[0], text[1], text[2:])
             else:
                 sheet.write_string(row, column, text, self._bold if bold else None)
 
-    def _format(self, value: float) -> Any:
+    def _fitting(self, value: float) -> Any:
         if value and not 1e-3 <= abs(value) < 1e9:
             return self._scientific
         if value == round(value):

@@ -12,7 +12,7 @@ from harness.analysis.cells import RULED
 from harness.analysis.results import Results
 from harness.exports.charts import add_charts
 from harness.exports.sheets import Book
-from harness.model.keys import GRID_KEYS
+from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS
 from harness.model.table import Row, Table
 
 SHEET_ROWS = 2**20 - 1  # below the header
@@ -54,8 +54,14 @@ def _add_table(book: Book, table: Table, rows: Iterable[Row]) -> None:
     The setting's columns come first and are frozen. So that they leave room for the results,
     those that tell no rows apart are folded away.
     """
-    setting = [name for name in _SETTING if name in table.columns]
-    columns = [*setting, *(name for name in table.columns if name not in setting)]
+    # Later keys that the study does not use would only take time to write.
+    unused = [
+        name
+        for name in APPENDED_COLUMNS
+        if all(row.get(name) in (None, GRID_KEYS[name].neutral) for row in table.rows)
+    ]
+    setting = [x for x in _SETTING if x in table.columns and x.removesuffix("_rule") not in unused]
+    columns = [*setting, *(name for name in table.columns if name not in _SETTING)]
     folded = _redundant(table.rows, setting)
     widths = {name: _width(table.rows, name) for name in columns}
     edges = itertools.accumulate(widths[name] * (name not in folded) for name in setting)
