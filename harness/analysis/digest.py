@@ -84,7 +84,7 @@ def _quantities(rows: Sequence[Row]) -> list[str]:
         "t_cover": stops != {"feasible"}
         and any(row["start"] != "worst" or row.get("t_cover_mean") for row in rows),
         "t_optimal": not stops <= {"feasible", "cover"},
-        "excess_at_cover": "cover" in stops,
+        "excess_at_cover": "cover" in stops and any(x.get("excess_at_cover_mean") for x in rows),
         **{name: True for name, each in QUANTITIES.items() if each.final},
     }
     wanted["mean_distance"] = "budget" in stops or any(

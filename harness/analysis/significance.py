@@ -76,9 +76,10 @@ class Test:
 
 
 def tests_table(results: Results) -> Table:
-    tests = [
-        Test(factor, a, b, *each) for factor, a, b in pairs(results) for each in _comparable(a, b)
-    ]
+    every = (Test(factor, a, b, *x) for factor, a, b in pairs(results) for x in _comparable(a, b))
+    # Values that are all the same, as where a problem has only one cover, can show nothing and
+    # would only add to Holm's correction. At a budget, that they agree is a result.
+    tests = [x for x in every if x.stop == "budget" or len(np.union1d(x.x, x.y)) > 1]
     names = [each.name for each in results.study.experiments]
     rows = []
     for family in _families(_needed(tests), names):
@@ -121,8 +122,7 @@ def _comparable(a: Arm, b: Arm) -> Iterator[tuple[str, str | None, Values, Value
     for name in filter(wanted.__contains__, MILESTONES):
         if (one := _awaiting(a, name)) and (other := _awaiting(b, name)):
             x, y = _times(one, other, name), _times(other, one, name)
-            if np.isfinite(x).any() or np.isfinite(y).any():
-                yield name, None, x, y
+            yield name, None, x, y
     finals: list[tuple[str, str | None, Sample, Sample]] = []
     one, other = _awaiting(a, "t_cover"), _awaiting(b, "t_cover")
     same = a.setting.optimal_imbalance == b.setting.optimal_imbalance
@@ -140,10 +140,7 @@ def _comparable(a: Arm, b: Arm) -> Iterator[tuple[str, str | None, Values, Value
     for name, when, one, other in finals:
         first, second = one.complete(name), other.complete(name)
         if first is not None and second is not None:
-            # Runs that all got to the front agree in these by definition.
-            settled = name in ("best", "hypervolume") and when != "budget"
-            if not settled or len(np.union1d(first, second)) > 1:
-                yield name, when, first, second
+            yield name, when, first, second
 
 
 def _awaiting(arm: Arm, name: str) -> Sample | None:

@@ -53,7 +53,8 @@ def kinds(experiment: Experiment, samples: Sequence[Sample]) -> list[Kind]:
     chosen = [Kind("runtime", times, label, "Iterations", experiment.normalize is None)]
     covering = [x for x in samples if x.setting.stop == "cover" and not x.starts_covered]
     excess = all(each.setting.optimal_imbalance for each in covering)
-    if covering and known("excess_at_cover"):
+    # Where a problem has only one cover, the excess is 0 throughout and says nothing.
+    if covering and known("excess_at_cover") and any(map(_has_excess, samples)):
         chosen.insert(0 if stops == {"cover"} and excess else 1, _EXCESS)
     if any(not each.field("finished").all() for each in samples):
         chosen.append(_SUCCESS)
@@ -80,6 +81,10 @@ def _timed(sample: Sample, name: str) -> bool:
     """With only a budget to end the runs, a milestone that none of them met is of no interest."""
     met = sample.setting.stop != "budget" or not np.isnan(sample.values(name)).all()
     return name in sample.runtimes and met
+
+
+def _has_excess(sample: Sample) -> bool:
+    return bool(np.nan_to_num(sample.values("excess_at_cover")).any())
 
 
 def _one_size(samples: Sequence[Sample]) -> bool:

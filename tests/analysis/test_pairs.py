@@ -185,8 +185,13 @@ def test_a_long_sweep_is_compared_between_neighbours():
 
 def test_the_same_times_are_not_tested_twice():
     keys = {"n": 8, "measure": ["total", "sorted"]}
-    assert [row["quantity"] for row in table(k=2, **keys)] == ["t_cover", "excess_at_cover"]
+    assert [row["quantity"] for row in table(k=2, **keys)] == ["t_cover"]
     assert len(table(k=4, max_iterations=[10**5, 10**6], **keys)) == len(table(k=4, **keys))
+
+
+def test_what_a_problem_with_one_cover_fixes_is_not_tested():
+    rows = table(problem="lotz", n=8, measure="none", mutation=["standard", "one_bit"])
+    assert [row["quantity"] for row in rows] == ["t_cover"]
 
 
 def test_stopped_runs_are_counted():

@@ -136,3 +136,32 @@ def test_one_figure_has_the_curve_of_every_setting():
     rows = figures["e.curves"].panels[::3]
     assert [len(panel.curves) for panel in rows] == [4] * 4
     assert all(len(curve.band) == 2 * len(curve.x) > 20 for x in rows for curve in x.curves)
+
+
+def test_every_output_keeps_the_users_signs_and_only_feasible_members_count(tmp_path):
+    def costs(x):
+        gain, saving = trade_off(x)
+        return gain, -saving
+
+    keys = {"problem": costs, "n": 6, "minimize": [False, True], "reference": [0, 10], "runs": 2}
+    keys |= {"constraint": lambda x: x.sum() - 4, "max_iterations": 2000, "save_population": True}
+    rows = harness.run(keys, out=tmp_path, backend="threads", figures=False)
+    front = [(0, 0), (1, 1), (2, 2), (3, 3), (4, 5)]
+    assert {row["hypervolume"] for row in rows} == {cells_dominated(front, (1, -1), (0, 10))}
+    written = read_csv(tmp_path / "fronts.csv")
+    assert sorted({(int(x["objective_1"]), int(x["objective_2"])) for x in written}) == front
+    assert all(float(row["violation"]) <= 0 for row in written)
+    (panel,) = figures_of(**keys)["e.fronts"].panels
+    assert set(front) < set(zip(panel.curves[0].x, panel.curves[0].y, strict=True))
+    assert plain(panel.y_label) == "Objective 2 (minimised)"
+
+
+def test_a_measure_of_ones_own_is_named_everywhere(tmp_path):
+    (tmp_path / "_m.py").write_text("def spread(ones, size):\n    return abs(2 * ones - size).max()")
+    measures = ["none", f"{tmp_path / '_m.py'}:spread"]
+    keys = {"problem": "oneminmax", "n": [6, 8], "measure": measures, "stop": "cover", "runs": 2}
+    keys |= {"trace": True, "save_population": True}
+    harness.run(keys, out=tmp_path / "out", backend="threads", figures=False)
+    assert len(list(tmp_path.glob("out/populations/*/n?_spread_*.txt"))) == 4
+    assert all(row["b"].endswith("_m.py:spread") for row in read_csv(tmp_path / "out/tests.csv"))
+    assert plain(figures_of(**keys)["e"].legend[1][0]).endswith("_m.py:spread")

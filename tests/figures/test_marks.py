@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from reporting import figures_of, studied
 
+from harness.analysis.digest import digest
 from harness.analysis.summary import summary_table
 from harness.figures import catalogue
 from harness.figures.catalogue import study_figures
@@ -74,6 +75,13 @@ def test_a_censored_setting_is_a_lower_bound_and_has_no_phases():
     assert (curve.x, curve.censored) == ((1, 2, 3, 4), [3])
     assert curve.y[3] == worst.values("iterations").mean()
     assert "e.phases" not in figures
+
+
+def test_a_problem_with_one_cover_shows_its_runtime_and_no_excess():
+    keys = {"problem": "lotz", "n": [8, 12], "measure": "none", "runs": 3}
+    ((name, figure),) = figures_of(**keys).items()
+    assert (name, plain(figure.panels[0].y_label)) == ("e", "Iterations to the cover")
+    assert digest(summary_table(studied(**keys)).rows)[1] == ["n", "t_cover"]
 
 
 def test_a_mean_of_zero_is_drawn():
