@@ -61,6 +61,9 @@ def _views(table: Table) -> Iterator[tuple[str, View]]:
     for name, own in table.by_experiment().items():
         if rows := list(_by_quantity(own)) if table.name == "summary" else own:
             caption, header, cells = setting_cells(rows)
+            if table.name == "tests":  # a dash there only means that `a` and `b` name the key
+                kept = [i for i in range(len(header)) if len({x[i] for x in cells} - {"-"}) > 1]
+                header, cells = [header[i] for i in kept], [[x[i] for i in kept] for x in cells]
             shown = [x for x in _SHOWN[table.name] if any(_tells(row, x) for row in rows)]
             for line, row in zip(cells, rows, strict=True):
                 line += [_cell(row.get(column)) for column in shown]

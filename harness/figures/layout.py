@@ -112,7 +112,11 @@ class Axis:
         if self.categories:
             return ()
         if self._per_n:
-            return (Math("c", "c"), f", for the {GRID_KEYS[self._name].label.lower()} ", Math("c/n", "c/n"))
+            return (
+                Math("c", "c"),
+                f", for the {GRID_KEYS[self._name].label.lower()} ",
+                Math("c/n", "c/n"),
+            )
         return axis_label(self._name)
 
     def x(self, point: Point) -> float:

@@ -157,7 +157,9 @@ def test_every_output_keeps_the_users_signs_and_only_feasible_members_count(tmp_
 
 
 def test_a_measure_of_ones_own_is_named_everywhere(tmp_path):
-    (tmp_path / "_m.py").write_text("def spread(ones, size):\n    return abs(2 * ones - size).max()")
+    (tmp_path / "_m.py").write_text(
+        "def spread(ones, size):\n    return abs(2 * ones - size).max()"
+    )
     measures = ["none", f"{tmp_path / '_m.py'}:spread"]
     keys = {"problem": "oneminmax", "n": [6, 8], "measure": measures, "stop": "cover", "runs": 2}
     keys |= {"trace": True, "save_population": True}
