@@ -75,7 +75,7 @@ def test_a_value_that_the_config_chose_is_never_confounded():
 
 def test_the_time_to_the_first_optimum_is_tested_and_qualities_are_not_compared():
     keys = {"algorithm": "ea", "problem": "onemax", "n": 20, "stop": "feasible"}
-    rows = table(mu=[1, 4], quality=[15, 18], **keys)
+    rows = [x for x in table(mu=[1, 4], quality=[15, 18], **keys) if x["quantity"] != "best"]
     assert asked(rows, "quality", "a", "b", "quantity") == [
         (quality, "mu=1", "mu=4", "t_feasible") for quality in (15, 18)
     ]
