@@ -1,5 +1,6 @@
 """Milestones, budgets, optima and refusals of the engines with a population of fixed size."""
 
+import hashlib
 import itertools
 import tracemalloc
 from dataclasses import replace
@@ -83,6 +84,19 @@ def test_t_optimal_is_judged_by_the_runs_measure_over_all_covers(algorithm, case
             run = Fixed(algorithm, mu, replace(case, measure=measure)).run(cover)
             run.restart(seed())
             assert run.milestones()[2:4] == (0, 0 if MEASURES[measure](cover) == best else -1)
+
+
+def test_golden_streams():
+    """If this fails, a seed gives other results than before: raise the engine's version."""
+    digests = []
+    for fixed in RUNS:
+        (run := fixed.run()).restart(seed())
+        result = finish(run, "budget", 500).members().tobytes() + repr(run.milestones()).encode()
+        digests.append(hashlib.sha256(result).hexdigest()[:8])
+    assert (
+        " ".join(digests)
+        == "901df61d d7a48732 7c8c90ff 603ef5d7 4e2a31a8 5fe606dc 41665a22 2c172186"
+    )
 
 
 def test_a_start_is_repeated_in_turn():
