@@ -41,9 +41,9 @@ def choose_executor(
         from harness.execution.cluster import Cluster
 
         return Cluster(scheduler)
-    if backend == "threads":
-        return Threads(jobs)
     functions = [x for work in works for x in work.settings[0].functions.values()]
+    if backend == "threads":
+        return Threads(jobs if all(each.compiled for each in functions) else 1)
     if stuck := [each for each in functions if not each.travels]:
         if jobs > 1:
             notify(

@@ -9,7 +9,6 @@ from functools import lru_cache
 
 from harness.model.setting import Setting
 from harness.simulation import fixed_cost, gsemo_cost
-from harness.user.function import UserFunction
 
 FUNCTION_SECONDS = 5e-6  # a guess at one call of a Python function
 REPLICATE_SECONDS = 30e-6  # seeding, recording and storing
@@ -38,13 +37,9 @@ def cost(setting: Setting) -> Cost:
 def call_seconds(setting: Setting) -> float:
     """For one offspring. It is not measured, so that all machines split a study alike."""
     return sum(
-        (20 + setting.n) * 1e-9 if _is_compiled(function) else FUNCTION_SECONDS
+        (20 + setting.n) * 1e-9 if function.compiled else FUNCTION_SECONDS
         for function in setting.functions.values()
     )
-
-
-def _is_compiled(function: UserFunction) -> bool:
-    return type(function.callable).__module__.startswith("numba.")
 
 
 def worker_bytes(setting: Setting, keeps_population: bool) -> int:

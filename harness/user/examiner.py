@@ -3,6 +3,7 @@
 import hashlib
 import json
 import time
+import warnings
 from contextlib import suppress
 from dataclasses import replace
 from statistics import median_low
@@ -31,17 +32,23 @@ class Examiner:
         inputs, source = probes.probes(role, n), function.source
         theirs = self._in_a_worker(function, inputs) if self.elsewhere else None
         travels = theirs is not None
-        if theirs is None:
-            twin = replace(function, source=source.again()) if source.file else function
-            theirs = _values(twin, inputs)
-        safe = [probe for probe, x in zip(inputs, theirs, strict=True) if x != CRASHED]
+        safe = [x for i, x in enumerate(inputs) if not theirs or theirs[i] != CRASHED]
         found, times = [], []
         with watching_variables(), running([function]):
             for probe in safe[::-1]:  # backwards, so that noise from a seeded generator shows too
                 began = time.perf_counter()
                 found.append(probes.value(function.callable, probe))
                 times.append(time.perf_counter() - began)
+        if theirs is None:
+            twin = replace(function, source=source.again()) if source.file else function
+            theirs = _values(twin, inputs)
         ours = [x if x == CRASHED else found.pop() for x in theirs]
+        if role == "constraint" and ("True",) in ours:
+            warnings.warn(
+                f"the constraint {function} returns True, which counts as a violation of 1. If "
+                "True means feasible, return the violation instead, such as weight - capacity.",
+                stacklevel=1,
+            )
         if ours != theirs:
             _refuse_noise(function, safe)
             if source.file or not travels:

@@ -3,6 +3,7 @@
 import codecs
 import hashlib
 import os
+import re
 import site
 import sys
 import sysconfig
@@ -10,6 +11,7 @@ from functools import lru_cache
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from types import ModuleType
+from zipimport import zipimporter
 
 _LIBRARIES = [
     Path(str(folder)).resolve()
@@ -23,6 +25,7 @@ _LIBRARIES = [
 ]
 _SYSTEM = ("/proc", "/sys", "/dev", "/etc", "/usr", "/lib", "/lib64", sys.prefix, sys.base_prefix)
 _LARGEST_TEXT = 2**26
+_BINARY = re.compile(rb"[\0-\x08\x0e-\x1f]|\r(?!\n)")
 
 
 @lru_cache(maxsize=2**14)
@@ -37,9 +40,9 @@ def is_users_code(file: str) -> bool:
 def is_users_data(path: Path, folder: Path) -> bool:
     """Hidden folders hold caches and settings, which change for reasons of their own."""
     below = path.relative_to(folder) if path.is_relative_to(folder) else path
-    hidden = any(part.startswith(".") or part == "site-packages" for part in below.parts)
+    hidden = any(part.startswith(".") or part == "site-packages" for part in below.parent.parts)
     system = any(path.is_relative_to(top) and not folder.is_relative_to(top) for top in _SYSTEM)
-    return path.is_file() and not hidden and not system
+    return not hidden and not system
 
 
 def module_file(module: object) -> str | None:
@@ -51,7 +54,8 @@ def module_file(module: object) -> str | None:
         file = members.get("__file__") or next(iter(members.get("__path__", ())), None)
     except (KeyError, TypeError):  # the package that held it is not loaded
         return None
-    return file if isinstance(file, str) and Path(file).is_absolute() else None
+    zipped = isinstance(members.get("__loader__"), zipimporter)
+    return file if isinstance(file, str) and (zipped or Path(file).is_absolute()) else None
 
 
 def users_modules() -> dict[str, ModuleType]:
@@ -79,8 +83,8 @@ def digest(path: Path) -> str:
 
 
 def content_digest(data: bytes) -> str:
-    if b"\0" not in data:
-        data = data.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not _BINARY.search(data):
+        data = data.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n")
     return hashlib.sha256(data).hexdigest()
 
 

@@ -34,6 +34,11 @@ class UserFunction:
         return self.source.function(self.name)
 
     @property
+    def compiled(self) -> bool:
+        """By Numba, which keeps no state between calls. Other code may not be safe in threads."""
+        return type(self.callable).__module__.startswith("numba.")
+
+    @property
     def outputs(self) -> int | None:
         """How many numbers it returns, unless it failed on every probe."""
         return next((len(each) for each in self.values if isinstance(each, tuple)), None)
@@ -56,4 +61,5 @@ class UserFunction:
 
 def running(functions: Sequence[UserFunction]) -> AbstractContextManager[None]:
     """Within this, and only there, the functions may be called."""
-    return active([each.source.loaded().workspace for each in functions])
+    workspaces = [each.source.loaded().workspace for each in functions]
+    return active(workspaces, shared=all(each.compiled for each in functions))

@@ -32,6 +32,8 @@ def value(function: Callable[..., Any], probe: Probe) -> Value:
     """A run may never meet a probe, so a failure on one is no fault yet."""
     try:
         result = function(*(x.copy() if isinstance(x, np.ndarray) else x for x in probe))
+        if isinstance(result, bool | np.bool_):
+            return (str(result),)
         return tuple(repr(x + 0.0) for x in np.asarray(result, float).ravel().tolist())
     except (Exception, SystemExit) as error:
         return type(error).__name__

@@ -42,16 +42,17 @@ _inside = threading.local()
 
 
 @contextmanager
-def active(workspaces: Sequence[Workspace]) -> Iterator[None]:
+def active(workspaces: Sequence[Workspace], shared: bool = False) -> Iterator[None]:
+    """Unless the code may be `shared`, one thread has it at a time."""
     wanted = tuple(dict.fromkeys(workspaces))
     # A function that itself calls the harness already has the turn.
-    nested = getattr(_inside, "depth", 0) > 0 and wanted != _turn.workspaces
-    if not wanted or nested:
+    mine = getattr(_inside, "depth", 0) > 0
+    if not wanted or (mine and wanted != _turn.workspaces):
         with _swapped(wanted) if wanted else ExitStack():
             yield
         return
     with _change:
-        _change.wait_for(lambda: not _turn.users or _turn.workspaces == wanted)
+        _change.wait_for(lambda: not _turn.users or mine or (shared and _turn.workspaces == wanted))
         if not _turn.users:
             _turn.undo.enter_context(_swapped(wanted))
         _turn.workspaces, _turn.users = wanted, _turn.users + 1

@@ -9,6 +9,7 @@ import os
 import sys
 import textwrap
 import threading
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -257,3 +258,57 @@ def test_odd_entries_among_the_modules_do_no_harm():
 
     write({"p.py": CAPPED.format(3)})
     assert size() == 4
+
+
+@pytest.mark.parametrize(
+    ("name", "before", "after", "reader"),
+    [
+        ("c", b"3", b"4", "int(open('c', 'r+').read())"),
+        (".c", b"3", b"4", "int(open('.c').read())"),
+        ("c", b"\1\r", b"\1\n", "3 + (open('c', 'rb').read()[1] == 10)"),
+        ("c", b"3", b"4", "int(futures.ThreadPoolExecutor().submit(open, 'c').result().read())"),
+        ("c", None, b"4", "optional()"),
+    ],
+)
+def test_data_is_tracked_however_it_is_opened(name, before, after, reader):
+    top = "import types\nfrom concurrent import futures\n"
+    top += "def optional():\n    try: return int(open('c').read())\n    except OSError: return 3"
+    write({"p.py": top + HIDDEN.format(f"model = types.SimpleNamespace(CAP={reader})")})
+    for data, expected in ((before, 11), (after, 10)):
+        if data:
+            Path(name).write_bytes(data)
+        assert size() == expected
+
+
+def test_a_helper_in_an_archive():
+    write({"p.py": "import sys; sys.path.append('l.zip'); import model" + HIDDEN.format("pass")})
+    for cap, expected in ((3, 11), (4, 10)):
+        with zipfile.ZipFile("l.zip", "w") as archive:
+            archive.writestr("model.py", f"CAP = {cap}")
+        assert size() == expected
+
+
+def test_threads_never_share_a_function_that_keeps_a_buffer():
+    source = """
+        import time
+        B = [0, 0]
+        def f(x):
+            B[0] = x.sum()
+            time.sleep(0)
+            B[1] = -x.sum()
+            return B
+    """
+    write({"p.py": source})
+    assert size(runs=4) == 11
+
+
+def test_an_instance_that_is_seeded_on_loading_and_drawn_later_is_accepted():
+    top = "import functools, numpy as np\nnp.random.seed(1)\n"
+    draw = "W = functools.cache(lambda: np.random.randint(1, 30, 10))\n"
+    write({"p.py": top + draw + "def f(x): return W() @ x"})
+    assert size() == 1
+
+
+def test_a_constraint_that_returns_true_gets_a_warning():
+    with pytest.warns(UserWarning, match="counts as a violation"):
+        harness.simulate(problem=sum, constraint=lambda x: x.sum() <= 3, **KEYS)
