@@ -63,6 +63,7 @@ class Result:
     mean_distance: float | None = None
     max_imbalance: int | None = None
     best: float | None = None
+    violation: float | None = None
     hypervolume: float | None = None
     algorithm: str = "gsemo"
     blocks: int | None = None

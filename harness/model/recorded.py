@@ -59,6 +59,7 @@ _QUANTITIES = (
     Quantity("max_imbalance", "Largest imbalance", Summary.MOMENTS, added=True),
     Quantity("best", "Best value", Summary.FULL, final=True, real=True, added=True),
     Quantity("hypervolume", "Hypervolume", Summary.FULL, final=True, stored=False, added=True),
+    Quantity("violation", "Least violation", Summary.FULL, final=True, real=True, added=True),
     Quantity(
         "t_diversify",
         "Iterations from the cover to the optimal diversity",

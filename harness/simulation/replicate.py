@@ -145,6 +145,7 @@ class Simulation:
             mean_distance=_mean_distance(imbalances, size),
             max_imbalance=int(imbalances.max()),
             best=self._best(setting),
+            violation=self._run.violations().min() if setting.constraint else math.nan,
         )
 
     def _best(self, setting: Setting) -> float:

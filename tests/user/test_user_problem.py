@@ -187,3 +187,16 @@ def test_failing_replicates_leave_the_others_stored(tmp_path):
     )
     assert output.count("ZeroDivisionError") == 3
     assert len(read_csv(tmp_path / "out/runs.csv")) == 99
+
+
+def test_runs_that_found_nothing_feasible_show_in_the_summary(tmp_path):
+    config = {"problem": sum, "constraint": lambda x: x.sum() - 1, "n": 12, "runs": 6}
+    config |= {"max_iterations": [3, 2000], "mutation": ["standard", "one_bit"]}
+    rows = harness.run(config, out=tmp_path, backend="threads", figures=False)
+    assert all((row["best"] is None) == (row["violation"] > 0) for row in rows)
+    summary = read_csv(tmp_path / "summary.csv")
+    assert [(x["best_mean"], float(x["violation_mean"]) > 0) for x in summary] == [
+        ("", True),
+        ("1", False),
+    ] * 2
+    assert "violation" in {row["quantity"] for row in read_csv(tmp_path / "tests.csv")}
