@@ -21,10 +21,9 @@ cdef inline Part split(word differ, word child, const word* signs, i64 plane) no
 
 
 cdef inline bint may_win(
-    const word* child, const word* rival, const word* signs, i64 plane, i64 words, word live,
-    bint flat,
+    const word* child, const word* rival, const word* signs, i64 plane, i64 words, bint flat
 ) noexcept nogil:
-    """False only if the child loses the tie or equals its rival, or if `live` is 0.
+    """False only if the child loses the tie or equals its rival.
 
     It has no branches, since which offspring pass cannot be predicted. `flat` promises that no
     position is steep.
@@ -38,7 +37,8 @@ cdef inline bint may_win(
         if not flat:
             steep |= part.lower & load(signs, STEEP * plane + w)
         changed |= part.differ
-    return (steep | (changed & ~<word>(margin >> 63))) & live != 0
+    margin -= changed == 0
+    return margin >= 0 if flat else (steep | ~<word>margin >> 63) != 0
 
 
 @cython.final
@@ -113,6 +113,14 @@ cdef class Balance:
         self.total, self.stale = total, False
         if self.levels is not None:
             self.levels.follow(self.surplus)
+
+    cdef inline void turn(self, Part part) noexcept nogil:
+        """A member flips the part's differences, of which none changes an imbalance."""
+        cdef word* signs = from_byte(self.signs + ONES * self.words, part.first >> 3)
+        cdef word turned = load(signs, 0) ^ part.differ
+        memcpy(signs, &turned, 8)
+        while part.differ:
+            self.surplus[part.first + take_lowest(&part.differ)] *= -1
 
     cdef inline void move_part(self, Part part, word old) noexcept nogil:
         """A member flips the part's differences. It had the bits `old` there."""

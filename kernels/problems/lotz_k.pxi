@@ -16,6 +16,8 @@ cdef inline i64 lotz_locate(const word* x, i64 words, Shape shape) noexcept nogi
 
 cdef inline i64 short_lotz_locate(const word* x, i64 words, Shape shape) noexcept nogil:
     """The same, where the cells reach to depth n."""
+    if words == 1:  # in this form, the constant costs no instruction
+        return (low_zeros(~x[0]) * shape.n - high_zeros(x[0])) + 65
     return 1 + leading_ones(x, words) * shape.n + bit_length(x, words)
 
 

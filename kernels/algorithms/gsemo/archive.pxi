@@ -39,7 +39,7 @@ cdef class Archive(Population):
     cdef int* slots   # of each cell
     cdef Part* parts
     cdef bint keeps_levels
-    cdef i64 winner  # the last member that `decide` or `settle_one` replaced
+    cdef i64 winner  # the last member that lost a tie
     cdef bint favoured  # whether the offspring wins a tie that the measure leaves undecided
 
     def __init__(self, Problem problem, TieBreak tie_break, i64 words):
@@ -94,6 +94,13 @@ cdef class Archive(Population):
         if not self.measure.blind:
             self.keep_count()
         return 0
+
+    cdef inline void set_decoy(self) noexcept nogil:
+        """Fill row DOMINATED with the minority's bits. Screens then reject nearly all offspring
+        that have it as their rival, so the loops need no test of their own for those."""
+        cdef i64 w
+        for w in range(self.words):
+            self.string(DOMINATED)[w] = ~self.balance.signs[ONES * self.words + w]
 
     cdef inline void toss(self, word coin) noexcept nogil:
         """Apply the tie rule for the next offspring. The engines take the coin from a random
@@ -285,20 +292,21 @@ cdef class Archive(Population):
     ) noexcept nogil:
         """Break the tie with a child that holds `words` words from position 8 * byte."""
         cdef const word* x = from_byte(self.string(rival), byte)
-        cdef i64 w, count = 0, position = 0
-        cdef word differ
-        for w in range(words if words <= SHORT else 0):
-            differ = child[w] ^ load(x, w)
-            count += popcount(differ)
-            position += (64 * w + low_zeros(differ)) & -<i64>(differ != 0)
-        if count == 1:
-            self.settle_one(rival, 8 * byte + position)
-        elif words <= SHORT:
-            for w in range(words):
-                self.parts[w] = self.part(child, x, byte, w)
-            self.decide(rival, words)
-        else:
+        cdef word uneven = self.measure.blind
+        cdef i64 w
+        if words > SHORT:
             self.contest_long(child, rival, byte, words)
+            return
+        for w in range(words):
+            self.parts[w] = self.part(child, x, byte, w)
+            uneven |= self.parts[w].lower | self.parts[w].higher
+        if uneven:
+            self.decide(rival, words)
+        elif self.favoured:  # the commonest winner only turns imbalances of 1 around
+            self.winner = rival
+            for w in range(words):
+                self.balance.turn(self.parts[w])
+            memcpy(<word*>x, child, 8 * words)
 
     cdef inline Part part(self, const word* child, const word* x, i64 byte, i64 w) noexcept nogil:
         cdef const word* signs = from_byte(self.balance.signs, byte) + w
@@ -352,8 +360,12 @@ cdef class Archive(Population):
         cdef word* at
         cdef word differ
         cdef i64 j, position
-        if self.measure.gain(self.parts, parts, self.balance.surplus) + self.favoured <= 0:
-            return
+        cdef word lower = 0, higher = self.measure.blind
+        for j in range(parts):
+            lower, higher = lower | self.parts[j].lower, higher | self.parts[j].higher
+        if higher or not lower:  # else every measure gains
+            if self.measure.gain(self.parts, parts, self.balance.surplus) + self.favoured <= 0:
+                return
         self.winner = rival
         for j in range(parts):
             differ = self.parts[j].differ

@@ -18,7 +18,7 @@ cdef inline void mutate(
 
 cdef inline bint may_win_lexically(
     const word* child, const word* rival, const word* signs, const word* rows, const int* next,
-    i64 words, word live,
+    i64 words,
 ) noexcept nogil:
     """As `may_win`. On LOTZ the largest imbalances lie outside, so test the outermost rises."""
     cdef word calm[SHORT]
@@ -34,7 +34,7 @@ cdef inline bint may_win_lexically(
     cdef i64 row = max(next[leading_ones(level, words)], next[bit_length(higher, words) - 1])
     for w in range(words):
         found |= calm[w] & rows[row * words + w]
-    return found & live != 0
+    return found != 0
 
 
 # These are kept out of the loops, whose variables then stay in registers.
@@ -54,6 +54,11 @@ cdef bint contest_words(Archive archive, i64 rival, word coin) noexcept nogil:
     return archive.balance.total == archive.target
 
 
+cdef i64 look_up_mask(Archive archive, i64 parent, const word* mask) except -3 nogil:
+    mutate(archive.child, archive.string(parent), mask, archive.words)
+    return archive.look_up(parent)
+
+
 cdef inline i64 sweep_measured(
     Archive archive, Batch batch, i64 stop, Locate locate, i64 words, int screen
 ) noexcept nogil:
@@ -69,68 +74,71 @@ cdef inline i64 sweep_measured(
     cdef const word* mask = batch.masks + batch.next
     cdef const word* end = batch.masks + stop
     cdef i64 rival, size = archive.size
+    archive.set_decoy()
     while mask < end:
         mutate(child, strings + below(mask[-PLANE], size) * words, mask, words)
         rival = slots[locate(child, words, shape)]
         x = strings + rival * words
         if rarely(
             rival == OPEN or (
-                may_win_lexically(child, x, signs, rows, next, words, ~(rival >> 63))
+                may_win_lexically(child, x, signs, rows, next, words)
                 if screen == LEXICAL
-                else may_win(child, x, signs, words, words, ~(rival >> 63), screen == FLAT)
+                else may_win(child, x, signs, words, words, screen == FLAT)
             )
         ):
             if rival == OPEN:
                 return mask - batch.masks
             if words <= SHORT:
                 memcpy(archive.child, child, 8 * words)
-            if (contest_word if words == 1 else contest_words)(archive, rival, mask[-PLANE]):
+            if rival >= 0 and (contest_word if words == 1 else contest_words)(
+                archive, rival, mask[-PLANE]
+            ):
                 return -1 - (mask - batch.masks)
         mask += 1
     return stop
 
 
 cdef inline i64 sweep_blind(
-    Archive archive, Batch batch, i64 stop, Locate locate, i64 words
+    Archive archive, Batch batch, i64 stop, Locate locate, i64 words, bint always
 ) except? -BATCH nogil:
     """The tie rule alone decides. A CPU stalls on stores whose address comes late, so the
     rivals are found ahead of time, and again only if the parent has changed since."""
     cdef Shape shape = archive.shape
-    cdef const word* masks = batch.masks
+    cdef const word* masks = batch.masks + batch.next
+    cdef const word* end = batch.masks + stop
     cdef const int* slots = archive.slots
     cdef word* strings = archive.strings
     cdef word registers[SHORT]
     cdef word* child = &registers[0] if words <= SHORT else archive.child
     cdef word expected[AHEAD][SHORT]
-    cdef word* parents[AHEAD]
-    cdef int rivals[AHEAD]
-    cdef i64 j, w, count, rival, wins, first = batch.next, size = archive.size
-    cdef bint always = archive.tie_break.always
+    cdef i64 parents[AHEAD]
+    cdef i64 rivals[AHEAD]
+    cdef i64 j, w, count, rival, wins, size = archive.size
     cdef word stale
-    while first < stop:
-        count = min(stop - first, <i64>AHEAD)
+    while masks < end:
+        count = min(end - masks, <i64>AHEAD)
         for j in range(count):
-            parents[j] = strings + below(masks[first + j - PLANE], size) * words
+            parents[j] = below(masks[j - PLANE], size)
             if words <= SHORT:
-                mutate(expected[j], parents[j], masks + first + j, words)
+                mutate(expected[j], strings + parents[j] * words, masks + j, words)
                 rivals[j] = slots[locate(expected[j], words, shape)]
         for j in range(count):
-            mutate(child, parents[j], masks + first + j, words)
-            stale = words > SHORT
+            mutate(child, strings + parents[j] * words, masks + j, words)
+            stale, rival = 0, rivals[j] if words <= SHORT else slots[locate(child, words, shape)]
             for w in range(words if words <= SHORT else 0):
                 stale |= child[w] ^ expected[j][w]
-            rival = slots[locate(child, words, shape)] if rarely(stale != 0) else rivals[j]
+            if rarely(stale != 0):
+                rival = slots[locate(child, words, shape)]
             if rarely(rival == OPEN):
-                mutate(archive.child, parents[j], masks + first + j, words)
-                rival = archive.look_up(below(masks[first + j - PLANE], size))
+                rival = look_up_mask(archive, parents[j], masks + j)
                 if rival == OPEN:
-                    return first + j
+                    return masks + j - batch.masks
             if not always:
-                wins = archive.tie_break.favours_offspring(masks[first + j - PLANE])
+                wins = archive.tie_break.favours_offspring(masks[j - PLANE])
                 rival = DOMINATED + ((rival - DOMINATED) & -wins)
             for w in range(words):
                 strings[rival * words + w] = child[w]
-        first += count
+        masks += count
     return stop
 
 
@@ -144,7 +152,9 @@ cdef inline i64 sweep_words(
             return sweep_measured(archive, batch, stop, locate, words, FLAT)
         return sweep_measured(archive, batch, stop, locate, words, CONVEX)
     if not archive.counting:
-        return sweep_blind(archive, batch, stop, locate, words)
+        if words == 1 and archive.tie_break.always:
+            return sweep_blind(archive, batch, stop, locate, words, True)
+        return sweep_blind(archive, batch, stop, locate, words, archive.tie_break.always)
     return batch.next
 
 
@@ -155,6 +165,7 @@ cdef i64 sweep(Archive archive, Batch batch, i64 stop) except? -BATCH nogil:
     was played and reached the target imbalance.
     """
     cdef Locate locate = archive.problem.locate
+    cdef bint always
     if archive.words == 1:
         if locate == lotz_locate:
             return sweep_words(archive, batch, stop, short_lotz_locate, 1)
@@ -172,7 +183,8 @@ cdef i64 sweep(Archive archive, Batch batch, i64 stop) except? -BATCH nogil:
         return sweep_words(archive, batch, stop, locate, 2)
     if archive.words == SHORT:
         if locate == lotz_locate and not archive.counting:
-            return sweep_blind(archive, batch, stop, short_lotz_locate, SHORT)
+            always = archive.tie_break.always
+            return sweep_blind(archive, batch, stop, short_lotz_locate, SHORT, always)
         if locate == ones_locate:
             return sweep_words(archive, batch, stop, ones_locate, SHORT)
     return sweep_words(archive, batch, stop, locate, archive.words)

@@ -80,6 +80,7 @@ cdef class LotzSkip(Run):
         self.front.ready = 0
         if feasible:  # until then, few events read the signs
             self.archive.freshen()
+            self.archive.set_decoy()
         if infeasible:
             self.infeasible.resize(widest)
         for member in range(feasible, size):
