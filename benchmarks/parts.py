@@ -14,13 +14,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 import harness
+from benchmarks import gsemo
+from benchmarks.error_rates import error_rates
 from benchmarks.fixed import compiled, fixed
+from benchmarks.long_studies import kills, merging, resume
 from benchmarks.plain import gsemo_d
-from benchmarks.timing import ROOT, SCRATCH, Trial, baseline, command, kernel, rates, setting
+from benchmarks.timing import (
+    ROOT,
+    SCRATCH,
+    Line,
+    Trial,
+    baseline,
+    command,
+    kernel,
+    predicted_seconds,
+    rates,
+    setting,
+)
 from harness.config.load import load
 from harness.simulation.replicate import Simulation
 
-Line = tuple[str, str, str]
 PAPER = ROOT / "configs" / "paper.toml"
 
 
@@ -98,7 +111,7 @@ def paper() -> Iterator[Line]:
         if done
     )
     ours = sum(cpu) / len(cpu)
-    yield "the paper, CPU time", f"{theirs / ours:.1f}x ({ours:.1f} against {theirs:.0f} s)", "12x"
+    yield "the paper, CPU time", f"{theirs / ours:.1f}x ({ours:.1f} against {theirs:.0f} s)", "22x"
     yield (
         "the paper, 2 jobs against 1",
         "{:.2f}x ({:.1f} and {:.1f} s)".format(*sorted(speedups)[1]),
@@ -111,12 +124,8 @@ def paper() -> Iterator[Line]:
 
 
 def forecast() -> Iterator[Line]:
-    output = subprocess.check_output(
-        [sys.executable, "-m", "harness", PAPER, "--dry-run"], text=True
-    )
-    predicted = float(output.split("Expected time: about ")[1].split(" s ")[0])
-    actual = command(PAPER, "--no-figures").wall
-    yield "--dry-run against the paper's time", f"{predicted / actual:.2f}x", "0.5x to 2x"
+    ratio = predicted_seconds(PAPER) / command(PAPER, "--no-figures").wall
+    yield "--dry-run against the paper's time", f"{ratio:.2f}x", "0.5x to 2x"
 
 
 def problems() -> Iterator[Line]:
@@ -138,7 +147,8 @@ def problems() -> Iterator[Line]:
 
     def inside() -> tuple[float, float]:
         before = calls
-        ((_, record),) = simulation.replicate(0)
+        with simulation:
+            ((_, record),) = simulation.replicate(0)
         return calls - before, record["microseconds"] / 1e6
 
     def alone() -> tuple[float, float]:
@@ -174,19 +184,12 @@ def build() -> Iterator[Line]:
     yield "a clean build", f"{time.monotonic() - began:.0f} s", "120 s"
 
 
+_USUAL = (
+    *(step, skip, doubling, python, paper, forecast, problems),
+    *(gsemo.long_strings, gsemo.rare_events, gsemo.estimates, gsemo.blocks, gsemo.archive),
+    *(fixed, compiled, million, build),
+)
 PARTS: dict[str, Callable[[], Iterator[Line]]] = {
-    part.__name__: part
-    for part in (
-        step,
-        skip,
-        doubling,
-        python,
-        paper,
-        forecast,
-        problems,
-        fixed,
-        compiled,
-        million,
-        build,
-    )
+    part.__name__: part for part in (*_USUAL, error_rates, resume, kills, merging)
 }
+USUAL = [part.__name__ for part in _USUAL]  # the others take minutes each, and run only by name

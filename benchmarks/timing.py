@@ -25,6 +25,7 @@ ROOT = Path(__file__).parent.parent
 _SCRATCH = tempfile.TemporaryDirectory()
 SCRATCH = Path(_SCRATCH.name)
 
+Line = tuple[str, str, str]  # what was measured, its value and the target
 Trial = Callable[[], tuple[float, float]]  # does some work; returns its amount and CPU seconds
 
 
@@ -66,9 +67,10 @@ def kernel(what: Setting, seconds: float = 0.1) -> Trial:
 
     def trial() -> tuple[float, float]:
         began, done = time.process_time(), 0
-        while not done or time.process_time() < began + seconds:
-            ((_, record),) = simulation.replicate(next(numbers))
-            done += int(record["iterations"])
+        with simulation:
+            while not done or time.process_time() < began + seconds:
+                ((_, record),) = simulation.replicate(next(numbers))
+                done += int(record["iterations"])
         return done, time.process_time() - began
 
     return trial
@@ -111,6 +113,14 @@ def command(config: Path | str, *flags: str) -> Usage:
     if status:
         raise RuntimeError(f"{words} failed")
     return Usage(time.monotonic() - began, _children_seconds() - before, peak / 1e6, folder)
+
+
+def predicted_seconds(config: Path, *flags: str) -> float:
+    """What `--dry-run` expects."""
+    words = [sys.executable, "-m", "harness", str(config), "--dry-run", *flags]
+    output = subprocess.check_output([*words, "--out", str(SCRATCH / "unused")], text=True)
+    amount, unit = output.split("Expected time: about ")[1].split()[:2]
+    return float(amount) * {"s": 1, "min": 60}[unit]
 
 
 def _peak_bytes(process: psutil.Process) -> int:

@@ -61,7 +61,8 @@ def _stepping(setting: Setting, problem: kernels.Problem, iterations: float) -> 
         far = 1.4 if problem.front_size * words > 2**17 else 1
         return played * (4 + masks + meets * (3 + 1.4 * words) * far * lexical**2)
     if _is_lotz(setting) or blind or words <= 4:
-        return played * (1.5 + 4.3 * words**0.7 + masks) * lexical * (setting.blocks or 1) ** 0.7
+        spread = math.pow(setting.blocks or 1, 0.7)
+        return played * (1.5 + 4.3 * math.pow(words, 0.7) + masks) * lexical * spread
     # Until the large imbalances are gone, many offspring win, and differ in many positions.
     early = min(played, 0.25 * n * problem.front_size)
     late = 9 if problem.front_size % 2 == 0 and setting.blocks == 1 else 25 + words
