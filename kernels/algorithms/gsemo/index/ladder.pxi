@@ -1,13 +1,20 @@
 # The index for two objectives: as the first rises, the second falls, so one sorted list serves.
 # It is cut into leaves, so that a change moves few entries.
 
-cdef struct Rung:
-    double x, y
-    i64 member
-
 cdef struct Rungs:
+    double x[LEAF]
+    double y[LEAF]
+    int members[LEAF]
     i64 size
-    Rung rungs[LEAF]
+
+
+cdef inline void move_rungs(Rungs* to, i64 at, Rungs* source, i64 first) noexcept nogil:
+    """Make the source's rungs from `first` on the last ones of a leaf, from `at` on."""
+    cdef i64 count = source.size - first
+    memmove(to.x + at, source.x + first, 8 * count)
+    memmove(to.y + at, source.y + first, 8 * count)
+    memmove(to.members + at, source.members + first, 4 * count)
+    to.size = at + count
 
 
 @cython.final
@@ -26,18 +33,17 @@ cdef class Ladder(Index):
 
     cdef inline (i64, i64) find(self, double x) noexcept nogil:
         """The leaf's rank and the place of the first rung from x on, or else of the end."""
-        cdef i64 rank = count_below(self.tops, 1, self.used, x)
+        cdef i64 rank = count_below(self.tops, self.used, x)
         rank -= rank == self.used
         cdef Rungs* leaf = self.leaf(rank)
-        return rank, count_below(&leaf.rungs[0].x, sizeof(Rung) // 8, leaf.size, x)
+        return rank, count_below(leaf.x, leaf.size, x)
 
     cdef i64 covering(self, const double* f) noexcept nogil:
         cdef i64 rank, at
         if self.used == 0 or self.tops[self.used - 1] < f[0]:
             return -1
         rank, at = self.find(f[0])
-        cdef Rung* rung = self.leaf(rank).rungs + at
-        return rung.member if rung.y >= f[1] else -1
+        return self.leaf(rank).members[at] if self.leaf(rank).y[at] >= f[1] else -1
 
     cdef i64 evict(self, const double* f, int* members) noexcept nogil:
         cdef i64 rank, first, end, count = 0
@@ -46,15 +52,14 @@ cdef class Ladder(Index):
             return 0
         rank, end = self.find(f[0])
         leaf = self.leaf(rank)
-        end += end < leaf.size and leaf.rungs[end].x == f[0]
+        end += end < leaf.size and leaf.x[end] == f[0]
         while True:
             first = end
-            while first > 0 and leaf.rungs[first - 1].y <= f[1]:
+            while first > 0 and leaf.y[first - 1] <= f[1]:
                 first -= 1
-                members[count] = <int>leaf.rungs[first].member
+                members[count] = leaf.members[first]
                 count += 1
-            memmove(leaf.rungs + first, leaf.rungs + end, sizeof(Rung) * (leaf.size - end))
-            leaf.size -= end - first
+            move_rungs(leaf, first, leaf, end)
             self.mend(rank)
             if first > 0 or rank == 0:
                 return count
@@ -67,7 +72,7 @@ cdef class Ladder(Index):
         cdef int number = self.order[rank]
         cdef Rungs* leaf = self.leaves + number
         if leaf.size:
-            self.tops[rank] = leaf.rungs[leaf.size - 1].x
+            self.tops[rank] = leaf.x[leaf.size - 1]
             return
         self.used -= 1
         memmove(self.order + rank, self.order + rank + 1, 4 * (self.used - rank))
@@ -81,14 +86,13 @@ cdef class Ladder(Index):
         else:
             rank, at = self.find(f[0])
         cdef Rungs* leaf = self.leaf(rank)
-        memmove(leaf.rungs + at + 1, leaf.rungs + at, sizeof(Rung) * (leaf.size - at))
-        leaf.rungs[at] = Rung(f[0], f[1], member)
-        leaf.size += 1
+        move_rungs(leaf, at + 1, leaf, at)
+        leaf.x[at], leaf.y[at], leaf.members[at] = f[0], f[1], <int>member
         if leaf.size == LEAF:
             self.open_leaf(rank + 1)
             leaf = self.leaf(rank)
-            leaf.size = self.leaf(rank + 1).size = LEAF // 2
-            memcpy(self.leaf(rank + 1).rungs, leaf.rungs + LEAF // 2, sizeof(Rung) * LEAF // 2)
+            move_rungs(self.leaf(rank + 1), 0, leaf, LEAF // 2)
+            leaf.size = LEAF // 2
             self.mend(rank + 1)
         self.mend(rank)
         return 0
@@ -110,7 +114,7 @@ cdef class Ladder(Index):
         cdef i64 each = sizeof(Rungs)
         cdef void* leaves = enlarged(blocks, self.leaves, each * used, each * room)
         cdef void* order = enlarged(blocks, self.order, 4 * used, 4 * room)
-        self.tops = <double*>enlarged(blocks, self.tops, 8 * used, 8 * room)
+        self.tops = <double*>enlarged(blocks, self.tops, 8 * used, 8 * (room + LEAF))
         self.leaves, self.order = <Rungs*>leaves, <int*>order
         self.blocks, self.room = blocks, room
         for number in range(used, room):
@@ -120,14 +124,17 @@ cdef class Ladder(Index):
     cdef void rename(self, const double* f, i64 member) noexcept nogil:
         cdef i64 rank, at
         rank, at = self.find(f[0])
-        self.leaf(rank).rungs[at].member = member
+        self.leaf(rank).members[at] = <int>member
 
 
-cdef inline i64 count_below(const double* rising, i64 stride, i64 size, double x) noexcept nogil:
-    """Binary search among at least one value, with no branch on their values."""
-    cdef i64 half, first = 0
-    while size > 1:
-        half = size >> 1
-        first += half & -<i64>(rising[stride * (first + half - 1)] < x)
-        size -= half
-    return first + (rising[stride * first] < x)
+cdef inline i64 count_below(const double* rising, i64 size, double x) noexcept nogil:
+    """It may read LEAF values past the end. Each round compares many values at once, which is
+    quicker than waiting for one comparison after another."""
+    cdef i64 j, step, passed, first = 0
+    while size > LEAF:
+        step, passed = size >> 3, 0
+        for j in range(1, 8):
+            passed += rising[first + j * step - 1] < x
+        first += passed * step
+        size -= 7 * step
+    return first + popcount(~compare_32(rising + first, x, True) & bit(size) - 1)
