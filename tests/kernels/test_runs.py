@@ -89,10 +89,12 @@ def test_both_builds_give_the_same_results(n):
         for case in (
             Case("lotz_k", n, 4, measure),
             Case("lotz_k", n, n // 2, measure, "heavy_tailed"),
+            Case("oneminmax", n + 1, None, measure, ties="incumbent"),
+            Case("cocz", n + n % 4, None, measure, blocks=2, ties="incumbent"),
         ):
             for engine in case.engines():
                 runs = [case.run(engine, build=build) for build in builds]
                 for run in runs:
                     run.restart(seed())
-                    finish(run, limit=300_000)
+                    finish(run, limit=300_000 if case.problem == "lotz_k" else 60_000)
                 assert state(runs[0]) == state(runs[1])
