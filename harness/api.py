@@ -17,13 +17,14 @@ from harness.base.errors import ConfigError
 from harness.base.interrupts import deferred
 from harness.base.native import kernels
 from harness.config.load import load
+from harness.config.notes import notes
 from harness.config.start_file import as_members
 from harness.config.values import choose
 from harness.display.inline import Inline
 from harness.execution.choose import check_jobs
 from harness.model.keys import GRID_KEYS
 from harness.model.recorded import to_records
-from harness.model.study import Experiment
+from harness.model.study import Experiment, Study
 from harness.pipeline import Options, load_study, run_study
 from harness.simulation.replicate import Simulation, unpack_population
 
@@ -110,7 +111,7 @@ def run(
     folder = None if out is None else Path(out)
     options = Options(folder, check_jobs(jobs), kind, scheduler, figures=figures)
     with deferred() as interrupts:
-        study = load_study(config, options, interrupts)
+        study = load_study(config, options, Inline(), interrupts)
         if out is None and any(each.trace or each.save_population for each in study.experiments):
             warnings.warn(
                 "`trace` and `save_population` have no effect without `out`. Give a folder to "
@@ -134,6 +135,8 @@ def simulate(*, replicate: int = 0, **keys: Any) -> Result:
         keys["name"] = str(keys.get("experiment", "experiment"))
         keys = {key: v for key, v in keys.items() if key not in results and not _empty(v)}
     experiment = _single(keys)
+    for note in notes(Study("", "", (experiment,))):
+        warnings.warn(note, stacklevel=2)
     with Simulation([experiment.points[0].setting], experiment.trace) as simulation:
         ((setting, record),) = simulation.replicate(int(number))
     objectives, volumes = simulation.objectives(), None

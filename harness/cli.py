@@ -123,7 +123,8 @@ def _run(flags: argparse.Namespace, command: str, interrupts: Interrupts) -> Non
         merge=[folder.expanduser() for folder in flags.merge],
         command=command,
     )
-    terminal, study = Terminal(), load_study(flags.config, options, interrupts)
+    terminal = Terminal()
+    study = load_study(flags.config, options, terminal, interrupts)
     if flags.dry_run:
         with interrupts.raising():
             terminal.forecast(study, options)
@@ -165,7 +166,8 @@ def main(program: Sequence[str] = ("edo-harness",)) -> int:
         # Once the old results are moved away, --fresh again would move the new ones too.
         again = command_line(word for word in words if word != "--fresh" or options.fresh)
         print(
-            f"Interrupted. Finished replicates are stored. To go on, run\n  {again}",
+            "Interrupted. Finished replicates are stored, and long ones are saved as they stand. "
+            f"To go on, run\n  {again}",
             file=sys.stderr,
         )
         status = 128 + interrupts.received

@@ -11,6 +11,7 @@ from harness.analysis.results import Results
 from harness.base.errors import HarnessError, raise_failures
 from harness.base.interrupts import Interrupted, Interrupts
 from harness.config.load import load
+from harness.config.notes import notes
 from harness.execution.choose import choose_executor, drawing_processes, job_count
 from harness.execution.compute import Result, compute
 from harness.execution.plan import Work, add_checkpoints, plan
@@ -62,12 +63,17 @@ class Listener(Protocol):
         """`page` says whether report.html shows these results."""
 
 
-def load_study(config: Config, options: Options, interrupts: Interrupts) -> Study:
+def load_study(
+    config: Config, options: Options, listener: Listener, interrupts: Interrupts
+) -> Study:
     with interrupts.raising():
         check_sources(options.merge)
-        return load(
+        study = load(
             config, not options.scheduler, bool(options.scheduler) or options.backend != "threads"
         )
+        for note in notes(study):
+            listener.warn(note)
+        return study
 
 
 def run_study(
@@ -80,7 +86,8 @@ def run_study(
         settings = [point.setting for each in study.experiments for point in each.distinct]
         for source in options.merge:
             with interrupts.raising():
-                listener.tell(f"Took {merge(store, source, settings):,} new rows from {source}.")
+                added = merge(store, source, settings)
+                listener.tell(f"Took {added:,} new row{'s' * (added != 1)} from {source}.")
         if not options.report_only:
             with _noting(failures):  # what was stored until then still gets its report
                 failures += _compute(study, store, options, listener, interrupts)

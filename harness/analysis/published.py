@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from harness.model.formula import parse
-from harness.model.keys import GRID_KEYS
+from harness.model.keys import GRID_KEYS, Stream
 from harness.model.setting import Setting, to_cell_digits
 
 PAPER = "antipov_neumann_neumann_sutton"
@@ -46,7 +46,11 @@ def published_points(setting: Setting) -> list[Published]:
         return []
     if setting.is_papers_algorithm:
         return _paper().get((setting.n, setting.k, setting.measure, setting.start), [])
-    usual = setting.rate in (None, to_cell_digits(1 / setting.n)) and not setting.crossover
+    usual = setting.rate in (None, to_cell_digits(1 / setting.n))
+    others = [
+        key for key in GRID_KEYS.values() if key.stream is Stream.NAMED and key.name not in _LISTED
+    ]
+    usual &= all(getattr(setting, key.name) in (None, key.neutral) for key in others)
     if not usual or (setting.measure, setting.start) != ("none", "random"):
         return []
     candidates = _literature().get((setting.problem, setting.n), [])

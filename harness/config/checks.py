@@ -47,12 +47,17 @@ def check_ends(experiment: Experiment) -> None:
     for setting in (point.setting for point in experiment.distinct):
         if setting.max_iterations is not None:
             continue
+        fix = None
         if reason := _why_endless(setting):
-            raise Invalid(f"`stop`: a run might never end, since {reason}. Set `max_iterations`")
-        if setting.mu and (
+            fix = ". Set `max_iterations`"
+        elif setting.mu and (
             reason := why_fixed_endless(setting, setting.make_problem(), setting.mu)
         ):
-            raise Invalid(f"`stop`: a run might never end, since {reason}, or set `max_iterations`")
+            fix = ", or set `max_iterations`"
+        if fix:
+            raise Invalid(
+                f"`stop`: a run might never end, since {reason}{fix}. The setting is {setting}"
+            )
 
 
 def _why_endless(setting: Setting) -> str | None:

@@ -12,8 +12,6 @@ _LONGEST_SHORTFALL = 12  # NSGA-II may wait for e^12 generations to hold the who
 
 
 def check_fixed_fit(setting: Setting, problem: kernels.Problem, mu: int) -> None:
-    if mu > kernels.MOST_MEMBERS:
-        raise Invalid(f"`mu`: {mu:,} members are too many. Use at most {kernels.MOST_MEMBERS:,}")
     if setting.algorithm == "ea" and len(setting.signs) > 1:
         raise Invalid(
             f"`algorithm`: ea needs one objective, but {setting.problem} has "
@@ -24,13 +22,13 @@ def check_fixed_fit(setting: Setting, problem: kernels.Problem, mu: int) -> None
             '`ties`: "balanced" takes the place of a measure. Use measure = "none", or another rule'
         )
     if setting.stop == "optimal" and setting.optimal_imbalance is None:
+        fix = 'Use stop = "budget" with `max_iterations`'
         if len(setting.signs) > 1:
-            fix = 'Use mu = "front", or the stop'
-        else:
-            fix = "Use a built-in measure, or" if "measure" in setting.functions else "Use"
+            fix += ', or algorithm = "sms_emoa" with mu = "front"'
+        elif "measure" in setting.functions:
+            fix += ", or a built-in measure"
         raise Invalid(
-            f"`stop`: the optimal diversity of {mu} members on {setting.problem} is unknown. "
-            f'{fix} "budget" or "cover"'
+            f"`stop`: the optimal diversity with mu = {mu} on {setting.problem} is unknown. {fix}"
         )
 
 
@@ -40,7 +38,9 @@ def why_fixed_endless(setting: Setting, problem: kernels.Problem, mu: int) -> st
     if setting.stop == "feasible":
         return _why_never_feasible(setting, problem, mu)
     if mu < size:
-        return f"{mu} members cannot hold a front of {size} vectors. Raise `mu`"
+        if setting.algorithm == "nsga2" and not single:
+            return _why_nsga2_loses_vectors(setting, problem, mu)
+        return f"mu = {mu} cannot hold a front of {size} vectors. Raise `mu` to {size}"
     spare = mu > size and not single  # members besides those of a cover
     if setting.stop == "optimal" and (problem.diversity_flips or spare):
         if setting.algorithm == "nsga2":
@@ -82,7 +82,7 @@ def _why_nsga2_loses_vectors(setting: Setting, problem: kernels.Problem, mu: int
         if setting.ties != "balanced" or mu < size + 2 * values:
             return (
                 "with more than two objectives, NSGA-II keeps losing vectors of the front. "
-                f'Use ties = "balanced" and a `mu` of at least {size + 2 * values}'
+                f'Use ties = "balanced", no measure and a `mu` of at least {size + 2 * values}'
             )
         return None
     if mu >= 2 * size:

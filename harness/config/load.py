@@ -147,7 +147,7 @@ def _check_size(study: Study, local: bool) -> None:
                 raise Invalid(
                     f"{cause} {members:,} strings, which needs {needed / 2**30:,.1f} GB of memory; "
                     f"this machine has {memory / 2**30:.1f} GB. "
-                    f"Lower {'mu or n' if setting.mu else 'n, k or blocks'}"
+                    f"Lower {'mu, n or blocks' if setting.mu else 'n, k or blocks'}"
                 )
             kept += point.runs * (experiment.trace or experiment.save_population)
             saved += point.runs * members * (setting.n + 1) * experiment.save_population

@@ -19,7 +19,7 @@ def say(console: Console, message: str, style: str = "") -> None:
 def duration(seconds: float) -> str:
     for unit, size, least in (("years", 365.25 * 86400, 2), ("days", 86400, 2), ("h", 3600, 1.5)):
         if seconds >= least * size:
-            return f"{seconds / size:.3g} {unit}"
+            return f"{float(f'{seconds / size:.3g}'):,g} {unit}"
     if seconds >= 100:
         return f"{seconds / 60:.0f} min"
     if seconds >= 10:

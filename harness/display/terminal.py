@@ -62,8 +62,8 @@ class Terminal:
     ) -> Iterator[Advance]:
         name = f"{study.name}, shard {options.shard}" if options.shard else study.name
         if not works:
-            count = "its" if options.shard else f"{study.replicates:,}"
-            self._say(f"{name}: all {count} replicates are stored already.")
+            done = f"all {study.replicates:,} replicates are stored already"
+            self._say(f"{name}: {'nothing is left to compute' if options.shard else done}.")
             yield lambda _: None
             return
         counts = {

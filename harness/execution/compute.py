@@ -14,7 +14,7 @@ from harness.storage.store import BusyStore, Store
 
 COMMIT_SECONDS = 0.2
 HALT_SECONDS = 0.8  # for running tasks to hand in
-SAVING_SECONDS = 50.0  # for those that say that they are writing a checkpoint
+SAVING_SECONDS = 50.0  # at most, for those that have a checkpoint to write
 STOP_SECONDS = 0.5
 
 Result = tuple[Work, Outcome]
@@ -35,7 +35,7 @@ def compute(
     backlog = Backlog(works)
     results: queue.SimpleQueue[Result] = queue.SimpleQueue()
     unstored: list[Result] = []
-    saving: set[int] = set()
+    patience: dict[int, float] = {}  # with each task that has posted news
     errors: list[BaseException] = []
     stopping = threading.Event()
 
@@ -50,12 +50,16 @@ def compute(
                 errors.append(error)
 
     def gather() -> None:
-        unstored.extend((work, x) for x in executor.news() if (work := backlog.hear(x)))
-        saving.update(outcome.id for _, outcome in unstored if outcome.saving)
+        for news in executor.news():
+            if work := backlog.hear(news):
+                unstored.append((work, news))
+                # A call of the user's function must end first.
+                call = sum(function.seconds for function in work.last.functions.values())
+                patience[news.id] = SAVING_SECONDS if news.saving else 3 + 2 * call
         with suppress(queue.Empty):
             while True:
                 unstored.append(results.get_nowait())
-                saving.discard(unstored[-1][1].id)
+                patience.pop(unstored[-1][1].id, None)
 
     def commit() -> None:
         gather()
@@ -75,7 +79,9 @@ def compute(
         executor.halt()
         began = time.monotonic()
         while feeder.is_alive() and signals() < 2:
-            if time.monotonic() > began + (SAVING_SECONDS if saving else HALT_SECONDS):
+            if time.monotonic() > began + min(
+                max([HALT_SECONDS, *patience.values()]), SAVING_SECONDS
+            ):
                 break
             feeder.join(0.02)
             gather()

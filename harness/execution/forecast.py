@@ -7,6 +7,7 @@ from statistics import median
 from harness.base.errors import HarnessError
 from harness.config.load import load
 from harness.execution.plan import Work
+from harness.model import limits
 from harness.model.setting import Setting
 from harness.simulation.cost import cost
 from harness.simulation.engines import can_skip
@@ -36,6 +37,8 @@ def gain_from_skipping(works: list[Work]) -> float | None:
         twin = replace(setting, ties="incumbent", engine="skip")
         alike = setting.stop in ("feasible", "cover") and not setting.on_lotz
         if alike and setting.ties != twin.ties and can_skip(twin, twin.make_problem()):
+            if cost(twin).iterations >= limits.ITERATIONS:
+                continue
             now += work.cost.seconds * len(work.replicates)
             then += cost(twin).seconds * len(work.replicates)
     return now / then if now > max(FAR_FASTER * then, WORTH_SECONDS) else None

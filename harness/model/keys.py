@@ -200,7 +200,13 @@ GRID_KEYS = _by_name(
     ),
     Key(
         "mu",
-        Number(True, ("n", "k", "front"), "1", str(limits.FRONT_SIZE), "Use 1 to 2^30"),
+        Number(
+            True,
+            ("n", "k", "front"),
+            "1",
+            str(kernels.MOST_MEMBERS),
+            f"Use 1 to {kernels.MOST_MEMBERS:,}",
+        ),
         "the population size",
         example='100 or "4*front"',
         owner=Owner("algorithm", _algorithm_with("mu"), "nsga2, sms_emoa and ea"),

@@ -38,7 +38,8 @@ def work(setting: Setting, problem: kernels.Problem) -> Work:
 
 def run_bytes(setting: Setting, problem: kernels.Problem) -> int:
     assert issubclass(setting.engine_class, kernels.FixedRun)
-    return setting.engine_class.bytes_needed(problem, setting.mu or 1)
+    worst = (setting.start == "worst") * problem.front_size * 4 * (setting.n // 8 + 32)
+    return setting.engine_class.bytes_needed(problem, setting.mu or 1) + worst
 
 
 def shortfall(setting: Setting, front_size: int) -> float:
@@ -61,7 +62,7 @@ def _iterations(setting: Setting, problem: kernels.Problem, mu: int) -> float:
     slowdown = 1 / (math.e * max(float(counts[1]) if len(counts) > 1 else 0.0, 1e-30))
     single = len(setting.signs) == 1
     cover, diversify = (_one_objective if single else _several_objectives)(setting, problem, mu)
-    if setting.start == "worst":
+    if setting.start == "worst" and mu >= problem.front_size:
         cover = 0
     return slowdown * (cover + diversify * (setting.stop == "optimal"))
 

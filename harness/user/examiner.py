@@ -3,7 +3,6 @@
 import hashlib
 import json
 import time
-import warnings
 from contextlib import suppress
 from dataclasses import replace
 from statistics import median_low
@@ -43,12 +42,6 @@ class Examiner:
             twin = replace(function, source=source.again()) if source.file else function
             theirs = _values(twin, inputs)
         ours = [x if x == CRASHED else found.pop() for x in theirs]
-        if role == "constraint" and ("True",) in ours:
-            warnings.warn(
-                f"the constraint {function} returns True, which counts as a violation of 1. If "
-                "True means feasible, return the violation instead, such as weight - capacity.",
-                stacklevel=1,
-            )
         if ours != theirs:
             _refuse_noise(function, safe)
             if source.file or not travels:

@@ -31,7 +31,7 @@ OPTIMAL = {"stop": "optimal", "measure": "total"}
         (("ea", two, 8, 4), {"max_iterations": 9}, "needs one objective"),
         (("nsga2", "lotz", 8, 2**28), {}, "too many"),
         (("nsga2", "lotz", 8, 40), {"ties": "balanced", "measure": "total"}, "place of a measure"),
-        (("sms_emoa", "lotz", 8, 10), OPTIMAL, 'unknown. Use mu = "front"'),
+        (("sms_emoa", "lotz", 8, 10), OPTIMAL, 'unknown.*mu = "front"'),
     ],
 )
 def test_what_has_no_meaning_is_refused(arguments, keys, message):

@@ -307,8 +307,3 @@ def test_an_instance_that_is_seeded_on_loading_and_drawn_later_is_accepted():
     draw = "W = functools.cache(lambda: np.random.randint(1, 30, 10))\n"
     write({"p.py": top + draw + "def f(x): return W() @ x"})
     assert size() == 1
-
-
-def test_a_constraint_that_returns_true_gets_a_warning():
-    with pytest.warns(UserWarning, match="counts as a violation"):
-        harness.simulate(problem=sum, constraint=lambda x: x.sum() <= 3, **KEYS)
