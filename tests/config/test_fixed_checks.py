@@ -29,7 +29,7 @@ OPTIMAL = {"stop": "optimal", "measure": "total"}
     [
         (("ea", "lotz", 8, 4), {}, "needs one objective"),
         (("ea", two, 8, 4), {"max_iterations": 9}, "needs one objective"),
-        (("nsga2", "lotz", 8, 2**28), {}, "too many"),
+        (("nsga2", "lotz", 8, 2**28), {}, "Use 1 to 134,217,728"),
         (("nsga2", "lotz", 8, 40), {"ties": "balanced", "measure": "total"}, "place of a measure"),
         (("sms_emoa", "lotz", 8, 10), OPTIMAL, 'unknown.*mu = "front"'),
     ],
