@@ -58,8 +58,8 @@ def estimates() -> Iterator[Line]:
         config = SCRATCH / "estimate.toml"
         config.write_text("\n".join(f"{key} = {x!r}" for key, x in (keys | {"runs": runs}).items()))
         flags = ("--no-figures", "--jobs", "1")
-        ratio = predicted_seconds(config, *flags) / command(config, *flags).wall
-        yield f"--dry-run against the time, {name}", f"{ratio:.2f}x", "0.5x to 2x"
+        ratio = predicted_seconds(config, *flags) / command(config, *flags).cpu
+        yield f"--dry-run against the CPU time, {name}", f"{ratio:.2f}x", "0.5x to 2x"
 
 
 def blocks() -> Iterator[Line]:

@@ -16,6 +16,8 @@ def iterations(setting: Setting, problem: kernels.Problem) -> float:
     if setting.stop == "feasible" and problem.front_size > 1:
         cover = min(cover / problem.front_size, float(setting.n) ** 2)
     if setting.start == "worst":
+        if setting.problem == "lotz_k" and setting.measure == "total":  # it has long plateaus
+            diversify *= 1 + 1.4 * (setting.k or 0) / setting.n
         typical = diversify * (setting.stop == "optimal")
     elif _is_lotz(setting):  # there, most of the diversity comes with the cover
         typical = cover + diversify / 3 * (setting.stop == "optimal")

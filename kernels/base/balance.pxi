@@ -135,6 +135,9 @@ cdef class Balance:
             for j in range(32):
                 surplus[32 * half + j] += 2 * <int>((up >> j & 1) - (down >> j & 1))
             self.classify(part.first + 32 * half)
+        while part.differ and self.levels is not None:
+            j = <int>take_lowest(&part.differ)
+            self.levels.step(part.first + j, max(surplus[j], -surplus[j]))
 
     cdef inline int flipped(self, const word* x, i64 position) noexcept nogil:
         """The surplus at a position if member x flipped it."""

@@ -369,7 +369,7 @@ cdef class Archive(Population):
         self.winner = rival
         for j in range(parts):
             differ = self.parts[j].differ
-            if popcount(differ) > 2 and self.balance.levels is None:
+            if popcount(differ) > 2:
                 at = from_byte(x, self.parts[j].first >> 3)
                 if self.counting:
                     self.balance.move_part(self.parts[j], load(at, 0))

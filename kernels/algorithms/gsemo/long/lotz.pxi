@@ -6,6 +6,7 @@ cdef class LotzSweep(LongSweep):
     cdef uint32_t* edges  # LO in the low half, and n - TZ in the high one
     cdef int parents[BATCH + FETCH]
     cdef int rivals[BATCH + FETCH]
+    cdef int pivots[BATCH + FETCH]  # where the lexical screen will probably find the largest rise
     cdef unsigned char alive[BATCH + 64]  # whether the rival is other than DOMINATED
     cdef list storage
     cdef i64 room
@@ -53,6 +54,7 @@ cdef class LotzSweep(LongSweep):
         cdef uint32_t old[BATCH]
         cdef Edges was
         cdef int first, last, lo, end, f, rival, k = <int>shape.k, row = <int>shape.depth + 1
+        cdef int n = <int>shape.n
         cdef i64 j, size = self.archive.size
         for j in range(start, stop):
             parents[j] = <int>below(picks[j], size)
@@ -63,6 +65,7 @@ cdef class LotzSweep(LongSweep):
                 first = <int>min(<uint32_t>first, <uint32_t>spots[f * BATCH + j])
                 last = max(last, spots[f * BATCH + j])
             was = Edges(old[j] & 0xFFFF, old[j] >> 16)
+            self.pivots[j] = first + 1 if first + last < n else last - 1
             lo, end = min(first, was.lo), max(last + 1, was.end)
             rival = parents[j] if end - lo == was.end - was.lo else DOMINATED
             others[j] = OPEN if (first == was.lo) | (last + 1 == was.end) else rival
@@ -113,6 +116,8 @@ cdef class LotzSweep(LongSweep):
             while waiting:
                 j = first + take_lowest(&waiting)
                 self.fetch(strings, j + FETCH, words)
+                if screen == LEXICAL:
+                    prefetch(rows + next[self.pivots[j + FETCH]] * words)
                 parent, rival = strings + self.parents[j] * words, strings + self.rivals[j] * words
                 if screen == BLIND or not short and rival == parent:
                     passes = True

@@ -125,18 +125,29 @@ cdef class Shortlist:
         cdef const word* around
         cdef i64 j, flips, fewer, falls, size = self.archive.size
         cdef int parents[64]
+        cdef int hits[64]
         cdef uint32_t nearest[64]
         cdef unsigned char touched[64]
         cdef unsigned char near[64]
         cdef uint32_t reach = <uint32_t>(2 * popcount(self.numbers))
+        cdef word numbers = self.numbers
+        cdef int position
+        memset(hits, 0, sizeof(hits))
         memset(touched, 0, 64)
         memset(near, 0, 64)
         for j in range(count):
             parents[j] = <int>below(batch.picks[first + j], size)
             nearest[j] = self.nearest[parents[j]]
-            touched[j] = <unsigned char>(self.touches(spots[j]) | self.touches(spots[BATCH + j]))
+        if popcount(numbers) > 8:
+            for j in range(count):
+                hits[j] = <int>(self.touches(spots[j]) | self.touches(spots[BATCH + j]))
+        else:  # it is quicker to compare many flips at once with each
+            while numbers:
+                position = self.positions[take_lowest(&numbers)]
+                for j in range(64):
+                    hits[j] |= -<int>((spots[j] == position) | (spots[BATCH + j] == position))
         for j in range(count):
-            touched[j] |= sizes[j] > QUICK
+            touched[j] = (hits[j] != 0) | (sizes[j] > QUICK)
             nearest[j] = nearest[j] >> (8 * sizes[j] - 8 & 31) & 255
             near[j] = (nearest[j] <= reach) & (touched[j] ^ 1)
         cdef word listed = gather_flags(touched), waiting = gather_flags(near)
