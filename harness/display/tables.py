@@ -2,11 +2,8 @@
 
 from collections.abc import Sequence
 
-from rich import box
 from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
 from harness.analysis.cells import point_cells
 from harness.analysis.digest import digest, setting_cells
@@ -61,13 +58,11 @@ def _show(
         parts[-1].append(j)
     for part in parts:
         shown = [*range(keys), *part]
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-        for j in shown:
-            table.add_column(header[j], justify="right", overflow="fold")
-        for line in lines[1:]:
-            table.add_row(*(Text(line[j]) for j in shown))
-        if part is not parts[0]:
-            console.print()
-        console.print(table)
+        texts = [
+            "  ".join(" " * (widths[j] - 2 - cell_len(line[j])) + line[j] for j in shown)
+            for line in lines
+        ]
+        texts.insert(1, ("-" if console.options.ascii_only else "─") * cell_len(texts[0]))
+        console.out("\n" * (part is not parts[0]) + "\n".join(texts))
     if len(cells) > MAX_ROWS:
         say(console, f"... and {len(cells) - MAX_ROWS:,} more settings", "dim")
