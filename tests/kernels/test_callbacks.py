@@ -5,7 +5,6 @@ import sys
 from decimal import Decimal
 from fractions import Fraction
 
-import numba
 import numpy as np
 import pytest
 import reference
@@ -18,6 +17,11 @@ N = 12
 WEIGHTS, VALUES = np.random.default_rng(0).integers(1, 100, (2, N))
 ALGORITHMS = {"gsemo": {}, "nsga2": {"mu": 60}, "sms_emoa": {"mu": 30}, "ea": {"mu": 6}}
 WIDE = np.finfo(np.longdouble).nmant > 60
+
+
+@pytest.fixture
+def numba():
+    return pytest.importorskip("numba")
 
 
 def started(problem, algorithm="gsemo", measure=None, start=None, ties="offspring"):
@@ -202,7 +206,7 @@ def entropy(ones, size):
         (lambda x: [x.sum() * 1e17, -np.inf if x[0] else -1.0 * x.sum()], {}),
     ],
 )
-def test_a_compiled_problem_gives_the_rows_that_it_gives_through_python(function, options):
+def test_a_compiled_problem_gives_the_rows_that_it_gives_through_python(numba, function, options):
     compiled, wrappers = numba.njit(**options)(function), []
     for algorithm in ("gsemo", "nsga2"):
         ours, theirs = (
@@ -214,7 +218,7 @@ def test_a_compiled_problem_gives_the_rows_that_it_gives_through_python(function
     assert all(wrappers)
 
 
-def test_a_compiled_constraint_and_measure_do_too_and_need_no_python():
+def test_a_compiled_constraint_and_measure_do_too_and_need_no_python(numba):
     functions = [numba.njit(each) for each in (load, overweight, entropy)]
     calls = []
 
@@ -232,7 +236,6 @@ def test_a_compiled_constraint_and_measure_do_too_and_need_no_python():
     assert calls == functions
 
 
-@numba.njit
 def fails_at_six_ones(x):
     if x.sum() == 6 and x[0]:
         raise KeyError("six")
@@ -244,16 +247,16 @@ def fails_at_six_ones(x):
 @pytest.mark.parametrize(
     ("x", "what"), [(0b111111, "KeyError"), (0b1111110, "NaN"), (0b11111100, "too large")]
 )
-def test_a_compiled_function_reports_its_errors_with_their_input(x, what):
+def test_a_compiled_function_reports_its_errors_with_their_input(numba, x, what):
     wrappers = []
-    problem = kernels.Function(N, fails_at_six_ones, compile=counting(wrappers))
+    problem = kernels.Function(N, numba.njit(fails_at_six_ones), compile=counting(wrappers))
     error = failure(problem, start=[0, 1, x])
     assert all(wrappers)
     assert what in error.args[0]
     assert error.args[1] == f"{x:012b}"[::-1]
 
 
-def test_python_makes_the_calls_where_numba_cannot():
+def test_python_makes_the_calls_where_numba_cannot(numba):
     unusual = numba.njit(lambda x: np.array([[x.sum()]]))
     unusual(np.zeros(N, np.int64))
     assert native(unusual, 1) is None

@@ -154,6 +154,7 @@ def population_with(algorithm, vectors, **keys):
 
 @pytest.mark.parametrize("objectives", [2, 3, 4, 6])
 def test_ranks_and_crowding_distances_agree_with_pymoo(objectives):
+    pytest.importorskip("pymoo")
     from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
     from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
