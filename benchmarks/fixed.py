@@ -13,10 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.timing import SCRATCH, Trial, baseline, kernel, rates, setting
+from benchmarks.timing import SCRATCH, Line, Trial, baseline, kernel, rates, setting
 from harness.simulation.replicate import Simulation
 
-Line = tuple[str, str, str]
 NSGA2 = {"algorithm": "nsga2", "problem": "oneminmax", "n": 100, "mu": 404, "selection": "deb"}
 # The keys, the target, and a budget for the baseline where its whole runs would take too long.
 ROWS: list[tuple[dict[str, Any], str, int | None]] = [
@@ -108,11 +107,11 @@ def fixed() -> Iterator[Line]:
             target,
         )
         for peer in peers:
-            yield "pymoo on the same", f"{peer / theirs:.3f}x ({1e9 / peer:,.0f} ns)", ""
+            yield "pymoo on that setting", f"{peer / theirs:.3f}x ({1e9 / peer:,.0f} ns)", ""
     for keys in (NSGA2, {"algorithm": "sms_emoa", "problem": "oneminmax", "n": 100}):
         small, large = rates([kernel(setting(**keys | {"mu": mu})) for mu in (404, 4040)], 4)
         yield (
-            f"{keys['algorithm']}, time per offspring, mu = 404 to 4040",
+            f"{keys['algorithm']}, time per offspring at mu = 4040 over that at 404",
             f"{small / large:.2f}x",
             "2x",
         )

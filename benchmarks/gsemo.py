@@ -59,7 +59,7 @@ def estimates() -> Iterator[Line]:
         config.write_text("\n".join(f"{key} = {x!r}" for key, x in (keys | {"runs": runs}).items()))
         flags = ("--no-figures", "--jobs", "1")
         ratio = predicted_seconds(config, *flags) / command(config, *flags).cpu
-        yield f"--dry-run against the CPU time, {name}", f"{ratio:.2f}x", "0.5x to 2x"
+        yield f"--dry-run's forecast over the CPU time, {name}", f"{ratio:.2f}x", "0.5x to 2x"
 
 
 def blocks() -> Iterator[Line]:
@@ -106,7 +106,7 @@ def archive() -> Iterator[Line]:
             trial()  # Numba compiles
         few, many = rates(trials, rounds=3)
         yield (
-            f"an iteration with 10,000 members against 1,000, {len(small) + 1} objectives",
+            f"time per iteration with 10,000 members over that with 1,000, {len(small) + 1} objectives",
             f"{few / many:.2f}x ({1e9 / many:.0f} against {1e9 / few:.0f} ns)",
             target,
         )

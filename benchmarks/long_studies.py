@@ -7,9 +7,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.timing import ROOT, SCRATCH, command
-
-Line = tuple[str, str, str]
+from benchmarks.timing import ROOT, SCRATCH, Line, command
 
 
 def _rows(folder: Path) -> list[dict[str, str]]:

@@ -68,7 +68,7 @@ def doubling() -> Iterator[Line]:
     seconds = [1 / rate for rate in rates([one_run(n) for n in sizes], rounds=64)]
     for n, before, after in zip(sizes[1:], seconds, seconds[1:], strict=False):
         yield (
-            f"a run's time, n = {n // 2} to {n}",
+            f"a run's time at n = {n}, over that at n = {n // 2}",
             f"{after / before:.2f}x (to {after:.3f} s)",
             "5x",
         )
@@ -113,19 +113,19 @@ def paper() -> Iterator[Line]:
     ours = sum(cpu) / len(cpu)
     yield "the paper, CPU time", f"{theirs / ours:.1f}x ({ours:.1f} against {theirs:.0f} s)", "22x"
     yield (
-        "the paper, 2 jobs against 1",
+        "the paper, speed-up from 1 job to 2",
         "{:.2f}x ({:.1f} and {:.1f} s)".format(*sorted(speedups)[1]),
         "1.8x",
     )
     full = command(PAPER, "--jobs", "2")
     first, last = ((full.folder / name).stat().st_mtime for name in ("runs.csv", "report.html"))
-    yield "the paper, analyses and documents", f"{last - first:.1f} s", "10 s"
+    yield "the paper, time for analyses and documents", f"{last - first:.1f} s", "10 s"
     yield "the paper, largest process", f"{max(peak, full.megabytes):.0f} MB", "200 MB"
 
 
 def forecast() -> Iterator[Line]:
     ratio = predicted_seconds(PAPER) / command(PAPER, "--no-figures").wall
-    yield "--dry-run against the paper's time", f"{ratio:.2f}x", "0.5x to 2x"
+    yield "--dry-run's forecast over the paper's time", f"{ratio:.2f}x", "0.5x to 2x"
 
 
 def problems() -> Iterator[Line]:
@@ -134,7 +134,7 @@ def problems() -> Iterator[Line]:
         lotz, ours = rates(
             [kernel(setting(**keys, measure=measure, engine="step")) for keys in pair]
         )
-        yield f"oneminmax against LOTZ_k, {measure}", f"{ours / lotz:.2f}x", "0.25x"
+        yield f"speed on oneminmax over that on LOTZ_k, {measure}", f"{ours / lotz:.2f}x", "0.25x"
     weights, calls = np.arange(64), 0
 
     def function(x: NDArray[np.int64]) -> tuple[int, int]:
@@ -158,7 +158,11 @@ def problems() -> Iterator[Line]:
         return 30_000, time.perf_counter() - began
 
     bare, run = rates([alone, inside])
-    yield "a Python problem, per call", f"{bare / run:.2f}x (of {1e6 / bare:.1f} µs alone)", "2x"
+    yield (
+        "a Python problem, time per call over that of the bare call",
+        f"{bare / run:.2f}x (of {1e6 / bare:.1f} µs alone)",
+        "2x",
+    )
 
 
 def million() -> Iterator[Line]:
@@ -170,8 +174,12 @@ def million() -> Iterator[Line]:
             for number, row in enumerate(csv.DictReader(file))
         )
     yield "a million replicates, rows intact", f"{intact:,}", "1,000,000"
-    yield "the same, against 100,000", f"{large.wall / small.wall:.1f}x ({large.wall:.0f} s)", "12x"
-    yield "the same, largest process", f"{large.megabytes:.0f} MB", "500 MB"
+    yield (
+        "time of a million replicates, over that of 100,000",
+        f"{large.wall / small.wall:.1f}x ({large.wall:.0f} s)",
+        "12x",
+    )
+    yield "largest process with a million replicates", f"{large.megabytes:.0f} MB", "500 MB"
 
 
 def build() -> Iterator[Line]:
