@@ -1,19 +1,16 @@
 """The algorithms with a population of fixed size against baseline_fixed.cpp, and Numba."""
 
 import itertools
-import os
 import resource
 import subprocess
 import time
 from collections.abc import Iterator
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.timing import SCRATCH, Line, Trial, baseline, kernel, rates, setting
+from benchmarks.timing import Line, Trial, baseline, kernel, program, rates, setting
 from harness.simulation.replicate import Simulation
 
 NSGA2 = {"algorithm": "nsga2", "problem": "oneminmax", "n": 100, "mu": 404, "selection": "deb"}
@@ -47,17 +44,12 @@ ROWS: list[tuple[dict[str, Any], str, int | None]] = [
 ]
 
 
-@cache
-def _program() -> Path:
-    program, source = SCRATCH / "baseline_fixed", Path(__file__).with_name("baseline_fixed.cpp")
-    compiler = os.environ.get("CXX", "c++")
-    subprocess.run([compiler, "-O2", "-std=c++17", source, "-o", program], check=True)
-    return program
-
-
 def baseline_fixed(keys: dict[str, Any]) -> Trial:
     """One run, with these config keys."""
-    words, seeds = [_program(), *(f"{key}={x}" for key, x in keys.items())], itertools.count()
+    words, seeds = (
+        [program("baseline_fixed"), *(f"{key}={x}" for key, x in keys.items())],
+        itertools.count(),
+    )
 
     def trial() -> tuple[float, float]:
         before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])

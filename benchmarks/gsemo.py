@@ -106,7 +106,7 @@ def archive() -> Iterator[Line]:
             trial()  # Numba compiles
         few, many = rates(trials, rounds=3)
         yield (
-            f"time per iteration with 10,000 members over that with 1,000, {len(small) + 1} objectives",
+            f"time with 10,000 members over that with 1,000, {len(small) + 1} objectives",
             f"{few / many:.2f}x ({1e9 / many:.0f} against {1e9 / few:.0f} ns)",
             target,
         )

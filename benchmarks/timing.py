@@ -34,8 +34,9 @@ def setting(**keys: Any) -> Setting:
 
 
 @cache
-def _baseline_program() -> Path:
-    program, source = SCRATCH / "baseline", Path(__file__).with_name("baseline.cpp")
+def program(name: str) -> Path:
+    """Compiles one of the baselines."""
+    program, source = SCRATCH / name, Path(__file__).with_name(f"{name}.cpp")
     compiler = os.environ.get("CXX", "c++")
     subprocess.run([compiler, "-O2", "-std=c++17", source, "-o", program], check=True)
     return program
@@ -49,7 +50,7 @@ def _children_seconds() -> float:
 def baseline(what: Setting, iterations: float = 1.5e6) -> Trial:
     """Whole runs, of about so many iterations in all."""
     runs = min(128 * 8, round(iterations / max(cost(what).iterations, 1)) or 1)
-    arguments = [_baseline_program(), what.n, what.k, what.measure, what.start, what.mutation, runs]
+    arguments = [program("baseline"), what.n, what.k, what.measure, what.start, what.mutation, runs]
     seeds = itertools.count()
 
     def trial() -> tuple[float, float]:
