@@ -1,11 +1,11 @@
-"""Folders that release 1.0.0 wrote open whole, whenever their migration is cut short."""
+"""Folders that earlier releases wrote open whole, whenever their migration is cut short."""
 
 import shutil
 import sqlite3
 from contextlib import closing
 
 import pytest
-from command import ROOT, python, read_csv, run
+from command import ROOT, call, python, read_csv, run
 
 import harness
 from harness.storage.schema import FORMAT
@@ -77,3 +77,14 @@ def test_format_1_rows_of_a_python_problem_hold_until_it_changes(tmp_path, chang
     (tmp_path / changed).write_text({"cap.txt": "7", "helper.py": "MORE = 6"}[changed])
     run(tmp_path, config, "--backend", "threads")
     assert {row["population_size"] for row in read_csv(tmp_path / "out/runs.csv")} == {"9"}
+
+
+def test_a_format_2_folder_opens_whole(tmp_path):
+    old = OLD.with_name("format_2")
+    shutil.copytree(old, tmp_path / "out")
+    call(tmp_path / "out/study.toml", tmp_path / "out", report_only=True)
+    for name in ("runs.csv", "fronts.csv"):
+        for before, now in zip(
+            read_csv(old / name), read_csv(tmp_path / "out" / name), strict=True
+        ):
+            assert list(before.items()) == list(now.items())[: len(before)]
