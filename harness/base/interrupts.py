@@ -1,5 +1,6 @@
 """Ctrl-C and SIGTERM. They set a flag, and raise only where nothing can be left half done."""
 
+import os
 import signal
 import threading
 from collections.abc import Iterable, Iterator
@@ -14,7 +15,7 @@ class Interrupted(BaseException):
 class Interrupts:
     def __init__(self) -> None:
         self.received: int | None = None
-        self.count = 0
+        self.count, self._process = 0, os.getpid()
         self._tolerated: int | None = None  # signals; None outside `raising`
 
     def install(self, numbers: Iterable[int] = (signal.SIGINT, signal.SIGTERM)) -> None:
@@ -36,6 +37,8 @@ class Interrupts:
             self._tolerated = None
 
     def _handle(self, number: int, _frame: object) -> None:
+        if os.getpid() != self._process:  # the user's code forked it, and now ends it
+            os._exit(128 + number)
         self.received = self.received or number
         self.count += 1
         self._check()

@@ -51,11 +51,11 @@ class _TaskLine:
         self._line.post(news)
 
 
-def _run_there(task: Task, expected: str, run: str) -> Outcome:
+def _run_there(task: bytes, expected: str, run: str) -> Outcome:
     # Checked for each task, since workers may join at any time.
     if release() != expected:
         raise HarnessError(_mismatch(release(), expected))
-    return run_task(task, _TaskLine(run))
+    return run_task(pickle.loads(task), _TaskLine(run))
 
 
 def _visit(run: str, halt: bool) -> bytes:
@@ -141,8 +141,14 @@ class Cluster:
         while not self._stopped.is_set():
             room = 0 if self._halted.is_set() else 4 * self._await_workers() - len(running)
             for task in itertools.islice(tasks, max(0, room)):
+                # As bytes, since Dask would take a dataclass apart.
                 future = self._client.submit(
-                    _run_there, task, release(), self._run, pure=False, priority=-task.id
+                    _run_there,
+                    pickle.dumps(task),
+                    release(),
+                    self._run,
+                    pure=False,
+                    priority=-task.id,
                 )
                 running[future] = task
                 future.add_done_callback(

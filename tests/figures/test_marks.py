@@ -118,7 +118,7 @@ def test_the_legend_names_what_a_parameter_belongs_to(keys, expected):
 
 
 def test_other_algorithms_are_named_with_their_defaults_and_have_no_phases():
-    keys = {"n": [8, 12], "k": 4, "mu": "4*front", "stop": "cover", "runs": 2}
+    keys = {"problem": "oneminmax", "n": [8, 12], "mu": "4*front", "stop": "cover", "runs": 2}
     figures = figures_of(algorithm=["nsga2", "sms_emoa"], **keys)
     assert (set(figures), legend(figures["e"])) == ({"e", "e.distance"}, ["NSGA-II", "SMS-EMOA"])
     assert legend(figures_of(algorithm=["gsemo", "nsga2"], **keys)["e"])[:2] == [

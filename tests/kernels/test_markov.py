@@ -200,7 +200,10 @@ def test_no_run_gets_stuck_if_enough_bits_can_flip(problem):
     ):
         case = replace(problem, measure=measure, mutation=mutation, ties="incumbent")
         states, _, matrix = chain(case, None)
+        back = matrix.T.tocsr()
+        # An older SciPy's graphs take only 32-bit indices.
+        back.indices, back.indptr = back.indices.astype(np.int32), back.indptr.astype(np.int32)
         for name, reached in goals_of(case).items():
             if flips >= needed.get(name, compiled.cover_flips):
                 ends = [i for i, state in enumerate(states) if reached(state)]
-                assert np.isfinite(dijkstra(matrix.T, indices=ends, min_only=True)).all(), case
+                assert np.isfinite(dijkstra(back, indices=ends, min_only=True)).all(), case
