@@ -22,7 +22,7 @@ from harness.pipeline import Options, run_study
 
 ROOT = Path(__file__).parent.parent
 # A guard against hangs, not a measure of speed: what it waits for would otherwise take hours.
-PATIENCE = 90
+PATIENCE = 300 if os.name == "nt" else 90  # there, starting a process can take seconds
 _HASTY = (
     "import sys, harness.cli, harness.execution.backlog as backlog;"
     "backlog.CHECKPOINT_SECONDS = {}; sys.exit(harness.cli.main())"

@@ -93,10 +93,10 @@ def test_only_a_second_signal_ends_the_partial_report():
 
 
 def test_workers_end_with_a_killed_parent(tmp_path):
-    process = start(tmp_path, ENDLESS, "--jobs", "2")
-    until(lambda: len(workers(process)) == 2)
+    process = start(tmp_path, ENDLESS, "--jobs", "2", every=0.2)
+    until(lambda: stored(tmp_path, "checkpoints") == 2)  # so both are at work
     children = workers(process)
-    until(lambda: all(child.cpu_times().user > 0.5 for child in children))
+    assert len(children) == 2
     process.kill()
     until(lambda: all(map(is_gone, children)))
     process.communicate()
