@@ -11,7 +11,7 @@ from harness.base.errors import ConfigError, HarnessError
 
 # After `pip install .`, a checkout shadows the installed package, which holds the kernels.
 __path__ = pkgutil.extend_path(__path__, __name__)
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "ConfigError",
     "Diversity",

@@ -1,5 +1,6 @@
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar, Protocol, TypeAlias
+from fractions import Fraction
+from typing import Any, ClassVar, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +24,7 @@ class Problem:
 class _Compiled(Protocol):
     address: int
 
-_Compile: TypeAlias = Callable[[Callable[..., Any], int], _Compiled | None]
+_Compile: TypeAlias = Callable[[Callable[..., Any], str], _Compiled | None]
 
 class Function(Problem):
     def __init__(
@@ -34,7 +35,8 @@ class Function(Problem):
         on_front: Callable[[tuple[float, ...]], bool] | None = ...,
         *,
         minimize: Sequence[bool] | None = ...,
-        constraint: Callable[[NDArray[np.int64]], Any] | None = ...,
+        constraints: Sequence[Callable[[NDArray[np.int64]], Any]] = ...,
+        objectives: int = ...,
         quality: float | None = ...,
         compile: _Compile | None = ...,
     ) -> None: ...
@@ -100,6 +102,16 @@ class _Algorithm(Protocol):
     parameters: tuple[str, ...]
     ties: tuple[str, ...]
     def skippable(self, problem: Problem, variation: Variation, tie_break: TieBreak) -> bool: ...
+
+_Value = TypeVar("_Value")
+
+def hypervolume_steps(points: int, objectives: int) -> float: ...
+def interruptibly(
+    call: Callable[[], _Value], steps: float, pause: Callable[[], None] | None = ...
+) -> _Value: ...
+def exact_volume(
+    boxes: Sequence[tuple[Fraction, ...]], pause: Callable[[], None] | None = ...
+) -> Fraction: ...
 
 ALGORITHMS: dict[str, _Algorithm]
 PROBLEMS: dict[str, type[Problem]]

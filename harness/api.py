@@ -10,8 +10,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from harness.analysis.fronts import hypervolume
-from harness.analysis.results import Sample
+from harness.analysis.cautions import cautions, reference_cautions
+from harness.analysis.results import Sample, with_hypervolumes
 from harness.analysis.runs import COLUMNS, run_rows, sample_rows
 from harness.base.errors import ConfigError
 from harness.base.interrupts import deferred
@@ -78,6 +78,8 @@ class Result:
     reference: str | None = None
     # A row for each row of `population`, in the problem's own signs.
     objectives: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 0)), repr=False)
+    relative_distance: float | None = None
+    missed: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,18 +100,19 @@ def run(
     backend: Literal["processes", "threads"] = "processes",
     scheduler: str | None = None,
     figures: bool = True,
+    fresh: bool = False,
 ) -> list[dict[str, Any]]:
     """Run a config, and return the rows of runs.csv.
 
     With `out`, results are stored in that report folder and resumed from it, as by the command.
-    Without, nothing is written.
+    Without, nothing is written. `fresh` moves the stored results to backups/ first.
     """
     try:
         kind = choose(backend, ("processes", "threads"), "backend")
     except ValueError as error:
         raise ConfigError(f"{error}.") from None
     folder = None if out is None else Path(out)
-    options = Options(folder, check_jobs(jobs), kind, scheduler, figures=figures)
+    options = Options(folder, check_jobs(jobs), kind, scheduler, fresh, figures)
     with deferred() as interrupts:
         study = load_study(config, options, Inline(), interrupts)
         if out is None and any(each.trace or each.save_population for each in study.experiments):
@@ -119,6 +122,8 @@ def run(
                 stacklevel=2,
             )
         results = run_study(study, options, Inline(), interrupts)
+    for caution in cautions(results):
+        warnings.warn(caution, stacklevel=2)
     return list(run_rows(results))
 
 
@@ -139,10 +144,10 @@ def simulate(*, replicate: int = 0, **keys: Any) -> Result:
         warnings.warn(note, stacklevel=2)
     with Simulation([experiment.points[0].setting], experiment.trace) as simulation:
         ((setting, record),) = simulation.replicate(int(number))
-    objectives, volumes = simulation.objectives(), None
-    if setting.reference:
-        volumes = np.array([hypervolume(objectives, setting.signs, setting.reference)])
-    sample = Sample(setting, to_records([record]), volumes)
+        objectives = simulation.objectives()
+    sample = with_hypervolumes(Sample(setting, to_records([record])), [(int(number), objectives)])
+    for caution in reference_cautions([sample]):
+        warnings.warn(caution, stacklevel=2)
     row: dict[str, Any] = next(sample_rows(experiment.name, sample))
     return Result(
         **row,

@@ -1,6 +1,7 @@
 """From a config to a report: load, plan, compute and write. The command and the API share it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from importlib import import_module
@@ -17,10 +18,15 @@ from harness.execution.compute import Result, compute
 from harness.execution.plan import Work, add_checkpoints, plan
 from harness.execution.shard import Shard
 from harness.exports.dialects import DIALECTS
+from harness.exports.guard import may_replace
 from harness.exports.report import Report
 from harness.model.study import Study
+from harness.storage.connection import BUSY_SECONDS, Patience
 from harness.storage.folder import Folder, open_folder, visit_folder
-from harness.storage.merge import check_sources, merge
+from harness.storage.merge import merge, usable_sources
+from harness.storage.mismatch import census
+from harness.storage.reuse import reused_rows
+from harness.storage.saver import recover
 from harness.storage.store import Store
 
 Config = str | Path | Mapping[str, Any]
@@ -28,6 +34,7 @@ Advance = Callable[[list[Result]], None]
 
 # Every report needs these. They load while the workers run, one at a time to stay responsive.
 _REPORT_LIBRARIES = ("scipy.special",)
+_GRACE_SECONDS = 1.5  # that a step may still take after a signal
 
 
 @dataclass
@@ -52,6 +59,9 @@ class Listener(Protocol):
 
     def tell(self, message: str, /) -> None: ...
 
+    def reused(self, replicates: int, files: Sequence[str], /) -> None:
+        """Stored rows of the user's own functions are used, since these files are unchanged."""
+
     def computing(
         self, study: Study, works: list[Work], jobs: int, options: Options, /
     ) -> AbstractContextManager[Advance]:
@@ -67,7 +77,7 @@ def load_study(
     config: Config, options: Options, listener: Listener, interrupts: Interrupts
 ) -> Study:
     with interrupts.raising():
-        check_sources(options.merge)
+        options.merge = usable_sources(options.merge, listener.warn)
         study = load(
             config, not options.scheduler, bool(options.scheduler) or options.backend != "threads"
         )
@@ -81,36 +91,83 @@ def run_study(
 ) -> Results:
     """The store is closed by the end, so the results have their records but not their arrays."""
     with ExitStack() as stack:
-        folder, failures = _open(stack, options, listener), list[str]()
+        folder, failures = _open(stack, options, listener, interrupts), list[str]()
         store = folder.store if folder else stack.enter_context(closing(Store(None)))
-        settings = [point.setting for each in study.experiments for point in each.distinct]
-        for source in options.merge:
-            with interrupts.raising():
-                added = merge(store, source, settings)
-                listener.tell(f"Took {added:,} new row{'s' * (added != 1)} from {source}.")
+        with interrupts.raising():
+            _take_stock(study, store, options, listener)
         if not options.report_only:
             with _noting(failures):  # what was stored until then still gets its report
                 failures += _compute(study, store, options, listener, interrupts)
         with _noting(failures):
+            recover(store, remove=not options.report_only)
             with interrupts.raising(tolerated=1):
                 if folder:
                     stack.enter_context(folder.writing())
-                results = Results(study, store)
-            if folder:
+                results = Results(study, store, _hurrying(interrupts, listener))
+            if folder and may_replace(results, folder, options.report_only, listener.warn):
                 _report(results, folder, options, listener, interrupts)
         raise_failures([*failures, *(folder.failures if folder else ())])
         return results
 
 
-def _open(stack: ExitStack, options: Options, listener: Listener) -> Folder | None:
+def _open(
+    stack: ExitStack, options: Options, listener: Listener, interrupts: Interrupts
+) -> Folder | None:
     if options.out is None:
         return None
     path = options.out.expanduser().absolute()  # the user's code may change folders
+    patience = _patience(path, interrupts, listener)
     if options.report_only and not options.merge:
-        return stack.enter_context(visit_folder(path, listener.warn))
-    folder = stack.enter_context(open_folder(path, options.fresh, listener.warn))
+        return stack.enter_context(visit_folder(path, listener.warn, patience))
+    folder = stack.enter_context(open_folder(path, options.fresh, listener.warn, patience))
     options.fresh = False
     return folder
+
+
+def _patience(path: Path, interrupts: Interrupts, listener: Listener) -> Patience:
+    """Wait for a locked store, but say so, and give up soon after a signal."""
+    told = False
+
+    def wait_on(seconds: float) -> bool:
+        nonlocal told
+        if seconds < _GRACE_SECONDS:
+            return True
+        if not told and not interrupts.received:
+            told = True
+            listener.warn(f"Waiting for another program to close the store in {path}.")
+        return seconds < BUSY_SECONDS and not interrupts.received
+
+    return wait_on
+
+
+def _hurrying(interrupts: Interrupts, listener: Listener) -> Callable[[], None]:
+    """Return a pause that gives up the report if it is not ready soon after a signal."""
+    deadline = time.monotonic() + _GRACE_SECONDS
+
+    def pause() -> None:
+        if interrupts.received and time.monotonic() > deadline:
+            listener.warn("The hypervolumes take long, so no report is written now.")
+            raise Interrupted
+
+    return pause
+
+
+def _take_stock(study: Study, store: Store, options: Options, listener: Listener) -> None:
+    """Gather the rows from elsewhere, and say which of all the stored ones the study uses."""
+    if not options.report_only:
+        recover(store)
+    settings = [point.setting for each in study.experiments for point in each.distinct]
+    for source in options.merge:
+        added = merge(store, source, settings)
+        listener.tell(f"Took {added:,} new row{'' if added == 1 else 's'} from {source}.")
+    stock = census(study, store)
+    if stock.message:
+        listener.warn(stock.message)
+    elif options.merge:
+        listener.tell(f"All {stock.matching:,} stored rows belong to this config.")
+    replicates, files = reused_rows(study, store)
+    if replicates:
+        listener.reused(replicates, files)
 
 
 @contextmanager
@@ -142,12 +199,13 @@ def _compute(
                 import_module(libraries.pop(0))
 
         executor = choose_executor(works, jobs, options.backend, options.scheduler, listener.warn)
-        return compute(works, executor, store, lambda: interrupts.count, advance)
+        return compute(works, executor, store, lambda: interrupts.count, advance, listener.warn)
 
 
 def _report(
     results: Results, folder: Folder, options: Options, listener: Listener, interrupts: Interrupts
 ) -> None:
+    before = _entries(folder.names())
     with interrupts.raising(tolerated=1):
         report = Report(results, folder, DIALECTS[options.csv], options.command)
         report.write_essentials()
@@ -156,13 +214,21 @@ def _report(
         listener.analysed(report)
         if options.figures:
             report.write_documents(drawing_processes(options.jobs, options.backend))
-    if outdated := report.outdated_documents():
-        what, again = ", ".join(sorted({x.partition("/")[0] for x in outdated})), "--report-only"
-        if interrupts.received:
-            listener.warn(f"Kept, but from earlier results: {what}. {again} draws them anew.")
-        else:
-            folder.remove(outdated)
-            if not options.figures:
-                listener.tell(f"Removed, as of earlier results: {what}. {again} draws them anew.")
+    again = "--report-only writes them anew."
+    outdated = report.outdated_documents()
+    if outdated and interrupts.received:
+        listener.warn(f"Kept, but from earlier results: {', '.join(_entries(outdated))}. {again}")
+    else:
+        folder.remove(outdated)
+    if gone := [entry for entry in before if entry not in _entries(folder.names())]:
+        advice = (
+            again if interrupts.received or not options.figures else "The store has their data."
+        )
+        listener.warn(f"Removed, as of earlier results: {', '.join(gone)}. {advice}")
     page = (folder.path / "report.html").exists() and "report.html" not in outdated
     listener.written(results, folder.path, page)
+
+
+def _entries(names: Iterable[str]) -> list[str]:
+    """Return the files and folders at the top of a report that hold these files."""
+    return sorted({name.partition("/")[0] for name in names})

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from harness.analysis.cells import RULE_COLUMNS, point_cells
+from harness.analysis.moments import moments
 from harness.analysis.published import CREDITS, PAPER, Published, published_points
 from harness.analysis.results import Results, Sample
-from harness.analysis.summary import moments
 from harness.analysis.verdict import Score, Verdict, z_score
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS
 from harness.model.recorded import RUNTIMES

@@ -7,6 +7,11 @@ from harness.model.keys import GRID_KEYS, Number
 from harness.model.recorded import QUANTITIES, RUNTIMES
 from harness.model.table import Cell, Row
 
+SIZES_DIFFER = (
+    "Populations of different sizes cannot be ranked by diversity. relative_distance is the share "
+    "that each reaches of the ceiling for its size."
+)
+
 
 def setting_cells(rows: Sequence[Row]) -> tuple[str, list[str], list[list[str]]]:
     """What the rows share, as a line, and the header and cells of what tells them apart."""
@@ -59,6 +64,9 @@ def digest(summary: Sequence[Row], sign: str = "±") -> tuple[str, list[str], li
         caption += f", runs = {rows[0]['runs']}"
     if any(row["stop"] == "budget" and row.get("covered") is not None for row in rows):
         add("covered", [_share(row.get("covered"), row["runs"]) for row in rows])
+    for name in ("infeasible", "below_quality"):
+        if any(row.get(f"{name}_runs") for row in rows):
+            add(name, [_share(row.get(f"{name}_runs"), row["runs"]) for row in rows])
     normalize, quantities = rows[0]["normalize"], _quantities(rows)
     if normalize and set(quantities) & set(RUNTIMES):
         caption += f"; times divided by {normalize}"
@@ -66,6 +74,18 @@ def digest(summary: Sequence[Row], sign: str = "±") -> tuple[str, list[str], li
         name = f"{quantity}_norm" if normalize and quantity in RUNTIMES else quantity
         add(quantity, [_moments(row, name, sign) for row in rows])
     return caption, header, cells
+
+
+def digest_notes(summary: Sequence[Row]) -> list[str]:
+    """Return the sentences that explain the dashes of a digest, and limit its comparisons."""
+    notes, quantities = [], _quantities(summary)
+    for name in quantities:
+        reasons = dict.fromkeys(str(row[f"{name}_gap"]) for row in summary if f"{name}_gap" in row)
+        if reasons:
+            notes.append(f"{name} has a dash where {', or where '.join(reasons)}.")
+    if summary[0].get("sizes_differ") and "mean_distance" in quantities:
+        notes.append(SIZES_DIFFER)
+    return notes
 
 
 def _quantities(rows: Sequence[Row]) -> list[str]:
@@ -85,12 +105,15 @@ def _quantities(rows: Sequence[Row]) -> list[str]:
         and any(row["start"] != "worst" or row.get("t_cover_mean") for row in rows),
         "t_optimal": not stops <= {"feasible", "cover"},
         "excess_at_cover": "cover" in stops and any(x.get("excess_at_cover_mean") for x in rows),
+        "mean_distance": True,
+        "relative_distance": False,
         **{name: True for name, each in QUANTITIES.items() if each.final},
     }
     wanted["mean_distance"] = "budget" in stops or any(
         row["stop"] == "cover" and not excess
         for row, excess in zip(rows, known("excess_at_cover"), strict=True)
     )
+    wanted["relative_distance"] = wanted["mean_distance"] and bool(rows[0].get("sizes_differ"))
     wanted["best"] = any(x["stop"] == "budget" or x["finished"] != x["runs"] for x in rows)
     varied = any(row["mu"] is None for row in rows)
     wanted["population_size"] = "budget" in stops and varied
@@ -114,11 +137,12 @@ def _count(rows: Sequence[dict[str, str]], keys: Sequence[str]) -> int:
 
 def mean_and_deviation(mean: float, std: float | None, sign: str = "±") -> str:
     """To three digits of the mean, and at least two of the deviation."""
-    if not math.isfinite(mean + (std or 0)):
+    if not math.isfinite(mean):
         return f"{mean:.3g}"
-    if not 1e-4 <= abs(mean) < 1e7 and mean:
+    if (mean and not 1e-4 <= abs(mean) < 1e7) or (std and not 1e-7 <= std < 1e7):
         # A hypervolume may be large and vary little: the mean keeps the digits that vary.
-        digits = min(max(2, round(math.log10(abs(mean) / std)) + 1), 8) if std else 2
+        steady = round(math.log10(abs(mean)) - math.log10(std)) if mean and std else 0
+        digits = min(max(2, steady + 1), 8)
         return f"{mean:.{digits}e}" + ("" if std is None else f" {sign} {std:.1e}")
     needed = [digits - math.floor(math.log10(abs(x))) for x, digits in ((mean, 2), (std, 1)) if x]
     decimals = min(max([0, *needed]), 7)

@@ -4,14 +4,19 @@ An array of objectives has a row per member, in the user's signs, and the violat
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
+from harness.base.native import kernels
+
 Objectives = NDArray[np.float64]
 
 _MOST_OBJECTIVES = 31  # that moocore takes
+_SAFE_POWER = 900  # of 2, for a product of a box's sides
 
 
 def feasible(objectives: Objectives) -> Objectives:
@@ -19,15 +24,62 @@ def feasible(objectives: Objectives) -> Objectives:
     return objectives[objectives[:, -1] <= 0, :-1]
 
 
-def hypervolume(objectives: Objectives, signs: Sequence[int], reference: Sequence[float]) -> float:
+def hypervolume(
+    objectives: Objectives,
+    signs: Sequence[int],
+    reference: Sequence[float],
+    pause: Callable[[], None] | None = None,
+) -> float:
+    """Return that of the feasible members. `pause` is called now and then if that takes long."""
     import moocore
 
     if len(signs) > _MOST_OBJECTIVES:
         return math.nan
-    points, maximise = feasible(objectives), [sign > 0 for sign in signs]
+    points = feasible(objectives)
+    points = points[_beyond(points, signs, reference).all(axis=1)]
     if not len(points):
         return 0.0
-    return float(moocore.hypervolume(points, ref=reference, maximise=maximise))
+    if np.isinf(points).any():  # moocore would crash or hang
+        return math.inf
+    with np.errstate(over="ignore"):
+        powers = np.log2(np.abs(points - reference))
+    largest, smallest = np.maximum(powers.max(axis=0), 0), np.minimum(powers.min(axis=0), 0)
+    if max(largest.sum(), -smallest.sum()) > _SAFE_POWER:
+        return _exact_hypervolume(points, reference, pause)
+    call = partial(moocore.hypervolume, points, ref=reference, maximise=[x > 0 for x in signs])
+    return float(kernels.interruptibly(call, kernels.hypervolume_steps(*points.shape), pause))
+
+
+def _exact_hypervolume(
+    points: Objectives, reference: Sequence[float], pause: Callable[[], None] | None
+) -> float:
+    """This is for values whose products would leave the range of doubles on the way."""
+    boxes = [
+        tuple(abs(Fraction(x) - Fraction(y)) for x, y in zip(point, reference, strict=True))
+        for point in np.unique(points, axis=0).tolist()
+    ]
+    try:
+        float(max(map(math.prod, boxes)))  # one box may be too large already
+        return float(kernels.exact_volume(boxes, pause))
+    except OverflowError:
+        return math.inf
+
+
+def blocking_objectives(
+    objectives: Objectives, signs: Sequence[int], reference: Sequence[float]
+) -> list[int]:
+    """Return the objectives to blame if there are feasible members, but none beyond the point."""
+    beyond = _beyond(feasible(objectives), signs, reference)
+    if not len(beyond) or beyond.all(axis=1).any():
+        return []
+    never = ~beyond.any(axis=0)
+    return [int(i) for i in np.flatnonzero(never if never.any() else ~beyond.all(axis=0))]
+
+
+def _beyond(
+    points: Objectives, signs: Sequence[int], reference: Sequence[float]
+) -> NDArray[np.bool_]:
+    return np.asarray(points * signs > np.multiply(reference, signs))
 
 
 def attained(fronts: Sequence[Objectives], signs: Sequence[int], runs: int) -> Objectives:
@@ -40,5 +92,6 @@ def attained(fronts: Sequence[Objectives], signs: Sequence[int], runs: int) -> O
     flips = -np.array(signs)  # moocore minimises
     sets = np.repeat(np.arange(len(filled)), [len(front) for front in filled])
     share = 100 * (runs - 0.5) / len(filled)  # it is rounded up to whole runs
-    corners = moocore.eaf(np.concatenate(filled) * flips, sets, percentiles=[share])[:, :2] * flips
+    call = partial(moocore.eaf, np.concatenate(filled) * flips, sets, percentiles=[share])
+    corners = kernels.interruptibly(call, len(sets) * len(filled))[:, :2] * flips
     return np.asarray(corners[np.argsort(corners[:, 0])] + 0.0)

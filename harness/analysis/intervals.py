@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from harness.analysis.moments import normalised, restored
 from harness.model.recorded import Values
 
 Interval = tuple[float, float]
@@ -24,6 +25,7 @@ def mean_interval(values: Values) -> Interval | None:
     telling = runs + 1 - int(np.unique(values, return_counts=True)[1].max())
     if telling < 2:
         return None
+    values, exponent = normalised(values)
     mean, std = float(values.mean()), float(values.std(ddof=1))
     below = above = student(runs - 1)
     if telling < _STUDENT_FROM:
@@ -31,7 +33,8 @@ def mean_interval(values: Values) -> Interval | None:
         term = student(telling - 1) / math.sqrt(telling)
         below, above = below + term * max(1 - skew, 0), above + term * max(1 + skew, 0)
     error = std / math.sqrt(runs)
-    return mean - below * error, mean + above * error
+    low, high = restored(mean - below * error, exponent), restored(mean + above * error, exponent)
+    return None if low is None or high is None else (low, high)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The stored replicates of a study, as the quantities that reports speak of."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness import __version__
-from harness.analysis.fronts import Objectives, hypervolume
+from harness.analysis.fronts import Objectives, blocking_objectives, hypervolume
 from harness.model.keys import EXPERIMENT_KEYS
 from harness.model.recorded import MILESTONES, QUANTITIES, Records, Values, is_known
 from harness.model.setting import Setting
@@ -24,11 +24,15 @@ class Sample:
     setting: Setting
     records: Records
     hypervolumes: Values | None = None  # one for each record, if the setting has a `reference`
+    # The objectives, from 0, in which `reference` is so good that some run has no hypervolume.
+    blocked: frozenset[int] = frozenset()
 
     def __len__(self) -> int:
         return len(self.records)
 
     def field(self, name: str) -> NDArray[Any]:
+        if QUANTITIES[name].derive:
+            return self.values(name)
         if name != "hypervolume":
             return self.records[name]
         return np.full(len(self), np.nan) if self.hypervolumes is None else self.hypervolumes
@@ -42,6 +46,24 @@ class Sample:
         if derive := QUANTITIES[quantity].derive:
             return derive(self.values, self.setting)
         return np.where(is_known(self.field(quantity)), self.field(quantity), np.nan)
+
+    @property
+    def infeasible(self) -> NDArray[np.bool_]:
+        """For each run, whether it found nothing feasible."""
+        return self.values("violation") > 0
+
+    @property
+    def below_quality(self) -> NDArray[np.bool_]:
+        """For each feasible run, whether it ended with fewer good members than its stop is for."""
+        if self.setting.quality is None:
+            return np.zeros(len(self), bool)
+        milestone = "t_feasible" if self.setting.stop == "feasible" else "t_cover"
+        return np.isnan(self.values(milestone)) & ~self.infeasible
+
+    @property
+    def missed(self) -> int:
+        """How many runs missed the constraint or `quality`, which makes their diversity void."""
+        return int((self.infeasible | self.below_quality).sum())
 
     def complete(self, quantity: str) -> Values | None:
         """The values if all are known: a mean over the lucky runs would be biased."""
@@ -93,24 +115,39 @@ class Sample:
         return [name for name in MILESTONES if wanted[name] and self.awaits(name)]
 
 
+def with_hypervolumes(
+    sample: Sample,
+    finals: Iterable[tuple[int, Objectives]],
+    pause: Callable[[], None] = lambda: None,
+) -> Sample:
+    """Add what follows from `reference`. `finals` has replicates' numbers and objectives."""
+    signs, reference = sample.setting.signs, sample.setting.reference
+    if reference is None:
+        return sample
+    volumes, blocked = dict.fromkeys(sample.field("replicate").tolist(), np.nan), set[int]()
+    for number, objectives in finals:
+        pause()
+        volumes[number] = hypervolume(objectives, signs, reference, pause)
+        if volumes[number] == 0:
+            blocked.update(blocking_objectives(objectives, signs, reference))
+    return Sample(
+        sample.setting, sample.records, np.array(list(volumes.values())), frozenset(blocked)
+    )
+
+
 class Results:
-    def __init__(self, study: Study, store: Store) -> None:
+    def __init__(
+        self, study: Study, store: Store, pause: Callable[[], None] = lambda: None
+    ) -> None:
+        """`pause` is called often while hypervolumes are worked out, and may raise to give up."""
         self.study, self.store = study, store
         self._samples: dict[tuple[Setting, int], Sample] = {}
         for _, point in self._points():
             if (point.setting, point.runs) not in self._samples:
-                self._samples[point.setting, point.runs] = self._sample(point)
-
-    def _sample(self, point: Point) -> Sample:
-        """With its hypervolumes, which are still wanted once the store is closed."""
-        setting = point.setting
-        sample = Sample(setting, self.store.records(setting, point.runs))
-        if setting.reference is None:
-            return sample
-        volumes = dict.fromkeys(sample.field("replicate").tolist(), np.nan)
-        for number, objectives in self.objectives(sample):
-            volumes[number] = hypervolume(objectives, setting.signs, setting.reference)
-        return Sample(setting, sample.records, np.array(list(volumes.values())))
+                # The hypervolumes are still wanted once the store is closed.
+                sample = Sample(point.setting, store.records(point.setting, point.runs))
+                sample = with_hypervolumes(sample, self.objectives(sample), pause)
+                self._samples[point.setting, point.runs] = sample
 
     def _points(self) -> Iterator[tuple[Experiment, Point]]:
         return ((each, point) for each in self.study.experiments for point in each.distinct)
@@ -148,5 +185,8 @@ class Results:
             options = {name: x for name, x in vars(each).items() if name in EXPERIMENT_KEYS}
             digest.update(repr(options).encode())
             for point in each.points:
-                digest.update(repr((point.setting.key, point.series, len(self[point]))).encode())
+                with self.store.explaining():
+                    entry = self.store.find(point.setting)
+                key = entry.key if entry else point.setting.key
+                digest.update(repr((key, point.series, len(self[point]))).encode())
         return digest.hexdigest()

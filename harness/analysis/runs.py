@@ -16,8 +16,10 @@ COLUMNS = (
     *("t_feasible", "t_all_lo", "t_cover", "t_optimal"),
     *("imbalance_at_cover", "imbalance", "optimal_imbalance", "engine", "seconds"),
     *("population_size", *TRAILING_COLUMNS),
-    *(each.name for each in QUANTITIES.values() if each.added),
+    *(each.name for each in QUANTITIES.values() if each.since == 2),
     *APPENDED_COLUMNS,
+    *(each.name for each in QUANTITIES.values() if each.since == 3),
+    "missed",
 )
 
 
@@ -34,10 +36,18 @@ def known_cells(column: NDArray[np.generic]) -> list[Cell]:
     return list(cells)
 
 
+def missed_cells(sample: Sample) -> list[Cell]:
+    """Return for each run the key whose demand it did not meet, or None."""
+    cells = np.full(len(sample), None, object)
+    cells[sample.below_quality] = "quality"
+    cells[sample.infeasible] = "constraint"
+    return list(cells)
+
+
 def sample_rows(experiment: str, sample: Sample) -> Iterator[Row]:
     template = dict.fromkeys(COLUMNS) | constant_cells(experiment, sample.setting)
-    columns = {"seconds": sample.values("seconds").tolist()}
-    for name in (x for x, each in QUANTITIES.items() if x in template and not each.derive):
+    columns = {"missed": missed_cells(sample)}
+    for name in (name for name in QUANTITIES if name in template):
         columns[name] = known_cells(sample.field(name))
     for cells in zip(*columns.values(), strict=True):
         yield template | dict(zip(columns, cells, strict=True))

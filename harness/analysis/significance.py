@@ -9,10 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from harness.analysis.cells import RULE_COLUMNS, point_cells
+from harness.analysis.moments import quantile
 from harness.analysis.pairs import FACTORS, VARIED, Arm, pairs
 from harness.analysis.ranks import holm, mann_whitney
 from harness.analysis.results import Results, Sample
-from harness.analysis.summary import quantile
+from harness.analysis.sizes import sizes_agree
 from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS, TRAILING_COLUMNS, Number
 from harness.model.recorded import MILESTONES, QUANTITIES, Values
 from harness.model.table import Row, Table
@@ -24,6 +25,7 @@ COLUMNS = (
     *("stop", "engine", "k_rule", *RULE_COLUMNS),
 )
 _FINAL = [name for name, each in QUANTITIES.items() if each.final]
+_DIVERSITY = ("mean_distance", "imbalance")
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +128,7 @@ def _comparable(a: Arm, b: Arm) -> Iterator[tuple[str, str | None, Values, Value
     finals: list[tuple[str, str | None, Sample, Sample]] = []
     one, other = _awaiting(a, "t_cover"), _awaiting(b, "t_cover")
     same = a.setting.optimal_imbalance == b.setting.optimal_imbalance
-    if one and other and "t_cover" in wanted and same:
+    if one and other and "t_cover" in wanted and same and _cover_size(one) == _cover_size(other):
         finals.append(("excess_at_cover", None, one, other))
     for stop in a.samples.keys() & b.samples.keys():
         one, other = a.samples[stop], b.samples[stop]
@@ -136,11 +138,17 @@ def _comparable(a: Arm, b: Arm) -> Iterator[tuple[str, str | None, Values, Value
             names.remove("hypervolume")
         sizes = np.union1d(one.field("population_size"), other.field("population_size"))
         names += ["imbalance"] * (stop == "budget" and len(sizes) == 1 and int(sizes[0]) > 1)
+        if one.missed or other.missed or not sizes_agree(one, other):
+            names = [name for name in names if name not in _DIVERSITY]
         finals += [(name, stop, one, other) for name in names]
     for name, when, one, other in finals:
         first, second = one.complete(name), other.complete(name)
         if first is not None and second is not None:
             yield name, when, first, second
+
+
+def _cover_size(sample: Sample) -> int:
+    return sample.setting.mu or sample.front
 
 
 def _awaiting(arm: Arm, name: str) -> Sample | None:
@@ -166,8 +174,9 @@ def _row(test: Test) -> Row:
     for side, arm, rival, values in (("a", test.a, test.b, test.x), ("b", test.b, test.a, test.y)):
         row[side] = _level(arm, rival, test.factor)
         row[f"runs_{side}"] = len(values)
-        row[f"censored_{side}"] = int(np.isinf(values).sum())
-        row[f"median_{side}"] = quantile(np.sort(values), 0.5)
+        timed = test.quantity in MILESTONES  # any other infinity is a true value
+        row[f"censored_{side}"] = int(np.isinf(values).sum()) if timed else 0
+        row[f"median_{side}"] = quantile(np.sort(values), 0.5, censored=timed)
     return row
 
 

@@ -1,4 +1,8 @@
-"""summary.csv: a row per experiment, setting and rule that gives it."""
+"""summary.csv: a row per experiment, setting and rule that gives it.
+
+Besides its columns, a row has `sizes_differ`, and `<quantity>_gap` with the reason for each
+missing mean.
+"""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -6,10 +10,13 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from harness.analysis.cells import RULE_COLUMNS, RULED, point_cells
+from harness.analysis.gaps import why_no_mean
 from harness.analysis.intervals import mean_interval
+from harness.analysis.moments import moments, quantile
 from harness.analysis.results import Results, Sample
+from harness.analysis.sizes import sizes_differ
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
-from harness.model.recorded import QUANTITIES, RUNTIMES, Summary, Values
+from harness.model.recorded import QUANTITIES, RUNTIMES, Summary
 from harness.model.study import Experiment, Point
 from harness.model.table import Row, Table, rule_cell
 
@@ -35,10 +42,12 @@ _RELEASED = (  # these never move
     *("optimal_imbalance", *TRAILING_COLUMNS, "engine", "planned_runs"),
 )
 _ALL = (
-    *_columns(_DESCRIBED, (*_MOMENTS, *_SPREAD)),
+    *_columns((x for x in _DESCRIBED if QUANTITIES[x].since < 3), (*_MOMENTS, *_SPREAD)),
     *_columns(RUNTIMES, _NORMALIZED),
     *_columns(_AVERAGED, _MOMENTS),
     *("covered", *APPENDED_COLUMNS, *RULE_COLUMNS),
+    *_columns(_DESCRIBED, (*_MOMENTS, *_SPREAD)),
+    *("infeasible_runs", "below_quality_runs"),
 )
 COLUMNS = tuple(dict.fromkeys([*_RELEASED, *_ALL]))
 
@@ -47,7 +56,8 @@ def summary_table(results: Results) -> Table:
     rows = []
     for experiment in results.study.experiments:
         points = {(x.setting, *(x.rules[name] for name in RULED)): x for x in experiment.points}
-        rows += [summary_row(experiment, point, results[point]) for point in points.values()]
+        mixed: Row = {"sizes_differ": sizes_differ([results[x] for x in experiment.distinct])}
+        rows += [summary_row(experiment, x, results[x]) | mixed for x in points.values()]
     return Table("summary", COLUMNS, rows)
 
 
@@ -66,34 +76,33 @@ def summary_row(experiment: Experiment, point: Point, sample: Sample) -> Row:
     if len(sample) and setting.stop != "budget":
         row["success_rate"] = finished / len(sample)
         row["ert"] = float(sample.values("iterations").sum()) / finished if finished else None
+    if setting.constraint:
+        row["infeasible_runs"] = int(sample.infeasible.sum())
+    if setting.quality is not None:
+        row["below_quality_runs"] = int(sample.below_quality.sum())
     for x in (*_DESCRIBED, "seconds", *_AVERAGED):
-        if (values := sample.complete(x)) is not None:
-            mean, std = moments(values)
-            row |= {f"{x}_mean": mean, f"{x}_std": std}
-            if x in RUNTIMES and point.divisor:
-                row[f"{x}_norm_mean"] = mean / point.divisor
-                row[f"{x}_norm_std"] = None if std is None else std / point.divisor
-            if x in _DESCRIBED and std and (interval := mean_interval(values)):
-                low = interval[0] if x == "best" or values.min() < 0 else max(interval[0], 0.0)
-                row |= {f"{x}_ci_low": low, f"{x}_ci_high": interval[1]}
+        row |= _moments(point, sample, x) or {f"{x}_gap": why_no_mean(sample, x)}
     for x in _DESCRIBED:
         if (values := sample.censored(x)) is not None:
             ordered = np.sort(values)
-            row |= {f"{x}_{name}": quantile(ordered, q) for name, q in _QUANTILES.items()}
+            for name, share in _QUANTILES.items():
+                row[f"{x}_{name}"] = quantile(ordered, share, censored=x in RUNTIMES)
     return row
 
 
-def moments(values: Values) -> tuple[float, float | None]:
-    """The mean, and the sample deviation if there is one."""
-    if values.min() == values.max():  # spares the reader a deviation of 1e-17
-        return float(values[0]), 0.0 if len(values) > 1 else None
-    if np.isinf(values).any():  # a user's objective may be infinite
-        return sum(values[np.isinf(values)].tolist()), None
-    return float(values.mean()), float(values.std(ddof=1))
-
-
-def quantile(ordered: Values, share: float) -> float | None:
-    """As a spreadsheet's QUARTILE, or None if it depends on a censored (infinite) value."""
-    place = share * (len(ordered) - 1)
-    low, high = float(ordered[math.floor(place)]), float(ordered[math.ceil(place)])
-    return None if math.isinf(high) or math.isinf(low) else low + (high - low) * (place % 1)
+def _moments(point: Point, sample: Sample, x: str) -> Row:
+    """Return the cells that follow from the mean of a quantity, or none if it has no mean."""
+    if (values := sample.complete(x)) is None:
+        return {}
+    mean, std = moments(values)
+    if math.isnan(mean):
+        return {}
+    cells: Row = {f"{x}_mean": mean, f"{x}_std": std}
+    if x in RUNTIMES and point.divisor:
+        cells[f"{x}_norm_mean"] = mean / point.divisor
+        cells[f"{x}_norm_std"] = None if std is None else std / point.divisor
+    if x in _DESCRIBED and std and (interval := mean_interval(values)):
+        low = interval[0] if x == "best" or values.min() < 0 else max(interval[0], 0.0)
+        high = min(interval[1], 1.0) if x == "relative_distance" else interval[1]
+        cells |= {f"{x}_ci_low": low, f"{x}_ci_high": high}
+    return cells

@@ -8,8 +8,8 @@ from functools import cached_property, lru_cache
 from statistics import NormalDist, fmean
 
 from harness.analysis.intervals import student
+from harness.analysis.moments import moments
 from harness.analysis.published import PAPER, Published, credit, published_count
-from harness.analysis.summary import moments
 from harness.model.recorded import Values
 
 # The chances of a false alarm. The first is split over all published points, run or not, so that

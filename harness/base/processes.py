@@ -1,6 +1,5 @@
 """joblib's process pool, made safe against signals and dying workers."""
 
-import multiprocessing
 import os
 import pickle
 import signal
@@ -10,6 +9,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from multiprocessing import resource_tracker
 from pathlib import Path
@@ -25,34 +25,96 @@ from harness.base.shell import outlive_readers
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
+_IDLE_SECONDS = 300  # after which an unused worker ends
+_spare: dict[int, Any] = {}  # at most one executor that no pool is using, by its size
 
-@contextmanager
-def in_processes(
-    jobs: int,
-    function: Callable[[Item], Value],
-    items: Iterable[Item],
-    pool: str = "",
-    **options: Any,
-) -> Iterator[Iterator[Value]]:
-    """Starts the calls at once. Pools of the same size and name share their worker processes."""
-    parallel = joblib.Parallel(
-        jobs,
-        backend="loky",
-        batch_size=1,  # joblib's own batching can put slow tasks in a row
-        max_nbytes=None,
-        initializer=_start_worker,
-        initargs=(os.getpid(), pool),
-        **options,
-    )
-    with tempfile.TemporaryDirectory(prefix="harness-", ignore_cleanup_errors=True) as folder:
-        with _deaf_children():
+
+class Pool(joblib.ParallelBackendBase):  # type: ignore[misc]
+    """A backend for joblib with worker processes that nobody else is using.
+
+    joblib's own has one set for the whole program, which two threads would fight over.
+    """
+
+    supports_retrieve_callback = True
+
+    def __init__(self, jobs: int, reusable: bool = True) -> None:
+        """If they are `reusable`, the workers may come from an earlier pool and go to a later."""
+        super().__init__(nesting_level=0)
+        self._jobs, self._reusable, self._killed = jobs, reusable, False
+        self._executor: Any = _spare.pop(jobs, None) if reusable else None
+
+    @contextmanager
+    def map(
+        self, function: Callable[[Item], Value], items: Iterable[Item], **options: Any
+    ) -> Iterator[Iterator[Value]]:
+        """Start the calls at once, and give their results. The options are joblib's."""
+        # joblib's own batching can put slow tasks in a row.
+        parallel = joblib.Parallel(self._jobs, backend=self, batch_size=1, **options)
+        with tempfile.TemporaryDirectory(prefix="harness-", ignore_cleanup_errors=True) as folder:
             parcels = parallel(joblib.delayed(_send)(function, item, folder) for item in items)
-        try:
-            yield map(_receive, parcels)
-        finally:
-            if parcels.gi_frame:
-                with warnings.catch_warnings(action="ignore"):  # that results were not used
-                    parcels.close()
+            try:
+                yield map(_receive, parcels)
+            finally:
+                if parcels.gi_frame:
+                    with warnings.catch_warnings(action="ignore"):  # that results were not used
+                        parcels.close()
+
+    def kill(self) -> None:
+        """End the workers at once, from any thread. Calls that are under way raise an error."""
+        self._killed = True
+        self.abort_everything()
+
+    def close(self) -> None:
+        """Give up the workers, which must be idle."""
+        executor, self._executor = self._executor, None
+        if executor is None:
+            return
+        if self._reusable:
+            for size in list(_spare):
+                if old := _spare.pop(size, None):
+                    old.shutdown(wait=False)
+            _spare[self._jobs] = executor
+        else:
+            executor.shutdown(wait=False)
+
+    # joblib calls the methods below.
+
+    def effective_n_jobs(self, n_jobs: int) -> int:
+        """With 1, joblib would work in this process, which a crash would then take down."""
+        return max(n_jobs, 2)
+
+    def submit(self, func: Callable[[], Any], callback: Any = None) -> Any:
+        with _deaf_children():
+            try:
+                future = self._started().submit(func)
+            except Exception as error:  # a worker has died; joblib expects a future even so
+                future = Future()
+                future.set_exception(error)
+        future.add_done_callback(callback)
+        return future
+
+    def retrieve_result_callback(self, out: Any) -> Any:
+        return out.result()
+
+    def abort_everything(self, ensure_ready: bool = True) -> None:
+        executor, self._executor = self._executor, None
+        if executor is not None:
+            executor.shutdown(kill_workers=True)
+
+    def _started(self) -> Any:
+        if self._killed:
+            raise RuntimeError("the pool was killed")
+        if self._executor is None:
+            # The workers already use every core, so libraries get one thread unless asked.
+            threads = {name: os.environ.get(name, "1") for name in self.MAX_NUM_THREADS_VARS}
+            self._executor = ProcessPoolExecutor(
+                self._jobs,
+                timeout=_IDLE_SECONDS,
+                initializer=_start_worker,
+                initargs=(os.getpid(),),
+                env=threads,
+            )
+        return self._executor
 
 
 class Crashed(Exception):
@@ -83,16 +145,6 @@ class Sidekick:
         if self._executor is not None:
             self._executor.shutdown(kill_workers=True)
             self._executor = None
-
-
-def kill_workers() -> None:
-    """joblib notices, and tidies up in the thread that runs it."""
-    for child in multiprocessing.active_children():
-        if child.name.startswith("LokyProcess"):
-            with suppress(psutil.Error):
-                worker = psutil.Process(child.pid)
-                for process in (worker, *worker.children(recursive=True)):
-                    process.kill()
 
 
 def _send(function: Callable[[Item], Value], item: Item, folder: str) -> bytes | Path:
@@ -129,7 +181,7 @@ def _deaf_children() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _start_worker(parent: int, _pool: str = "") -> None:
+def _start_worker(parent: int) -> None:
     """Leave signals to the parent, which asks for checkpoints. End with it even if it is killed."""
     worker = os.getpid()
 

@@ -20,6 +20,20 @@ def _for_windows(word: str) -> str:
     return '"' + re.sub(r"(\\+)$", r"\1\1", word) + '"'
 
 
+def is_nameable(name: str) -> bool:
+    """Return whether this system's encoding of file names has all the letters of a name."""
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        return False
+    return True
+
+
+def system_name(name: str) -> str:
+    """Return a file's name as this system takes it: in UTF-8, if its own encoding falls short."""
+    return name if is_nameable(name) else os.fsdecode(name.encode(errors="surrogateescape"))
+
+
 def outlive_readers() -> None:
     """From now on, output that nobody reads any more, as after `| head`, is dropped."""
     for name in ("stdout", "stderr"):

@@ -67,7 +67,7 @@ def read_document(path: Path) -> tuple[dict[str, Any], str]:
     try:
         document = tomli.loads(content, parse_float=Decimal)
     except tomli.TOMLDecodeError as error:
-        raise ConfigError(_explain(path, content, error)) from None
+        raise ConfigError(_explain(path, content, error, text.guessed)) from None
     except RecursionError:
         raise too_deep from None
     except (ValueError, ArithmeticError):
@@ -75,7 +75,7 @@ def read_document(path: Path) -> tuple[dict[str, Any], str]:
     for depth, key, value in _walk(document, 0, ""):
         if depth > limits.NESTING:
             raise too_deep
-        if text.guessed and isinstance(value, str) and not value.isascii():
+        if text.guessed and not (key + (value if isinstance(value, str) else "")).isascii():
             raise ConfigError(
                 f"{path}: `{key}` has letters outside ASCII, but the file is not Unicode, so "
                 "they cannot be read for sure. Save the file as UTF-8."
@@ -93,8 +93,13 @@ def _walk(value: object, depth: int, key: str) -> Iterator[tuple[int, str, objec
             yield from _walk(item, depth + 1, key)
 
 
-def _explain(path: Path, content: str, error: tomli.TOMLDecodeError) -> str:
+def _explain(path: Path, content: str, error: tomli.TOMLDecodeError, guessed: bool) -> str:
     line = content.split("\n")[error.lineno - 1].strip()[:120]
+    if guessed and not line.partition("#")[0].isascii():
+        return (
+            f"{path}, line {error.lineno} has letters outside ASCII, but the file is not Unicode, "
+            "so they cannot be read for sure. Save the file as UTF-8."
+        )
     hints = [hint for pattern, hint in _HINTS if re.search(pattern, line)]
     if "overwrite" in error.msg:
         hints = ["The key is given twice: keep one."]

@@ -14,7 +14,7 @@ from harness.config.tables import Exclusion, Invalid, about, read_table
 from harness.config.values import checked_number
 from harness.model.formula import Formula
 from harness.model.keys import GRID_KEYS, KEYS, Choice, Number, owned_by
-from harness.model.setting import Setting, count_objectives, make_problem, to_cell
+from harness.model.setting import Setting, count_objectives, functions_in, make_problem, to_cell
 from harness.model.study import Experiment, Point
 from harness.simulation.engines import faster_engine
 from harness.user.examiner import Examiner
@@ -105,14 +105,20 @@ def _matches(exclusion: Exclusion, choice: Choice, table: dict[str, Any]) -> boo
 
 
 def _examined(choice: Choice, intake: Intake) -> Choice:
-    examined = dict(choice)
-    for name, function in choice.items():
-        if isinstance(function, UserFunction):
-            try:
-                examined[name] = intake.examined(function, name, choice["n"])
-            except ValueError as error:
-                raise Invalid(f"`{name}`: {function} at n = {choice['n']}: {error}") from None
+    examined, n = dict(choice), choice["n"]
+    for name, value in choice.items():
+        if functions := tuple(_probed(each, name, n, intake) for each in functions_in(value)):
+            examined[name] = functions if isinstance(value, tuple) else functions[0]
+    if constraints := functions_in(examined["constraint"]):
+        examined["problem"] = intake.with_outputs(examined["problem"], constraints, n)
     return examined
+
+
+def _probed(function: UserFunction, role: str, n: int, intake: Intake) -> UserFunction:
+    try:
+        return intake.examined(function, role, n)
+    except ValueError as error:
+        raise Invalid(f"`{role}`: {function} at n = {n}: {error}") from None
 
 
 def _point(choice: Choice, table: dict[str, Any]) -> Point:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from harness.model import limits
-from harness.model.setting import Setting, StartFile
+from harness.model.setting import Setting, StartFile, functions_in
 from harness.model.study import Study
 from harness.simulation.cost import cost
 
@@ -18,7 +18,10 @@ def notes(study: Study) -> list[str]:
 
 
 def _notes(setting: Setting) -> Iterator[str]:
-    if setting.constraint and ("True",) in setting.constraint.values:
+    for function in setting.functions.values():
+        if function.warning:
+            yield f"{function} {function.warning}"
+    if any(("True",) in each.values for each in functions_in(setting.constraint)):
         yield (
             "The constraint returns True, which counts as a violation of 1. If True means "
             "feasible, return the violation instead, such as weight - capacity."

@@ -18,17 +18,63 @@ _SEPARATORS = str.maketrans("", "", " \t,;\"'[]")
 _FLOAT_BIT = re.compile(r"(?<![\d.])([01])\.0*(?:e\+00)?(?![\d.e])", re.IGNORECASE)
 # Excel's line that names the delimiter, or a comment, which an error such as #N/A is not.
 _REMARK = re.compile(r"^sep=.$|#(?!N/A|[A-Z/0]+[!?]).*")
+_TRUTH = re.compile(r"\b(?:(?P<true>true|wahr|vrai)|false|falsch|faux)\b", re.IGNORECASE)
+_NEARLY_BITS = re.compile(r"[OoIl][01OoIl]*|.[01]{4,}|nan?", re.IGNORECASE)
+_INDEX_NAMES = ("", "index", "unnamed: 0", "member", "id")
+
+Lines = list[tuple[int, str]]  # with their numbers
 
 
 def read_start_file(label: str, path: Path) -> StartFile:
+    text = read_text(path, limits.START_FILE_BYTES)
+    numbered = enumerate((_REMARK.sub("", line) for line in text.content.split("\n")), 1)
+    lines = [(number, line) for number, line in numbered if line.translate(_SEPARATORS)]
+    if not lines:
+        raise ValueError(f"{path} holds no bit string. Write one to a line, such as 11100000")
+    try:
+        strings, length = _strings(lines, path, text.guessed)
+    except ValueError:
+        if (body := _without_labels(lines)) is None:
+            raise
+        strings, length = _strings(body, path, text.guessed)
+    return StartFile(label, _digest(strings), length, tuple(strings))
+
+
+def _without_labels(lines: Lines) -> Lines | None:
+    """Return a table without its header and index, or None if it has no header."""
+    if len(lines) < 2:
+        return None
+    header, first = (_cells(line) for _, line in lines[:2])
+    corner = header[0].lower() in _INDEX_NAMES and len(header) > 1
+    names = header[1:] if corner else header
+    counted = any(names == [str(i + start) for i in range(len(names))] for start in (0, 1))
+    if not counted and not all(map(_is_name, names)):
+        return None
+    if corner or len(first) == len(names) + 1:
+        return [(number, ",".join(_cells(line)[1:])) for number, line in lines[1:]]
+    return lines[1:]
+
+
+def _cells(line: str) -> list[str]:
+    cells = re.split(r"[,;\t]", line) if re.search(r"[,;\t]", line) else line.split()
+    return [cell.strip(" \"'") for cell in cells]
+
+
+def _is_name(cell: str) -> bool:
+    """A string with a slip in it, such as O101, must not pass for a header."""
+    return cell[:1].isalpha() and not _TRUTH.fullmatch(cell) and not _NEARLY_BITS.fullmatch(cell)
+
+
+def _strings(lines: Lines, path: Path, guessed: bool) -> tuple[list[int], int]:
     strings: list[int] = []
     length = 0
-    for number, line in enumerate(read_text(path, limits.START_FILE_BYTES).content.split("\n"), 1):
-        cells = _REMARK.sub("", line)
-        bits = (_FLOAT_BIT.sub(r"\1", cells) if "." in cells else cells).translate(_SEPARATORS)
-        if not bits:
-            continue
-        where = f"{path}, line {number}"
+    for number, line in lines:
+        cells = _FLOAT_BIT.sub(r"\1", line) if "." in line else line
+        if re.search("[A-Za-z]", cells):
+            cells = _TRUTH.sub(lambda word: "1" if word["true"] else "0", cells)
+        bits, where = cells.translate(_SEPARATORS), f"{path}, line {number}"
+        if guessed and not bits.isascii():
+            raise ValueError(f"{where} has letters outside ASCII. Save the file as UTF-8")
         if wrong := re.search("[^01]", bits):
             raise ValueError(
                 f"{where} has {wrong[0]!r}. Write only 0s and 1s, and start any other line with #"
@@ -40,9 +86,7 @@ def read_start_file(label: str, path: Path) -> StartFile:
             )
         length = len(bits)
         strings.append(int(bits[::-1], 2))
-    if not strings:
-        raise ValueError(f"{path} holds no bit string. Write one to a line, such as 11100000")
-    return StartFile(label, _digest(strings), length, tuple(strings))
+    return strings, length
 
 
 def is_population(value: object) -> bool:

@@ -13,6 +13,8 @@ from harness.model import limits
 from harness.model.keys import GRID_KEYS, KEYS, Other
 from harness.user.intake import Intake
 
+_SPELLINGS = {"minimise": "minimize", "normalise": "normalize", "μ": "mu", "β": "beta"}
+
 
 class Invalid(Exception):
     """A fault in a config. Whoever knows the file and the experiment adds them."""
@@ -48,7 +50,7 @@ def read_table(table: object, keys: Iterable[str], intake: Intake) -> dict[str, 
     result: dict[str, Any] = {}
     for spelling, value in table.items():
         try:
-            key = choose(spelling, keys, "key")
+            key = choose(spelling, keys, "key", _SPELLINGS)
         except ValueError as error:
             raise Invalid(str(error)) from None
         with about(key):
@@ -60,7 +62,7 @@ def read_table(table: object, keys: Iterable[str], intake: Intake) -> dict[str, 
                 result[key] = [
                     _exclusion(v, intake) for v in as_list(value, limits.EXCLUDE_ENTRIES)
                 ]
-            elif KEYS[key].type in (Other.SWITCHES, Other.POINT) or (
+            elif KEYS[key].type in (Other.SWITCHES, Other.POINT, Other.FUNCTIONS) or (
                 key == "start" and is_population(value)
             ):
                 result[key] = [read_value(KEYS[key], value, intake)]

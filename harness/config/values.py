@@ -4,7 +4,7 @@ import difflib
 import numbers
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from harness.base.native import kernels
+from harness.base.shell import system_name
 from harness.config.start_file import given_start, is_population, read_start_file
 from harness.model import formula, limits
 from harness.model.formula import Formula
@@ -35,16 +36,34 @@ def show(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
-def choose(value: object, options: Iterable[str], what: str = "value") -> str:
-    """The option that `value` spells, in any case and with - or a space for _."""
+def choose(
+    value: object,
+    options: Iterable[str],
+    what: str = "value",
+    spellings: Mapping[str, str] | None = None,
+) -> str:
+    """Return the option that `value` spells, in any case and with any punctuation between words.
+
+    `spellings` leads from other names to the options.
+    """
     options = list(options)
-    word = re.sub(r"[\s_-]+", "_", value.strip().lower()) if isinstance(value, str) else ""
-    if word in options:
-        return word
+    word = _letters(value) if isinstance(value, str) else ""
+    for spelling, option in [*zip(options, options, strict=True), *(spellings or {}).items()]:
+        if word == _letters(spelling) and option in options:
+            return option
+    if word in ("maximize", "maximise") and "minimize" in options:
+        raise ValueError(
+            f"unknown {what} {show(value)}. Objectives are maximised unless `minimize` says "
+            'otherwise, as in minimize = ["max", "min"]'
+        )
     close = [_ALIASES[word]] if _ALIASES.get(word) in options else []
     close = close or difflib.get_close_matches(word[:60], options, 1, 0.5)
     guess = f'Did you mean "{close[0]}"? ' if close else ""
     raise ValueError(f"unknown {what} {show(value)}. {guess}The {what}s are: {', '.join(options)}")
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\s_()‐–—-]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 def plain_text(value: object) -> str:
@@ -142,29 +161,51 @@ def _existing(folder: Path, name: str) -> Path | None:
     for spelling in (name, name.replace("\\", "/")):
         for form in (spelling, *(unicodedata.normalize(f, spelling) for f in ("NFC", "NFD"))):
             try:
-                if (path := folder / Path(form).expanduser()).is_file():
+                if (path := folder / Path(system_name(form)).expanduser()).is_file():
                     return path.resolve()
             except (OSError, RuntimeError):
                 pass
     return None
 
 
-def _word_or_code(value: object, options: Iterable[str], intake: Intake) -> str | UserFunction:
+def _word(value: object, key: Key, word: Word, intake: Intake) -> str | UserFunction:
+    spellings = {title: option for option, title in key.titles.items()} | dict(key.spellings)
+    if word.code and (callable(value) or _names_a_file(value)):
+        return _function(value, intake)
+    return choose(value, word.options, "value", spellings)
+
+
+def _names_a_file(value: object) -> bool:
+    if not isinstance(value, str | Path):
+        return False
+    return ":" in plain_text(value) or plain_text(value).lower().endswith(".py")
+
+
+def _function(value: object, intake: Intake) -> UserFunction:
     if callable(value):
         return intake.from_callable(value)
-    if options and not isinstance(value, str | Path):
-        return choose(value, options)
     text = plain_text(value)
     file, _, name = (part.strip() for part in text.rpartition(":"))
     if text.lower().endswith(".py"):
         raise ValueError(f'name the function too, as in "{text}:objectives"')
-    if not file and not options:
-        raise ValueError(f'name the file too, as in "file.py:{text}"')
     if not file:
-        return choose(text, options)
+        raise ValueError(f'name the file too, as in "file.py:{name}"')
     if (path := _existing(intake.folder, file)) is None:
         raise _missing(intake.folder / file)
     return intake.from_file(f"{file}:{name}", path, name)
+
+
+def _functions(value: object, intake: Intake) -> UserFunction | tuple[UserFunction, ...] | None:
+    """Read one function, a list of them, or the text of such a list in a report."""
+    if isinstance(value, str) and re.fullmatch(r"\s*\[.*:\w+\]\s*", value):
+        value = re.findall(r"(.+?:\w+)(?:, |$)", value.strip()[1:-1])
+    entries = value if isinstance(value, list | tuple) else [value]
+    if len(entries) > limits.CONSTRAINTS:
+        raise ValueError(
+            f"the list has more than {limits.CONSTRAINTS} functions. Let one return many violations"
+        )
+    functions = tuple(dict.fromkeys(_function(entry, intake) for entry in entries))
+    return functions if len(functions) > 1 else next(iter(functions), None)
 
 
 def _missing(path: Path) -> ValueError:
@@ -197,7 +238,16 @@ def _entries(value: object) -> list[Any]:
 
 def _switches(value: object) -> bool | tuple[bool, ...]:
     listed = isinstance(value, list | tuple | np.ndarray) or "[" in str(value)
-    return tuple(map(_switch, _entries(value))) if listed else _switch(value)
+    return tuple(map(_minimised, _entries(value))) if listed else _minimised(value)
+
+
+def _minimised(value: object) -> bool:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    spellings = {
+        start + end: start for start in ("min", "max") for end in ("imize", "imise", "imum")
+    }
+    return choose(value, ("true", "false", "min", "max"), "value", spellings) in ("true", "min")
 
 
 def _point(value: object) -> tuple[float, ...]:
@@ -221,8 +271,9 @@ _READERS: dict[Other, Callable[[object], Any]] = {
 
 def read_value(key: Key, value: object, intake: Intake) -> Any:
     if isinstance(key.type, Word):
-        options = key.type.options
-        return _word_or_code(value, options, intake) if key.type.code else choose(value, options)
+        return _word(value, key, key.type, intake)
+    if key.type is Other.FUNCTIONS:
+        return _functions(value, intake)
     if isinstance(key.type, Number):
         return _number(value, key.type)
     return _start(value, intake.folder) if key.type is Other.START else _READERS[key.type](value)

@@ -1,9 +1,14 @@
 """The console, and numbers as people read them."""
 
 import sys
+from collections.abc import Sequence
 
 from rich.console import Console
 from rich.text import Text
+
+from harness.base.errors import printable
+
+_FILES = 8
 
 
 def make_console() -> Console:
@@ -14,6 +19,17 @@ def make_console() -> Console:
 
 def say(console: Console, message: str, style: str = "") -> None:
     console.print(Text(message, style))
+
+
+def reuse_line(replicates: int, files: Sequence[str], remedy: str) -> str:
+    """Say on what grounds the stored rows of the user's own functions are trusted."""
+    shown = ", ".join(map(printable, files[:_FILES]))
+    if len(files) > _FILES:
+        shown += f" and {len(files) - _FILES:,} more in manifest.json"
+    return (
+        f"Reusing {replicates:,} stored row{'' if replicates == 1 else 's'} of your own functions. "
+        f"Watched, and unchanged: {shown}. If anything else that they use has changed, {remedy}."
+    )
 
 
 def duration(seconds: float) -> str:

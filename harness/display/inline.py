@@ -3,11 +3,11 @@
 import html
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from harness.display.console import make_console
+from harness.display.console import make_console, reuse_line
 from harness.display.progress import Progress
 from harness.display.tally import Tally, percent
 from harness.execution.compute import Result
@@ -30,6 +30,9 @@ class Inline:
                 yield progress.advance
         else:
             yield lambda _: None
+
+    def reused(self, replicates: int, files: Sequence[str]) -> None:
+        print(reuse_line(replicates, files, "pass fresh=True"), file=sys.stderr)
 
     def tell(self, *_: object) -> None:
         """The caller has the rows, and needs no account of them."""

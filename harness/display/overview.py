@@ -1,12 +1,16 @@
 """The end of a run in a terminal: the means of each main figure, as many as fit on the screen."""
 
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from rich.cells import cell_len
 from rich.text import Text
 
-from harness.analysis.results import Results
+from harness.analysis.digest import SIZES_DIFFER
+from harness.analysis.gaps import why_no_mean
+from harness.analysis.results import Results, Sample
+from harness.analysis.sizes import sizes_differ
 from harness.figures.kinds import kinds
 from harness.figures.layout import Axis, groups
 from harness.figures.means import drawn_value
@@ -23,9 +27,12 @@ class _Block:
 
 
 def overview(results: Results, width: int, height: int) -> list[Text]:
-    """At most `height` lines, of which the last says what the numbers are."""
+    """At most `height` lines, of which the last say what the numbers are."""
     tables = [_Means(results, each) for each in results.study.experiments]
     tables = [table for table in tables if table.quantity]
+    notes = dict.fromkeys(note for table in tables for note in table.notes())
+    footer = [Text(line, "dim") for line in textwrap.wrap(" ".join(notes), width)]
+    height -= len(footer)
     blocks = [table.block(width, side_by_side=False) for table in tables]
     if sum(2 + len(block.lines) for block in blocks) >= height:
         blocks = [table.block(width, side_by_side=True) for table in tables]
@@ -43,7 +50,7 @@ def overview(results: Results, width: int, height: int) -> list[Text]:
     note = (
         f"These are means over the runs.{bounds}{'' if whole else ' The report has more of them.'}"
     )
-    return [*lines, Text(note, "dim")] if lines else []
+    return [*lines, Text(note, "dim"), *footer] if lines else []
 
 
 class _Means:
@@ -58,6 +65,21 @@ class _Means:
                 self.quantity = max(known, key=known.__getitem__)
                 self._axis = Axis(points, experiment.x, kind.final)
                 break
+        if self.quantity == "mean_distance" and sizes_differ([results[x] for x in points]):
+            self.quantity = "relative_distance"
+
+    def notes(self) -> Iterator[str]:
+        """Explain the dashes and marks among the means."""
+        for sample in (self._results[point] for point in self._experiment.distinct):
+            if not drawn_value(sample, self.quantity):
+                yield f"- stands where {why_no_mean(sample, self.quantity)}."
+            elif self._is_marked(sample):
+                yield "! marks a mean over runs that are infeasible or below quality."
+        if self.quantity == "relative_distance":
+            yield SIZES_DIFFER
+
+    def _is_marked(self, sample: Sample) -> bool:
+        return self.quantity not in MILESTONES and sample.missed > 0
 
     def block(self, width: int, side_by_side: bool) -> _Block:
         """A line for each series, or for each value of the first key with the rest side by side."""
@@ -95,7 +117,8 @@ class _Means:
             if not (value := drawn_value(self._results[point], self.quantity)):
                 return "-"
             mean = value[0] / ((point.divisor or 1) if self.quantity in MILESTONES else 1)
-            return ">" * value[2] + _short(mean)
+            mark = "!" if self._is_marked(self._results[point]) else ""
+            return (">" if value[2] else mark) + _short(mean)
         return ""
 
 

@@ -6,7 +6,7 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from harness.analysis.cells import point_cells
-from harness.analysis.digest import digest, setting_cells
+from harness.analysis.digest import digest, digest_notes, setting_cells
 from harness.display.console import amount, say
 from harness.model.keys import GRID_KEYS
 from harness.model.study import Experiment, Study
@@ -21,6 +21,8 @@ def show_summary(console: Console, study: Study, summary: Sequence[Row]) -> None
     for experiment in study.experiments:
         rows = [row for row in summary if row["experiment"] == experiment.name]
         _show(console, experiment, *digest(rows, sign))
+        for note in digest_notes(rows):
+            say(console, note, "dim")
 
 
 def show_settings(console: Console, study: Study) -> None:

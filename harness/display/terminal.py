@@ -1,13 +1,13 @@
 """What the command says, from the first line to the last."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from rich.text import Text
 
 from harness.analysis.results import Results
-from harness.display.console import amount, duration, make_console, say
+from harness.display.console import amount, duration, make_console, reuse_line, say
 from harness.display.overview import overview
 from harness.display.progress import Progress
 from harness.display.tables import show_settings, show_summary
@@ -32,6 +32,9 @@ class Terminal:
 
     def tell(self, message: str) -> None:
         self._say(message)
+
+    def reused(self, replicates: int, files: Sequence[str]) -> None:
+        self._say(reuse_line(replicates, files, "use --fresh"))
 
     def forecast(self, study: Study, options: Options) -> None:
         with closing(Store(None)) as empty:
@@ -86,12 +89,15 @@ class Terminal:
         console, results, verdict = self._console, report.results, report.comparison.verdict
         if console.is_terminal:
             # The rest of the screen is for the verdict, the report's path and the next prompt.
-            taken = 2 + (len(Text(verdict).wrap(console, console.width)) if verdict else 0)
+            texts = filter(None, [verdict, *report.cautions])
+            taken = 2 + sum(len(Text(text).wrap(console, console.width)) for text in texts)
             for line in overview(results, console.width, console.height - taken):
                 console.print(line, no_wrap=True, overflow="crop")
         elif results.replicates:
             show_summary(console, results.study, report.summary.rows)
             console.print()
+        for caution in report.cautions:
+            self.warn(caution)
         if verdict:
             self._say(verdict, "bold red" if report.comparison.differs else "bold green")
 

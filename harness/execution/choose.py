@@ -43,7 +43,7 @@ def choose_executor(
         return Cluster(scheduler)
     functions = [x for work in works for x in work.settings[0].functions.values()]
     if backend == "threads":
-        return Threads(jobs if all(each.compiled for each in functions) else 1)
+        return Threads(jobs if all(each.thread_safe for each in functions) else 1)
     if stuck := [each for each in functions if not each.travels]:
         if jobs > 1:
             notify(

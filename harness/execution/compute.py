@@ -4,13 +4,14 @@ import queue
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 
 from harness.execution.backlog import Backlog
 from harness.execution.messages import Outcome
 from harness.execution.plan import Work
 from harness.execution.pool import Executor
-from harness.storage.store import BusyStore, Store
+from harness.storage.saver import Saver
+from harness.storage.store import ChangedInput, Store
 
 COMMIT_SECONDS = 0.2
 HALT_SECONDS = 0.8  # for running tasks to hand in
@@ -26,13 +27,15 @@ def compute(
     store: Store,
     signals: Callable[[], int] = lambda: 0,
     advance: Callable[[list[Result]], None] = lambda _: None,
+    notify: Callable[[str], None] = lambda _: None,
 ) -> list[str]:
     """Returns a message for each replicate that failed. `signals` says how many have come.
 
     The executor blocks, so it gets a thread of its own, and this one stays free to commit on
     time and to notice a signal.
     """
-    backlog = Backlog(works)
+    backlog, saver = Backlog(works), Saver(store, notify)
+    conflicts: list[str] = []
     results: queue.SimpleQueue[Result] = queue.SimpleQueue()
     unstored: list[Result] = []
     patience: dict[int, float] = {}  # with each task that has posted news
@@ -63,17 +66,17 @@ def compute(
 
     def commit() -> None:
         gather()
-        _store(unstored, store)
+        if any(outcome.checkpoint or outcome.records for _, outcome in unstored):
+            saver.save(lambda target: conflicts.extend(_store(unstored, target)))
         advance(unstored[:])
         unstored.clear()
 
     feeder = threading.Thread(target=feed, daemon=True)
     feeder.start()
     try:
-        while feeder.is_alive() and not signals():
+        while feeder.is_alive() and not signals() and not conflicts:
             feeder.join(COMMIT_SECONDS)
-            with suppress(BusyStore):  # a reader holds it, so the results wait
-                commit()
+            commit()
     finally:
         stopping.set()
         executor.halt()
@@ -92,21 +95,28 @@ def compute(
         while feeder.is_alive() and time.monotonic() < deadline:
             feeder.join(0.02)
             executor.stop()
-        commit()
+        with closing(saver):
+            commit()
     if errors and not signals():
         raise errors[0]
-    return backlog.failures
+    return [*conflicts, *backlog.failures]
 
 
-def _store(batch: list[Result], store: Store) -> None:
-    with store.transaction():
-        for work, outcome in batch:
-            if outcome.checkpoint:
-                store.keep_checkpoint(
-                    work.last, outcome.replicate, outcome.checkpoint, outcome.inputs
-                )
-            for setting, records, arrays in zip(
-                work.settings, outcome.records, outcome.arrays, strict=False
-            ):
-                if len(records):
-                    store.add(setting, records, arrays, outcome.inputs)
+def _store(batch: list[Result], store: Store) -> list[str]:
+    """Store the outcomes, and return a message for each that a changed file has spoilt."""
+    conflicts = []
+    for work, outcome in batch:
+        try:
+            for setting in work.settings:
+                store.check_inputs(setting, outcome.inputs)
+        except ChangedInput as error:
+            conflicts.append(str(error))
+            continue
+        if outcome.checkpoint:
+            store.keep_checkpoint(work.last, outcome.replicate, outcome.checkpoint, outcome.inputs)
+        for setting, records, arrays in zip(
+            work.settings, outcome.records, outcome.arrays, strict=False
+        ):
+            if len(records):
+                store.add(setting, records, arrays, outcome.inputs)
+    return conflicts

@@ -1,7 +1,6 @@
 """The executors on this machine: joblib's threads or processes."""
 
 import tempfile
-import uuid
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Protocol
 import joblib
 from joblib.externals.loky.process_executor import TerminatedWorkerError
 
-from harness.base.processes import in_processes, kill_workers
+from harness.base.processes import Pool
 from harness.execution.messages import FolderLine, MemoryLine, Outcome, Task
 from harness.execution.worker import run_task
 
@@ -55,7 +54,7 @@ class Processes:
     def __init__(self, jobs: int, fresh: bool = False) -> None:
         """Workers that are not `fresh` may date from an earlier run, and keep its environment."""
         self._jobs, self._busy, self._stopped = jobs, False, False
-        self._pool = uuid.uuid4().hex if fresh else ""
+        self._pool = Pool(jobs, reusable=not fresh)
         self._folder = tempfile.TemporaryDirectory(prefix="harness-", ignore_cleanup_errors=True)
         self._line = FolderLine(Path(self._folder.name))
         self.news = self._line.collect
@@ -73,16 +72,13 @@ class Processes:
                 begun.add(task.id)
                 yield task
 
-        # With n_jobs=1 joblib would work in this process, which a crashing problem would then
-        # take down. So a single job gets two workers, and one task at a time.
-        size, ahead = (2, 1) if self._jobs == 1 else (self._jobs, 2 * self._jobs)
+        # A single job gets one task at a time, so that a crash casts no doubt on a waiting one.
+        ahead = 1 if self._jobs == 1 else 2 * self._jobs
         self._busy = True
         try:
-            with in_processes(
-                size,
+            with self._pool.map(
                 partial(run_task, line=self._line),
                 offered(),
-                self._pool,
                 return_as="generator_unordered",
                 pre_dispatch=ahead,
             ) as outcomes:
@@ -101,5 +97,7 @@ class Processes:
 
     def stop(self) -> None:
         if self._busy:
-            kill_workers()
+            self._pool.kill()
+        else:
+            self._pool.close()
         self._folder.cleanup()

@@ -103,11 +103,18 @@ class _Errand:
 
     def so_far(self) -> Outcome:
         began = any(self._records) or self.outcome.iterations
+        setting = self._task.settings[0]
+        for function in setting.functions.values() if began else ():
+            for path in function.source.unwatched():
+                self.outcome.notice = (
+                    f"{path} changed while {function} had it open for writing, so it counts as "
+                    "that function's output and is not watched. If you edited it, use --fresh."
+                )
         return replace(
             self.outcome,
             records=[to_records(each) for each in self._records],
             arrays=[each[:] for each in self.outcome.arrays],
-            inputs=self._task.settings[0].late_inputs() if began else {},
+            inputs=setting.late_inputs() if began else {},
         )
 
 

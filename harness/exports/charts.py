@@ -1,14 +1,14 @@
 """The workbook's charts: one for each panel of an experiment's main figure, beside its data."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 from harness.analysis.results import Results
 from harness.exports.sheets import Book
 from harness.figures.means import mean_figures
-from harness.figures.model import MISSING, Curve, Panel
+from harness.figures.model import MISSED, MISSING, Curve, Panel
 from harness.figures.text import plain
 from harness.model.table import Cell
 
@@ -29,7 +29,7 @@ def add_charts(book: Book, results: Results) -> None:
             title = ": ".join(filter(None, [experiment.name, plain(panel.title)]))
             book.write(sheet, row, [title], bold=True)
             x = plain(panel.x_label) or "x"
-            book.write(sheet, row + 1, ["series", x, "mean", "std", "note"], bold=True)
+            book.write(sheet, row + 1, ["series", x, *panel.y_unit.headers(), "note"], bold=True)
             series, last = _write_data(book, sheet, panel, row + 1)
             if series and count < _CHARTS:
                 sheet.insert_chart(row, 6, _chart(book, panel, series, title, row))
@@ -37,25 +37,30 @@ def add_charts(book: Book, results: Results) -> None:
 
 
 def _pieces(panel: Panel) -> Iterator[Curve]:
-    """A chart has no arrows, so lower bounds are a series of their own."""
-    for curve in (each for each in panel.curves if not each.hollow):
-        for bounds in (False, True):
-            kept = [i for i in range(len(curve.x)) if (i in curve.censored) == bounds]
-            x, y, error = (
-                [each[i] for i in kept] for each in (curve.x, curve.y, curve.error or ())
-            )
-            piece = replace(curve, x=x, y=y, error=error, censored=kept if bounds else ())
-            if not bounds:
-                yield piece
-            elif kept:
-                yield replace(piece, name=f"{curve.name} (at least)", dash=None, missing=())
+    """A chart has no arrows or rings, so the points that have one are a series of their own."""
+    for curve in (each for each in panel.curves if each.ceiling or not each.hollow):
+        plain_places = [i for i in range(len(curve.x)) if i not in (*curve.censored, *curve.missed)]
+        yield _part(curve, plain_places)
+        if curve.censored:
+            part = _part(curve, curve.censored)
+            name, places = f"{curve.name} (at least)", range(len(part.x))
+            yield replace(part, name=name, dash=None, missing=(), censored=places)
+        if curve.missed:
+            part = _part(curve, curve.missed)
+            name, places = f"{curve.name} ({plain(MISSED)})", range(len(part.x))
+            yield replace(part, name=name, dash=None, missing=(), missed=places)
+
+
+def _part(curve: Curve, places: Sequence[int]) -> Curve:
+    x, y, error = ([each[i] for i in places] for each in (curve.x, curve.y, curve.error or ()))
+    return replace(curve, x=x, y=y, error=error, censored=(), missed=())
 
 
 def _write_data(book: Book, sheet: Any, panel: Panel, row: int) -> tuple[list[dict[str, Any]], int]:
     """Returns the chart's series, and the last row."""
     series, shades = [], Counter[str]()  # columns have no dashes, so a colour has shades
     for curve in _pieces(panel):
-        note = "at least" if curve.censored else None
+        note = "at least" if curve.censored else plain(MISSED) if curve.missed else None
         points: dict[float, list[Cell]] = {
             x: [y, error, note]
             for x, y, error in zip(curve.x, curve.y, curve.error or (), strict=True)
@@ -73,7 +78,7 @@ def _write_data(book: Book, sheet: Any, panel: Panel, row: int) -> tuple[list[di
             series.append(
                 _series(curve, lines, first, bool(panel.categories), shades[curve.colour])
             )
-            shades[curve.colour] += not curve.censored
+            shades[curve.colour] += not (curve.censored or curve.missed or curve.ceiling)
     return series, row
 
 
@@ -96,12 +101,13 @@ def _series(
             "line": {"color": "black" if bars else colour["color"], "width": 0.5},
         },
     }
+    apart = curve.censored or curve.missed or curve.ceiling
     if bars:
         return series | {
-            "fill": colour | {"transparency": 100 if curve.censored else 25 * shade},
+            "fill": colour | {"transparency": 100 if apart else 25 * shade},
             "border": colour,
         }
-    marker = "long_dash" if curve.censored else _MARKERS[curve.marker or 0]
+    marker = "x" if curve.missed else "long_dash" if apart else _MARKERS[curve.marker or 0]
     dashed = colour | {"width": 1.5, "dash_type": _DASHES[curve.dash or 0]}
     return series | {
         "line": {"none": True} if curve.dash is None else dashed,

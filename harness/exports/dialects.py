@@ -1,5 +1,6 @@
 """CSV files that a spreadsheet reads as they were meant."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from typing import TextIO
 from harness.model.table import Cell, Row
 
 LARGEST_EXACT = 10**15 - 1  # a spreadsheet keeps 15 digits
+_LARGEST_FLOAT = 1.79769313486231e308  # that has so many
 
 _MONTHS = (  # English and German, longest first
     "january february march april june july august september october november december "
@@ -25,6 +27,13 @@ _NOT_TEXT = re.compile(
 )
 
 
+def readable(value: float) -> float:
+    """Keep a finite value from being rounded up to digits that read back as infinite."""
+    if math.isfinite(value) and abs(value) > _LARGEST_FLOAT:
+        return math.copysign(_LARGEST_FLOAT, value)
+    return value
+
+
 @dataclass(frozen=True)
 class Dialect:
     delimiter: str
@@ -35,7 +44,9 @@ class Dialect:
         if value is None:
             return ""
         if isinstance(value, float):
-            text = f"{value:.15g}"
+            if math.isnan(value):
+                return ""
+            text = f"{readable(value):.15g}"
             # Older pandas reads 17 digits, leading zeros included, which would alter a `rate`.
             if "e" not in text and len(text.lstrip("-")) > 18:
                 text = f"{value:.14e}"

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from harness.analysis.digest import digest
+from harness.analysis.digest import digest, digest_notes
 from harness.figures.labels import tex
 from harness.figures.tex import comment, escape, typeset
 from harness.figures.text import wrapped
@@ -37,7 +37,8 @@ def _document(name: str, rows: Sequence[Row]) -> str:
     normalize = rows[0]["normalize"]
     titles = " & ".join(_title(x, None if normalize is None else str(normalize)) for x in header)
     words = [x in GRID_KEYS and not isinstance(GRID_KEYS[x].type, Number) for x in header]
-    lines = [comment(f"{name}: {caption}. Means and sample deviations."), _OPENING]
+    lines = [comment(f"{name}: {caption}. Means and sample deviations.")]
+    lines += [*map(comment, digest_notes(rows)), _OPENING]
     for first in range(0, len(cells), _ROWS):
         lines += [r"\par"] * bool(first)
         lines += [rf"\begin{{tabular}}{{{''.join('l' if x else 'r' for x in words)}}}", r"\toprule"]

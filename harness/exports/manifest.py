@@ -10,6 +10,7 @@ from harness.analysis.results import Results
 from harness.base import machine
 from harness.base.native import kernels
 from harness.model.study import Experiment
+from harness.storage.reuse import watched_files
 from harness.storage.schema import FORMAT
 
 
@@ -40,10 +41,10 @@ def _resolved(experiment: Experiment, results: Results) -> dict[str, Any]:
     for point in experiment.points:
         setting = point.setting
         entry: dict[str, Any] = setting.cells() | {"k_rule": point.rules["k"], "runs": point.runs}
-        late = results.store.inputs(setting) if setting.functions else {}
+        files = watched_files(setting, results.store)
         for role, function in setting.functions.items():
             entry[f"{role}_fingerprint"] = function.fingerprint
-            entry[f"{role}_files"] = function.source.tracked([y for x, y in late if x == role])
+            entry[f"{role}_files"] = files[role]
         settings.append(entry | {"stream": setting.stream})
     return {
         "name": experiment.name,

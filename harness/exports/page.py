@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 
 from harness.analysis.comparison import Comparison
-from harness.analysis.digest import digest, setting_cells
+from harness.analysis.digest import digest, digest_notes, setting_cells
 from harness.figures.drawing import Drawing
 from harness.model.recorded import QUANTITIES
 from harness.model.table import Cell, Row, Table
@@ -18,7 +18,7 @@ _TEMPLATE = Path(__file__).parent.parent / "data" / "page.html"
 _STATISTICS = ("mean", "std", "ci_low", "ci_high", "min", "median", "max")
 # Beside those of the setting that vary, these fit a screen. The CSV files have the others.
 _SHOWN = {
-    "summary": ("quantity", *_STATISTICS),
+    "summary": ("infeasible_runs", "below_quality_runs", "quantity", *_STATISTICS),
     "comparison": ("k_rule", "quantity", "runs", "mean", "published_mean", "ratio", "z", "z_limit"),
     "tests": (
         *("a", "b", "experiment_b", "quantity", "censored_a", "censored_b"),
@@ -36,6 +36,7 @@ View = tuple[str, list[str], list[list[str]]]  # a caption, a header and cells
 def write_page(
     manifest: Mapping[str, Any],
     comparison: Comparison,
+    cautions: Sequence[str],
     tables: Sequence[Table],
     drawings: Sequence[Drawing],
     path: Path,
@@ -46,6 +47,8 @@ def write_page(
         manifest=manifest,
         verdicts=comparison.verdicts,
         digests={name: digest(rows) for name, rows in tables[0].by_experiment().items()},
+        notes={name: digest_notes(rows) for name, rows in tables[0].by_experiment().items()},
+        cautions=cautions,
         images=[
             (each.name, each.caption, base64.b64encode(each.files["png"]).decode())
             for each in drawings

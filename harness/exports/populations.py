@@ -7,10 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from harness.analysis.results import Results, Sample
+from harness.analysis.runs import missed_cells
 from harness.exports.dialects import Dialect
 from harness.exports.framed import Frame
 from harness.model.names import setting_slug, slug
 from harness.model.setting import Setting
+from harness.model.table import Cell
 from harness.simulation.replicate import unpack_population
 from harness.storage.folder import Export
 
@@ -22,14 +24,19 @@ def population_exports(results: Results, dialect: Dialect) -> Iterator[Export]:
     for experiment, sample in saved:
         if len(sample):
             setting, last = sample.setting, int(sample.field("replicate")[-1])
+            missed = dict(
+                zip(sample.field("replicate").tolist(), missed_cells(sample), strict=True)
+            )
             for number in np.flatnonzero(results.store.present(setting, last + 1, "population")):
                 name = f"populations/{slug(experiment)}/{setting_slug(setting)}_r{number}.txt"
-                yield name, partial(_write, results, setting, int(number))
+                yield name, partial(_write, results, setting, int(number), missed.get(number))
 
 
-def _write(results: Results, setting: Setting, number: int, path: Path) -> None:
+def _write(results: Results, setting: Setting, number: int, missed: Cell, path: Path) -> None:
     packed = np.asarray(results.store.array(setting, "population", number), np.uint8)
     header = " ".join(f"# {setting}, replicate={number}".splitlines())
+    if missed:
+        header += f", missed={missed}"
     with path.open("wb") as file:
         file.write(f"{header}\n".encode(errors="replace"))
         for first in range(0, len(packed), 256):

@@ -6,6 +6,7 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
+from harness.analysis.cautions import cautions
 from harness.analysis.comparison import compare
 from harness.analysis.results import Results
 from harness.analysis.scaling import scaling_table
@@ -31,6 +32,7 @@ class Report:
         self._state = results.state
         self.summary = summary_table(results)
         self.comparison = compare(results)
+        self.cautions = cautions(results)
         self._manifest = make_manifest(results, command)
         self._tables = [self.summary]
 
@@ -88,7 +90,9 @@ class Report:
         with self._attempt("the page"):
             from harness.exports.page import write_page
 
-            write = partial(write_page, self._manifest, self.comparison, self._tables, drawings)
+            write = partial(
+                write_page, self._manifest, self.comparison, self.cautions, self._tables, drawings
+            )
             self._folder.publish([("report.html", write)], self._state)
 
     @contextmanager

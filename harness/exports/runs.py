@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from harness.analysis.results import Results, Sample
-from harness.analysis.runs import COLUMNS, constant_cells, known_cells
+from harness.analysis.runs import COLUMNS, constant_cells, known_cells, missed_cells
 from harness.exports.dialects import LARGEST_EXACT, Dialect
 
 _BLOCK = 2**14
@@ -30,6 +30,9 @@ def _lines(experiment: str, sample: Sample, dialect: Dialect) -> str:
         elif name == "seconds":
             template.append(f"%d{dialect.point}%06d")
             columns += [part.tolist() for part in np.divmod(sample.field("microseconds"), 10**6)]
+        elif name == "missed":
+            template.append("%s")
+            columns.append([str(cell or "") for cell in missed_cells(sample)])
         else:
             values = sample.field(name)
             if values.dtype.kind == "i" and values.min() >= 0 and values.max() <= LARGEST_EXACT:

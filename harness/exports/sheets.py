@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
-from harness.exports.dialects import LARGEST_EXACT
+from harness.exports.dialects import LARGEST_EXACT, readable
 from harness.model.table import Cell
 
 _DIGITS = 4
@@ -28,7 +28,7 @@ class Book:
             if type(value) is int and value <= LARGEST_EXACT:
                 sheet.write_number(row, column, value)
             elif isinstance(value, float) and math.isfinite(value):
-                sheet.write_number(row, column, value, self._format(value))
+                sheet.write_number(row, column, readable(value), self._format(value))
             elif (text := str(value)).startswith("<r>") and text.endswith("</r>"):
                 # Some versions of XlsxWriter take this for XML of their own. In pieces it is text.
                 sheet.write_rich_string(row, column, text[0], text[1], text[2:])

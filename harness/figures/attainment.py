@@ -14,12 +14,14 @@ from harness.figures.layout import Roles, factors, groups
 from harness.figures.model import Curve, Figure, Panel
 from harness.figures.scales import scaled
 from harness.figures.text import Label
+from harness.figures.units import Unit
 from harness.model.study import Experiment, Point
 
 _PROBLEM = ("problem", "n", "k", "blocks")  # each has an objective space of its own
 _ALL_PAIRS = 4  # more objectives are drawn two by two
 _CORNERS = 120  # of one curve; more would exhaust TeX's memory
 _DASHES = 2
+_PENALTY = 1e300
 
 Path = list[tuple[float, float]]
 Series = tuple[Curve, list[Objectives]]  # with the feasible members of each run
@@ -42,9 +44,10 @@ def front_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
             fronts = [feasible(each) for _, each in results.objectives(results[point])]
             if len(fronts) < len(results[point]):
                 notes["Runs that were stored without their objectives are left out."] = None
-            if not all(np.isfinite(front).all() for front in fronts):
-                notes["Members with an infinite value are left out."] = None
-            series.append((roles.style(point), [x[np.isfinite(x).all(axis=1)] for x in fronts]))
+            if results[point].infeasible.any():
+                notes["Some runs found nothing feasible, and attain nothing."] = None
+            series.append((roles.style(point), fronts))
+        series = _drawable(series, notes)
         signs = members[0].setting.signs
         if len(signs) > 2:
             notes["Each panel is a projection on two of the objectives."] = None
@@ -55,6 +58,20 @@ def front_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
             "half of the runs attain, and its band reaches from what all attain to what any does."
         )
         yield Figure("fronts", caption, panels, roles.legend(), note=" ".join(notes))
+
+
+def _drawable(series: list[Series], notes: dict[str, None]) -> list[Series]:
+    """Leave out infinite members, and those with a huge penalty that would hide all others."""
+    sizes = [np.abs(front).max(axis=1) for _, fronts in series for front in fronts]
+    limit = _PENALTY if any((each < _PENALTY).any() for each in sizes) else math.inf
+    if any(np.isinf(each).any() for each in sizes):
+        notes["Members with an infinite value are left out."] = None
+    if any(((each >= limit) & np.isfinite(each)).any() for each in sizes):
+        notes[f"Members with a value beyond {_PENALTY:g} are left out."] = None
+    return [
+        (style, [front[np.abs(front).max(axis=1) < limit] for front in fronts])
+        for style, fronts in series
+    ]
 
 
 def _keeps_objectives(experiment: Experiment, point: Point) -> bool:
@@ -76,6 +93,9 @@ def _panel(
     for _, fronts in series:
         flat, runs = [front[:, pair] for front in fronts], max(len(fronts), 1)
         levels.append([attained(flat, signs, x) for x in (1, math.ceil(runs / 2), runs)])
+    drawn = np.concatenate([corners for each in levels for corners in each])
+    units = [Unit.fitting(column.tolist()) for column in drawn.T]
+    levels = [[_converted(corners, units) for corners in each] for each in levels]
     # The staircases run out to a corner that is a little worse than everything drawn.
     every = np.concatenate([corners for each in levels for corners in each]) * signs
     every = every if len(every) else np.zeros((1, 2))
@@ -90,10 +110,17 @@ def _panel(
         missing = [] if median else [corner[0]]
         curves.append(replace(style, x=x, y=y, band=band, marker=None, missing=missing))
     x_label, y_label = (
-        (f"Objective {place + 1} ({'maximised' if all_signs[place] > 0 else 'minimised'})",)
-        for place in pair
+        unit.label((f"Objective {i + 1} ({'maximised' if all_signs[i] > 0 else 'minimised'})",))
+        for i, unit in zip(pair, units, strict=True)
     )
     return scaled([Panel(title, x_label, y_label, curves)], from_zero=False)[0]
+
+
+def _converted(corners: Objectives, units: Sequence[Unit]) -> Objectives:
+    if all(unit == Unit() for unit in units):
+        return corners
+    columns = zip(corners.T.tolist(), units, strict=True)
+    return np.array([[unit.place(value) for value in column] for column, unit in columns]).T
 
 
 def _staircase(corners: Objectives, sign: int, worst: tuple[float, float]) -> Path:

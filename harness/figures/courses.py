@@ -47,6 +47,8 @@ def course_figures(results: Results, experiment: Experiment) -> Iterator[Figure]
     )
     many = any(point.setting.n > _POSITIONS for point in points)
     note = f"Of longer strings, {_POSITIONS} evenly spaced positions are drawn." * many
+    if missed := sum(results[point].missed for point in experiment.distinct):
+        note = f"{missed:,} of these runs ended infeasible or below quality. {note}".strip()
     yield Figure("curves", caption, panels, legend, note=note, across=3)
 
 

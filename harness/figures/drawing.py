@@ -1,10 +1,10 @@
 """Turns figures into the contents of their files, in other processes if it may."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
-from harness.base.processes import in_processes
+from harness.base.processes import Pool
 from harness.figures.model import Figure
 from harness.figures.pgfplots import to_tex
 
@@ -35,5 +35,6 @@ def drawing(figures: Sequence[Figure], processes: int) -> Iterator[Iterator[Draw
     if processes < 2 or not figures:
         yield map(draw, figures)
     else:
-        with in_processes(processes, draw, figures, return_as="generator") as drawings:
+        pool = Pool(processes)
+        with closing(pool), pool.map(draw, figures, return_as="generator") as drawings:
             yield drawings

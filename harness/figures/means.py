@@ -6,20 +6,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from harness.analysis.moments import moments
 from harness.analysis.published import Published, credit, published_points
 from harness.analysis.results import Results, Sample
-from harness.analysis.summary import moments
+from harness.analysis.sizes import sizes_differ
 from harness.figures.kinds import Kind, kinds
 from harness.figures.labels import milestone_name, shared_text
 from harness.figures.layout import Axis, Roles, groups
 from harness.figures.model import COLOURS, DASHES, MARKERS, Curve, Figure, Panel
 from harness.figures.scales import scaled
 from harness.figures.text import Label
-from harness.model.recorded import MILESTONES
+from harness.model.recorded import MILESTONES, distance_ceiling
 from harness.model.study import Experiment, Point
 
 _CATEGORIES = 12  # of one panel
 _PUBLISHED_SHIFT = 0.022  # of the panel's width, to the right of our points
+_CEILING = Curve(dash=3, hollow=True, ceiling=True, name="ceiling for the population size")
 
 
 def mean_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
@@ -44,6 +46,9 @@ class _Means:
             or any(self._drawn(series) == 1 for _, series in groups(points, self.axis.rest))
         )
         self.sources: set[str] = set()
+        self.ceilings = "mean_distance" in kind.quantities and sizes_differ(
+            [results[point] for point in experiment.distinct]
+        )
 
     def _drawn(self, series: Sequence[Point]) -> int:
         """The fewest points of any of the series' curves."""
@@ -59,6 +64,8 @@ class _Means:
         caption = f"{self.experiment.name}: {self.kind.caption}{shared_text(self.experiment)}."
         if self.kind.name != "success":
             caption += " Means, with standard deviations as error bars."
+        if self.ceilings:
+            caption += " Smaller populations have higher ceilings, so sizes cannot be ranked by it."
         if self.sources:
             caption += (
                 f" Hollow marks, just to the right, are the points of {credit(self.sources)}."
@@ -76,6 +83,8 @@ class _Means:
         for dash, label in enumerate(self.lines):
             key = Curve(dash=None if plain is None else dash, marker=dash if self.lone else None)
             legend.append((label, key))
+        if self.ceilings:
+            legend.append(((_CEILING.name,), replace(_CEILING, dash=None if plain is None else 3)))
         if self.sources:
             legend.append((("published (hollow)",), Curve(dash=None, marker=1, hollow=True)))
         return legend
@@ -98,7 +107,7 @@ class _Means:
     def _filled(self, panel: Panel, kind: Kind, points: Sequence[Point], first: int) -> Panel:
         hues, lines = max(len(self.roles.hues), 1), max(len(self.lines), 1)
         step = 0.7 / (hues * lines + 1)  # between the series of one category
-        pairs = []
+        pairs, ceilings = [], []
         for _, series in groups(points, self.roles.series):
             for place, quantity in enumerate(kind.quantities):
                 style = self.roles.style(series[0])
@@ -114,25 +123,38 @@ class _Means:
                 along = self.axis.along(series)
                 xs = [self.axis.x(point) - first + shift for point in along]
                 pairs.append(self._curves(along, xs, quantity, kind, style))
+                if self.ceilings and quantity == "mean_distance":
+                    ceilings.append(self._ceiling(along, xs, style))
         panel = replace(panel, curves=[ours for ours, _ in pairs])
         share = min(_PUBLISHED_SHIFT, step / 2.5 / len(panel.categories)) if panel.categories else 0
         curves = []
         for ours, theirs in pairs:
             moved = [panel.shifted(x, share or _PUBLISHED_SHIFT) for x in theirs.x]
             curves += [x for x in (ours, replace(theirs, x=moved)) if x.x or x.missing]
-        return replace(panel, curves=curves)
+        return replace(panel, curves=[*curves, *(curve for curve in ceilings if curve.x)])
+
+    def _ceiling(self, points: Sequence[Point], xs: Sequence[float], style: Curve) -> Curve:
+        marks = [
+            (x, float(distance_ceiling(self.results[point].values("population_size")).mean()), 0.0)
+            for point, x in zip(points, xs, strict=True)
+            if self._value(point, "mean_distance")
+        ]
+        dash, name = None if style.dash is None else _CEILING.dash, f"{style.name}, ceiling"
+        return _through(replace(_CEILING, colour=style.colour, dash=dash, name=name), marks)
 
     def _curves(
         self, points: Sequence[Point], xs: Sequence[float], quantity: str, kind: Kind, style: Curve
     ) -> tuple[Curve, Curve]:
         """Ours, and the published one."""
         ours: list[tuple[float, float, float]] = []
-        theirs, censored, missing = [], [], []
+        theirs, censored, missed, missing = [], [], [], []
         for point, x in zip(points, xs, strict=True):
             divisor = (point.divisor or 1) if quantity in MILESTONES else 1
             if value := self._value(point, quantity):
                 mean, std, bound = value
                 censored += [len(ours)] * bound
+                if quantity not in MILESTONES and self.results[point].missed:
+                    missed.append(len(ours))
                 ours.append((x, mean / divisor, std / divisor))
                 for each in self._published(point, quantity):
                     scale = each.divisor / divisor
@@ -141,7 +163,7 @@ class _Means:
             elif quantity == kind.quantities[0]:
                 missing += [x] * (not any(self._value(point, name) for name in kind.quantities))
         return (
-            replace(_through(style, ours), censored=censored, missing=missing),
+            replace(_through(style, ours), censored=censored, missed=missed, missing=missing),
             replace(_through(style, theirs), dash=None, hollow=True),
         )
 

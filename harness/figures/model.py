@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from harness.figures.text import Label
+from harness.figures.units import Unit
 
 # Okabe and Ito's colours, then Tol's. Neighbours differ in their markers too, for print in grey.
 COLOURS = (
@@ -30,6 +31,7 @@ LAYERS = (  # colour, and the hatching in matplotlib and in pgfplots
 )
 BAND_OPACITY = 0.16
 CENSORED: Label = ("at least (runs unfinished)",)
+MISSED: Label = ("some runs infeasible or below quality",)
 MISSING: Label = ("no value",)
 
 Range = tuple[float, float]
@@ -46,6 +48,8 @@ class Curve:
     hollow: bool = False  # a reference, not a result of ours
     name: str = ""
     censored: Sequence[int] = ()  # the points that are only lower bounds, and get an arrow
+    missed: Sequence[int] = ()  # the points with runs that are not good, which get a ring
+    ceiling: bool = False  # the most that the curve of its colour could reach
     missing: Sequence[float] = ()  # x where a setting has no value, which gets a cross on the axis
     band: Sequence[tuple[float, float]] = ()  # the corners of a shaded polygon
     weight: float = 1  # more where it would be hidden by a later curve
@@ -60,6 +64,7 @@ class Panel:
     bars: Sequence[Sequence[float]] = ()  # stacked, with a row for each phase
     categories: Sequence[Label] = ()  # of the places 0, 1, ... on a linear x axis
     y_range: Range = (0, 1)
+    y_unit: Unit = field(default_factory=Unit)  # the curves are in it already
     x_base: int | None = None  # of a logarithmic axis
     y_base: int | None = None
     y_zero: float | None = None  # the height that stands for 0 on a logarithmic axis
@@ -159,6 +164,10 @@ class Figure:
     @property
     def has_censored(self) -> bool:
         return any(curve.censored for panel in self.panels for curve in panel.curves)
+
+    @property
+    def has_missed(self) -> bool:
+        return any(curve.missed for panel in self.panels for curve in panel.curves)
 
     @property
     def has_missing(self) -> bool:

@@ -9,6 +9,7 @@ from harness.figures.model import (
     DASHES,
     LAYERS,
     MARKERS,
+    MISSED,
     MISSING,
     Curve,
     Figure,
@@ -30,6 +31,7 @@ _PREAMBLE = r"""% Compile this file with pdflatex, or load the packages below in
 \begin{tikzpicture}[font=\small]"""
 _ARROW = r"only marks, mark=text, text mark={\Large$\uparrow$}"
 _CROSS = "only marks, mark=x, mark size=3pt, thick"
+_RING = "only marks, mark=o, mark size=6pt, thick"
 _LETTERS = 6  # to a centimetre
 _LINE = 0.4  # centimetres
 
@@ -134,6 +136,8 @@ def _legend(figure: Figure, width: float) -> tuple[list[str], int]:
     entries = [(_style(curve), label) for label, curve in figure.legend]
     entries += [(f"area legend, {_fill(layer)}", (name,)) for layer, name in figure.layers.items()]
     entries += [(_ARROW, CENSORED)] * figure.has_censored
+    if figure.has_missed:
+        entries.append((_RING, MISSED))
     entries += [(_CROSS, MISSING)] * figure.has_missing
     longest = max((len(plain(label)) for _, label in entries), default=0)
     lines = [
@@ -145,6 +149,8 @@ def _legend(figure: Figure, width: float) -> tuple[list[str], int]:
 
 def _style(curve: Curve) -> str:
     line = "only marks" if curve.dash is None else DASHES[curve.dash][1]
+    if curve.ceiling:
+        return f"c{curve.colour}, {line}, mark=-, mark size=6pt, mark options={{solid}}"
     mark = "none" if curve.marker is None else MARKERS[curve.marker][1]
     fill = "white" if curve.hollow else f"c{curve.colour}"
     return (
@@ -178,6 +184,7 @@ def _plots(panel: Panel) -> list[str]:
         arrow = f"c{curve.colour}, {_ARROW}, text mark style={{bottom}}"
         cells, options = list(map(_cell, curve.x, panel.heights(curve))), _style(curve)
         plots += _plot(arrow, [cells[place] for place in curve.censored])
+        plots += _plot(f"c{curve.colour}, {_RING}", [cells[place] for place in curve.missed])
         if curve.error:
             options += ", error bars/.cd, y dir=both, y explicit, error bar style={solid, thin}"
             for j, (down, up) in enumerate(zip(*panel.errors(curve), strict=True)):

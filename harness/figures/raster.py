@@ -21,6 +21,7 @@ from harness.figures.model import (
     DASHES,
     LAYERS,
     MARKERS,
+    MISSED,
     MISSING,
     Curve,
     Figure,
@@ -47,6 +48,7 @@ _SHAFT = Path(
 _MARK: dict[str, Any] = {"linestyle": "none", "markerfacecolor": "none", "markeredgewidth": 1.1}
 _ARROW: dict[str, Any] = _MARK | {"marker": MarkerStyle(_SHAFT), "markersize": 28}
 _CROSS: dict[str, Any] = _MARK | {"marker": "x", "markersize": 6}
+_RING: dict[str, Any] = _MARK | {"marker": "o", "markersize": 13}
 _SLANT: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
 
 logging.getLogger("matplotlib").setLevel(logging.ERROR)
@@ -130,6 +132,8 @@ def _legend(figure: Figure, width: float) -> tuple[list[str], list[Line2D | Patc
         arrow = Line2D([], [], color="black", **_ARROW)
         arrow.set(marker=r"$\uparrow$", markersize=9, markeredgewidth=0.6)
         entries.append((CENSORED, arrow))
+    if figure.has_missed:
+        entries.append((MISSED, Line2D([], [], color="black", **_RING)))
     if figure.has_missing:
         entries.append((MISSING, Line2D([], [], color="black", **_CROSS)))
     return [_text(label, width - 1) for label, _ in entries], [handle for _, handle in entries]
@@ -137,6 +141,9 @@ def _legend(figure: Figure, width: float) -> tuple[list[str], list[Line2D | Patc
 
 def _style(curve: Curve) -> dict[str, Any]:
     colour = f"#{curve.colour}"
+    if curve.ceiling:
+        line = "none" if curve.dash is None else ":"
+        return {"color": colour, "linestyle": line, "linewidth": 1, "marker": "_", "markersize": 14}
     return {
         "color": colour,
         "linestyle": "none" if curve.dash is None else DASHES[curve.dash][0],
@@ -200,5 +207,7 @@ def _draw_data(axes: Axes, panel: Panel) -> None:
             axes.plot(x, y, **_style(curve))
         if bounds := curve.censored:
             axes.plot([x[i] for i in bounds], [y[i] for i in bounds], color=colour, **_ARROW)
+        if rings := curve.missed:
+            axes.plot([x[i] for i in rings], [y[i] for i in rings], color=colour, **_RING)
     for place, colour in panel.crosses:
         axes.plot(place, panel.y_range[0], color=f"#{colour}", clip_on=False, zorder=3, **_CROSS)

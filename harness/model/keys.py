@@ -42,6 +42,7 @@ class Other(Enum):
     SWITCH = auto()
     SWITCHES = auto()
     POINT = auto()
+    FUNCTIONS = auto()
     AXIS = auto()
     EXCLUSIONS = auto()
 
@@ -89,6 +90,7 @@ class Key:
     label: str = ""  # of an axis; only a key that has one can be an axis
     symbol: str | None = None  # in TeX
     titles: Mapping[str, str] = field(default_factory=dict)  # of values, in legends
+    spellings: Mapping[str, str] = field(default_factory=dict)  # of values, besides the titles
     meanings: Mapping[str, str] = field(default_factory=dict)  # of values, for --list
 
     def applies(self, choice: Choice) -> bool:
@@ -132,6 +134,7 @@ GRID_KEYS = _by_name(
         neutral="gsemo",
         compared=True,
         titles={"gsemo": "GSEMO", "nsga2": "NSGA-II", "sms_emoa": "SMS-EMOA", "ea": "(μ+1) EA"},
+        spellings={"(mu+1) EA": "ea"},
         meanings={
             "gsemo": "keeps one string for each non-dominated objective vector",
             "nsga2": "NSGA-II: mu offspring in each generation, kept by rank and crowding",
@@ -144,6 +147,7 @@ GRID_KEYS = _by_name(
         Word(kernels.PROBLEMS, code=True),
         "the objectives",
         "lotz_k",
+        spellings={"OneJumpZeroJump": "ojzj", "LeadingOnesTrailingZeros": "lotz"},
         meanings={
             "lotz_k": "LOTZ with a third objective that makes nearly optimal strings count",
             "lotz": "leading ones and trailing zeros",
@@ -335,7 +339,7 @@ GRID_KEYS = _by_name(
     ),
     Key(
         "constraint",
-        Word((), code=True),
+        Other.FUNCTIONS,
         "by how much a string is infeasible",
         owner=_OWN_PROBLEM,
         stream=Stream.IDENTITY,

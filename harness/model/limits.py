@@ -14,6 +14,7 @@ REPLICATES = 10_000_000
 FRONT_SIZE = 2**30
 BLOCKS = 32
 OBJECTIVES = 1000
+CONSTRAINTS = 100
 HYPERVOLUME_OBJECTIVES = 31  # moocore's limit
 KEPT_REPLICATES = 20_000  # with a trace or a saved population
 POPULATION_BYTES = 2**30  # of all saved populations, as text

@@ -2,7 +2,9 @@
 
 import hashlib
 import re
+import unicodedata
 
+from harness.base.shell import is_nameable
 from harness.model.setting import Setting
 
 _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d")  # on Windows
@@ -10,7 +12,10 @@ _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d")  # on Windows
 
 def slug(name: str) -> str:
     """Safe on every system, without a dot, and distinct even where case is ignored."""
-    plain = re.sub(r"[^\w-]+", "_", name).strip("_-").encode()[:100].decode(errors="ignore")
+    letters = name
+    if not is_nameable(name):
+        letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    plain = re.sub(r"[^\w-]+", "_", letters).strip("_-").encode()[:100].decode(errors="ignore")
     if plain == name == name.casefold() and not _RESERVED.fullmatch(name):
         return name
     return f"{plain or 'name'}-{_tag(name)}"

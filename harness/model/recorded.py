@@ -30,9 +30,27 @@ class Quantity:
     final: bool = False  # it rates the last population, whatever its size, and is tested
     stored: bool = True  # if not, it is worked out from the objectives when a report is made
     real: bool = False  # it is stored as a float, not as an integer
-    added: bool = False  # after release 1.0, so older rows lack it and its columns come last
+    since: int = 1  # the store format that brought it. Columns stand in this order
     # How it follows from the others, unless it is stored.
     derive: Callable[[Callable[[str], Values], Setting], Values] | None = None
+
+    @property
+    def added(self) -> bool:
+        """Whether the oldest stored rows lack it."""
+        return self.since > 1
+
+
+def distance_ceiling(sizes: Values) -> Values:
+    """Return the largest `mean_distance` of so many members: half have a 1 at each position."""
+    pairs = np.where(sizes > 1, sizes * (sizes - 1) / 2, np.nan)
+    return np.floor(sizes**2 / 4) / pairs
+
+
+def _relative_distance(of: Callable[[str], Values], setting: Setting) -> Values:
+    """The total is a whole number, and rounding to it makes a population at the ceiling give 1."""
+    sizes = of("population_size")
+    total = np.rint(of("mean_distance") * (setting.n * sizes * (sizes - 1) / 2))
+    return np.asarray(np.minimum(total / (setting.n * np.floor(sizes**2 / 4)), 1))
 
 
 # The stored ones enter a row's checksum in this order, so new ones go at the end.
@@ -54,12 +72,12 @@ _QUANTITIES = (
         Summary.FULL,
         final=True,
         real=True,
-        added=True,
+        since=2,
     ),
-    Quantity("max_imbalance", "Largest imbalance", Summary.MOMENTS, added=True),
-    Quantity("best", "Best value", Summary.FULL, final=True, real=True, added=True),
-    Quantity("hypervolume", "Hypervolume", Summary.FULL, final=True, stored=False, added=True),
-    Quantity("violation", "Least violation", Summary.FULL, final=True, real=True, added=True),
+    Quantity("max_imbalance", "Largest imbalance", Summary.MOMENTS, since=2),
+    Quantity("best", "Best value", Summary.FULL, final=True, real=True, since=2),
+    Quantity("hypervolume", "Hypervolume", Summary.FULL, final=True, stored=False, since=2),
+    Quantity("violation", "Least violation", Summary.FULL, final=True, real=True, since=2),
     Quantity(
         "t_diversify",
         "Iterations from the cover to the optimal diversity",
@@ -72,6 +90,13 @@ _QUANTITIES = (
         "Imbalance at cover / optimum − 1",
         Summary.FULL,
         derive=lambda of, at: of("imbalance_at_cover") / (at.optimal_imbalance or np.nan) - 1,
+    ),
+    Quantity(
+        "relative_distance",
+        "Hamming distance / its ceiling",
+        Summary.FULL,
+        since=3,
+        derive=_relative_distance,
     ),
     Quantity("seconds", "Seconds", derive=lambda of, _: of("microseconds") / 1e6),
 )

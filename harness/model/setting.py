@@ -62,7 +62,7 @@ class Setting:
     engine: str
     seed: int
     minimize: tuple[bool, ...] | None  # one for each objective, unless all are maximised
-    constraint: UserFunction | None
+    constraint: UserFunction | tuple[UserFunction, ...] | None  # a tuple has two or more
     reference: tuple[float, ...] | None
 
     @cached_property
@@ -80,9 +80,12 @@ class Setting:
 
     @cached_property
     def functions(self) -> dict[str, UserFunction]:
-        """The user's own, by the key that names each."""
-        values = {name: getattr(self, name) for name in GRID_KEYS}
-        return {name: x for name, x in values.items() if isinstance(x, UserFunction)}
+        """The user's own, by the key that names each. Further constraints are numbered from 2."""
+        functions = {}
+        for name in GRID_KEYS:
+            for number, function in enumerate(functions_in(getattr(self, name)), 1):
+                functions[name if number == 1 else f"{name} {number}"] = function
+        return functions
 
     def late_inputs(self) -> Inputs:
         """Those that this process has seen so far."""
@@ -90,6 +93,14 @@ class Setting:
             (role, path): digest
             for role, function in self.functions.items()
             for path, digest in function.source.late_inputs().items()
+        }
+
+    def sources(self) -> Inputs:
+        """Return the digests of all the files that the functions have been seen to depend on."""
+        return {
+            (role, path): digest
+            for role, function in self.functions.items()
+            for path, digest in function.source.digests().items()
         }
 
     def inputs_hold(self, inputs: Inputs) -> bool:
@@ -101,8 +112,10 @@ class Setting:
     @cached_property
     def process(self) -> str:
         """All that a run depends on, apart from when it is stopped."""
-        more = self._unusual(Stream.IDENTITY)
-        more |= {role: function.fingerprint for role, function in self.functions.items()}
+        return self._process({role: each.fingerprint for role, each in self.functions.items()})
+
+    def _process(self, fingerprints: dict[str, str]) -> str:
+        more = self._unusual(Stream.IDENTITY) | fingerprints
         if reference := self.engine_parameters().get("reference"):
             more["reference"] = reference
         return json.dumps([self.stream, self.engine_version, more or None], sort_keys=True)
@@ -121,11 +134,16 @@ class Setting:
         return self._key(self.process)
 
     @property
-    def earlier_keys(self) -> list[str]:
+    def format_2_key(self) -> str:
+        """What store format 2 called the setting."""
+        return self._key(self._process({role: x.format_2 for role, x in self.functions.items()}))
+
+    @property
+    def format_1_keys(self) -> list[str]:
         """What store format 1 may have called the setting, if that differs from `key`."""
         if isinstance(self.problem, str) or self._unusual(Stream.IDENTITY):
             return []
-        processes = ([self.stream, self.engine_version, each] for each in self.problem.earlier)
+        processes = ([self.stream, self.engine_version, each] for each in self.problem.format_1)
         return [self._key(json.dumps(process)) for process in processes]
 
     def _key(self, process: str) -> str:
@@ -196,6 +214,11 @@ class Setting:
         cells = {name: to_cell(getattr(self, name)) for name in GRID_KEYS}
         return cells | {"engine": self.engine_version}
 
+    @property
+    def description(self) -> str:
+        """The store keeps this text, and reads it to say why rows do not match a config."""
+        return f"{self}, engine={self.engine_version}"
+
     def __str__(self) -> str:
         """File names are made from this, so keys at their neutral values stay out of it."""
         cells = self.cells()
@@ -210,19 +233,26 @@ def make_problem(values: Mapping[str, Any]) -> kernels.Problem:
     """From the values of `problem`, `n` and the problem's parameters."""
     problem, n = values["problem"], values["n"]
     if isinstance(problem, UserFunction):
-        front, constraint = problem.front, values.get("constraint")
+        front, constraints = problem.front, functions_in(values.get("constraint"))
         return kernels.Function(
             n,
             problem.callable,
             -1 if front is None else len(front.vectors),
             None if front is None else front.test(values.get("minimize")),
             minimize=values.get("minimize"),
-            constraint=constraint.callable if isinstance(constraint, UserFunction) else None,
+            constraints=[each.callable for each in constraints],
+            objectives=problem.outputs or 0,
             quality=values.get("quality"),
             compile=native,
         )
     kind = kernels.PROBLEMS[problem]
     return kind(n, **{name: values[name] for name in kind.parameters if values[name] is not None})
+
+
+def functions_in(value: object) -> tuple[UserFunction, ...]:
+    """Return the user's functions that a key's value is or lists."""
+    parts = value if isinstance(value, tuple) else (value,)
+    return tuple(part for part in parts if isinstance(part, UserFunction))
 
 
 def count_objectives(values: Mapping[str, Any]) -> int:
@@ -244,12 +274,19 @@ def _keys(part: Stream) -> list[str]:
 
 def to_cell(value: object) -> Cell:
     if isinstance(value, tuple):  # as a config writes it
-        parts = (str(x).lower() if isinstance(x, bool) else f"{x:.15g}" for x in value)
-        return f"[{', '.join(parts)}]"
+        return f"[{', '.join(map(_entry_text, value))}]"
     return value if value is None or isinstance(value, int | float) else str(value)
 
 
+def _entry_text(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
 def _in_stream(value: object) -> object:
+    if isinstance(value, tuple):
+        return tuple(map(_in_stream, value))
     if isinstance(value, UserFunction):
         return f":{value.name}"
     return value.digest if isinstance(value, StartFile) else value

@@ -127,9 +127,11 @@ class Simulation:
                 yield setting, record | {"replicate": number, "microseconds": round(seconds * 1e6)}
                 self._began = time.perf_counter() - seconds
         except kernels.FunctionError as error:
-            what, given, role = (*error.args, "problem")[:3]
+            what, given, role, function = error.args
+            functions = self.settings[0].functions.values()
+            label = next(each.label for each in functions if each.callable is function)
             raise HarnessError(
-                f"on the input {given}, the {role} {self.settings[0].functions[role]} {what}"
+                f"on the input {given}, the {role} {label} {what}"
                 f"{frames(error.__cause__)}. Mend the function"
             ) from error.__cause__
 

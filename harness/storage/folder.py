@@ -3,6 +3,7 @@
 import errno
 import hashlib
 import itertools
+import json
 import os
 import shutil
 import time
@@ -13,9 +14,12 @@ from pathlib import Path
 import filelock
 
 from harness.base.errors import ConfigError, HarnessError, describe_os_error
+from harness.base.shell import system_name
+from harness.storage.connection import Patience, usual_patience
 from harness.storage.store import Store, UnreadableStore
 
 STORE = "results.sqlite"
+SPARE = "results.waiting.sqlite"  # takes results while another program locks the store
 _LOCK = ".harness.lock"
 _REPORT_LOCK = ".harness-report.lock"
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
@@ -34,7 +38,7 @@ class Folder:
     @contextmanager
     def writing(self) -> Iterator[None]:
         """Hold this to publish. A run and --report-only take turns."""
-        with _locked(self.path, _REPORT_LOCK, wait=True):
+        with _locked(self.path, _REPORT_LOCK, timeout=-1):
             for name, digest, _ in self.store.exports():
                 self._ours.setdefault(name, set()).add(digest)
             try:
@@ -69,17 +73,47 @@ class Folder:
         exports = self.store.exports()
         return {x for x, _, _ in exports} - {x for x, _, shown in exports if shown == state}
 
+    def names(self) -> set[str]:
+        """Return our own files that are in the folder."""
+        known = {name for name, _, _ in self.store.exports()}
+        return {name for name in known if (self.path / system_name(name)).is_file()}
+
+    def shown_replicates(self) -> int:
+        """Return how many replicates the report in the folder shows."""
+        with suppress(OSError, ValueError, LookupError, TypeError):
+            return int(json.loads((self.path / "manifest.json").read_bytes())["replicates"])
+        with suppress(OSError), (self.path / "runs.csv").open("rb") as file:
+            return sum(1 for _ in file) - 1
+        return 0
+
+    def is_in_use(self) -> bool:
+        """Return whether a run is computing in the folder."""
+        with suppress(HarnessError), _locked(self.path, _LOCK, timeout=0):
+            return False
+        return True
+
+    def copy_report(self) -> Path:
+        """Copy the report's files to a new folder under backups/, and return that."""
+        backup = _unused(self.path / "backups" / "report")
+        try:
+            for name in map(system_name, self.names()):
+                (backup / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy2(self.path / name, backup / name)
+        except OSError as error:
+            raise HarnessError(describe_os_error(backup, error)) from None
+        return backup
+
     def remove(self, names: Iterable[str]) -> None:
         """Remove files of our own. The store can bring them back."""
         removed = []
         for name in names:
-            target = self.path / name
+            target = self.path / system_name(name)
             if not target.resolve().is_relative_to(self.path.resolve()):
                 continue
             with self._reporting(name):
                 if target.is_file() and _digest(target) in self._ours.get(name, ()):
                     target.unlink()
-                    for parent in Path(name).parents[:-1]:
+                    for parent in Path(system_name(name)).parents[:-1]:
                         with suppress(OSError):  # not empty
                             (self.path / parent).rmdir()
                 elif target.exists():
@@ -116,33 +150,37 @@ class Folder:
 
 
 @contextmanager
-def open_folder(path: Path, fresh: bool, notify: Callable[[str], None]) -> Iterator[Folder]:
+def open_folder(
+    path: Path, fresh: bool, notify: Callable[[str], None], patience: Patience = usual_patience
+) -> Iterator[Folder]:
     """For the one run that may add results."""
-    with _locked(path, _LOCK, wait=False):
+    with _locked(path, _LOCK, timeout=0.5):  # `is_in_use` holds it for a moment
         try:
             exports = _back_up(path, notify) if fresh else []
         except OSError as error:
             raise HarnessError(describe_os_error(path, error)) from None
         for leftover in path.glob(".harness-merging-*"):
             shutil.rmtree(leftover, ignore_errors=True)
-        with closing(Store(path / STORE)) as store:
+        with closing(Store(path / STORE, patience)) as store:
             store.note_exports(exports)
             yield Folder(path, store, notify)
 
 
 @contextmanager
-def visit_folder(path: Path, notify: Callable[[str], None]) -> Iterator[Folder]:
+def visit_folder(
+    path: Path, notify: Callable[[str], None], patience: Patience = usual_patience
+) -> Iterator[Folder]:
     """For writing the report alone, whether or not a run is using the folder."""
     if not (path / STORE).is_file():
         raise ConfigError(f"{path} holds no results. Run the config first, or correct --out.")
-    with closing(Store(path / STORE)) as store:
+    with closing(Store(path / STORE, patience)) as store:
         yield Folder(path, store, notify)
 
 
 @contextmanager
-def _locked(path: Path, name: str, wait: bool) -> Iterator[None]:
+def _locked(path: Path, name: str, timeout: float) -> Iterator[None]:
     # The system releases this lock when its holder dies. A soft one would outlive a kill.
-    lock = filelock.FileLock(path / name, timeout=-1 if wait else 0, fallback_to_soft=False)
+    lock = filelock.FileLock(path / name, timeout=timeout, fallback_to_soft=False)
     try:
         path.mkdir(parents=True, exist_ok=True)
         lock.acquire()
@@ -169,11 +207,12 @@ def _back_up(path: Path, notify: Callable[[str], None]) -> list[tuple[str, str, 
     if (path / STORE).exists():
         with suppress(UnreadableStore), closing(Store(path / STORE)) as store:
             exports = [(name, digest, "") for name, digest, _ in store.exports()]
-        backup = _unused(path / "backups" / STORE)
+    for name in (name for name in (SPARE, STORE) if (path / name).exists()):
+        backup = _unused(path / "backups" / name)
         backup.parent.mkdir(exist_ok=True)
         with suppress(FileNotFoundError):
-            (path / f"{STORE}-journal").rename(f"{backup}-journal")
-        (path / STORE).rename(backup)
+            (path / f"{name}-journal").rename(f"{backup}-journal")
+        (path / name).rename(backup)
         notify(f"The earlier results are kept in {backup}.")
     return exports
 

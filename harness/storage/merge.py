@@ -5,7 +5,7 @@ import sqlite3
 import tempfile
 import uuid
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
@@ -14,30 +14,43 @@ import numpy as np
 from harness.base.errors import ConfigError, HarnessError, describe_os_error
 from harness.model.recorded import STORED, Records, is_known
 from harness.model.setting import Setting
-from harness.storage.folder import STORE
+from harness.storage.connection import TRY_SECONDS, Connection
+from harness.storage.folder import SPARE, STORE
 from harness.storage.rows import DamagedRow, Entry, read_records, write_records
-from harness.storage.store import BUSY_SECONDS, Store, UnreadableStore
+from harness.storage.store import Store, UnreadableStore
 
 _BLOCK = 2**15
 
 
-def check_sources(folders: Sequence[Path]) -> None:
-    for folder in folders:
-        if not (folder / STORE).is_file():
+def usable_sources(folders: Sequence[Path], notify: Callable[[str], None]) -> list[Path]:
+    """Return the folders that hold a store. A shard that never started leaves one without."""
+    usable = [folder for folder in folders if (folder / STORE).is_file()]
+    for folder in (folder for folder in folders if folder not in usable):
+        if not usable or not folder.exists():
             raise ConfigError(
                 f"--merge: {folder} holds no {STORE}. Give report folders, after the config."
             )
+        notify(f"{folder} holds no {STORE}, so nothing is merged from it.")
+    return usable
 
 
 def merge(target: Store, folder: Path, settings: Sequence[Setting]) -> int:
-    """Takes in all of a folder's rows or none. Returns how many were new."""
+    """Take in a folder's rows, and return how many were new."""
+    files = [folder / name for name in (STORE, SPARE) if (folder / name).is_file()]
+    return sum(merge_file(target, file, settings) for file in files)
+
+
+def merge_file(target: Store, file: Path, settings: Sequence[Setting], newer: bool = False) -> int:
+    """Take in all of a store's rows or none. If it is `newer`, its checkpoints replace ours."""
     assert target.path
-    if (folder / STORE).samefile(target.path):
+    if file.samefile(target.path):
         return 0
-    with _copy(folder / STORE, target.path.parent) as source:
+    folder = file.parent
+    with _copy(file, target.path.parent) as source:
         for store in (source, target):
             with store.explaining():
-                for setting in settings:  # this ties rows of format 1 to the functions as they are
+                # This ties rows of earlier formats to the functions as they are.
+                for setting in settings:
                     store.find(setting)
         added = 0
         try:
@@ -47,7 +60,7 @@ def merge(target: Store, folder: Path, settings: Sequence[Setting]) -> int:
                     theirs = Entry(number, key)
                     ours = _counterpart(target, source, theirs, description, identity)
                     added += _take_rows(target, ours, source, theirs, f"{description} in {folder}")
-                    _take_arrays(target, ours, source, theirs)
+                    _take_arrays(target, ours, source, theirs, newer)
         finally:
             target.forget()
     return added
@@ -61,10 +74,13 @@ def _copy(path: Path, beside: Path) -> Iterator[Store]:
             copy, uri = Path(folder, STORE), f"{path.absolute().as_uri()}?mode=ro"
             try:
                 with (
-                    closing(sqlite3.connect(uri, uri=True, timeout=BUSY_SECONDS)) as original,
+                    closing(
+                        sqlite3.connect(uri, uri=True, timeout=TRY_SECONDS, factory=Connection)
+                    ) as original,
                     closing(sqlite3.connect(copy)) as db,
                 ):
-                    original.execute("BEGIN").execute("SELECT count(*) FROM sqlite_master")
+                    original.execute("BEGIN")
+                    original.execute("SELECT count(*) FROM sqlite_master")
                     original.backup(db)  # whole, even while a run is writing it
             except sqlite3.Error:
                 shutil.copyfile(path, copy)
@@ -105,8 +121,9 @@ def _counterpart(
         number = db.execute(insert, (key, description)).lastrowid
     if identity:
         db.execute("UPDATE settings SET identity = ? WHERE id = ?", (identity, number))
-    rows = [(number, *name, digest) for name, digest in inputs.items()]
-    db.executemany("INSERT OR IGNORE INTO inputs VALUES (?, ?, ?, ?)", rows)
+    target.write_digests("inputs", number, inputs)
+    if not target.read_digests("sources", number):
+        target.write_digests("sources", number, source.read_digests("sources", theirs.id))
     return Entry(number, key)
 
 
@@ -143,7 +160,7 @@ def _completed(old: Records, new: Records, what: str) -> Records:
     return old[changed]
 
 
-def _take_arrays(target: Store, ours: Entry, source: Store, theirs: Entry) -> None:
+def _take_arrays(target: Store, ours: Entry, source: Store, theirs: Entry, newer: bool) -> None:
     arrays = "SELECT kind, replicate, data FROM arrays WHERE setting = ?"
     for kind, number, data in source.db.execute(arrays, (theirs.id,)):
         with source.explaining():
@@ -155,7 +172,8 @@ def _take_arrays(target: Store, ours: Entry, source: Store, theirs: Entry) -> No
         target.db.execute("INSERT OR IGNORE INTO arrays VALUES (?, ?, ?, ?)", row)
     checkpoints = f"SELECT {ours.id}, replicate, data FROM checkpoints WHERE setting = ?"
     for row in source.db.execute(checkpoints, (theirs.id,)):
-        target.db.execute("INSERT OR IGNORE INTO checkpoints VALUES (?, ?, ?)", row)
+        conflict = "REPLACE" if newer else "IGNORE"
+        target.db.execute(f"INSERT OR {conflict} INTO checkpoints VALUES (?, ?, ?)", row)
     target.db.execute(
         "DELETE FROM checkpoints WHERE setting = :id AND EXISTS (SELECT 1 FROM replicates "
         "WHERE setting = :id AND replicate = checkpoints.replicate)",

@@ -33,6 +33,12 @@ _STEPS = (
         setting INTEGER, replicate INTEGER, data BLOB NOT NULL, PRIMARY KEY (setting, replicate)
     );
     """,
+    """
+    CREATE TABLE sources (
+        setting INTEGER, role TEXT, path TEXT, digest TEXT NOT NULL,
+        PRIMARY KEY (setting, role, path)
+    );
+    """,
 )
 FORMAT = len(_STEPS)
 
@@ -42,12 +48,21 @@ def upgrade(db: sqlite3.Connection, version: int) -> None:
 
     From format 2 on, a recorded value that the store lacks is just one more column.
     """
+    if _missing(db, version):
+        with db:
+            db.execute("BEGIN EXCLUSIVE")
+            # Another process may have upgraded the store while this one waited.
+            for statement in _missing(db, db.execute("PRAGMA user_version").fetchone()[0]):
+                db.execute(statement)
+            db.execute(f"PRAGMA user_version = {FORMAT}")
+
+
+def _missing(db: sqlite3.Connection, version: int) -> list[str]:
+    """Return the statements that lead from a format to the current one."""
     present = {name for _, name, *_ in db.execute("PRAGMA table_info(replicates)")}
-    steps = list(_STEPS[version:])
+    statements = [part for step in _STEPS[version:] for part in step.split(";") if part.strip()]
     for each in STORED:
         if each.added and each.name not in present:
-            kind = "REAL" if each.real else "INTEGER NOT NULL DEFAULT -1"
-            steps.append(f"ALTER TABLE replicates ADD COLUMN {each.name} {kind};")
-    if steps:
-        with db:
-            db.executescript(f"BEGIN; {''.join(steps)} PRAGMA user_version = {FORMAT};")
+            column = "REAL" if each.real else "INTEGER NOT NULL DEFAULT -1"
+            statements.append(f"ALTER TABLE replicates ADD COLUMN {each.name} {column}")
+    return statements

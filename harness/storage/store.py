@@ -1,13 +1,14 @@
 """The SQLite file that holds every finished replicate. docs/store.md describes the format."""
 
 import io
+import os
 import sqlite3
 import uuid
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,10 +16,13 @@ from numpy.typing import NDArray
 from harness.base.errors import HarnessError
 from harness.model.recorded import RECORD, Records
 from harness.model.setting import Inputs, Setting
+from harness.storage.connection import TRY_SECONDS, Connection, Patience, is_busy, usual_patience
 from harness.storage.rows import DamagedRow, Entry, read_records, write_records
 from harness.storage.schema import APPLICATION_ID, FORMAT, upgrade
+from harness.user.files import digest
+from harness.user.source import EDITED, OUTPUT
 
-BUSY_SECONDS = 30.0  # --report-only may read the store while a run writes it
+DigestTable = Literal["inputs", "sources"]
 
 
 class UnreadableStore(HarnessError):
@@ -27,6 +31,10 @@ class UnreadableStore(HarnessError):
 
 class BusyStore(HarnessError):
     pass
+
+
+class ChangedInput(HarnessError):
+    """A file that the user's function reads is not the one that the stored rows are tied to."""
 
 
 def pack(array: NDArray[np.number]) -> bytes:
@@ -38,11 +46,12 @@ def pack(array: NDArray[np.number]) -> bytes:
 class Store:
     """Keeps the default rollback journal: a write-ahead log is unsafe on network file systems."""
 
-    def __init__(self, path: Path | None) -> None:
+    def __init__(self, path: Path | None, patience: Patience = usual_patience) -> None:
         self.path = path
         self._entries: dict[object, Entry | None] = {}
         with self.explaining():
-            self.db = sqlite3.connect(path or ":memory:", timeout=BUSY_SECONDS)
+            self.db = sqlite3.connect(path or ":memory:", timeout=TRY_SECONDS, factory=Connection)
+        self.db.patience = patience
         try:
             with self.explaining():
                 self._check()
@@ -88,7 +97,7 @@ class Store:
             raise self._damaged(error) from None
         except sqlite3.DatabaseError as error:
             code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-            if busy := code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+            if busy := is_busy(error):
                 fix = "Close the program that has it open"
             elif code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
                 fix = "The disk or your quota is probably full: free some space"
@@ -103,8 +112,13 @@ class Store:
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
+        """Within another transaction, this one is just a part of that."""
+        if self.db.in_transaction:
+            yield
+            return
         try:
             with self.explaining(), self.db:
+                self.db.execute("BEGIN EXCLUSIVE")
                 yield
         except BaseException:
             self.forget()  # some entries may have been rolled back
@@ -124,21 +138,30 @@ class Store:
     def _search(self, setting: Setting) -> Entry | None:
         if not setting.functions:
             return self._entry("key = ?", setting.key)
-        for (number,) in self.db.execute(
-            "SELECT id FROM settings WHERE identity = ? ORDER BY id DESC", (setting.key,)
-        ).fetchall():
-            if setting.inputs_hold(self.entry_inputs(number)):
-                return self._entry("id = ?", number)
-        for key in setting.earlier_keys:
-            if entry := self._entry("key = ? AND identity IS NULL", key):
-                # From now on, these rows of format 1 hold only while the probes and files do.
-                with self.transaction():
-                    self.db.execute(
-                        "UPDATE settings SET identity = ? WHERE id = ?", (setting.key, entry.id)
-                    )
-                    self._add_inputs(entry, setting.late_inputs())
-                return entry
+        for identity in (setting.key, setting.format_2_key):
+            query = "SELECT id, key FROM settings WHERE identity = ? ORDER BY id DESC"
+            for number, key in self.db.execute(query, (identity,)).fetchall():
+                if setting.inputs_hold(self.entry_inputs(number)):
+                    entry = Entry(number, key)
+                    return entry if identity == setting.key else self._adopt(entry, setting)
+        for key in setting.format_1_keys:
+            if old := self._entry("key = ? AND identity IS NULL", key):
+                return self._adopt(old, setting)
         return None
+
+    def _adopt(self, entry: Entry, setting: Setting) -> Entry:
+        """Tie the rows of an earlier format to the functions as this format sees them now."""
+        inputs = setting.late_inputs() | {
+            (role, path): digest(setting.functions[role].source.folder / path)
+            for role, path in self.entry_inputs(entry.id)
+        }
+        with self.transaction():
+            self.db.execute(
+                "UPDATE settings SET identity = ? WHERE id = ?", (setting.key, entry.id)
+            )
+            self.write_digests("inputs", entry.id, inputs)
+            self.write_digests("sources", entry.id, setting.sources())
+        return entry
 
     def _entry(self, condition: str, value: object) -> Entry | None:
         query = f"SELECT id, key FROM settings WHERE {condition}"
@@ -156,30 +179,43 @@ class Store:
         key = f"{setting.key} {uuid.uuid4().hex}" if identity else setting.key
         cursor = self.db.execute(
             "INSERT INTO settings (key, description, identity) VALUES (?, ?, ?)",
-            (key, f"{setting}, engine={setting.engine_version}", identity),
+            (key, setting.description, identity),
         )
         entry = self._entries[setting.key, setting.lineage] = Entry(cursor.lastrowid or 0, key)
+        self.write_digests("sources", entry.id, setting.sources())
         return entry
 
     def entry_inputs(self, number: int | None) -> Inputs:
-        rows = self.db.execute("SELECT role, path, digest FROM inputs WHERE setting = ?", (number,))
-        return {(role, path): digest for role, path, digest in rows}
+        return self.read_digests("inputs", number)
+
+    def read_digests(self, table: DigestTable, number: int | None) -> Inputs:
+        query = f"SELECT role, CAST(path AS BLOB), digest FROM {table} WHERE setting = ?"
+        rows = self.db.execute(query, (number,))
+        return {(role, os.fsdecode(path)): known for role, path, known in rows}
+
+    def write_digests(self, table: DigestTable, number: int, digests: Inputs) -> None:
+        """Paths go in as the bytes that the system has for them, which need not be UTF-8."""
+        rows = [
+            (number, role, os.fsencode(path), known)
+            for (role, path), known in digests.items()
+            if known != OUTPUT
+        ]
+        self.db.executemany(f"REPLACE INTO {table} VALUES (?, ?, CAST(? AS TEXT), ?)", rows)
 
     def inputs(self, setting: Setting) -> Inputs:
         with self.explaining():
             return self.entry_inputs(self._id(setting))
 
-    def _add_inputs(self, entry: Entry, inputs: Inputs) -> None:
-        known = self.entry_inputs(entry.id) if inputs else {}
-        for (role, path), digest in inputs.items():
-            if known.get((role, path), digest) != digest:
-                raise HarnessError(
-                    f"{path}, which the {role} reads, changed during the run, or differs between "
-                    "the workers. Run the command again."
+    def check_inputs(self, setting: Setting, inputs: Inputs) -> None:
+        """Raise ChangedInput if rows that were made from these files must not be stored."""
+        known = self.inputs(setting) if inputs else {}
+        for (role, path), found in inputs.items():
+            if found == EDITED or known.get((role, path), found) != found:
+                raise ChangedInput(
+                    f"{path}, which the {role} {setting.functions[role]} reads, changed during "
+                    "the run, or differs between the workers. The replicates that may have seen "
+                    "the change were dropped. Run the command again."
                 )
-            self.db.execute(
-                "INSERT OR IGNORE INTO inputs VALUES (?, ?, ?, ?)", (entry.id, role, path, digest)
-            )
 
     def add(
         self,
@@ -190,7 +226,7 @@ class Store:
     ) -> None:
         """Call within a transaction. `arrays` holds a kind, a replicate and a packed array."""
         entry = self._ensure(setting)
-        self._add_inputs(entry, inputs)
+        self.write_digests("inputs", entry.id, inputs)
         write_records(self.db, entry, records)
         self._drop_checkpoint(entry.id, int(records["replicate"][0]))
         self.db.executemany(
@@ -201,7 +237,7 @@ class Store:
     def keep_checkpoint(self, setting: Setting, number: int, data: bytes, inputs: Inputs) -> None:
         """Call within a transaction."""
         entry = self._ensure(setting)
-        self._add_inputs(entry, inputs)
+        self.write_digests("inputs", entry.id, inputs)
         self.db.execute("REPLACE INTO checkpoints VALUES (?, ?, ?)", (entry.id, number, data))
 
     def checkpoints(self, setting: Setting) -> dict[int, bytes]:
@@ -254,6 +290,8 @@ class Store:
     def note_exports(
         self, exports: Iterable[tuple[str, str, str]], forget: Iterable[str] = ()
     ) -> None:
-        with self.transaction():
-            self.db.executemany("DELETE FROM exports WHERE name = ?", [(name,) for name in forget])
-            self.db.executemany("INSERT OR REPLACE INTO exports VALUES (?, ?, ?)", exports)
+        old, new = [(name,) for name in forget], list(exports)
+        if old or new:
+            with self.transaction():
+                self.db.executemany("DELETE FROM exports WHERE name = ?", old)
+                self.db.executemany("INSERT OR REPLACE INTO exports VALUES (?, ?, ?)", new)

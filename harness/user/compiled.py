@@ -5,43 +5,51 @@ same. It reports no error itself: the kernels repeat such a call through Python.
 """
 
 import sys
-from collections.abc import Callable
-from functools import lru_cache
 from typing import Any
 
+from harness.user.twins import is_dispatcher
 
-def native(function: Callable[..., Any], arguments: int) -> Any:
-    """An object with the `address` of the wrapper, or None if Python has to make the calls.
+_KEPT = 64
+# By the id of the compiled code, which each entry keeps alive, and the role.
+_wrappers: dict[tuple[int, str], tuple[Any, Any]] = {}
 
-    The function has been called once, with an array, or with an array and a size.
+
+def native(function: Any, role: str) -> Any:
+    """Return an object with the `address` of the wrapper, or None if Python must make the calls.
+
+    The function has been called once: a measure with an array and a size, and others with an array.
     """
-    numba = sys.modules.get("numba")
-    if numba is None or not isinstance(function, numba.core.registry.CPUDispatcher):
+    if not is_dispatcher(function):
         return None
-    return _wrapper(numba, function, arguments)
-
-
-@lru_cache(maxsize=64)
-def _wrapper(numba: Any, function: Any, arguments: int) -> Any:
-    integer, pointer = numba.int64, numba.types.CPointer
+    numba = sys.modules["numba"]
+    given = (numba.int64[::1], numba.int64) if role == "measure" else (numba.int64[::1],)
     try:
-        given = (integer[::1], integer)[:arguments]
         signature = function.typingctx.resolve_function_type(numba.typeof(function), given, {})
         code = function.overloads[signature.args]
-        # Numba's own pool of threads may abort if two threads enter it at once.
         if code.objectmode or function.targetoptions.get("parallel"):
             return None
-        call = _caller(numba, code, arguments)
-        store = _storer(numba, code.signature.return_type)
-
-        def wrapper(array: Any, n: int, size: int, out: Any, count: int) -> Any:
-            failed, result = call(numba.carray(array, n), size)
-            return 1 if failed else store(result, out, count)
-
-        kind = integer(pointer(integer), integer, integer, pointer(numba.float64), integer)
-        return numba.cfunc(kind)(wrapper)
+        # The function itself is no key, since it may have been compiled again.
+        if (entry := _wrappers.get((id(code), role))) is None:
+            for old in list(_wrappers)[:-_KEPT]:
+                _wrappers.pop(old, None)
+            entry = _wrappers[id(code), role] = code, _wrapper(numba, code, len(given), role)
     except Exception:  # an unusual result, or a Numba with other internals
         return None
+    return entry[1]
+
+
+def _wrapper(numba: Any, code: Any, arguments: int, role: str) -> Any:
+    call = _caller(numba, code, arguments)
+    store = _storer(numba, code.signature.return_type, summed=role == "constraint")
+
+    def wrapper(array: Any, n: int, size: int, out: Any, count: int) -> Any:
+        failed, result = call(numba.carray(array, n), size)
+        out[0] = 0
+        return 1 if failed else store(result, out, count)
+
+    integer, pointer = numba.int64, numba.types.CPointer
+    signature = integer(pointer(integer), integer, integer, pointer(numba.float64), integer)
+    return numba.cfunc(signature)(wrapper)
 
 
 def _caller(numba: Any, code: Any, arguments: int) -> Any:
@@ -68,8 +76,11 @@ def _caller(numba: Any, code: Any, arguments: int) -> Any:
     return numba.extending.intrinsic(call)
 
 
-def _storer(numba: Any, returns: Any) -> Any:
-    """Writes `count` doubles and gives 0, or gives 1 if the result is not that."""
+def _storer(numba: Any, returns: Any, summed: bool) -> Any:
+    """Make a function that writes `count` doubles and gives 0, or 1 if the result is not that.
+
+    If they are `summed`, it takes any number of values and adds up their positive parts.
+    """
     literal_unroll, types = numba.literal_unroll, numba.types
 
     scalars = (types.Integer, types.Float, types.Boolean)
@@ -83,8 +94,12 @@ def _storer(numba: Any, returns: Any) -> Any:
 
     @numba.njit  # type: ignore[untyped-decorator]
     def put(value: Any, out: Any, i: int) -> Any:
-        out[i] = value
-        return not isinstance(value, float) and abs(out[i]) >= 2.0**53
+        double = value * 1.0
+        if not summed:
+            out[i] = double
+        elif not double <= 0:  # NaN counts too, so that it shows
+            out[0] += double
+        return not isinstance(value, float) and abs(double) >= 2.0**53
 
     def number(result: Any, out: Any, count: int) -> Any:
         return int(put(result, out, 0))
@@ -97,8 +112,10 @@ def _storer(numba: Any, returns: Any) -> Any:
         return int(failed)
 
     def sequence(result: Any, out: Any, count: int) -> Any:
-        failed = len(result) != count
-        for i in range(min(len(result), count)):
+        if not summed and len(result) != count:
+            return 1
+        failed = False
+        for i in range(len(result)):
             failed |= put(result[i], out, i)
         return int(failed)
 

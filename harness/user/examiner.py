@@ -8,11 +8,12 @@ from dataclasses import replace
 from statistics import median_low
 
 from harness.base.processes import Crashed, Sidekick
-from harness.user import probes
+from harness.user import numba_check, probes
 from harness.user.front import Front
 from harness.user.function import UserFunction, running
 from harness.user.probes import CRASHED, Probe, Value
 from harness.user.tracking import watching_variables
+from harness.user.twins import dispatchers
 
 _REPEATS = 8  # of the probes, to tell noise from an instance once something is amiss
 
@@ -28,16 +29,19 @@ class Examiner:
         self._sidekick.close()
 
     def examine(self, function: UserFunction, role: str, n: int) -> UserFunction:
+        """Return the function with what the probes show. Raise ValueError if it is unfit."""
         inputs, source = probes.probes(role, n), function.source
+        function = _with_numba_checked(function, inputs)
         theirs = self._in_a_worker(function, inputs) if self.elsewhere else None
         travels = theirs is not None
         safe = [x for i, x in enumerate(inputs) if not theirs or theirs[i] != CRASHED]
         found, times = [], []
-        with watching_variables(), running([function]):
+        with running([function]), watching_variables():
             for probe in safe[::-1]:  # backwards, so that noise from a seeded generator shows too
                 began = time.perf_counter()
                 found.append(probes.value(function.callable, probe))
                 times.append(time.perf_counter() - began)
+            numba_check.check_compiles(function.callable, safe, found[::-1])
         if theirs is None:
             twin = replace(function, source=source.again()) if source.file else function
             theirs = _values(twin, inputs)
@@ -53,16 +57,19 @@ class Examiner:
                 'process. Put it in a file, and name it as "file.py:name"'
             )
         source.variables |= source.loaded().workspace.trail.variables
-        fingerprint = hashlib.sha256(json.dumps([function.fingerprint, ours]).encode()).hexdigest()
-        source.loaded().confirmed.add(fingerprint)
         front = None
         if function.has_front and role == "problem":
             with running([function]):
-                front = Front(function.callable.front, n)  # type: ignore[attr-defined]
+                front = Front(source.function(function.name).front, n)  # type: ignore[attr-defined]
+        vectors = None if front is None else front.vectors.tolist()
+        fingerprint = _digest([function.fingerprint, ours, vectors])
+        source.loaded().confirmed.add(fingerprint)
         return replace(
             function,
             fingerprint=fingerprint,
+            format_2=_digest([function.format_2, ours]),
             values=tuple(ours),
+            outputs=next((len(each) for each in ours if isinstance(each, tuple)), None),
             front=front,
             travels=travels,
             seconds=median_low(times or [0]),
@@ -87,6 +94,24 @@ class Examiner:
             except Crashed:
                 values.append(CRASHED)
         return values
+
+
+def _digest(parts: list[object]) -> str:
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+
+
+def _with_numba_checked(function: UserFunction, inputs: list[Probe]) -> UserFunction:
+    """Compare any Numba code that the function calls with its source."""
+    if not (parts := dispatchers(function.callable)):
+        return function
+    function = replace(function, parallel=any(x.targetoptions.get("parallel") for x in parts))
+    with running([function]), watching_variables():
+        originals, needs_bounds = numba_check.check_bounds(function.callable, inputs)
+        function = replace(function, needs_bounds=needs_bounds)
+        values = [probes.value(function.callable, probe) for probe in inputs]
+        numba_check.check_compiles(function.callable, inputs, values)
+        warning = numba_check.check_values(function.callable, inputs, values, originals)
+    return replace(function, warning=warning)
 
 
 def _values(function: UserFunction, inputs: list[Probe]) -> list[Value]:

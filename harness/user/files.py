@@ -13,6 +13,8 @@ from pathlib import Path
 from types import ModuleType
 from zipimport import zipimporter
 
+from harness.user.syntax import code_digest
+
 _LIBRARIES = [
     Path(str(folder)).resolve()
     for folder in (
@@ -71,15 +73,24 @@ def users_modules() -> dict[str, ModuleType]:
     return {name: loaded[name] for name in own if name.partition(".")[0] not in kept}
 
 
-def digest(path: Path) -> str:
-    """Of the content. In a text, the line ends and a byte-order mark do not count."""
+def digest(path: Path, literal: bool = False) -> str:
+    """Return a digest of a file's content.
+
+    Line ends and a byte-order mark do not count in a text. Unless the digest is `literal`, the
+    comments, docstrings and layout of a Python file do not count either.
+    """
     try:
         with path.open("rb") as file:
             if path.stat().st_size > _LARGEST_TEXT:
                 return hashlib.file_digest(file, "sha256").hexdigest()
-            return content_digest(file.read())
+            data = file.read()
     except OSError:
         return "missing"
+    return source_digest(data) if path.suffix == ".py" and not literal else content_digest(data)
+
+
+def source_digest(data: bytes) -> str:
+    return code_digest(data) or content_digest(data)
 
 
 def content_digest(data: bytes) -> str:

@@ -1,7 +1,7 @@
 """A problem, constraint or measure that the user wrote, and what identifies it."""
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,6 +9,8 @@ from harness.base.errors import HarnessError
 from harness.user import probes
 from harness.user.front import Front
 from harness.user.source import Source
+from harness.user.threads import limited_numba_threads
+from harness.user.twins import checked_twin
 from harness.user.workspace import active
 
 
@@ -16,32 +18,44 @@ from harness.user.workspace import active
 class UserFunction:
     label: str  # in reports
     name: str  # in the random stream
-    fingerprint: str  # of its files; once it is examined at some n, of its values too
+    fingerprint: str  # of its files; once it is examined at some n, of its values and front too
     source: Source = field(compare=False, repr=False)
     has_front: bool = field(default=False, compare=False)
-    earlier: tuple[str, ...] = field(default=(), compare=False)  # fingerprints in format 1
+    # Its fingerprints in earlier store formats.
+    format_1: tuple[str, ...] = field(default=(), compare=False)
+    format_2: str = field(default="", compare=False)
     # These are known once it is examined.
     values: tuple[probes.Value, ...] = field(default=(), compare=False)
+    outputs: int | None = field(default=None, compare=False)  # how many numbers it returns
     front: Front | None = field(default=None, compare=False)
     seconds: float = field(default=0.0, compare=False)  # of a call
     travels: bool = field(default=True, compare=False)  # whether other processes can run it
+    parallel: bool = field(default=False, compare=False)  # whether it uses Numba's own threads
+    needs_bounds: bool = field(default=False, compare=False)  # its Numba code must check indices
+    warning: str | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
         return self.label
 
     @property
     def callable(self) -> Callable[..., Any]:
-        return self.source.function(self.name)
+        function = self.source.function(self.name)
+        if not self.needs_bounds:
+            return function
+        checked = self.source.loaded().checked
+        if self.name not in checked:
+            checked[self.name] = checked_twin(function)
+        return checked[self.name]
 
     @property
     def compiled(self) -> bool:
-        """By Numba, which keeps no state between calls. Other code may not be safe in threads."""
+        """Whether it is a Numba function."""
         return type(self.callable).__module__.startswith("numba.")
 
     @property
-    def outputs(self) -> int | None:
-        """How many numbers it returns, unless it failed on every probe."""
-        return next((len(each) for each in self.values if isinstance(each, tuple)), None)
+    def thread_safe(self) -> bool:
+        """Numba code keeps no state, but its own pool aborts if two threads enter it at once."""
+        return self.compiled and not self.parallel
 
     def confirm(self, role: str, n: int) -> None:
         """Check, once in each process, that this is the function that the caller examined."""
@@ -59,7 +73,12 @@ class UserFunction:
         confirmed.add(self.fingerprint)
 
 
-def running(functions: Sequence[UserFunction]) -> AbstractContextManager[None]:
+@contextmanager
+def running(functions: Sequence[UserFunction]) -> Iterator[None]:
     """Within this, and only there, the functions may be called."""
     workspaces = [each.source.loaded().workspace for each in functions]
-    return active(workspaces, shared=all(each.compiled for each in functions))
+    with ExitStack() as stack:
+        stack.enter_context(active(workspaces, all(each.thread_safe for each in functions)))
+        if any(each.parallel for each in functions):
+            stack.enter_context(limited_numba_threads(functions[0].source.threads))
+        yield

@@ -3,19 +3,22 @@
 import functools
 import hashlib
 import json
+import shutil
 import sys
+import weakref
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from harness.user import format1
+from harness.user import earlier
 from harness.user.examiner import Examiner
-from harness.user.files import content_digest, digest
+from harness.user.files import digest, source_digest
 from harness.user.function import UserFunction
+from harness.user.objective_count import count_on_feasible
 from harness.user.shipping import pickled
 from harness.user.source import Loaded, Source
-from harness.user.tracking import watching_variables
+from harness.user.threads import thread_counts
 from harness.user.workspace import Workspace
 
 
@@ -26,20 +29,28 @@ class Intake:
         self._sources: dict[Path, Source] = {}
         self._callables: list[tuple[Callable[..., Any], UserFunction]] = []
         self._examined: dict[tuple[UserFunction, str, int], UserFunction] = {}
+        self._outputs: dict[tuple[UserFunction, tuple[UserFunction, ...]], int | None] = {}
 
     def from_file(self, label: str, path: Path, name: str) -> UserFunction:
         if path not in self._sources:
             source = Source(path.read_bytes(), path)
-            with watching_variables():
-                source.here = source.load()
+            weakref.finalize(source, shutil.rmtree, source.scratch, ignore_errors=True)
+            source.here = source.load()
             source.inputs = {x: digest(source.folder / x) for x in source.files_read()}
             self._sources[path] = source
         source = self._sources[path]
         has_front = getattr(source.function(name), "front", None) is not None
-        files = [name, content_digest(source.content), *sorted(source.inputs.values())]
+        files = [name, source_digest(source.content), *sorted(source.inputs.values())]
         fingerprint = hashlib.sha256(json.dumps(files).encode()).hexdigest()
-        earlier = format1.fingerprints(source, name)
-        return UserFunction(label, name, fingerprint, source, has_front, earlier)
+        return UserFunction(
+            label,
+            name,
+            fingerprint,
+            source,
+            has_front,
+            format_1=earlier.format_1(source, name),
+            format_2=earlier.format_2(source, name),
+        )
 
     def from_callable(self, function: Callable[..., Any]) -> UserFunction:
         for known, taken in self._callables:
@@ -51,8 +62,9 @@ class Intake:
             content = pickled(function) or b""
             if not content and self._examiner.must_travel:
                 content = pickled(function, by_value=False) or b""
-        here = Loaded(Workspace(Path.cwd(), sys.path[:], {}, None), {"": function})
-        source = Source(content, here=here)
+        workspace = Workspace(Path.cwd(), sys.path[:], {}, None, thread_counts())
+        source = Source(content, here=Loaded(workspace, {"": function}))
+        weakref.finalize(source, shutil.rmtree, source.scratch, ignore_errors=True)
         name = getattr(function, "__name__", type(function).__name__)
         has_front = getattr(function, "front", None) is not None
         # There is no telling whether two callables agree, so stored rows are never reused.
@@ -66,6 +78,14 @@ class Intake:
             named = replace(function, label=self._label(function))
             self._examined[function, role, n] = self._examiner.examine(named, role, n)
         return self._examined[function, role, n]
+
+    def with_outputs(
+        self, problem: UserFunction, constraints: tuple[UserFunction, ...], n: int
+    ) -> UserFunction:
+        """Return an examined problem with the number of objectives that feasible strings have."""
+        if (problem, constraints) not in self._outputs:
+            self._outputs[problem, constraints] = count_on_feasible(problem, constraints, n)
+        return replace(problem, outputs=self._outputs[problem, constraints])
 
     def _label(self, function: UserFunction) -> str:
         namesakes = {y: _describe(x) for x, y in self._callables if y.label == function.label}

@@ -31,12 +31,31 @@ def probes(role: str, n: int) -> list[Probe]:
 def value(function: Callable[..., Any], probe: Probe) -> Value:
     """A run may never meet a probe, so a failure on one is no fault yet."""
     try:
-        result = function(*(x.copy() if isinstance(x, np.ndarray) else x for x in probe))
+        result = _call(function, probe)
         if isinstance(result, bool | np.bool_):
             return (str(result),)
         return tuple(repr(x + 0.0) for x in np.asarray(result, float).ravel().tolist())
-    except (Exception, SystemExit) as error:
-        return type(error).__name__
+    except (Exception, SystemExit) as failure:
+        return type(failure).__name__
+
+
+def error(function: Callable[..., Any], probe: Probe) -> BaseException | None:
+    """Return what the function raises on a probe."""
+    try:
+        _call(function, probe)
+    except (Exception, SystemExit) as failure:
+        return failure
+    return None
+
+
+def _call(function: Callable[..., Any], probe: Probe) -> Any:
+    silenced: Any = {kind: "ignore" for kind, action in np.geterr().items() if action == "warn"}
+    with np.errstate(**silenced):
+        return function(*(x.copy() if isinstance(x, np.ndarray) else x for x in probe))
+
+
+def numbers(value: tuple[str, ...]) -> list[float]:
+    return [float({"True": "1", "False": "0"}.get(text, text)) for text in value]
 
 
 def describe(probe: Probe, first: Value, second: Value) -> str:

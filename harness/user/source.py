@@ -3,21 +3,31 @@
 import importlib
 import os
 import pickle
+import shutil
 import sys
+import tempfile
 import threading
 import traceback
 import uuid
-from collections.abc import Callable, Iterable, Mapping
+import weakref
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
 
-from harness.user.files import digest, is_users_code, relative, users_modules
+from harness.user.files import digest, is_users_code, relative, source_digest, users_modules
+from harness.user.numba_errors import explain_error
+from harness.user.syntax import code_digest
+from harness.user.threads import thread_counts
+from harness.user.tracking import CODE_SUFFIXES, stamp, watching_variables
 from harness.user.workspace import Workspace, active, changed_variables
 
 _KEPT = 16  # sources that a worker keeps loaded
 _FRAMES = 6
+# These stand in for the digest of a file that the code reads when it is called.
+EDITED = "edited"  # since the code read it
+OUTPUT = "output"  # it was written after the code was loaded, so it seems to be the code's own
 
 
 @dataclass(eq=False)
@@ -25,7 +35,8 @@ class Loaded:
     workspace: Workspace
     names: Mapping[str, Any]  # a file's globals, or just the callable
     confirmed: set[str] = field(default_factory=set)  # fingerprints whose probes held here
-    late: dict[str, str] = field(default_factory=dict)
+    late: dict[str, str] = field(default_factory=dict)  # digests, by the path from the folder
+    checked: dict[str, Callable[..., Any]] = field(default_factory=dict)  # for bounds, by name
 
 
 @dataclass(eq=False)
@@ -38,6 +49,7 @@ class Source:
     path: list[str] = field(default_factory=lambda: [str(Path(x).absolute()) for x in sys.path])
     variables: dict[str, str | None] = field(default_factory=dict)
     inputs: dict[str, str] = field(default_factory=dict)  # the digests of what loading reads
+    threads: dict[str, int] = field(default_factory=thread_counts)
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
     here: Loaded | None = None  # in the caller's process
 
@@ -47,6 +59,11 @@ class Source:
     @property
     def folder(self) -> Path:
         return self.file.parent if self.file else self.directory
+
+    @property
+    def scratch(self) -> Path:
+        """The folder for Numba's caches. It exists only once a function has asked for one."""
+        return Path(tempfile.gettempdir(), f".harness-numba-{self.token}")
 
     def loaded(self) -> Loaded:
         if self.here:
@@ -72,14 +89,19 @@ class Source:
         own = [x for x in self.path if is_users_code(x)]
         first = [str(self.folder)] if self.file else []
         last = [x for x in own if x not in sys.path]
-        workspace = Workspace(self.directory, [*first, *sys.path, *last], self.variables, {})
+        # Numba's cache would outlive a change to the data, so each load gets an empty one.
+        cache = self.scratch / uuid.uuid4().hex
+        variables = self.variables | {"NUMBA_CACHE_DIR": str(cache)}
+        path = [*first, *sys.path, *last]
+        workspace = Workspace(self.directory, path, variables, {}, self.threads)
+        weakref.finalize(workspace, shutil.rmtree, cache, ignore_errors=True)
         importlib.invalidate_caches()
-        with active([workspace]):
+        with active([workspace]), watching_variables():
             before = dict(os.environ)
             names = self._run(self.file) if self.file else self._unpickle()
             # What the code set up stays in force for it, and for nothing else.
             workspace.directory, workspace.path = Path.cwd(), sys.path[:]
-            workspace.variables = self.variables | changed_variables(before, os.environ)
+            workspace.variables = variables | changed_variables(before, os.environ)
         return Loaded(workspace, names)
 
     def _run(self, file: Path) -> Mapping[str, Any]:
@@ -91,12 +113,22 @@ class Source:
         try:
             exec(compile(self.content, str(file), "exec", dont_inherit=True), vars(module))
         except (Exception, SystemExit) as error:
-            raise ValueError(
-                f"running {file} raised {type(error).__name__}: {error}{frames(error)}"
-            ) from error
+            raise ValueError(self._explain(file, error)) from error
         if module.__name__ not in users_modules():  # it lies among the installed libraries
             sys.modules.pop(module.__name__, None)
         return vars(module)
+
+    def _explain(self, file: Path, error: BaseException) -> str:
+        if unfit := explain_error(error):
+            return unfit
+        message = f"running {file} raised {type(error).__name__}: {error}{frames(error)}"
+        try:
+            legible = "\0" not in self.content.decode()
+        except UnicodeDecodeError:
+            legible = False
+        if legible or code_digest(self.content):
+            return message
+        return f"{file} is not in UTF-8, so Python cannot read it. Save it as UTF-8"
 
     def _unpickle(self) -> Mapping[str, Any]:
         function, modules = pickle.loads(self.content)
@@ -113,25 +145,70 @@ class Source:
             )
         return function  # type: ignore[no-any-return]
 
-    def files_read(self) -> list[str]:
-        files = self.loaded().workspace.trail.files(self.folder) - {self.file}
-        return sorted(relative(path, self.folder) for path in files)
+    def files_read(self) -> dict[str, str]:
+        """Return the name that each input was opened by, under its path from the folder."""
+        files = self.loaded().workspace.trail.inputs(self.folder) if self.file else {}
+        return {
+            relative(path, self.folder): opened
+            for path, opened in files.items()
+            if path.resolve() != self.file
+        }
 
     def late_inputs(self) -> dict[str, str]:
-        """The digests of the files that calls have read in this process so far."""
-        late = self.loaded().late
-        for name in self.files_read() if self.file else ():
-            if name not in self.inputs and name not in late:
-                late[name] = digest(self.folder / name)
-        return dict(late)
+        """Return the digests of the files that calls have read in this process so far.
 
-    def tracked(self, late: Iterable[str]) -> list[str]:
-        """The paths of all the files that stored rows are tied to."""
-        names = [self.file.name, *self.inputs, *late] if self.file else []
-        return [os.path.normpath(self.folder / name) for name in names]
+        A file that is no longer as the code saw it has EDITED, even if loading read it too.
+        """
+        trail, known = self.loaded().workspace.trail, self.loaded().late
+        for name, opened in self.files_read().items():
+            code = name.endswith(CODE_SUFFIXES)
+            if name in self.inputs:
+                expected = self.inputs[name]
+                stale = not code and (opened in trail.reopened or opened in trail.databases)
+            else:
+                expected = known.get(name, "")
+                stale = not (code and expected)  # a module is read only once
+            if not stale or expected == EDITED:
+                continue
+            if expected and stamp(opened) == trail.first[opened]:
+                continue
+            now = digest(self.folder / name)
+            if expected:
+                sound = now == expected
+            else:
+                sound = stamp(opened) == trail.first[opened] or opened.endswith(".pyc")
+            if not sound:
+                known[name] = EDITED
+            elif not expected:
+                known[name] = now
+        outputs = trail.outputs(self.folder) if self.file else {}
+        names = (relative(x, self.folder) for x, opened in outputs.items() if opened in trail.read)
+        return dict.fromkeys(names, OUTPUT) | known
+
+    def digests(self) -> dict[str, str]:
+        """Return the digests of the file itself and of all that it has read in this process."""
+        if self.file is None:
+            return {}
+        late = {name: x for name, x in self.late_inputs().items() if x not in (OUTPUT, EDITED)}
+        return {self.file.name: source_digest(self.content)} | self.inputs | late
+
+    def unwatched(self) -> list[str]:
+        """Return the older files that have changed while the code could write to them."""
+        trail = self.loaded().workspace.trail
+        outputs = trail.outputs(self.folder) if self.file else {}
+        return [
+            relative(path, self.folder)
+            for path, opened in outputs.items()
+            if trail.first[opened] and not trail.is_recent(trail.first[opened])
+        ]
 
     def changed(self, digests: Mapping[str, str]) -> list[str]:
-        return [name for name, known in digests.items() if digest(self.folder / name) != known]
+        """Return the files that do not have these digests, which may be literal ones."""
+        return [
+            name
+            for name, known in digests.items()
+            if not any(known == digest(self.folder / name, literal) for literal in (False, True))
+        ]
 
 
 _loaded: dict[str, Loaded] = {}  # in a worker, by token

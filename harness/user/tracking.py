@@ -11,43 +11,99 @@ from importlib.machinery import EXTENSION_SUFFIXES
 from importlib.util import source_from_cache
 from pathlib import Path
 from types import FrameType
-from typing import Any
+from typing import Any, NamedTuple
+from urllib.parse import parse_qs, unquote, urlsplit
 
 from harness.user.files import is_users_code, is_users_data
 
-_CODE = (".py", *EXTENSION_SUFFIXES)
+CODE_SUFFIXES = (".py", *EXTENSION_SUFFIXES)
 _MOST = 10_000  # names; code that makes a file for each call would have no end of them
 _watch = threading.local()  # its `trails` are those of the user's code that the thread runs
 _watched: list["Trail"] = []  # by any thread
 
 
+class Stamp(NamedTuple):
+    """What changes when a file is edited or replaced."""
+
+    modified: float
+    size: int
+    inode: int
+
+
+def stamp(path: str | Path) -> Stamp | None:
+    try:
+        status = Path(path).stat()
+    except (OSError, ValueError):
+        return None
+    return Stamp(status.st_mtime, status.st_size, status.st_ino)
+
+
 class Trail:
+    """The files that some code has opened, by their absolute paths as the code spelled them."""
+
     def __init__(self) -> None:
         self.began = time.time()
         self.bystanders = set(threading.enumerate())  # any later thread may be the code's own
         self.read: set[str] = set()  # opened for reading alone
         self.used: set[str] = set()  # as a library, a database, or for reading and writing
         self.written: set[str] = set()
+        self.databases: set[str] = set()  # opened by a URI
+        self.first: dict[str, Stamp | None] = {}  # each file's state when it was first opened
+        self.reopened: set[str] = set()  # opened again in another state
         self.variables: dict[str, str | None] = {}
 
-    def files(self, folder: Path) -> set[Path]:
-        """The user's modules and data among what was read, but not the code's own output."""
-        found = set()
-        for name in (self.read | self.used) - self.written:
+    def note(self, name: str, flags: int) -> None:
+        if flags & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL):
+            names = self.written
+        elif flags & os.O_RDWR:
+            names = self.used
+        else:
+            names = self.read
+        if len(names) < _MOST or name.endswith((*CODE_SUFFIXES, ".pyc")):
+            names.add(name)
+            now = stamp(name)
+            if self.first.setdefault(name, now) != now:
+                self.reopened.add(name)
+
+    def inputs(self, folder: Path) -> dict[Path, str]:
+        """Return the user's modules and data that were read, with the name each was opened by."""
+        return {x: name for x, name in self._files(folder) if not self._is_output(x, name)}
+
+    def outputs(self, folder: Path) -> dict[Path, str]:
+        """Return those that were read, but seem to come from a program that the code started."""
+        return {x: name for x, name in self._files(folder) if self._is_output(x, name)}
+
+    def is_recent(self, state: Stamp | None) -> bool:
+        return state is not None and self.began < state.modified < time.time() + 1
+
+    def _is_output(self, path: Path, name: str) -> bool:
+        if name.endswith((*CODE_SUFFIXES, ".pyc")):
+            return False
+        if name in self.used or self.first[name] is None:
+            return self.is_recent(stamp(path))
+        return self.is_recent(self.first[name])
+
+    def _files(self, folder: Path) -> Iterator[tuple[Path, str]]:
+        for name in sorted((self.read | self.used) - self.written):
+            source = name
             if name.endswith(".pyc"):
                 with suppress(ValueError):
-                    name = source_from_cache(name)
-            path = Path(name).resolve()
-            if name.endswith(_CODE):
-                own = path.is_file()
-            elif not path.exists():  # the code looked for it, so it matters if it appears
-                own = name in self.read and path.is_relative_to(folder)
+                    source = source_from_cache(name)
+            # A link is kept as it is, since it may point elsewhere next time.
+            path, target = Path(os.path.normpath(source)), Path(source).resolve()
+            if path.resolve() != target:
+                path = target
+            if source.endswith(CODE_SUFFIXES):
+                wanted = target.is_file()
             else:
-                own = path.is_file() and not self.began < path.stat().st_mtime < time.time() + 1
-            data = is_users_data(path, folder) and "__pycache__" not in path.parts
-            if own and (data or name.endswith(_CODE)) and is_users_code(str(path)):
-                found.add(path)
-        return found
+                # A file that the code looked for in vain matters if it appears.
+                sought = name in self.read and target.is_relative_to(folder)
+                wanted = target.is_file() if target.exists() else sought
+                linked = path.is_relative_to(folder) and is_users_data(path, folder)
+                wanted &= linked or is_users_data(target, folder)
+                wanted &= "__pycache__" not in target.parts
+            if wanted and is_users_code(str(target)):
+                yield path, name
 
 
 @contextmanager
@@ -65,7 +121,7 @@ def watching(trails: Sequence[Trail]) -> Iterator[None]:
 
 @contextmanager
 def watching_variables() -> Iterator[None]:
-    """Within `watching`. A worker on another machine gets these variables, and no others."""
+    """Note the variables that watched code reads, which a worker on another machine then gets."""
     plain: Any = type(os.environ)
 
     def get(environ: Any, name: str) -> Any:
@@ -94,15 +150,40 @@ def _install() -> None:
 def _note(event: str, arguments: tuple[Any, ...]) -> None:
     if event not in ("open", "import", "ctypes.dlopen", "sqlite3.connect"):
         return
-    path = arguments[event == "import"]  # which names a file for compiled modules alone
+    # An import names a file only for a compiled module.
+    path = arguments[1] if event == "import" else arguments[0]
     if not _watched or not isinstance(path, str | bytes | os.PathLike):
         return
     if sys._getframe(1).f_globals.get("__name__") == "tokenize":  # to show a line of code
         return
-    flags, thread = arguments[2] if event == "open" else os.O_RDWR, threading.current_thread()
-    for trail in getattr(_watch, "trails", ()) or _watched[:]:
-        if getattr(_watch, "trails", ()) or thread not in trail.bystanders:
-            names = trail.used if flags & os.O_RDWR else trail.read
-            names = trail.written if flags & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL) else names
-            if len(names) < _MOST or os.fsdecode(path).endswith((*_CODE, ".pyc")):
-                names.add(str(Path(os.fsdecode(path)).absolute()))
+    name, flags = os.fsdecode(path), arguments[2] if event == "open" else os.O_RDWR
+    by_uri = event == "sqlite3.connect" and name.startswith("file:")
+    if by_uri:
+        name, flags = _database(name)
+    name = str(Path(name).absolute())
+    for trail in _trails():
+        trail.note(name, flags)
+        if by_uri:
+            trail.databases.add(name)
+
+
+def _trails() -> Sequence[Trail]:
+    """Return the trails of the code that this thread runs, or that may have started it."""
+    if own := getattr(_watch, "trails", ()):
+        return tuple(own)
+    frame: FrameType | None = sys._getframe(2)
+    while frame:
+        if str(frame.f_globals.get("__name__")).startswith("harness."):
+            return ()  # another run in the same program
+        frame = frame.f_back
+    return [x for x in _watched[:] if threading.current_thread() not in x.bystanders]
+
+
+def _database(uri: str) -> tuple[str, int]:
+    """Return the path in one of SQLite's URIs, and the flags that it is opened with."""
+    parts = urlsplit(uri)
+    path, options = unquote(parts.path), parse_qs(parts.query)
+    if os.name == "nt" and path[2:3] == ":":
+        path = path[1:]
+    read_only = options.get("mode") == ["ro"] or options.get("immutable") == ["1"]
+    return path, os.O_RDONLY if read_only else os.O_RDWR

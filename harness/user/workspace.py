@@ -16,6 +16,7 @@ from types import CodeType, ModuleType
 from typing import Any
 
 from harness.user.files import is_users_code, users_modules
+from harness.user.threads import limited_threads, thread_variables
 from harness.user.tracking import Trail, watching
 
 
@@ -26,6 +27,7 @@ class Workspace:
     variables: Mapping[str, str | None]  # where they differ from the process's own
     # None leaves the process's own modules in place, for a callable that the caller holds.
     modules: dict[str, ModuleType] | None
+    threads: Mapping[str, int]  # of numerical libraries
     trail: Trail = field(default_factory=Trail)
 
 
@@ -72,15 +74,16 @@ def active(workspaces: Sequence[Workspace], shared: bool = False) -> Iterator[No
 @contextmanager
 def _swapped(workspaces: Sequence[Workspace]) -> Iterator[None]:
     directory, path, variables = Path.cwd(), sys.path[:], dict(os.environ)
-    with suppress(
-        OSError
-    ):  # another machine may lack the folder, and the probes tell if it matters
+    # Another machine may lack the folder, and the probes tell if that matters.
+    with suppress(OSError):
         os.chdir(workspaces[0].directory)
     sys.path[:] = dict.fromkeys([*(entry for each in workspaces for entry in each.path), *path])
+    _set_variables(thread_variables(workspaces[0].threads))
     for each in workspaces:
         _set_variables(each.variables)
+    owners = [each.modules for each in workspaces if each.modules is not None]
     try:
-        with _own_modules([each.modules for each in workspaces if each.modules is not None]):
+        with limited_threads(workspaces[0].threads), _own_modules(owners):
             yield
     finally:
         _set_variables(changed_variables(dict(os.environ), variables))
@@ -122,6 +125,9 @@ def _set_variables(variables: Mapping[str, str | None]) -> None:
             os.environ.pop(name, None)
         else:
             os.environ[name] = value
+    # Numba reads its variables when it is imported, and not when a function is defined.
+    if "NUMBA_CACHE_DIR" in variables and "numba.core.config" in sys.modules:
+        vars(sys.modules["numba.core.config"])["CACHE_DIR"] = variables["NUMBA_CACHE_DIR"] or ""
 
 
 class _SourceLoader(SourceFileLoader):

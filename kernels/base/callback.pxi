@@ -8,7 +8,7 @@ from libc.string cimport memcmp
 
 
 class FunctionError(Exception):
-    """The arguments are what went wrong, the input as a text, and the function's role."""
+    """The arguments are what went wrong, the input as a text, the role, and the function."""
 
 
 # Writes `count` numbers to `out` and returns 0, or else leaves the call to Python.
@@ -18,6 +18,10 @@ cdef enum:
     REMEMBERED = 1 << 17  # so many exact values are kept, to see if two round to one double
 
 cdef tuple PLAIN = (float, int, np.int64, np.integer, np.bool_, np.float32)
+
+cdef str AS_FLOAT = (
+    'If it is a penalty, write it as a float, such as 1e18 or float("inf"), or use `constraint`'
+)
 
 cdef i64 NIBBLES[16][4]
 NIBBLES = [[nibble >> position & 1 for position in range(4)] for nibble in range(16)]
@@ -91,17 +95,21 @@ cdef class Callback:
                 result = self.function(self.array.copy())
         except (Exception, SystemExit) as error:
             raise self.failure(f"raised {type(error).__name__}: {error}") from error
-        self.read(result)
+        if self.role == "constraint":
+            self.read_violation(result)
+        else:
+            self.read(result)
         if self.compile is not None:
-            self.compiled, self.compile = self.compile(self.function, 1 + (self.size > 0)), None
+            self.compiled, self.compile = self.compile(self.function, self.role), None
             if self.compiled is not None:
                 self.native = <Native><size_t>self.compiled.address
         return 0
 
     cdef int read(self, result) except -1:
-        cdef double number
-        cdef i64 i = 0
+        cdef i64 i
         values = result.tolist() if isinstance(result, np.ndarray) else result
+        if result is None:
+            raise self.failure("returned None. End every path through it with a `return`")
         if not isinstance(values, (tuple, list)):
             values = (values,)
         self.expect(len(values))
@@ -110,21 +118,49 @@ cdef class Callback:
             if len(values) == 0:
                 raise self.failure(f"returned no {numbers}")
             raise self.failure(f"returned {len(values)} {numbers}, after {self.count} before")
-        for value in values:
-            try:
-                number = value
-            except (TypeError, ValueError, OverflowError):
-                raise self.failure(f"returned {result!r:.200}, not a tuple of numbers") from None
-            if number != number:
-                raise self.failure(f"returned NaN in {result!r:.200}")
-            if abs(number) >= TWO_53 or self.exact is not None or not isinstance(value, PLAIN):
-                self.check_rounding(i, value, number)
-            self.values[i] = number
-            i += 1
+        for i in range(self.count):
+            self.values[i] = self.to_double(values[i], result)
+            self.check_rounding(i, values[i], self.values[i])
         return 0
+
+    cdef int read_violation(self, result) except -1:
+        """Add up the positive parts of any number of violations, so that no slack hides one."""
+        self.expect(1)
+        self.values[0] = 0
+        return self.add_violations(result, result)
+
+    cdef int add_violations(self, part, result) except -1:
+        cdef double number
+        if isinstance(part, np.ndarray):
+            part = part.tolist()
+        if isinstance(part, (tuple, list)):
+            for each in part:
+                self.add_violations(each, result)
+            return 0
+        if part is None:
+            raise self.failure("returned None. Return 0 where the string is feasible")
+        number = self.to_double(part, result)
+        if number >= 0:
+            self.check_rounding(0, part, number)
+            self.values[0] += number
+        return 0
+
+    cdef double to_double(self, value, result) except? -1:
+        cdef double number
+        try:
+            number = value
+        except OverflowError:
+            raise self.failure(f"returned a number beyond the largest double. {AS_FLOAT}") from None
+        except (TypeError, ValueError):
+            raise self.failure(f"returned {result!r:.200}, not a tuple of numbers") from None
+        if number != number:
+            raise self.failure(f"returned NaN in {result!r:.200}")
+        return number
 
     cdef int check_rounding(self, i64 place, value, double number) except -1:
         """Refuse a value that would tie with another only because it becomes a double."""
+        if abs(number) < TWO_53 and self.exact is None and isinstance(value, PLAIN):
+            return 0
         if hasattr(value, "item"):
             value = value.item()
         if isinstance(value, np.longdouble):
@@ -132,7 +168,10 @@ cdef class Callback:
         if abs(number) >= TWO_53 and not isinstance(value, float):
             if abs(number) < INFINITY or value != number:
                 kind = "an integer" if isinstance(value, int) else "a number"
-                raise self.failure(f"returned {value}, too large {kind} to compare exactly")
+                raise self.failure(
+                    f"returned {value}, too large {kind} to compare exactly, as doubles hold "
+                    f"whole numbers only up to 2^53. {AS_FLOAT}"
+                )
         if self.exact is None and isinstance(value, (int, float)):
             return 0
         if self.exact is None or len(self.exact) > REMEMBERED and not self.forgetful:
@@ -148,4 +187,4 @@ cdef class Callback:
     cdef object failure(self, str what):
         entries = self.array.tolist()
         given = f"({entries}, {self.size})" if self.size else "".join(map(str, entries))
-        return FunctionError(what, given, self.role)
+        return FunctionError(what, given, self.role, self.function)

@@ -73,6 +73,10 @@ cdef class Problem:
         with gil:
             raise NotImplementedError("a problem needs `evaluate`")
 
+    cdef object objectives_if_defined(self, const word* x):
+        """Return the objectives of an infeasible string in the user's signs, or else NaN."""
+        return np.nan
+
     cdef int on_front(self, const double* f) except -1 nogil:
         """Whether the fitness of some string is Pareto optimal."""
         with gil:

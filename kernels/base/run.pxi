@@ -182,12 +182,16 @@ cdef class Run:
         return np.frombuffer(data, np.uint8).reshape(-1, size)[:, :(self.problem.n + 7) // 8]
 
     def objectives(self):
-        """A row for each row of `members`, in the user's own signs."""
+        """A row for each row of `members`, in the user's own signs, or NaN where undefined."""
         self.require_start()
-        cdef i64 count = self.problem.objectives
+        cdef i64 member, count = self.problem.objectives
         data = (<char*>self.population.fitness)[:8 * count * self.population.size]
         rows = np.frombuffer(data, np.float64).reshape(-1, count)
-        return rows.copy() if self.problem.signs is None else rows * self.problem.signs + 0.0
+        rows = rows.copy() if self.problem.signs is None else rows * self.problem.signs + 0.0
+        for member in range(self.population.size):
+            if self.population.violation(member) > 0:
+                rows[member] = self.problem.objectives_if_defined(self.population.string(member))
+        return rows
 
     def violations(self):
         """A value for each row of `members`: 0 if it is feasible."""

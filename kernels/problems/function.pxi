@@ -1,26 +1,37 @@
-# A problem given as a function of the user's, perhaps with another for its constraint.
+# A problem given as a function of the user's, perhaps with others for its constraints.
 
 cdef class Function(Problem):
-    cdef Callback function, constraint
+    """Only feasible strings are given to the objectives, which may be undefined on the others."""
+
+    cdef Callback function
+    cdef list constraints
+    cdef void** checks  # the same callbacks, for use without the GIL
+    cdef i64 check_count
     cdef Population population  # of the last run that was made for it
     cdef object holds
     cdef double* factors  # `signs`, or NULL
     cdef bint has_quality
+    cdef i64 known_objectives
 
     cover_flips = 2  # for all we know, one-bit mutation gets stuck
 
     def __init__(
         self, i64 n, function, i64 front_size=-1, on_front=None, *,
-        minimize=None, constraint=None, quality=None, compile=None,
+        minimize=None, constraints=(), i64 objectives=0, quality=None, compile=None,
     ):
         """`on_front` says if a tuple of objectives is on the front, or raises ValueError. Those
-        and `quality` are in the user's signs. `compile(function, arguments)` gives None, or an
-        object with the `address` of a `Native`."""
-        self.has_quality, self.constrained = quality is not None, constraint is not None
+        and `quality` are in the user's signs. Unless the number of `objectives` is given, the
+        first string tells it, feasible or not. `compile(function, role)` gives None, or an object
+        with the `address` of a `Native`."""
+        cdef i64 i
+        self.has_quality, self.constrained = quality is not None, len(constraints) > 0
         Problem.__init__(self, n, 0, objectives=0, front_size=1 if self.has_quality else front_size)
         self.function, self.holds = Callback(function, "problem", n, compile), on_front
-        if self.constrained:
-            self.constraint = Callback(constraint, "constraint", n, compile)
+        self.constraints = [Callback(each, "constraint", n, compile) for each in constraints]
+        self.check_count, self.known_objectives = len(constraints), objectives
+        self.checks = <void**>allocate(self.memory, sizeof(void*) * self.check_count)
+        for i in range(self.check_count):
+            self.checks[i] = <void*>self.constraints[i]
         if minimize is not None:
             self.signs = np.where(minimize, -1.0, 1.0)
             self.factors = <double*><size_t>self.signs.ctypes.data
@@ -34,8 +45,8 @@ cdef class Function(Problem):
             state.agree(len(self.signs))
         if state.loading:
             self.function.exact = None
-            if self.constrained:
-                self.constraint.exact = None
+            for constraint in self.constraints:
+                (<Callback>constraint).exact = None
         return self.expect(count)
 
     cdef int expect(self, i64 objectives) except -1:
@@ -49,6 +60,14 @@ cdef class Function(Problem):
 
     cdef int evaluate(self, const word* x, i64 words) except -1 nogil:
         cdef i64 i
+        if self.constrained:
+            self.violation = self.total_violation(x)
+            if rarely(self.objectives == 0) and self.known_objectives and self.violation > 0:
+                with gil:
+                    self.expect(self.known_objectives)
+            if self.violation > 0 and self.objectives:
+                memset(self.fitness, 0, 8 * self.objectives)
+                return 0
         self.ask(self.function, x)
         if rarely(self.objectives == 0):
             with gil:
@@ -56,26 +75,46 @@ cdef class Function(Problem):
         if self.factors != NULL:
             for i in range(self.objectives):
                 self.fitness[i] *= self.factors[i]
-        if self.constrained:
-            self.ask(self.constraint, x)
-            if rarely(self.constraint.count != 1):
-                with gil:
-                    raise self.constraint.failure(
-                        f"returned {self.constraint.count} numbers, but a violation is one"
-                    )
-            self.violation = self.constraint.values[0] if self.constraint.values[0] > 0 else 0
         return 0
 
     @cython.final
+    cdef inline double total_violation(self, const word* x) except -1 nogil:
+        cdef double total = 0
+        cdef i64 i
+        for i in range(self.check_count):
+            self.ask(<Callback>self.checks[i], x)
+            total += (<Callback>self.checks[i]).values[0]
+        return total
+
+    @cython.final
     cdef inline int ask(self, Callback callback, const word* x) except -1 nogil:
-        cdef i64 member
         callback.call_on(x)
-        if rarely(callback.forgetful):  # it must know the exact values that x may be compared with
-            for member in range(self.population.size):
-                callback.call_on(self.population.string(member))
-            callback.call_on(x)
-            callback.forgetful = False
+        if rarely(callback.forgetful):
+            with gil:
+                self.remind(callback, x)
         return 0
+
+    cdef int remind(self, Callback callback, const word* x) except -1:
+        """Show the callback the exact values that x may be compared with, and then x again."""
+        cdef i64 member
+        for member in range(self.population.size):
+            try:
+                callback.call_on(self.population.string(member))
+            except FunctionError:
+                if callback is not self.function or not self.constrained:
+                    raise
+        callback.call_on(x)
+        callback.forgetful = False
+        return 0
+
+    cdef object objectives_if_defined(self, const word* x):
+        cdef i64 i
+        try:
+            with np.errstate(all="ignore"):
+                self.function.call_on(x)
+        except FunctionError:
+            return np.nan
+        return [self.function.values[i] + 0.0 for i in range(self.objectives)]
 
     cdef int on_front(self, const double* f) except -1 nogil:
         cdef i64 i

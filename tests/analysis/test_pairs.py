@@ -6,6 +6,7 @@ from collections import Counter
 import pytest
 from reporting import studied, trade_off
 
+import harness
 from harness.analysis import significance
 from harness.analysis.ranks import holm
 
@@ -33,19 +34,15 @@ def test_across_experiments():
     assert rows[0]["a12"] > 0.5  # SEMO wastes no iteration, so GSEMO takes longer
 
 
-def test_populations_of_different_sizes_are_compared_by_their_mean_distance():
-    measures = ["none", "total", "sorted", "hamming"]
-    rows = table(problem=trade_off, n=20, measure=measures, max_iterations=300)
-    assert Counter(row["quantity"] for row in rows) == {"mean_distance": 6}
+def test_archives_whose_sizes_vary_alike_are_compared_by_their_mean_distance():
+    keys = {"problem": trade_off, "n": 20, "measure": ["none", "total"], "max_iterations": 1500}
+    assert len({row["population_size"] for row in harness.run(keys, backend="threads")}) > 1
+    assert [row["quantity"] for row in table(**keys)] == ["mean_distance"]
 
 
-def test_a_smaller_population_does_not_pass_for_more_diverse():
+def test_archives_of_different_sizes_are_not_compared_by_their_diversity():
     rows = table(n=32, k=8, rate=["1/n", "6/n"], stop="budget", max_iterations=30000, runs=30)
-    rows = {row["quantity"]: row for row in rows}
-    assert "imbalance" not in rows
-    distance = rows["mean_distance"]
-    assert (distance["a"], distance["b"]) == ("standard", "standard rate=6/n")
-    assert distance["median_a"] > distance["median_b"]
+    assert {row["quantity"] for row in rows} == {"t_cover"}
 
 
 def test_equal_sizes_are_compared_by_their_imbalance_too():

@@ -11,7 +11,8 @@ from scipy import stats
 
 import harness
 from harness.analysis.digest import digest, mean_and_deviation
-from harness.analysis.summary import quantile, summary_table
+from harness.analysis.moments import quantile
+from harness.analysis.summary import summary_table
 
 
 @pytest.fixture
@@ -52,10 +53,10 @@ def test_tables_show_rules_and_not_their_decimals(report):
     assert [line[header.index("rate")] for line in cells] == ["1/n", "2/n", "0.25"] * 2
 
 
-def test_the_digest_rates_populations_of_different_sizes_by_their_mean_distance():
+def test_the_digest_rates_populations_of_different_sizes_by_their_ceilings_too():
     keys = {"n": 32, "k": 8, "stop": "budget", "max_iterations": 30000, "runs": 3}
     _, header, _ = digest(summary_table(studied(rate=["1/n", "6/n"], **keys)).rows)
-    assert header == ["rate", "covered", "mean_distance", "population_size"]
+    assert header == ["rate", "covered", "mean_distance", "relative_distance", "population_size"]
 
 
 @pytest.mark.parametrize(

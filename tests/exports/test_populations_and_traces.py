@@ -43,7 +43,8 @@ def test_start_files_as_people_save_them(tmp_path, variant):
     ("text", "message"),
     [
         ("11100000\n0", "line 2 has 1 bits.*leading zeros"),
-        ("bits\n11100000", "line 1 has 'b'"),
+        ("O1100000\n11100000", "line 1 has 'O'"),
+        ("bits\n11100000\nmore", "line 3 has 'm'"),
         ("1.11E+07", "line 1 has '.'"),
         ("#N/A,1,1,0,0,0,0,0\n" + STRINGS, "line 1 has '#'"),
         ("111", "3 bits, but n = 8"),

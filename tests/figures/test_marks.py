@@ -53,7 +53,8 @@ def test_populations_of_different_sizes_show_their_mean_distance_and_size():
     assert "e.imbalance" not in figures
     distance, size = figures["e"].panels
     assert plain(distance.y_label + size.y_label) == "Mean Hamming distance / nPopulation size"
-    assert all(curve.y[0] > curve.y[1] for curve in (*distance.curves, *size.curves))
+    assert all(curve.y[0] > curve.y[1] for curve in (*distance.curves[:2], *size.curves))
+    assert [curve.ceiling for curve in distance.curves] == [False, False, True, True]
     assert "e.imbalance" in figures_of(max_iterations=10**6, **keys | {"n": 8})
 
 
@@ -156,7 +157,7 @@ def test_a_sweep_of_rates_is_drawn_against_c():
 def test_a_list_of_budgets_is_a_curve():
     keys = {"n": 12, "k": 4, "stop": "budget", "crossover": [0, 0.5], "runs": 3}
     panel = figures_of(max_iterations=[1000, 300, 100_000], **keys)["e"].panels[0]
-    assert [curve.x for curve in panel.curves] == [(300, 1000, 100_000)] * 2
+    assert [curve.x for curve in panel.curves if not curve.ceiling] == [(300, 1000, 100_000)] * 2
     assert "distance" in plain(panel.y_label)
 
 

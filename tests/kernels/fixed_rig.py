@@ -47,6 +47,8 @@ class Fixed:
         case = self.case
         if self.own:
             keys = vars(self.own).copy()
+            if constraint := keys.pop("constraint"):
+                keys["constraints"] = [constraint]
             problem = build.Function(case.n, keys.pop("function"), **keys)
         else:
             problem = case.compiled(build)

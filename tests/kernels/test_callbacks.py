@@ -59,7 +59,12 @@ def test_the_constrained_front_is_found_in_the_users_signs(algorithm):
         if not any(reference.dominates((a, -b), (v, -w)) for a, b in feasible)
     }
     problem = kernels.Function(
-        N, knapsack, len(front), front.__contains__, minimize=[False, True], constraint=overweight
+        N,
+        knapsack,
+        len(front),
+        front.__contains__,
+        minimize=[False, True],
+        constraints=[overweight],
     )
     run = started(problem, algorithm, start=[2**N - 1])
     assert set(map(tuple, run.objectives())) == {(VALUES.sum(), WEIGHTS.sum())}
@@ -108,13 +113,13 @@ def failure(problem, measure=None, algorithm="gsemo", start=None):
     [
         (lambda: 1 / 0, "raised ZeroDivisionError"),
         (lambda: float("nan"), "returned NaN"),
-        (lambda: None, "not a tuple of numbers"),
-        (lambda: (), "returned no"),
+        (lambda: "1", "not a tuple of numbers"),
+        (lambda: None, "returned None"),
         (lambda: 2**53, "too large an integer"),
     ],
 )
 def test_an_error_names_the_function_and_its_input(result, what, algorithm):
-    constraint = kernels.Function(N, knapsack, constraint=lambda x: result())
+    constraint = kernels.Function(N, knapsack, constraints=[lambda x: result()])
     errors = {
         "problem": failure(kernels.Function(N, lambda x: result()), None, algorithm, [5]),
         "constraint": failure(constraint, None, algorithm, [5]),
@@ -129,11 +134,8 @@ def test_an_error_names_the_function_and_its_input(result, what, algorithm):
 
 
 def test_the_number_of_values_is_checked():
-    for keys, what in [
-        ({"constraint": knapsack}, "a violation is one"),
-        ({"minimize": [True]}, "`minimize` has 1"),
-    ]:
-        assert what in failure(kernels.Function(N, knapsack, **keys)).args[0]
+    assert "`minimize` has 1" in failure(kernels.Function(N, knapsack, minimize=[True])).args[0]
+    assert "returned no objectives" in failure(kernels.Function(N, lambda x: ())).args[0]
 
 
 @pytest.mark.parametrize(
@@ -164,7 +166,7 @@ def test_values_that_round_to_one_double_do_not_tie_silently(function, algorithm
 
 
 def test_a_violation_that_rounds_to_zero_is_refused():
-    problem = kernels.Function(N, knapsack, constraint=lambda x: Fraction(1, 10**400))
+    problem = kernels.Function(N, knapsack, constraints=[lambda x: Fraction(1, 10**400)])
     assert failure(problem).args[2] == "constraint"
 
 
@@ -179,8 +181,8 @@ def test_values_that_stay_apart_keep_working(kind):
 def counting(calls):
     """A `compile` that keeps the wrappers it makes."""
 
-    def compile(function, arguments):
-        calls.append(native(function, arguments))
+    def compile(function, role):
+        calls.append(native(function, role))
         return calls[-1]
 
     return compile
@@ -224,16 +226,17 @@ def test_a_compiled_constraint_and_measure_do_too_and_need_no_python(numba):
 
     def run(spied, how):
         problem, constraint, measure = map(spied, functions)
-        problem = kernels.Function(N, problem, constraint=constraint, quality=50, compile=how)
+        problem = kernels.Function(N, problem, constraints=[constraint], quality=50, compile=how)
         return finish(started(problem, "ea", kernels.UserMeasure(measure, how)), "budget", 3000)
 
     def spy(function):
         return lambda *arguments: calls.append(function) or function(*arguments)
 
     theirs = run(lambda function: function, None)
-    ours = run(spy, lambda _, arguments: native(calls[-1], arguments))
+    ours = run(spy, lambda _, role: native(calls[-1], role))
     assert rows(ours) == rows(theirs)
-    assert calls == functions
+    assert set(calls[:3]) == set(functions)
+    assert len(calls) == 3
 
 
 def fails_at_six_ones(x):
@@ -259,10 +262,10 @@ def test_a_compiled_function_reports_its_errors_with_their_input(numba, x, what)
 def test_python_makes_the_calls_where_numba_cannot(numba):
     unusual = numba.njit(lambda x: np.array([[x.sum()]]))
     unusual(np.zeros(N, np.int64))
-    assert native(unusual, 1) is None
-    assert native(knapsack, 1) is None
+    assert native(unusual, "problem") is None
+    assert native(knapsack, "problem") is None
 
 
 def test_numba_is_not_imported_for_a_plain_function():
-    code = "from harness.user.compiled import *; native(sum, 1); exit('numba' in sys.modules)"
+    code = "from harness.user.compiled import *; native(sum, ''); exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -146,8 +146,6 @@ cdef class Archive(Population):
             self.insert(NO_CELL)
         elif self.problem.violation == self.excess:
             self.break_tie(0)
-            if memcmp(self.child, self.strings, 8 * self.words) == 0:
-                self.put(0, self.child, self.problem.fitness, NO_CELL)
         return 0
 
     cdef inline int break_tie(self, i64 rival) except -1 nogil:

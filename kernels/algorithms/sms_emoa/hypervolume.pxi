@@ -3,6 +3,9 @@
 # Doubles give the answer where they are exact, or where one contribution is clearly the least.
 # Otherwise they only say which come close, and those are compared in exact arithmetic.
 
+import threading
+from functools import partial
+
 from libc.math cimport floor
 
 cdef enum:
@@ -75,7 +78,7 @@ cdef class Hypervolume:
             self.include_and_exclude(size)
         elif sound and self.objectives <= MOOCORE_OBJECTIVES:
             with gil:
-                self.ask_moocore(size)
+                self.ask_moocore(size, whole and volume < TWO_53)
         else:
             sound = False
         for j in range(size):
@@ -124,10 +127,13 @@ cdef class Hypervolume:
         return max(self.side(0, size), self.side(1, size))
 
     cdef double bounding_volume(self, i64 size) noexcept nogil:
+        """Return the product of the longest sides, or 0 if it lost digits on the way."""
         cdef double volume = 1
         cdef i64 i
         for i in range(self.objectives):
             volume *= self.side(i, size)
+            if volume < 1e-290:
+                return 0
         return volume
 
     cdef void subtract_neighbours(self, const int* front, i64 size) noexcept nogil:
@@ -159,14 +165,18 @@ cdef class Hypervolume:
             for j in range(size):
                 self.shares[j] += volume * (subset >> j & 1)
 
-    cdef int ask_moocore(self, i64 size) except -1:
+    cdef int ask_moocore(self, i64 size, bint exact) except -1:
         """It rounds tiny contributions to 0, so each side is scaled by a power of 2 to 2^24."""
         import moocore
 
         cdef i64 j
         boxes = np.frombuffer((<char*>self.boxes)[:8 * size * self.objectives]).reshape(size, -1)
         powers = 24 - np.frexp(boxes.max(axis=0))[1]
-        shares = moocore.hv_contributions(-np.ldexp(boxes, powers), ref=0.0)
+        boxes = -np.ldexp(boxes, powers)
+        # Rounding can put one box inside another, and the quick method would then ignore it.
+        quick = exact or moocore.is_nondominated(boxes).all()
+        call = partial(moocore.hv_contributions, boxes, ref=0.0, ignore_dominated=quick)
+        shares = interruptibly(call, size * hypervolume_steps(size, self.objectives))
         shares = np.ldexp(shares, -powers.sum())
         for j in range(size):
             self.shares[j] = shares[j]
@@ -189,7 +199,7 @@ cdef class Hypervolume:
         shares = []
         for j in range(count):
             box = boxes.pop(self.least[j])
-            shares.append(exclusive_volume(box, boxes.values()))
+            shares.append(exclusive_volume(box, boxes.values(), None))
             boxes[self.least[j]] = box
         smallest = min(shares)
         for j in range(count):
@@ -198,19 +208,62 @@ cdef class Hypervolume:
         return found
 
 
+def hypervolume_steps(points, objectives):
+    """Return a rough bound on the work that moocore does for one hypervolume."""
+    return float(points) ** min(max(objectives - 2, 1.2), 20)
+
+
+def interruptibly(call, steps, pause=None):
+    """Return `call()`, for a library that releases the GIL but never looks for signals.
+
+    If its `steps` are many, it runs in another thread while this one waits and calls `pause`.
+    When Ctrl-C or `pause` raises, that thread is left to finish on its own.
+    """
+    if steps < 1e7:
+        return call()
+    results, errors = [], []
+
+    def work():
+        try:
+            results.append(call())
+        except Exception as error:
+            errors.append(error)
+
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    while thread.is_alive():
+        thread.join(0.1)
+        if pause is not None:
+            pause()
+    if errors:
+        raise errors[0]
+    return results[0]
+
+
+def exact_volume(boxes, pause=None):
+    """Return the volume of a union of boxes at the origin, whose sides are exact numbers."""
+    volume = 0
+    for i, box in enumerate(boxes):
+        volume += exclusive_volume(box, boxes[:i], pause)
+    return volume
+
+
 cdef object exactly(double value, huge):
     if abs(value) == INFINITY:
         return huge if value > 0 else -huge
     return int(value) if value == floor(value) else Fraction(value)
 
 
-cdef object exclusive_volume(tuple box, others):
+cdef object exclusive_volume(tuple box, others, pause):
     """What a box at the origin adds to the union of the others."""
+    PyErr_CheckSignals()
+    if pause is not None:
+        pause()
     volume, seen = 1, []
     for side in box:
         volume *= side
     for part in sorted({tuple(map(min, box, other)) for other in others}, reverse=True):
         if part not in [tuple(map(min, part, other)) for other in seen]:
-            volume -= exclusive_volume(part, seen)
+            volume -= exclusive_volume(part, seen, pause)
             seen.append(part)
     return volume

@@ -1,0 +1,56 @@
+"""What a reader must know before trusting a study's numbers."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from harness.analysis.results import Results, Sample
+
+
+def cautions(results: Results) -> list[str]:
+    """Return whole sentences, which name their experiment if the study has several."""
+    experiments, found = results.study.experiments, []
+    for experiment in experiments:
+        prefix = f"{experiment.name}: " if len(experiments) > 1 else ""
+        samples = [results[point] for point in experiment.distinct]
+        found += [prefix + text for text in (*reference_cautions(samples), *_missed(samples))]
+    return found
+
+
+def reference_cautions(samples: Sequence[Sample]) -> Iterator[str]:
+    """Say if the samples' common `reference` leaves runs without a hypervolume."""
+    if not (blocked := [sample for sample in samples if sample.blocked]):
+        return
+    setting, advice = blocked[0].setting, []
+    assert setting.reference
+    for i in sorted(set[int]().union(*(sample.blocked for sample in blocked))):
+        sense, side = ("maximised", "below") if setting.signs[i] > 0 else ("minimised", "above")
+        advice.append(
+            f"Objective {i + 1} is {sense}, so its entry, {setting.reference[i]:g}, must lie "
+            f"{side} its values."
+        )
+    runs = sum(int(((x.values("hypervolume") == 0) & ~x.infeasible).sum()) for x in blocked)
+    steers = any("reference" in sample.setting.engine_parameters() for sample in blocked)
+    yield " ".join(
+        [
+            f"The hypervolume is 0 in {_share(runs, samples)}, as no member is beyond `reference`.",
+            *advice[:3],
+            *(["Until then, SMS-EMOA selects blindly."] if steers else []),
+        ]
+    )
+
+
+def _missed(samples: Sequence[Sample]) -> Iterator[str]:
+    for runs, what in (
+        (sum(np.count_nonzero(x.infeasible) for x in samples), "found nothing feasible"),
+        (sum(np.count_nonzero(x.below_quality) for x in samples), "ended below `quality`"),
+    ):
+        if runs:
+            yield (
+                f"{_share(int(runs), samples)} {what}. Diversity is easy for such runs, so their "
+                "settings are marked, and left out of its tests."
+            )
+
+
+def _share(runs: int, samples: Sequence[Sample]) -> str:
+    return f"{runs:,} of {sum(map(len, samples)):,} runs"

@@ -1,0 +1,37 @@
+"""A connection to SQLite that waits for locks in Python, where signals are heard."""
+
+import sqlite3
+import time
+from collections.abc import Callable
+from typing import Any
+
+BUSY_SECONDS = 30.0  # --report-only may read the store while a run writes it
+TRY_SECONDS = 0.1  # SQLite itself waits this long
+
+# Gets the seconds for which a statement has waited, and returns whether to wait on.
+Patience = Callable[[float], bool]
+
+
+def usual_patience(seconds: float) -> bool:
+    return seconds < BUSY_SECONDS
+
+
+def is_busy(error: sqlite3.Error) -> bool:
+    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    return code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED)
+
+
+class Connection(sqlite3.Connection):
+    """Begin each change with BEGIN EXCLUSIVE, after which nothing has to wait."""
+
+    patience: Patience = staticmethod(usual_patience)
+
+    def execute(self, sql: str, parameters: Any = (), /) -> sqlite3.Cursor:
+        began = time.monotonic()
+        while True:
+            try:
+                return super().execute(sql, parameters)
+            except sqlite3.OperationalError as error:
+                if not is_busy(error) or not self.patience(time.monotonic() - began):
+                    raise
+                time.sleep(0.01)

@@ -1,0 +1,44 @@
+"""The fingerprints under which earlier store formats hold the rows of a function in a file.
+
+Call these functions straight after loading the file.
+"""
+
+import hashlib
+import json
+from pathlib import Path
+
+from harness.user.files import content_digest, digest, is_users_data, module_file, users_modules
+from harness.user.source import Source
+from harness.user.tracking import CODE_SUFFIXES
+
+
+def format_1(source: Source, name: str) -> tuple[str, ...]:
+    """Return the candidates: a module counted only if the caller had not imported it."""
+    workspace, folder = source.loaded().workspace, source.folder
+    opened = workspace.trail.read - workspace.trail.databases
+    data = {Path(x).resolve() for x in opened if not x.endswith((".py", ".pyc"))}
+    modules = {x: Path(module_file(y) or "") for x, y in (workspace.modules or {}).items()}
+    found = []
+    for unseen in ((), users_modules()):
+        files = data | {y for x, y in modules.items() if x not in unseen and folder in y.parents}
+        total = hashlib.sha256(name.encode() + b"\0" + source.content)
+        visible = (x for x in files - {source.file} if x.is_file() and not x.name.startswith("."))
+        for path in sorted(x for x in visible if is_users_data(x, folder)):
+            with path.open("rb") as file:
+                total.update(hashlib.file_digest(file, "sha256").digest())
+        found.append(total.hexdigest())
+    return tuple(dict.fromkeys(found))
+
+
+def format_2(source: Source, name: str) -> str:
+    """Return the fingerprint in which every letter counts, and databases opened by URI do not."""
+    trail, folder = source.loaded().workspace.trail, source.folder
+    files = {
+        path.resolve()
+        for path, opened in trail.inputs(folder).items()
+        if opened not in trail.databases
+        and (opened.endswith((*CODE_SUFFIXES, ".pyc")) or is_users_data(path.resolve(), folder))
+    }
+    digests = sorted(digest(path, literal=True) for path in files if path != source.file)
+    parts = [name, content_digest(source.content), *digests]
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
