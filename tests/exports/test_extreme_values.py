@@ -76,7 +76,10 @@ def true_hypervolume(members, config):
         for cell in itertools.product(*map(itertools.pairwise, ticks))
         if any(all(x >= high for x, (_, high) in zip(p, cell, strict=True)) for p in points)
     )
-    return float(volume) if volume <= HUGE else INF
+    try:
+        return float(volume)
+    except OverflowError:
+        return INF
 
 
 def check_numbers(config, rows, folder):
