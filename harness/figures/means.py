@@ -65,7 +65,7 @@ class _Means:
         if self.kind.name != "success":
             caption += " Means, with standard deviations as error bars."
         if self.ceilings:
-            caption += " Smaller populations have higher ceilings, so sizes cannot be ranked by it."
+            caption += " Smaller populations have higher ceilings, so sizes cannot be ranked here."
         if self.sources:
             caption += (
                 f" Hollow marks, just to the right, are the points of {credit(self.sources)}."
@@ -131,6 +131,8 @@ class _Means:
         for ours, theirs in pairs:
             moved = [panel.shifted(x, share or _PUBLISHED_SHIFT) for x in theirs.x]
             curves += [x for x in (ours, replace(theirs, x=moved)) if x.x or x.missing]
+        if len({(tuple(curve.x), tuple(curve.y)) for curve in ceilings}) == 1:
+            ceilings = [replace(ceilings[0], colour=_CEILING.colour, name=_CEILING.name)]
         return replace(panel, curves=[*curves, *(curve for curve in ceilings if curve.x)])
 
     def _ceiling(self, points: Sequence[Point], xs: Sequence[float], style: Curve) -> Curve:
