@@ -1,4 +1,4 @@
-"""A wide grid whose rows were recorded with release 1.0.0, and must never change.
+"""A wide grid whose rows must never change: GSEMO's from release 1.0.0, the others' from 1.1.0.
 
 It uses the public API alone, so that any release can run it: `python released.py > rows.csv`.
 """
@@ -6,6 +6,7 @@ It uses the public API alone, so that any release can run it: `python released.p
 import hashlib
 import itertools
 import tempfile
+import warnings
 from pathlib import Path
 
 import harness
@@ -65,12 +66,81 @@ def lines(problem, k):
                 max_iterations=500 if problem == "python" else 1_000_000 if long else 100_000,
                 seed=2024,
             )
-            cells = {name: getattr(result, name) for name in COLUMNS} | {"start": start, "k": k}
-            members = hashlib.sha256(result.population.tobytes()).hexdigest()[:8]
-            yield ",".join([*("" if x is None else str(x) for x in cells.values()), members])
+            yield line(result, start=start, k=k)
+
+
+def line(result, **labels):
+    cells = {name: getattr(result, name) for name in COLUMNS} | labels
+    members = hashlib.sha256(result.population.tobytes()).hexdigest()[:8]
+    return ",".join([*("" if x is None else str(x) for x in cells.values()), members])
+
+
+def python_single(x):
+    return (x[::2].sum() - x[1::3].sum()) // 2
+
+
+def python_constraint(x):
+    return x.sum() - len(x) // 2
+
+
+def python_measure(ones, size):
+    return abs(3 * ones[::2] - size).sum() // 2, ones[-1]
+
+
+SEVERAL = [
+    *({"problem": name} for name in ("lotz", "oneminmax", "cocz")),
+    *({"problem": name, "k": 3} for name in ("lotz_k", "ojzj")),
+    *({"problem": name, "blocks": 2} for name in ("lotz", "oneminmax")),
+    {"problem": python},
+    {"problem": python, "constraint": python_constraint, "minimize": [False, True, False]},
+    {"problem": python, "reference": [1, -60, -9]},
+]
+SINGLE = [
+    *({"problem": name, "quality": "n/2+2"} for name in ("onemax", "leadingones")),
+    {"problem": "onemax"},
+    {"problem": "jump", "k": 2, "quality": "n-3"},
+    {"problem": python_single, "quality": -1, "minimize": True, "constraint": python_constraint},
+]
+TIES = ["offspring", "incumbent", "random"]
+FIXED = {
+    "nsga2": {
+        "ties": [*TIES, "stable", "balanced"],
+        "selection": ["uniform", "fair", "tournament", "deb"],
+    },
+    "sms_emoa": {"ties": TIES},
+    "ea": {"ties": TIES},
+}
+
+
+def fixed_lines(algorithm):
+    """A line for each problem, size and measure. A hash chooses the other keys."""
+    options = FIXED[algorithm] | {
+        "mutation": ["standard", "one_bit", "heavy_tailed"],
+        "crossover": [0, 0, 0.7],
+        "mu": [1, 4, 13, 13, 60],
+        "start": ["random", "random", "worst"],
+    }
+    measures = ("none", "none", "total", "sorted", "hamming", python_measure)
+    grid = itertools.product(SINGLE if algorithm == "ea" else SEVERAL, (12, 64, 66, 260), measures)
+    for number, (problem, n, measure) in enumerate(grid):
+        draws = hashlib.sha256(f"{algorithm} {number}".encode()).digest()
+        keys = {name: x[draws[i] % len(x)] for i, (name, x) in enumerate(options.items())}
+        slow = callable(problem["problem"]) or callable(measure)
+        if keys["ties"] == "balanced" and measure != "none":
+            keys["ties"] = "random"
+        if slow or (n > 12 and keys["mu"] < 60):
+            keys |= {"start": "random", "mu": min(keys["mu"], 13)}
+        many = algorithm == "sms_emoa" and (problem.get("blocks") or problem.get("k"))
+        budget = 150 if slow else 400 if many else 6000
+        keys |= problem | {"algorithm": algorithm, "n": n, "measure": measure, "stop": "budget"}
+        result = harness.simulate(**keys, max_iterations=budget, seed=2024)
+        yield line(result, problem=f"{algorithm} {number}")
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore")
     print(*COLUMNS, "population", sep=",")
     for each in PROBLEMS:
         print(*lines(*each), sep="\n")
+    for name in FIXED:
+        print(*fixed_lines(name), sep="\n")

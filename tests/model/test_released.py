@@ -10,3 +10,10 @@ RECORDED = (Path(__file__).parents[1] / "data" / "released.csv").read_text().spl
 def test_released_configs_give_the_same_rows(problem, k):
     expected = [line for line in RECORDED if line.split(",")[:3:2] == [problem, str(k or "")]]
     assert list(released.lines(problem, k)) == expected
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("algorithm", released.FIXED)
+def test_released_algorithms_of_fixed_size_give_the_same_rows(algorithm):
+    expected = [line for line in RECORDED if line.startswith(f"{algorithm} ")]
+    assert list(released.fixed_lines(algorithm)) == expected
