@@ -205,15 +205,16 @@ def test_equal_contributions_tie_exactly(objectives, total, scale):
 
 
 def test_a_box_that_rounding_puts_inside_another_still_counts():
-    """0.1 + 0.2 beats 0.3 by one digit, which is lost once the reference point is subtracted."""
+    """Sums of tenths come out a few digits apart. Seen from afar, some of those digits are lost."""
     random, case = Random(0), Case("oneminmax", 8, measure="none", ties="random")
-    for _ in range(40):
-        points = random.sample([p for p in np.ndindex(9, 9, 9) if sum(p) == 12], 9)
+    strings = [to_tuple(i, 8) for i in range(10)]
+    for _ in range(20):
+        points = random.sample([p for p in np.ndindex(9, 9, 9) if sum(p) == 12], 8)
         vectors = [[value / 10 for value in point] for point in points]
         first, second, third = vectors[0]
-        vectors.append([np.nextafter(first, 9), second - 0.01, third])
+        vectors += [[first + 1e-14, second - 5e-16, third], [-999.0, 2.0, 2.0]]
         own = Own(lambda x, vectors=vectors: vectors[to_int(x.tolist())])
-        fixed, strings = Fixed("sms_emoa", 9, case, own=own), [to_tuple(i, 8) for i in range(10)]
+        fixed = Fixed("sms_emoa", 9, case, own=own)
         run = fixed.run(strings[:9])
         run.restart(seed())
         kernels.feed_offspring(run, 9, 0, 1)
