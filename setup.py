@@ -1,46 +1,121 @@
-"""Builds the kernels: once for any CPU, and on x86-64 once more with newer instructions."""
+"""Builds the kernels, in parallel, and only those whose sources have changed.
+
+Each `.pyx` file under kernels/ is a module of the package `harness._kernels`. All are compiled for
+any CPU, into harness/_kernels/portable/. Those marked as hot are compiled once more for each newer
+instruction set, into a folder that the package then searches first.
+"""
 
 import os
 import runpy
+import shutil
 import sys
 import sysconfig
 from pathlib import Path
 
-from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
-KERNELS = Path("kernels")
-SOURCE_HASH = runpy.run_path("harness/source_hash.py")["source_hash"](KERNELS)
+PACKAGE = "harness._kernels"
+KERNELS, BUILD = Path("kernels"), Path("build")
+STAGE = BUILD / "cython" / "harness" / "_kernels"  # Cython finds a .pxd by its package's path
+HOT = "# build: for each instruction set"
+DIRECTIVES = {
+    "language_level": 3,
+    "cdivision": True,
+    "cpow": True,
+    "auto_pickle": False,
+    "binding": False,
+}
+
 PLATFORM = sysconfig.get_platform()
 MSVC = sys.platform == "win32" and "mingw" not in PLATFORM
 if sys.maxsize < 2**63 - 1 or sys.byteorder != "little":
     sys.exit("edo-harness needs a 64-bit Python on a little-endian CPU. Install a 64-bit Python.")
 
+OPTIMISE = os.environ.get("HARNESS_OPTIMISE", "-O3")  # the sanitizers take far too long at -O3
 # Fused multiply-adds would round differently from one CPU to the next.
-FLAGS = ["/O2", "/fp:precise"] if MSVC else ["-O3", "-g0", "-fno-wrapv", "-ffp-contract=off"]
+GNU_FLAGS = [OPTIMISE, "-g0", "-fno-wrapv", "-ffp-contract=off", "-Wno-uninitialized"]
+FLAGS = ["/O2", "/fp:precise"] if MSVC else GNU_FLAGS
 AVX2 = ["/arch:AVX2"] if MSVC else ["-mavx2", "-mbmi", "-mbmi2", "-mlzcnt", "-mpopcnt"]
-X86 = PLATFORM.endswith(("x86_64", "amd64", "universal2"))
 if PLATFORM.startswith("macosx"):  # one call may compile for both kinds of CPU
     AVX2 = [word for flag in AVX2 for word in ("-Xarch_x86_64", flag)]
+INSTRUCTION_SETS = {"avx2": AVX2} if PLATFORM.endswith(("x86_64", "amd64", "universal2")) else {}
 
 
-def build(name: str, flags: list[str]) -> list[Extension]:
-    extension = Extension(
-        f"harness.{name}",
-        [str(KERNELS / "kernels.pyx")],
-        include_dirs=[str(KERNELS)],
-        depends=[str(KERNELS / "base" / "platform.h")],
-        define_macros=[("EDO_SOURCE_HASH", f"h{SOURCE_HASH}")],
-        extra_compile_args=FLAGS + flags,
+def sources() -> dict[Path, Path]:
+    """Return each source file under its path in the package. HARNESS_HOOKS adds the tests'."""
+    found = {path.relative_to(KERNELS): path for path in KERNELS.rglob("*") if path.is_file()}
+    if os.environ.get("HARNESS_HOOKS"):
+        found |= {Path("testing", path.name): path for path in Path("tests/kernels").glob("*.pyx")}
+    return found
+
+
+def extensions() -> list[Extension]:
+    """Return a build of each module for each of its instruction sets."""
+    found = []
+    for module, path in sorted(sources().items()):
+        if module.suffix != ".pyx":
+            continue
+        builds: dict[str, list[str]] = {"portable": []}
+        if HOT in path.read_text(encoding="utf-8"):
+            builds |= INSTRUCTION_SETS
+        for name, flags in builds.items():
+            extension = Extension(
+                ".".join([PACKAGE, name, *module.with_suffix("").parts]),
+                [(BUILD / name / module.with_suffix(".c")).as_posix()],
+                include_dirs=[str(KERNELS)],
+                depends=[header.as_posix() for header in KERNELS.rglob("*.h")],
+                extra_compile_args=FLAGS + flags,
+            )
+            found.append(extension)
+    return found
+
+
+def copy_if_changed(source: Path, target: Path) -> None:
+    if not target.exists() or target.read_bytes() != source.read_bytes():
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(source, target)
+
+
+class BuildKernels(build_ext):
+    """Translates each module once, and compiles a copy of its C for each instruction set."""
+
+    def run(self) -> None:
+        if self.inplace:  # pip would choose a temporary folder, and nothing could be reused
+            self.build_lib = str(BUILD / f"lib-{PLATFORM}-{sys.implementation.cache_tag}")
+        self._translate()
+        self.extensions.sort(key=lambda each: -Path(each.sources[0]).stat().st_size)
+        for extension in self.extensions if self.inplace else ():
+            Path(*extension.name.split(".")).parent.mkdir(parents=True, exist_ok=True)
+        super().run()
+        # The harness refuses kernels that are older than their sources.
+        digest = runpy.run_path("harness/source_hash.py")["source_hash"](KERNELS)
+        root = Path() if self.inplace else Path(self.build_lib)
+        root.joinpath(*PACKAGE.split("."), "portable", "SOURCE_HASH").write_text(digest)
+
+    def _translate(self) -> None:
+        from Cython.Build import cythonize
+
+        for module, path in sources().items():
+            copy_if_changed(path, STAGE / module)
+        for folder in (STAGE.parent, *STAGE.glob("**/")):
+            if folder.is_dir() and not (folder / "__init__.py").exists():
+                (folder / "__init__.py").touch()
+        modules = [str(STAGE / module) for module in sources() if module.suffix == ".pyx"]
+        cythonize(
+            modules,
+            include_path=[str(STAGE.parents[1])],
+            nthreads=os.cpu_count() or 1,
+            compiler_directives=DIRECTIVES,
+        )
+        for extension in self.extensions:
+            target = Path(extension.sources[0])
+            copy_if_changed(STAGE.joinpath(*target.parts[2:]), target)
+
+
+if __name__ == "__main__":
+    setup(
+        ext_modules=extensions(),
+        cmdclass={"build_ext": BuildKernels},
+        options={"build_ext": {"parallel": str(os.cpu_count() or 1)}},
     )
-    directives = {"language_level": 3, "cdivision": True, "cpow": True, "auto_pickle": False}
-    built: list[Extension] = cythonize(
-        [extension], build_dir=f"build/{name}", compiler_directives=directives
-    )
-    return built
-
-
-setup(
-    ext_modules=build("_kernels", []) + (build("_kernels_avx2", AVX2) if X86 else []),
-    options={"build_ext": {"parallel": str(os.cpu_count() or 1)}},
-)

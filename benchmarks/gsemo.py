@@ -16,7 +16,7 @@ from benchmarks.timing import (
     rates,
     setting,
 )
-from harness.simulation.cost import cost
+from harness.execution.speed import rough_iterations
 
 Work = tuple[str, dict[str, Any], str]  # its name, its keys and the target
 _WORST = {"start": "worst", "stop": "optimal"}
@@ -54,7 +54,8 @@ def rare_events() -> Iterator[Line]:
 def estimates() -> Iterator[Line]:
     """Each study is large enough that starting the command counts for little."""
     for name, keys, _ in LONG + RARE:
-        runs = max(3, round(8 / cost(setting(**keys)).seconds))
+        work, seconds = kernel(setting(**keys))()
+        runs = max(3, round(8 / seconds * work / rough_iterations(setting(**keys))))
         config = SCRATCH / "estimate.toml"
         config.write_text("\n".join(f"{key} = {x!r}" for key, x in (keys | {"runs": runs}).items()))
         flags = ("--no-figures", "--jobs", "1")

@@ -183,13 +183,21 @@ def million() -> Iterator[Line]:
 
 
 def build() -> Iterator[Line]:
-    copy = shutil.copytree(
-        ROOT, SCRATCH / "tree", ignore=shutil.ignore_patterns(".*", "build", "reports", "*.so")
-    )
-    began = time.monotonic()
-    words = [sys.executable, "-m", "pip", "wheel", "--no-deps", "--no-cache-dir", "."]
-    subprocess.run(words, cwd=copy, check=True, capture_output=True)
-    yield "a clean build", f"{time.monotonic() - began:.0f} s", "120 s"
+    """Time `make build` after it has lost all that it compiled, and after an edit to a problem."""
+    ignored = shutil.ignore_patterns(".*", "build", "reports", "portable", "avx2")
+    copy = shutil.copytree(ROOT, SCRATCH / "tree", ignore=ignored)
+
+    def seconds() -> float:
+        began, words = time.monotonic(), [sys.executable, "setup.py", "build_ext", "--inplace"]
+        subprocess.run(words, cwd=copy, check=True, capture_output=True)
+        return time.monotonic() - began
+
+    full = seconds()
+    with (copy / "kernels/problems/lotz_k.pyx").open("a") as file:
+        file.write("\nEDITED = True\n")
+    edit = seconds()
+    yield "a clean build", f"{full:.0f} s", "120 s"
+    yield "a build after an edit to one problem", f"{edit / full:.2f}x ({edit:.1f} s)", "0.25x"
 
 
 _USUAL = (

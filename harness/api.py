@@ -15,14 +15,14 @@ from harness.analysis.results import Sample, with_hypervolumes
 from harness.analysis.runs import COLUMNS, run_rows, sample_rows
 from harness.base.errors import ConfigError
 from harness.base.interrupts import deferred
-from harness.base.native import kernels
+from harness.components.problems.base import Problem
 from harness.config.load import load
 from harness.config.notes import notes
 from harness.config.start_file import as_members
 from harness.config.values import choose
 from harness.display.inline import Inline
 from harness.execution.choose import check_jobs
-from harness.model.keys import GRID_KEYS
+from harness.model.keys import GRID_KEYS, LAST_COLUMNS
 from harness.model.recorded import to_records
 from harness.model.study import Experiment, Study
 from harness.pipeline import Options, load_study, run_study
@@ -80,6 +80,13 @@ class Result:
     objectives: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 0)), repr=False)
     relative_distance: float | None = None
     missed: str | None = None
+    _more: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+    def __getattr__(self, name: str) -> Any:
+        """Give the keys that newer components declare."""
+        if name not in LAST_COLUMNS:
+            raise AttributeError(f"a Result has no attribute {name!r}")
+        return self._more.get(name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,8 +156,10 @@ def simulate(*, replicate: int = 0, **keys: Any) -> Result:
     for caution in reference_cautions([sample]):
         warnings.warn(caution, stacklevel=2)
     row: dict[str, Any] = next(sample_rows(experiment.name, sample))
+    more = {name: row.pop(name) for name in LAST_COLUMNS}
     return Result(
         **row,
+        _more=more,
         population=unpack_population(simulation.population(), setting.n),
         objectives=objectives[:, :-1],
         trace=simulation.trace().points if experiment.trace else None,
@@ -161,7 +170,7 @@ def front_size(
     n: int, k: int | str | None = None, problem: str = "lotz_k", blocks: int | None = None
 ) -> int:
     """The number of Pareto optimal fitness vectors: Lemma 1, for LOTZ_k."""
-    if (size := _problem(n=n, k=k, problem=problem, blocks=blocks).front_size) < 0:
+    if (size := _problem(n=n, k=k, problem=problem, blocks=blocks).front_size) is None:
         raise ConfigError(f"{problem} declares no `front`, so its size is unknown.")
     return size
 
@@ -204,6 +213,6 @@ def _single(keys: Mapping[str, Any], local: bool = True) -> Experiment:
     return experiments[0]
 
 
-def _problem(**keys: Any) -> kernels.Problem:
+def _problem(**keys: Any) -> Problem:
     experiment = _single(keys | {"stop": "budget", "max_iterations": 0}, False)
-    return experiment.points[0].setting.make_problem()
+    return experiment.points[0].setting.components.problem

@@ -7,6 +7,6 @@ from pathlib import Path
 def source_hash(folder: Path) -> str:
     digest = hashlib.sha256()
     for path in sorted(folder.rglob("*"), key=Path.as_posix):
-        if path.suffix in {".pyx", ".pxi", ".h"}:
+        if path.suffix in {".pyx", ".pxd", ".pxi", ".h"}:
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:16]

@@ -30,7 +30,7 @@ def reference_cautions(samples: Sequence[Sample]) -> Iterator[str]:
             f"{side} its values."
         )
     runs = sum(int(((x.values("hypervolume") == 0) & ~x.infeasible).sum()) for x in blocked)
-    steers = any("reference" in sample.setting.engine_parameters() for sample in blocked)
+    steers = any(sample.setting.components.steering_reference() for sample in blocked)
     yield " ".join(
         [
             f"The hypervolume is 0 in {_share(runs, samples)}, as no member is beyond `reference`.",

@@ -1,11 +1,15 @@
 """A point's part of a row: the values of its keys, and the rules that gave them."""
 
-from harness.model.keys import GRID_KEYS, Number
+from harness.components.key import Number
+from harness.model.keys import GRID_KEYS, LAST_COLUMNS
 from harness.model.study import Point
 from harness.model.table import Row, rule_cell
 
 RULED = [x for x, key in GRID_KEYS.items() if isinstance(key.type, Number) and key.type.variables]
-RULE_COLUMNS = tuple(f"{name}_rule" for name in RULED if name != "k")  # `k_rule` has its own place
+# `k_rule` has a place of its own.
+RULE_COLUMNS = tuple(f"{name}_rule" for name in RULED if name not in ("k", *LAST_COLUMNS))
+# Tables end with these, so that a new key moves no released column.
+NEWEST_COLUMNS = (*LAST_COLUMNS, *(f"{name}_rule" for name in RULED if name in LAST_COLUMNS))
 
 
 def point_cells(point: Point) -> Row:

@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from harness.analysis.cells import RULE_COLUMNS, point_cells
+from harness.analysis.cells import NEWEST_COLUMNS, RULE_COLUMNS, point_cells
 from harness.analysis.moments import moments
 from harness.analysis.published import CREDITS, PAPER, Published, published_points
 from harness.analysis.results import Results, Sample
@@ -18,6 +18,7 @@ COLUMNS = (
     *("experiment", *LEADING_COLUMNS, "k_rule", "quantity", "runs", "mean", "std"),
     *("published_runs", "published_mean", "published_std", "ratio", "z", "seed", "engine"),
     *("z_limit", "source", *APPENDED_COLUMNS, *RULE_COLUMNS),
+    *NEWEST_COLUMNS,
 )
 
 
@@ -39,7 +40,7 @@ def compare(results: Results) -> Comparison:
     # The same runs may serve several experiments and rules. The one with most runs stands for all.
     best: dict[tuple[object, Published], tuple[tuple[object, ...], Experiment, Point]] = {}
     for experiment, point, published in _matches(results):
-        key = (point.setting.lineage, published)
+        key = (point.setting.sharing_key, published)
         rank = (
             len(results[point]),
             _is_whole(point, results[point], published),
@@ -87,8 +88,8 @@ def _score(point: Point, sample: Sample, published: Published, repeats: int) -> 
     z = z_score(sample.values(published.quantity) / published.divisor, published)
     # Up to k = 2 the cover is optimal, so both times are the same sample.
     quantity = "t_cover" if setting.k == 2 else published.quantity
-    unseeded = replace(setting, seed=0).stream if _is_whole(point, sample, published) else None
-    return Score(published, len(sample), z, repeats, (setting.lineage, quantity), unseeded)
+    unseeded = setting.changed(seed=0).rng_key if _is_whole(point, sample, published) else None
+    return Score(published, len(sample), z, repeats, (setting.sharing_key, quantity), unseeded)
 
 
 def _row(point: Point, sample: Sample, score: Score) -> Row:

@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.analysis.cells import RULE_COLUMNS, point_cells
+from harness.analysis.cells import NEWEST_COLUMNS, RULE_COLUMNS, point_cells
 from harness.analysis.results import Results, Sample
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
 from harness.model.recorded import TRACE_FIELDS, Values
@@ -18,6 +18,7 @@ COLUMNS = (
     *("experiment", *LEADING_COLUMNS, "k_rule", "iteration", "runs"),
     *(f"{x}_{y}" for x in (*TRACE_FIELDS[1:], "relative_imbalance") for y in _STATISTICS),
     *(*TRAILING_COLUMNS, "engine", *APPENDED_COLUMNS, *RULE_COLUMNS),
+    *NEWEST_COLUMNS,
 )
 
 
@@ -38,7 +39,7 @@ def course(results: Results, sample: Sample) -> Course | None:
     fields = dict(zip(TRACE_FIELDS[1:], np.moveaxis(stacked, 2, 0)[1:], strict=True))
     most = fields["population_size"] * sample.setting.n
     fields["relative_imbalance"] = fields["imbalance"] / most
-    if sample.front <= 0:
+    if sample.setting.front_size is None:
         del fields["front_covered"]
     statistics = {
         f"{name}_{statistic}": line

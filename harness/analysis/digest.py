@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from harness.model.keys import GRID_KEYS, Number
+from harness.components.key import Number
+from harness.model.keys import GRID_KEYS
 from harness.model.recorded import QUANTITIES, RUNTIMES
 from harness.model.table import Cell, Row
 

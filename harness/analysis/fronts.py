@@ -11,10 +11,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.base.native import kernels
+from harness.base.native import kernel
 
 Objectives = NDArray[np.float64]
 
+_volumes = kernel("base.volumes")
 _MOST_OBJECTIVES = 31  # that moocore takes
 _SAFE_POWER = 900  # of 2, for a product of a box's sides
 
@@ -47,7 +48,7 @@ def hypervolume(
     if max(largest.sum(), -smallest.sum()) > _SAFE_POWER:
         return _exact_hypervolume(points, reference, pause)
     call = partial(moocore.hypervolume, points, ref=reference, maximise=[x > 0 for x in signs])
-    return float(kernels.interruptibly(call, kernels.hypervolume_steps(*points.shape), pause))
+    return float(_volumes.interruptibly(call, _volumes.hypervolume_steps(*points.shape), pause))
 
 
 def _exact_hypervolume(
@@ -60,7 +61,7 @@ def _exact_hypervolume(
     ]
     try:
         float(max(map(math.prod, boxes)))  # one box may be too large already
-        return float(kernels.exact_volume(boxes, pause))
+        return float(_volumes.exact_volume(boxes, pause))
     except OverflowError:
         return math.inf
 
@@ -93,5 +94,5 @@ def attained(fronts: Sequence[Objectives], signs: Sequence[int], runs: int) -> O
     sets = np.repeat(np.arange(len(filled)), [len(front) for front in filled])
     share = 100 * (runs - 0.5) / len(filled)  # it is rounded up to whole runs
     call = partial(moocore.eaf, np.concatenate(filled) * flips, sets, percentiles=[share])
-    corners = kernels.interruptibly(call, len(sets) * len(filled))[:, :2] * flips
+    corners = _volumes.interruptibly(call, len(sets) * len(filled))[:, :2] * flips
     return np.asarray(corners[np.argsort(corners[:, 0])] + 0.0)

@@ -25,7 +25,7 @@ def why_no_mean(sample: Sample, quantity: str) -> str:
         return "some run found nothing feasible"
     if quantity.endswith("_distance") and (sample.field("population_size") < 2).any():
         return "some population has only one member"
-    if quantity == "violation" and setting.constraint is None:
+    if quantity == "violation" and not setting.components.problem.constrained:
         return "there is no `constraint`"
     if np.isinf(sample.values(quantity)).any():
         return "some value is infinite"
@@ -40,7 +40,7 @@ def _why_no_time(sample: Sample, quantity: str, milestone: str) -> str:
         return "the optimal imbalance is 0, and nothing can be divided by that"
     if quantity not in ("t_feasible", "t_cover") and setting.optimal_imbalance is None:
         return "the optimal diversity is not known"
-    if sample.front <= 0:
+    if setting.front_size is None:
         return "the front is not known"
     if not sample.awaits(milestone):
         return "`stop` ends the runs before that"

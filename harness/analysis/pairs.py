@@ -14,9 +14,12 @@ from harness.model.keys import GRID_KEYS, owned_by
 from harness.model.setting import Setting
 from harness.model.study import Experiment, Point
 
-# Each factor with its parameters. `quality` is none: it changes what a runtime means.
+# Each factor with its parameters.
 FACTORS = {
-    name: (name, *(x for x in owned_by(name) if not GRID_KEYS[x].compared and x != "quality"))
+    name: (
+        name,
+        *(x for x in owned_by(name) if not (GRID_KEYS[x].compared or GRID_KEYS[x].redefines_times)),
+    )
     for name, key in GRID_KEYS.items()
     if key.compared
 }
@@ -44,7 +47,9 @@ def pairs(results: Results) -> Iterator[tuple[str, Arm, Arm]]:
     """The factor, and the two arms in the order of its values."""
     arms = [arm for each in results.study.experiments for arm in _arms(results, each)]
     for factor in FACTORS:
-        levels = {arm: _level(arm, factor) for arm in arms if vars(arm.setting)[factor] is not None}
+        levels = {
+            arm: _level(arm, factor) for arm in arms if arm.setting.values[factor] is not None
+        }
         if len(set(levels.values())) > 1:
             for left, right in _alike(levels, factor):
                 for a, b in _contrasts(left, right, levels):
@@ -52,7 +57,7 @@ def pairs(results: Results) -> Iterator[tuple[str, Arm, Arm]]:
 
 
 def _arms(results: Results, experiment: Experiment) -> Iterator[Arm]:
-    settings = [vars(point.setting) for point in experiment.distinct]
+    settings = [point.setting.values for point in experiment.distinct]
     unchosen = frozenset(
         name
         for name in VARIED
@@ -63,7 +68,7 @@ def _arms(results: Results, experiment: Experiment) -> Iterator[Arm]:
     for point in experiment.points:
         if len(results[point]):
             setting = point.setting
-            groups[setting.lineage, setting.max_iterations, point.rules["engine"]].append(point)
+            groups[setting.sharing_key, setting.max_iterations, point.rules["engine"]].append(point)
     for points in groups.values():
         point = min(points, key=lambda each: [rule or "" for rule in each.rules.values()])
         yield Arm(experiment, point, {x.setting.stop: results[x] for x in points}, unchosen)

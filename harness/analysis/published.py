@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from harness.components.key import Stream
 from harness.model.formula import parse
-from harness.model.keys import GRID_KEYS, Stream
+from harness.model.keys import GRID_KEYS
 from harness.model.setting import Setting, to_cell_digits
 
 PAPER = "antipov_neumann_neumann_sutton"
@@ -41,10 +42,16 @@ class Published:
         return self.std * (math.sqrt(self.runs / (self.runs - 1)) if self.source == PAPER else 1)
 
 
+def is_papers_algorithm(setting: Setting) -> bool:
+    """Return whether the setting is one that the paper's theorems and points are about."""
+    usual = setting.has_only_first_keys and not setting.functions
+    return usual and setting.problem == "lotz_k" and setting.rate == to_cell_digits(1 / setting.n)
+
+
 def published_points(setting: Setting) -> list[Published]:
     if setting.functions or not isinstance(setting.start, str):
         return []
-    if setting.is_papers_algorithm:
+    if is_papers_algorithm(setting):
         return _paper().get((setting.n, setting.k, setting.measure, setting.start), [])
     usual = setting.rate in (None, to_cell_digits(1 / setting.n))
     others = [
@@ -67,7 +74,7 @@ def published_count() -> int:
 
 def _is_row(setting: Setting, row: dict[str, str]) -> bool:
     """An empty cell means the default."""
-    values = vars(setting)
+    values = setting.values
     for name in _LISTED:
         default = GRID_KEYS[name].default
         wanted = row[name] or (default(values) if callable(default) else default)

@@ -91,12 +91,7 @@ class Sample:
             return True
         if quantity == "t_optimal":
             return setting.optimal_imbalance is not None
-        return self.front > 0 or setting.quality is not None
-
-    @cached_property
-    def front(self) -> int:
-        """Its size, which is negative if unknown."""
-        return self.setting.make_problem().front_size
+        return setting.front_size is not None
 
     @cached_property
     def starts_covered(self) -> bool:
@@ -187,6 +182,6 @@ class Results:
             for point in each.points:
                 with self.store.explaining():
                     entry = self.store.find(point.setting)
-                key = entry.key if entry else point.setting.key
+                key = entry.key if entry else point.setting.storage_key
                 digest.update(repr((key, point.series, len(self[point]))).encode())
         return digest.hexdigest()

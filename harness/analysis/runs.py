@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness.analysis.results import Results, Sample
-from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
+from harness.model.keys import APPENDED_COLUMNS, LAST_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
 from harness.model.recorded import QUANTITIES, is_known
 from harness.model.setting import Setting
 from harness.model.table import Cell, Row
@@ -20,6 +20,7 @@ COLUMNS = (
     *APPENDED_COLUMNS,
     *(each.name for each in QUANTITIES.values() if each.since == 3),
     "missed",
+    *LAST_COLUMNS,
 )
 
 

@@ -4,8 +4,9 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from harness.analysis.cells import RULE_COLUMNS, point_cells
+from harness.analysis.cells import NEWEST_COLUMNS, RULE_COLUMNS, point_cells
 from harness.analysis.intervals import LogMean, log_mean, slope
+from harness.analysis.published import is_papers_algorithm
 from harness.analysis.results import Results, Sample
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
 from harness.model.recorded import MILESTONES, Values
@@ -20,6 +21,7 @@ COLUMNS = (
     *("theorem", "bound", "share_of_bound", *TRAILING_COLUMNS, "engine"),
     *APPENDED_COLUMNS,
     *RULE_COLUMNS,
+    *NEWEST_COLUMNS,
 )
 
 
@@ -82,7 +84,7 @@ def _slope(name: str, sizes: Sequence[int], means: Sequence[LogMean]) -> Row:
 
 def proved_bound(setting: Setting, quantity: str) -> tuple[str, float] | None:
     """The last explicit bound in each proof of the paper, with Theorem 1's o(1) taken as 0."""
-    if not setting.is_papers_algorithm or setting.k is None:
+    if not is_papers_algorithm(setting) or setting.k is None:
         return None
     n, k, e = setting.n, setting.k, math.e
     cover = e * n**3 / 4 + 4 * e * k * n**3

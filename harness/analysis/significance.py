@@ -8,13 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from harness.analysis.cells import RULE_COLUMNS, point_cells
+from harness.analysis.cells import NEWEST_COLUMNS, RULE_COLUMNS, point_cells
 from harness.analysis.moments import quantile
 from harness.analysis.pairs import FACTORS, VARIED, Arm, pairs
 from harness.analysis.ranks import holm, mann_whitney
 from harness.analysis.results import Results, Sample
 from harness.analysis.sizes import sizes_agree
-from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS, TRAILING_COLUMNS, Number
+from harness.components.key import Number
+from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS, TRAILING_COLUMNS
 from harness.model.recorded import MILESTONES, QUANTITIES, Values
 from harness.model.table import Row, Table
 
@@ -23,6 +24,7 @@ COLUMNS = (
     *("quantity", "runs_a", "runs_b", "censored_a", "censored_b", "median_a", "median_b"),
     *("u", "p", "p_holm", "a12", "experiment_b", *TRAILING_COLUMNS, *APPENDED_COLUMNS),
     *("stop", "engine", "k_rule", *RULE_COLUMNS),
+    *NEWEST_COLUMNS,
 )
 _FINAL = [name for name, each in QUANTITIES.items() if each.final]
 _DIVERSITY = ("mean_distance", "imbalance")
@@ -51,7 +53,7 @@ class Test:
             setting.max_iterations,
             self.quantity == "hypervolume" and setting.reference,
         )
-        return (setting.lineage, self.b.setting.lineage, self.quantity, *when)
+        return (setting.sharing_key, self.b.setting.sharing_key, self.quantity, *when)
 
     @cached_property
     def identity(self) -> str:
@@ -147,8 +149,8 @@ def _comparable(a: Arm, b: Arm) -> Iterator[tuple[str, str | None, Values, Value
             yield name, when, first, second
 
 
-def _cover_size(sample: Sample) -> int:
-    return sample.setting.mu or sample.front
+def _cover_size(sample: Sample) -> int | None:
+    return sample.setting.components.population_size
 
 
 def _awaiting(arm: Arm, name: str) -> Sample | None:

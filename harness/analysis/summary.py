@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from harness.analysis.cells import RULE_COLUMNS, RULED, point_cells
+from harness.analysis.cells import NEWEST_COLUMNS, RULE_COLUMNS, RULED, point_cells
 from harness.analysis.gaps import why_no_mean
 from harness.analysis.intervals import mean_interval
 from harness.analysis.moments import moments, quantile
@@ -48,6 +48,7 @@ _ALL = (
     *("covered", *APPENDED_COLUMNS, *RULE_COLUMNS),
     *_columns(_DESCRIBED, (*_MOMENTS, *_SPREAD)),
     *("infeasible_runs", "below_quality_runs"),
+    *NEWEST_COLUMNS,
 )
 COLUMNS = tuple(dict.fromkeys([*_RELEASED, *_ALL]))
 
@@ -76,7 +77,7 @@ def summary_row(experiment: Experiment, point: Point, sample: Sample) -> Row:
     if len(sample) and setting.stop != "budget":
         row["success_rate"] = finished / len(sample)
         row["ert"] = float(sample.values("iterations").sum()) / finished if finished else None
-    if setting.constraint:
+    if setting.components.problem.constrained:
         row["infeasible_runs"] = int(sample.infeasible.sum())
     if setting.quality is not None:
         row["below_quality_runs"] = int(sample.below_quality.sum())

@@ -1,34 +1,46 @@
-"""Loads the build of the kernels that suits this CPU. All builds give the same results."""
+"""Loads the modules of the compiled kernels, and says what the harness asks of a run."""
 
 import importlib
-import importlib.util
-import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
+import numpy as np
+from numpy.typing import NDArray
+
+from harness._kernels import BUILD, HOME
 from harness.base.errors import HarnessError
 from harness.source_hash import source_hash
 
-__all__ = ["kernels"]
+__all__ = ["BUILD", "SOURCE_HASH", "Run", "kernel"]
 
 _REBUILD = "Run `make build`, or `pip install .`, in the checkout."
+_SOURCES = Path(__file__).parents[2] / "kernels"
+
+if HOME is None:
+    raise HarnessError(f"the kernels are not built. {_REBUILD}")
+SOURCE_HASH = (HOME / "portable" / "SOURCE_HASH").read_text()
+if (_SOURCES / "base" / "platform.h").exists() and source_hash(_SOURCES) != SOURCE_HASH:
+    raise HarnessError(f"the built kernels do not match the sources in {_SOURCES}. {_REBUILD}")
 
 
-def _load() -> object:
-    try:
-        module = importlib.import_module("harness._kernels")
-    except ModuleNotFoundError as error:
-        raise HarnessError(f"the kernels are not built ({error}). {_REBUILD}") from None
-    wanted = os.environ.get("HARNESS_KERNELS") != "portable" and module.has_avx2()
-    if wanted and importlib.util.find_spec("harness._kernels_avx2"):
-        module = importlib.import_module("harness._kernels_avx2")
-    sources = Path(__file__).parents[2] / "kernels"
-    if (sources / "kernels.pyx").exists() and source_hash(sources) != module.SOURCE_HASH:
-        raise HarnessError(f"the built kernels do not match the sources in {sources}. {_REBUILD}")
-    return module
+def kernel(name: str) -> Any:
+    """Return the module whose source is under kernels/, such as "problems.lotz"."""
+    return importlib.import_module(f"harness._kernels.{name}")
 
 
-if TYPE_CHECKING:
-    from harness import _kernels as kernels
-else:
-    kernels = _load()
+class Run(Protocol):
+    """One setting in an engine. kernels/base/run.pyx describes each method."""
+
+    iterations: int
+
+    def restart(self, seed: bytes) -> None: ...
+    def advance(self, stop: str, limit: int) -> bool: ...
+    def aim_at(self, imbalances: NDArray[np.int64], evenly: bool) -> None: ...
+    def milestones(self) -> tuple[int, int, int, int, int]: ...
+    def census(self) -> tuple[int, int, int]: ...
+    def imbalances(self) -> NDArray[np.int32]: ...
+    def members(self) -> NDArray[np.uint8]: ...
+    def objectives(self) -> NDArray[np.float64]: ...
+    def violations(self) -> NDArray[np.float64]: ...
+    def save(self) -> bytes: ...
+    def restore(self, data: bytes) -> None: ...

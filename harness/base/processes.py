@@ -84,7 +84,7 @@ class Pool(joblib.ParallelBackendBase):  # type: ignore[misc]
         return max(n_jobs, 2)
 
     def submit(self, func: Callable[[], Any], callback: Any = None) -> Any:
-        with _deaf_children():
+        with _sigint_blocked():
             try:
                 future = self._started().submit(func)
             except Exception as error:  # a worker has died; joblib expects a future even so
@@ -121,7 +121,7 @@ class Crashed(Exception):
     """The process died during the call."""
 
 
-class Sidekick:
+class IsolatedProcess:
     """One process for calls that might crash. It starts when it is needed, and after a crash."""
 
     def __init__(self) -> None:
@@ -133,7 +133,7 @@ class Sidekick:
                 1, initializer=_start_worker, initargs=(os.getpid(),)
             )
         try:
-            with _deaf_children():
+            with _sigint_blocked():
                 future = self._executor.submit(function, *arguments)
             result: Value = future.result()
         except TerminatedWorkerError:
@@ -167,7 +167,7 @@ def _receive(parcel: bytes | Path) -> Any:
 
 
 @contextmanager
-def _deaf_children() -> Iterator[None]:
+def _sigint_blocked() -> Iterator[None]:
     """Workers that are started here do not hear Ctrl-C, even before their initializer runs."""
     if sys.platform == "win32":
         yield

@@ -8,9 +8,9 @@ from typing import Any
 
 import tomli
 
+from harness.base import limits
 from harness.base.errors import ConfigError
 from harness.config.text import read_text
-from harness.model import limits
 
 _PACKAGE = Path(__file__).parent.parent
 BUNDLED = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent / "configs"

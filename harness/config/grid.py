@@ -3,22 +3,22 @@
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from harness.base.native import kernels
+from harness.components.key import Choice, Number
+from harness.components.problems.base import Problem
+from harness.components.registry import make
 from harness.config.checks import check_fit
 from harness.config.tables import Exclusion, Invalid, about, read_table
 from harness.config.values import checked_number
 from harness.model.formula import Formula
-from harness.model.keys import GRID_KEYS, KEYS, Choice, Number, owned_by
-from harness.model.setting import Setting, count_objectives, functions_in, make_problem, to_cell
+from harness.model.keys import GRID_KEYS, KEYS, owned_by
+from harness.model.setting import Setting, to_cell
 from harness.model.study import Experiment, Point
-from harness.simulation.engines import faster_engine
 from harness.user.examiner import Examiner
-from harness.user.function import UserFunction
+from harness.user.function import UserFunction, functions_in
 from harness.user.intake import Intake
 
 _FIXED = {name: key.default for name, key in KEYS.items() if not callable(key.default)}
@@ -75,9 +75,9 @@ def _exact(name: str, rule: Formula, choice: Choice) -> Decimal:
     number = KEYS[name].type
     assert isinstance(number, Number)
     k = _exact("k", choice["k"], choice) if "k" in number.variables and choice["k"] else None
-    front = _problem(choice).front_size if "front" in rule.variables else -1
+    front = _problem(choice).front_size if "front" in rule.variables else None
     with about(name):
-        value = rule.value(choice["n"], None if k is None else int(k), front if front > 0 else None)
+        value = rule.value(choice["n"], None if k is None else int(k), front)
     return Decimal(math.floor(value)) if number.whole else value
 
 
@@ -123,22 +123,25 @@ def _probed(function: UserFunction, role: str, n: int, intake: Intake) -> UserFu
 
 def _point(choice: Choice, table: dict[str, Any]) -> Point:
     choice = {**choice, "minimize": _flags(choice)}
-    problem = _problem(choice)
+    _problem(choice)  # it explains a misfit by the formulas
     values = {name: _value(name, rule, choice) for name, rule in choice.items()}
     runs, divisor = (_value(name, table[name], choice) for name in ("runs", "normalize"))
     if divisor:  # no row is replayed from it, so it keeps all its digits
         divisor = float(_exact("normalize", table["normalize"], choice))
-    setting = Setting(**values)
-    check_fit(setting, problem)
+    try:
+        setting = Setting(values)
+        check_fit(setting)
+    except ValueError as error:  # a component has refused its keys
+        raise Invalid(f"{error}. Change it, or leave the setting out with `exclude`") from None
     if setting.engine == "auto":
-        setting = replace(setting, engine=faster_engine(setting, problem))
+        setting = setting.changed(engine=setting.components.default_engine())
     return Point(setting, {name: _text(rule) for name, rule in choice.items()}, runs, divisor)
 
 
 def _flags(choice: Choice) -> tuple[bool, ...] | None:
     if not (given := choice["minimize"]):
         return None
-    count = count_objectives(choice)
+    count = choice["problem"].outputs or 0
     flags = (True,) * max(count, 1) if given is True else given
     if count and len(flags) != count:
         raise Invalid(
@@ -153,19 +156,20 @@ def _text(rule: object) -> str | None:
     return None if cell is None else f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
-def _problem(choice: Choice) -> kernels.Problem:
+def _problem(choice: Choice) -> Problem:
     n, name = choice["n"], choice["problem"]
     given = {x: _value(x, choice[x], choice) for x in (*owned_by("problem"), "quality")}
-    # Past these bounds k fits no problem, and might not fit a C integer either.
-    k = None if given["k"] is None else max(0, min(given["k"], n + 1))
     try:
-        return make_problem({**choice, **given, "k": k})
+        problem: Problem = make("problem", {**choice, **given})
+        return problem
     except ValueError as error:
         if isinstance(name, UserFunction):
             raise Invalid(f"`problem`: {name} at n = {n}: {error}") from None
         given = {x: v for x, v in given.items() if v not in (None, KEYS[x].neutral)} or {"n": n}
         values = [
-            f"{x} = {v:.6g}" + f' (from "{choice[x]}")' * bool(getattr(choice[x], "variables", ()))
+            f'{x} = {_text(v)} (from "{choice[x]}")'
+            if getattr(choice[x], "variables", ())
+            else f"{x} = {_text(v)}"
             for x, v in given.items()
         ]
         raise Invalid(

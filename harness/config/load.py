@@ -5,6 +5,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
+from harness.base import limits
 from harness.base.errors import ConfigError, printable
 from harness.base.machine import usable_memory
 from harness.config.checks import check_ends
@@ -12,10 +13,8 @@ from harness.config.document import find_config, read_document
 from harness.config.grid import grid_size, is_used, make_experiment
 from harness.config.tables import Invalid, read_table
 from harness.config.values import plain_text, show
-from harness.model import limits
 from harness.model.keys import KEYS
 from harness.model.study import Study
-from harness.simulation.cost import worker_bytes
 from harness.user.examiner import Examiner
 from harness.user.intake import Intake
 
@@ -138,8 +137,8 @@ def _check_size(study: Study, local: bool) -> None:
     for experiment in study.experiments:
         for point in experiment.distinct:
             setting = point.setting
-            front = max(setting.make_problem().front_size, 0)
-            members, needed = setting.mu or front, worker_bytes(setting, experiment.save_population)
+            members = setting.components.population_size or 0
+            needed = setting.memory_bytes(experiment.save_population)
             if members > limits.FRONT_SIZE or (local and needed > memory):
                 cause = (
                     f"`n`: n = {setting.n} gives a front of" if not setting.mu else "`mu`: it gives"

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from harness.model import limits
-from harness.model.setting import Setting, StartFile, functions_in
+from harness.base import limits
+from harness.model.setting import Setting
 from harness.model.study import Study
-from harness.simulation.cost import cost
+from harness.user.function import functions_in
 
 
 def notes(study: Study) -> list[str]:
@@ -26,11 +26,7 @@ def _notes(setting: Setting) -> Iterator[str]:
             "The constraint returns True, which counts as a violation of 1. If True means "
             "feasible, return the violation instead, such as weight - capacity."
         )
-    if setting.mu and setting.start != "random":
-        file = setting.start if isinstance(setting.start, StartFile) else None
-        if setting.mu < (len(file.strings) if file else setting.make_problem().front_size):
-            yield "The start has more strings than `mu`, so only its first ones are used."
-    if setting.algorithm == "nsga2" and 0 < setting.limit < (setting.mu or 0):
-        yield "`max_iterations` is below `mu`, so NSGA-II plays no generation at all."
-    if setting.max_iterations is None and cost(setting).iterations >= limits.ITERATIONS:
+    yield from setting.components.notes()
+    endless = (setting.components.rough_iterations() or 0) >= limits.ITERATIONS
+    if setting.max_iterations is None and endless:
         yield "Runs are not expected to finish within 2^62 iterations, where every run ends."

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from harness.base import limits
 from harness.config.text import read_text
-from harness.model import limits
 from harness.model.setting import StartFile
 
 _SEPARATORS = str.maketrans("", "", " \t,;\"'[]")

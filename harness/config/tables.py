@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from harness.base import limits
+from harness.components.key import Other
 from harness.config.start_file import is_population
 from harness.config.values import choose, read_value, show
-from harness.model import limits
-from harness.model.keys import GRID_KEYS, KEYS, Other
+from harness.model.keys import GRID_KEYS, KEYS
 from harness.user.intake import Intake
 
 _SPELLINGS = {"minimise": "minimize", "normalise": "normalize", "μ": "mu", "β": "beta"}

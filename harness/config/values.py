@@ -11,19 +11,21 @@ from typing import Any
 
 import numpy as np
 
-from harness.base.native import kernels
+from harness.base import limits
 from harness.base.shell import system_name
+from harness.components.key import Key, Number, Other, Word
+from harness.components.mutations.one_bit import OneBit
+from harness.components.registry import ROLES
 from harness.config.start_file import given_start, is_population, read_start_file
-from harness.model import formula, limits
+from harness.model import formula
 from harness.model.formula import Formula
-from harness.model.keys import GRID_KEYS, Key, Number, Other, Word
+from harness.model.keys import GRID_KEYS
 from harness.model.setting import StartFile, to_cell_digits
 from harness.user.function import UserFunction
 from harness.user.intake import Intake
 
 _ALIASES = {
-    "gsemo": "standard",
-    "semo": "one_bit",
+    "semo": OneBit.name,
     "replicates": "runs",
     "budget": "max_iterations",
 }
@@ -150,9 +152,9 @@ def _switch(value: object) -> bool:
 def _engine(value: object) -> str:
     """Also reads a report's `engine` column, so that a row is never replayed on another stream."""
     name, _, version = plain_text(value).partition("/")
-    engines = [x for each in kernels.ALGORITHMS.values() for x in each.engines.items()]
+    engines = [x for each in ROLES["algorithm"].values() for x in each.engines.items()]
     name = choose(name, ("auto", *dict(engines)))
-    if version and (name, version) not in {(x, str(engine.version)) for x, engine in engines}:
+    if version and (name, version) not in {(x, str(known)) for x, known in engines}:
         raise ValueError(f"this release has no engine {value}. Use the release that wrote the row")
     return name
 

@@ -1,18 +1,16 @@
 """--list and --example: what there is to choose from."""
 
 from harness.base.errors import ConfigError
+from harness.components.registry import OWN, ROLES
 from harness.config.document import BUNDLED, bundled_configs
-from harness.model.keys import GRID_KEYS, Word
 
 
 def listing() -> str:
     lines = []
-    for name in ("algorithm", "problem", "mutation", "measure"):
-        key = GRID_KEYS[name]
-        assert isinstance(key.type, Word)
-        values = {value: key.meanings.get(value, "") for value in key.type.options}
+    for role, components in ROLES.items():
+        values = {name: each.meaning for name, each in components.items()}
         lines += _section(
-            f"{name}s", values | {"file.py:name": "your own"} if key.type.code else values
+            f"{role}s", values | {"file.py:name": "your own"} if role in OWN else values
         )
     # Each bundled config begins with a line that says what it is.
     configs = {name: example(name).partition("\n")[0].lstrip("# ") for name in bundled_configs()}

@@ -14,6 +14,7 @@ from harness.model.study import Study
 
 LINE_SECONDS = 10.0
 LONG_SECONDS = 3600
+_SETTLING_SECONDS = 5.0  # before that, too little is measured for a warning
 
 
 class Progress:
@@ -50,7 +51,7 @@ class Progress:
     def advance(self, results: list[Result]) -> None:
         tally = self._tally
         tally.advance(results)
-        if tally.elapsed > 6 * LINE_SECONDS:  # the forecast may have been far off
+        if tally.elapsed > _SETTLING_SECONDS:
             self.warn_if_long(tally.seconds_left or 0)
         if self._live:
             self._live.update(Group(self._bars(), Text(tally.status(), "dim")), refresh=True)

@@ -11,7 +11,6 @@ from harness.display.console import amount, say
 from harness.model.keys import GRID_KEYS
 from harness.model.study import Experiment, Study
 from harness.model.table import Row
-from harness.simulation.cost import cost, worker_bytes
 
 MAX_ROWS = 200
 
@@ -30,10 +29,11 @@ def show_settings(console: Console, study: Study) -> None:
         rows = [point_cells(point) for point in experiment.distinct]
         caption, header, cells = setting_cells(rows)
         for line, point in zip(cells, experiment.distinct, strict=True):
-            memory = worker_bytes(point.setting, experiment.save_population)
+            memory = point.setting.memory_bytes(experiment.save_population)
+            iterations = point.setting.components.rough_iterations()
             line += [
                 f"{point.runs:,}",
-                amount(cost(point.setting).iterations),
+                "unknown" if iterations is None else amount(iterations),
                 f"{memory >> 20} MB",
             ]
         _show(console, experiment, caption, [*header, "runs", "iterations each", "memory"], cells)

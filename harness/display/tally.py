@@ -1,4 +1,4 @@
-"""How far a run has come. Shares count expected cost, as replicates differ by powers of ten."""
+"""How far a run has come. Shares count time, as replicates differ by powers of ten."""
 
 import time
 from collections import Counter
@@ -18,7 +18,6 @@ class Tally:
         # The iterations of the replicates that are under way.
         self._partial = {work: dict(work.head_starts) for work in works}
         self._finished_iterations = -self._partial_iterations()
-        self._head_start = self._share(works)
 
     def advance(self, results: list[Result]) -> None:
         for work, outcome in results:
@@ -36,9 +35,10 @@ class Tally:
     def _share(self, works: list[Work]) -> float:
         total = done = 0.0
         for work in works:
-            parts = (x / max(work.cost.iterations, 1) for x in self._partial[work].values())
-            total += work.cost.seconds * len(work.replicates)
-            done += work.cost.seconds * (self._done[work] + sum(min(x, _NEARLY) for x in parts))
+            parts = (min(x / work.iterations, _NEARLY) for x in self._partial[work].values())
+            seconds = work.seconds
+            total += seconds * len(work.replicates)
+            done += seconds * (self._done[work] + sum(parts))
         return done / total if total else 1.0
 
     @property
@@ -48,9 +48,15 @@ class Tally:
     @property
     def seconds_left(self) -> float | None:
         share = self._share(self._works)
-        if not self._head_start < share < 1 - 1e-9:
+        total = sum(work.seconds * len(work.replicates) for work in self._works)
+        head_start = sum(
+            work.seconds * min(x / work.iterations, _NEARLY) / total
+            for work in self._works
+            for x in work.head_starts.values()
+        )
+        if not head_start + 1e-12 < share < 1 - 1e-9:
             return None
-        return self.elapsed * (1 - share) / (share - self._head_start)
+        return self.elapsed * (1 - share) / (share - head_start)
 
     def status(self) -> str:
         elapsed, iterations = self.elapsed, self._finished_iterations + self._partial_iterations()

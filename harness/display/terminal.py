@@ -12,7 +12,7 @@ from harness.display.overview import overview
 from harness.display.progress import Progress
 from harness.display.tables import show_settings, show_summary
 from harness.execution.choose import job_count
-from harness.execution.forecast import calibrate, gain_from_skipping, wall_seconds
+from harness.execution.forecast import measure, wall_seconds
 from harness.execution.plan import Work, plan
 from harness.exports.report import Report
 from harness.model.study import Study
@@ -43,21 +43,13 @@ class Terminal:
         self._console.print()
         jobs = job_count(works, options.jobs, self.warn)
         memory = max((work.memory for work in works), default=0)
-        iterations = sum(work.cost.iterations * len(work.replicates) for work in works)
-        time = duration(wall_seconds(works, jobs, calibrate(works)))
+        iterations = sum(work.iterations * len(work.replicates) for work in works)
+        measure(works)
+        time = duration(wall_seconds(works, jobs))
         part = f" in shard {options.shard}" if options.shard else ""
         self._say(f"{_rows(works):,} replicates and about {amount(iterations)} iterations{part}.")
         self._say(f"Expected time: about {time} on {_count(jobs, 'job')}, without the figures.")
         self._say(f"Expected memory: about {memory >> 20} MB per job.")
-        self._advise(works)
-
-    def _advise(self, works: list[Work]) -> None:
-        if gain := gain_from_skipping(works):
-            self.warn(
-                f'With ties = "incumbent", the settings without a measure would run about '
-                f"{float(f'{gain:.1g}'):,.0f} times as fast. Their times to the cover keep their "
-                "distribution, but their final populations do not."
-            )
 
     @contextmanager
     def computing(
@@ -78,7 +70,6 @@ class Terminal:
             f"{name}: running {_count(_rows(works), 'replicate')}{f' ({notes})' if notes else ''} "
             f"on {options.scheduler or _count(jobs, 'job')}."
         )
-        self._advise(works)
         with Progress(self._console, study, works) as progress:
             progress.warn_if_long(
                 wall_seconds(works, jobs), " of CPU time" * bool(options.scheduler)

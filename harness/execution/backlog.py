@@ -1,7 +1,8 @@
 """Cuts work into tasks, round by round, and decides what to retry."""
 
 import itertools
-import math
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -44,17 +45,21 @@ class Backlog:
     def __init__(self, works: list[Work]) -> None:
         self.failures: list[str] = []
         self._waiting = [chunk for work in works for chunk in _chunks(work)]
+        self._queue: deque[Chunk] = deque()  # of this round
         self._early: set[Work] | None = None
         self._out: dict[int, Chunk] = {}
         self._ids = itertools.count()
 
-    def next_round(self, workers: int) -> list[Task]:
-        """Cheap settings come first, so that a partial report has its small sizes.
+    def next_round(self, workers: int) -> Iterator[Task] | None:
+        """Return the tasks of the next round, or None if there is no more work.
 
-        Of the rest, long replicates come first, so that no worker is left with one at the end.
+        Cheap settings come first, so that a partial report has its small sizes. Of the
+        rest, long replicates come first, so that no worker is left with one at the end.
         """
         waiting = [
-            each for each in (*self._waiting, *self._out.values()) if not _hopeless(each.work)
+            each
+            for each in (*self._waiting, *self._queue, *self._out.values())
+            if not _hopeless(each.work)
         ]
         suspect = next((each for each in waiting if each.crashes >= ALONE_AFTER), None)
         if suspect:
@@ -65,29 +70,40 @@ class Backlog:
             self._waiting = []
             if early := [each for each in waiting if each.work in self._early]:
                 waiting, self._waiting = early, [x for x in waiting if x.work not in self._early]
-            target = min(TASK_SECONDS, sum(each.seconds for each in waiting) / (4 * workers))
-            chunks = [
-                piece for each in waiting for piece in each.split(math.ceil(each.seconds / target))
-            ]
             order = 1 if early else -1
-            chunks.sort(key=lambda each: (each.checkpoint is None, order * each.work.seconds))
-        self._out = {next(self._ids): chunk for chunk in chunks}
-        return [
-            Task(
-                number,
-                x.work.settings,
-                x.replicates,
-                x.work.kinds,
-                x.checkpoint,
-                CHECKPOINT_SECONDS,
-            )
-            for number, x in self._out.items()
-        ]
+            chunks = sorted(waiting, key=lambda x: (x.checkpoint is None, order * x.work.seconds))
+        self._out, self._queue = {}, deque(chunks)
+        return self._tasks(workers, whole=suspect is not None) if chunks else None
+
+    def _tasks(self, workers: int, whole: bool) -> Iterator[Task]:
+        """Cut each task only when it is asked for, by the times that are known by then."""
+        left = sum(len(chunk.replicates) for chunk in self._queue)
+        while self._queue:
+            chunk = self._queue.popleft()
+            fitting = int(TASK_SECONDS / chunk.work.seconds) if chunk.work.speeds else 1
+            # Towards the end the tasks shrink, so that the workers finish together.
+            size = len(chunk.replicates) if whole else max(1, min(fitting, left // (2 * workers)))
+            if size < len(chunk.replicates):
+                self._queue.appendleft(replace(chunk, replicates=chunk.replicates[size:]))
+            number, chunk = next(self._ids), replace(chunk, replicates=chunk.replicates[:size])
+            self._out[number], left = chunk, left - len(chunk.replicates)
+            work = chunk.work
+            if not _hopeless(work):
+                yield Task(
+                    number,
+                    work.settings,
+                    chunk.replicates,
+                    work.array_names,
+                    chunk.checkpoint,
+                    CHECKPOINT_SECONDS,
+                )
 
     def hear(self, news: Outcome) -> Work | None:
-        """None for news of a task that has ended since."""
+        """Take in a running task's news. Return its work, or None if it has ended since."""
         if (chunk := self._out.get(news.id)) and news.checkpoint:
             chunk.work.checkpoints[news.replicate] = news.checkpoint  # in case its worker dies
+        if chunk and news.iterations and news.seconds:
+            chunk.work.speeds.record(chunk.work.last, news.seconds, news.iterations)
         return chunk.work if chunk else None
 
     def settle(self, outcome: Outcome) -> Work:
@@ -95,9 +111,8 @@ class Backlog:
         work, rest = chunk.work, replace(chunk, replicates=chunk.replicates[outcome.done :])
         if outcome.done:
             work.checkpoints.pop(outcome.replicate, None)
-        if outcome.replicate not in work.head_starts:
-            work.measured_seconds += outcome.seconds
-            work.measured_replicates += outcome.done
+        if outcome.done and outcome.replicate not in work.head_starts:
+            work.record(outcome.seconds, outcome.done)
         failure = outcome.failure
         if outcome.crashed:
             if chunk.crashes >= ALONE_AFTER and len(chunk.replicates) > 1:

@@ -13,8 +13,8 @@ from typing import Any
 
 from harness import __version__
 from harness.base.errors import HarnessError
-from harness.base.native import kernels
-from harness.execution.messages import MemoryLine, Outcome, Task
+from harness.base.native import SOURCE_HASH
+from harness.execution.messages import MemoryChannel, Outcome, Task
 from harness.execution.worker import run_task
 
 try:
@@ -29,40 +29,40 @@ WORKER_SECONDS = 20.0  # how long the cluster may be without workers
 
 
 def release() -> str:
-    return f"{__version__} with kernels {kernels.SOURCE_HASH}"
+    return f"{__version__} with kernels {SOURCE_HASH}"
 
 
-_lines: dict[str, MemoryLine] = {}  # on a worker, one for each run
+_channels: dict[str, MemoryChannel] = {}  # on a worker, one for each run
 
 
-class _TaskLine:
+class _TaskChannel:
     def __init__(self, run: str) -> None:
-        self._line = _lines.setdefault(run, MemoryLine())
+        self._channel = _channels.setdefault(run, MemoryChannel())
         worker = distributed.get_worker()
         self._state = worker.state.tasks[worker.get_current_task()]
 
     def halted(self) -> bool:
         # Dask cannot stop a running task, but it marks one whose client has gone.
         if gone := self._state.state == "cancelled":
-            self._line.collect()
-        return gone or self._line.halted()
+            self._channel.collect()
+        return gone or self._channel.halted()
 
     def post(self, news: Outcome) -> None:
-        self._line.post(news)
+        self._channel.post(news)
 
 
 def _run_there(task: bytes, expected: str, run: str) -> Outcome:
     # Checked for each task, since workers may join at any time.
     if release() != expected:
         raise HarnessError(_mismatch(release(), expected))
-    return run_task(pickle.loads(task), _TaskLine(run))
+    return run_task(pickle.loads(task), _TaskChannel(run))
 
 
 def _visit(run: str, halt: bool) -> bytes:
-    line = _lines.setdefault(run, MemoryLine())
+    channel = _channels.setdefault(run, MemoryChannel())
     if halt:
-        line.halt()
-    return pickle.dumps(line.collect())
+        channel.halt()
+    return pickle.dumps(channel.collect())
 
 
 def _mismatch(found: str, expected: str) -> str:
@@ -76,7 +76,7 @@ class Cluster:
     def __init__(self, address: str) -> None:
         self._address = address
         self._client: Any = None
-        self._run, self._inbox = uuid.uuid4().hex, MemoryLine()
+        self._run, self._inbox = uuid.uuid4().hex, MemoryChannel()
         self._halted, self._stopped = threading.Event(), threading.Event()
         self.news, self.halt = self._inbox.collect, self._halted.set
 
@@ -116,9 +116,9 @@ class Cluster:
                 )
         return int(threads)
 
-    def execute(self, tasks: list[Task]) -> Iterator[Outcome]:
+    def execute(self, tasks: Iterator[Task]) -> Iterator[Outcome]:
         try:
-            yield from self._execute(iter(tasks))
+            yield from self._execute(tasks)
         except (OSError, distributed.CancelledError, distributed.client.ClosedClientError) as error:
             raise HarnessError(
                 f"lost the Dask scheduler at {self._address} ({error}). "

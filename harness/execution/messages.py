@@ -22,7 +22,7 @@ class Task:
     id: int
     settings: tuple[Setting, ...]  # they differ only in `stop`
     replicates: NDArray[np.int64]
-    kinds: frozenset[str]  # of arrays to keep: "trace", "population", "objectives"
+    array_names: frozenset[str]  # of arrays to keep: "trace", "population", "objectives"
     checkpoint: bytes | None = None  # of its first replicate
     checkpoint_seconds: float = math.inf  # between two new ones
 
@@ -46,7 +46,7 @@ class Outcome:
     saving: bool = False  # a last checkpoint is on its way
 
 
-class Line(Protocol):
+class WorkerChannel(Protocol):
     """A worker's side. Of a task's news, only the latest of each kind need arrive."""
 
     def halted(self) -> bool: ...
@@ -54,7 +54,7 @@ class Line(Protocol):
     def post(self, news: Outcome) -> None: ...
 
 
-class MemoryLine:
+class MemoryChannel:
     def __init__(self) -> None:
         self._halted = threading.Event()
         self._news: dict[tuple[int, bool], Outcome] = {}
@@ -72,7 +72,7 @@ class MemoryLine:
         return [self._news.pop(place) for place in list(self._news)]
 
 
-class FolderLine:
+class FolderChannel:
     """For processes on one machine. Unlike a pipe, it is unharmed if a worker dies mid-message."""
 
     def __init__(self, folder: Path) -> None:

@@ -2,18 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.base.native import kernels
 from harness.execution.shard import Shard
+from harness.execution.speed import Speeds, rough_iterations
 from harness.execution.worker import discarded
+from harness.model.keys import STOPS
 from harness.model.setting import Setting
 from harness.model.study import Experiment, Study
 from harness.simulation.checkpoint import Checkpoint
-from harness.simulation.cost import FUNCTION_SECONDS, Cost, cost, worker_bytes
 from harness.storage.store import Store
 
 _FRONTS = 1000  # runs of a user's problem up to which the final fronts are kept unasked
@@ -24,31 +25,42 @@ class Work:
     """Replicates of one process, each of which is run once for all the settings."""
 
     settings: tuple[Setting, ...]
-    kinds: frozenset[str]
+    array_names: frozenset[str]
     replicates: NDArray[np.int64]
     shares: dict[Experiment, int]  # how many of an experiment's rows each replicate gives
-    cost: Cost
+    speeds: Speeds  # shared by all the works of a run
     checkpoints: dict[int, bytes] = field(default_factory=dict)  # by replicate
     head_starts: dict[int, int] = field(default_factory=dict)  # their iterations, when planned
     measured_seconds: float = 0.0
     measured_replicates: int = 0
     failures: int = 0
 
-    @property
-    def seconds(self) -> float:
-        """Per replicate: measured if possible, and else expected."""
-        if self.measured_replicates:
-            return max(self.measured_seconds / self.measured_replicates, 1e-6)
-        return self.cost.seconds
+    @cached_property
+    def iterations(self) -> float:
+        """A rough guess for one replicate."""
+        return rough_iterations(self.last)
 
     @property
+    def seconds(self) -> float:
+        """The time of one replicate: measured if possible, and else expected."""
+        if self.measured_replicates:
+            return max(self.measured_seconds / self.measured_replicates, 1e-6)
+        return self.iterations * self.speeds.per_iteration(self.last)
+
+    def record(self, seconds: float, replicates: int) -> None:
+        """Take note of the time that some whole replicates took."""
+        self.measured_seconds += seconds
+        self.measured_replicates += replicates
+        self.speeds.record(self.last, seconds, replicates * self.iterations)
+
+    @cached_property
     def last(self) -> Setting:
         """The setting that stops last, under which checkpoints are stored."""
-        return max(self.settings, key=lambda each: kernels.STOPS[each.stop])
+        return max(self.settings, key=lambda each: STOPS[each.stop])
 
     @property
     def memory(self) -> int:
-        return worker_bytes(self.settings[0], "population" in self.kinds)
+        return self.settings[0].memory_bytes("population" in self.array_names)
 
 
 def plan(study: Study, store: Store, shard: Shard | None = None) -> list[Work]:
@@ -57,15 +69,17 @@ def plan(study: Study, store: Store, shard: Shard | None = None) -> list[Work]:
     wants = defaultdict(list)
     for experiment in study.experiments:
         for point in experiment.distinct:
-            setting, kinds = point.setting, experiment.kinds
-            present = [store.present(setting, point.runs, kind) for kind in (None, *kinds)]
+            setting, array_names = point.setting, experiment.array_names
+            present = [store.present(setting, point.runs, kind) for kind in (None, *array_names)]
             if experiment.save_population or (
                 "problem" in setting.functions and point.runs <= _FRONTS
             ):
-                kinds.append("objectives")
+                array_names.append("objectives")
             lacking = ~np.logical_and.reduce(present)
-            wants[setting.lineage, setting.limit].append((experiment, setting, kinds, lacking))
-    works = []
+            wants[setting.sharing_key, setting.limit].append(
+                (experiment, setting, array_names, lacking)
+            )
+    works, speeds = [], Speeds()
     for runs, group in wants.items():
         lacks = np.zeros((len(group), max(len(each[-1]) for each in group)), bool)
         for row, (*_, lacking) in zip(lacks, group, strict=True):
@@ -81,22 +95,13 @@ def plan(study: Study, store: Store, shard: Shard | None = None) -> list[Work]:
             works.append(
                 Work(
                     settings,
-                    frozenset(kind for _, _, kinds, _ in chosen for kind in kinds),
+                    frozenset(kind for _, _, array_names, _ in chosen for kind in array_names),
                     np.flatnonzero(alike),
                     {owner: owners.count(owner) for owner in owners},
-                    max(map(_timed_cost, settings), key=lambda each: each.seconds),
+                    speeds,
                 )
             )
     return works
-
-
-def _timed_cost(setting: Setting) -> Cost:
-    """With what the probes took, where that is enough to measure."""
-    expected = cost(setting)
-    call = sum(function.seconds for function in setting.functions.values())
-    if call < 10 * FUNCTION_SECONDS:
-        return expected
-    return replace(expected, seconds=expected.seconds + expected.calls * call)
 
 
 def add_checkpoints(works: list[Work], store: Store, notify: Callable[[str], None]) -> None:
@@ -114,10 +119,10 @@ def add_checkpoints(works: list[Work], store: Store, notify: Callable[[str], Non
 
 def _fitting(work: Work, number: int, data: bytes) -> Checkpoint:
     checkpoint = Checkpoint.unpack(data)
-    if (checkpoint.process, checkpoint.replicate) != (work.last.process, number):
+    if (checkpoint.process, checkpoint.replicate) != (work.last.trajectory_key, number):
         raise ValueError("belongs to another run")
     if any(setting.stop not in checkpoint.stops for setting in work.settings):
         raise ValueError("is past a stop that is now wanted too")
-    if "trace" in work.kinds and checkpoint.points is None:
+    if "trace" in work.array_names and checkpoint.points is None:
         raise ValueError("has no trace")
     return checkpoint

@@ -10,7 +10,7 @@ import joblib
 from joblib.externals.loky.process_executor import TerminatedWorkerError
 
 from harness.base.processes import Pool
-from harness.execution.messages import FolderLine, MemoryLine, Outcome, Task
+from harness.execution.messages import FolderChannel, MemoryChannel, Outcome, Task
 from harness.execution.worker import run_task
 
 
@@ -20,7 +20,7 @@ class Executor(Protocol):
     def connect(self) -> int:
         """Get ready, and return the number of workers."""
 
-    def execute(self, tasks: list[Task]) -> Iterator[Outcome]:
+    def execute(self, tasks: Iterator[Task]) -> Iterator[Outcome]:
         """Tasks that get no outcome are offered again."""
 
     def news(self) -> list[Outcome]:
@@ -35,19 +35,21 @@ class Executor(Protocol):
 
 class Threads:
     def __init__(self, jobs: int) -> None:
-        self._jobs, self._line = jobs, MemoryLine()
-        self.news, self.halt = self._line.collect, self._line.halt
+        self._jobs, self._channel = jobs, MemoryChannel()
+        self.news, self.halt = self._channel.collect, self._channel.halt
         self.stop = self.halt  # a thread cannot be killed
 
     def connect(self) -> int:
         return self._jobs
 
-    def execute(self, tasks: list[Task]) -> Iterator[Outcome]:
+    def execute(self, tasks: Iterator[Task]) -> Iterator[Outcome]:
         parallel = joblib.Parallel(
             self._jobs, backend="threading", return_as="generator_unordered", batch_size=1
         )
-        line = self._line
-        yield from parallel(joblib.delayed(run_task)(x, line) for x in tasks if not line.halted())
+        channel = self._channel
+        yield from parallel(
+            joblib.delayed(run_task)(x, channel) for x in tasks if not channel.halted()
+        )
 
 
 class Processes:
@@ -56,13 +58,13 @@ class Processes:
         self._jobs, self._busy, self._stopped = jobs, False, False
         self._pool = Pool(jobs, reusable=not fresh)
         self._folder = tempfile.TemporaryDirectory(prefix="harness-", ignore_cleanup_errors=True)
-        self._line = FolderLine(Path(self._folder.name))
-        self.news = self._line.collect
+        self._channel = FolderChannel(Path(self._folder.name))
+        self.news = self._channel.collect
 
     def connect(self) -> int:
         return self._jobs
 
-    def execute(self, tasks: list[Task]) -> Iterator[Outcome]:
+    def execute(self, tasks: Iterator[Task]) -> Iterator[Outcome]:
         begun: set[int] = set()
 
         def offered() -> Iterator[Task]:
@@ -77,7 +79,7 @@ class Processes:
         self._busy = True
         try:
             with self._pool.map(
-                partial(run_task, line=self._line),
+                partial(run_task, channel=self._channel),
                 offered(),
                 return_as="generator_unordered",
                 pre_dispatch=ahead,
@@ -93,7 +95,7 @@ class Processes:
 
     def halt(self) -> None:
         self._stopped = True
-        self._line.halt()
+        self._channel.halt()
 
     def stop(self) -> None:
         if self._busy:

@@ -1,14 +1,14 @@
-"""Splits a study into parts of about equal cost, in the same way on every machine."""
+"""Splits a study into parts of about equal work, in the same way on every machine."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from harness.execution.speed import rough_iterations
 from harness.model.study import Study
-from harness.simulation.cost import cost
 
-Runs = tuple[tuple[str, ...], int]  # a lineage and a budget: replicates that are run together
+Runs = tuple[tuple[str, ...], int]  # a sharing_key and a budget: replicates that are run together
 
 
 @dataclass(frozen=True)
@@ -28,9 +28,13 @@ class Shard:
         runs: dict[Runs, int] = {}
         order: dict[Runs, tuple[float, str, int]] = {}
         for point in (point for each in study.experiments for point in each.distinct):
-            setting, key = point.setting, (point.setting.lineage, point.setting.limit)
+            setting, key = point.setting, (point.setting.sharing_key, point.setting.limit)
             # Three digits, since the last ones may differ between machines.
-            rank = (-float(f"{cost(setting).seconds:.3g}"), f"{setting.stream} {setting}", key[1])
+            rank = (
+                -float(f"{rough_iterations(setting):.3g}"),
+                f"{setting.rng_key} {setting}",
+                key[1],
+            )
             runs[key], order[key] = (
                 max(runs.get(key, 0), point.runs),
                 min(order.get(key, rank), rank),

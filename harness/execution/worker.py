@@ -4,10 +4,10 @@ import time
 from dataclasses import replace
 
 from harness.base.errors import HarnessError
-from harness.execution.messages import Line, Outcome, Task
+from harness.execution.messages import Outcome, Task, WorkerChannel
 from harness.model.recorded import Record, to_records
 from harness.simulation.checkpoint import LARGEST, Checkpoint
-from harness.simulation.replicate import Simulation, UnfitCheckpoint
+from harness.simulation.replicate import IncompatibleCheckpoint, Simulation
 from harness.storage.store import pack
 
 # A task hands in what it has after this long, so that finished replicates are stored soon.
@@ -19,24 +19,24 @@ class _Abandoned(Exception):
     pass
 
 
-def run_task(task: Task, line: Line) -> Outcome:
-    errand = _Errand(task, line)
+def run_task(task: Task, channel: WorkerChannel) -> Outcome:
+    runner = _TaskRunner(task, channel)
     try:
-        if not line.halted():
-            with Simulation(task.settings, trace="trace" in task.kinds) as simulation:
-                errand.run(simulation)
+        if not channel.halted():
+            with Simulation(task.settings, trace="trace" in task.array_names) as simulation:
+                runner.run(simulation)
     except _Abandoned:
         pass
     except HarnessError as error:
-        errand.outcome.failure = str(error)
+        runner.outcome.failure = str(error)
     except Exception as error:  # the other tasks must go on
-        errand.outcome.failure = f"{type(error).__name__}: {error}"
-    return errand.so_far()
+        runner.outcome.failure = f"{type(error).__name__}: {error}"
+    return runner.so_far()
 
 
-class _Errand:
-    def __init__(self, task: Task, line: Line) -> None:
-        self._task, self._line = task, line
+class _TaskRunner:
+    def __init__(self, task: Task, channel: WorkerChannel) -> None:
+        self._task, self._channel = task, channel
         self._records: list[list[Record]] = [[] for _ in task.settings]
         self.outcome = Outcome(task.id, arrays=[[] for _ in task.settings])
         self.outcome.replicate = int(task.replicates[0])
@@ -52,7 +52,7 @@ class _Errand:
                 self._pause()
             try:
                 self._replicate(number, resume)
-            except UnfitCheckpoint as error:
+            except IncompatibleCheckpoint as error:
                 self.outcome.notice = discarded(self._task.settings[0], number, error)
                 self._replicate(number, None)
             self.outcome.done, resume = self.outcome.done + 1, None
@@ -61,12 +61,14 @@ class _Errand:
     def _replicate(self, number: int, resume: Checkpoint | None) -> None:
         for setting, record in self._simulation.replicate(number, self._pause, resume):
             place = self._task.settings.index(setting)
-            if self._task.kinds:
-                self.outcome.arrays[place] += _arrays(self._simulation, number, self._task.kinds)
+            if self._task.array_names:
+                self.outcome.arrays[place] += _arrays(
+                    self._simulation, number, self._task.array_names
+                )
             self._records[place].append(record)
 
     def _pause(self) -> None:
-        now, halted = time.monotonic(), self._line.halted()
+        now, halted = time.monotonic(), self._channel.halted()
         if self.outcome.done:
             if halted or now > self._began + HOLD_SECONDS:
                 raise _Abandoned
@@ -74,15 +76,15 @@ class _Errand:
         self.outcome.iterations = self._simulation.iterations
         if halted:
             if self._simulation.seconds > HOLD_SECONDS:
-                self._line.post(self._news(saving=True))
+                self._channel.post(self._news(saving=True))
                 self.outcome.checkpoint = self._checkpoint()
             raise _Abandoned
         if now >= self._checkpoint_due:
-            self._line.post(replace(self.so_far(), checkpoint=self._checkpoint()))
+            self._channel.post(replace(self.so_far(), checkpoint=self._checkpoint()))
             took = time.monotonic() - now
             self._checkpoint_due = now + max(self._task.checkpoint_seconds, 20 * took)
         elif now >= self._news_due:
-            self._line.post(self._news())
+            self._channel.post(self._news())
             self._news_due = now + NEWS_SECONDS
 
     def _checkpoint(self) -> bytes | None:
@@ -95,6 +97,7 @@ class _Errand:
         known = self.outcome
         return Outcome(
             known.id,
+            seconds=self._simulation.seconds,
             notice=known.notice,
             replicate=known.replicate,
             iterations=known.iterations,
@@ -125,17 +128,17 @@ def discarded(setting: object, replicate: int, reason: object) -> str:
 
 
 def _arrays(
-    simulation: Simulation, number: int, kinds: frozenset[str]
+    simulation: Simulation, number: int, array_names: frozenset[str]
 ) -> list[tuple[str, int, bytes]]:
     arrays = []
-    if "trace" in kinds:
+    if "trace" in array_names:
         trace = simulation.trace()
         arrays += [
             ("trace", number, pack(trace.points)),
             ("imbalances", number, pack(trace.imbalances)),
         ]
-    if "population" in kinds:
+    if "population" in array_names:
         arrays.append(("population", number, pack(simulation.population())))
-    if "objectives" in kinds:
+    if "objectives" in array_names:
         arrays.append(("objectives", number, pack(simulation.objectives())))
     return arrays

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 
 from harness.exports.dialects import Dialect
-from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
+from harness.model.keys import APPENDED_COLUMNS, LAST_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
 from harness.model.setting import Setting
 from harness.model.table import Cell
 
-_AFTER = (*TRAILING_COLUMNS, "engine", *APPENDED_COLUMNS)
+_AFTER = (*TRAILING_COLUMNS, "engine", *APPENDED_COLUMNS, *LAST_COLUMNS)
 
 
 class Frame:

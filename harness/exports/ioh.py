@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from harness import __version__
 from harness.analysis.results import Results, Sample
-from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS
+from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS, LAST_COLUMNS
 from harness.model.names import setting_slug, slug
 from harness.model.study import Point
 from harness.storage.folder import Export
 
 _FUNCTION = ("problem", "k", "blocks", "quality")
+_OPTIONAL = (*APPENDED_COLUMNS, *LAST_COLUMNS)
 _IOH_LARGEST = 2**16 - 1  # its dimensions and instances have 16 bits
 
 
@@ -25,7 +26,11 @@ def gaps(sample: Sample, number: int, points: NDArray[np.int64]) -> list[int]:
 
     A missing front vector counts for more than any excess of imbalance can.
     """
-    setting, front, optimum = sample.setting, sample.front, sample.setting.optimal_imbalance
+    setting, front, optimum = (
+        sample.setting,
+        sample.setting.front_size or 0,
+        sample.setting.optimal_imbalance,
+    )
     record = sample.records[np.searchsorted(sample.field("replicate"), number)]
     weight = setting.n * max(front, setting.mu or 0)
     values: list[int] = []
@@ -53,7 +58,7 @@ def ioh_exports(results: Results) -> Iterator[Export]:
         repeats = Counter[object]()
         for point in experiment.points:  # each series needs all its sizes, also shared ones
             setting, sample = point.setting, results[point]
-            if sample.front <= 0 or setting.n > _IOH_LARGEST:
+            if setting.front_size is None or setting.n > _IOH_LARGEST:
                 continue
             runs = {i: (p[:, 0] + 1, gaps(sample, i, p)) for i, p in results.traces(sample)}
             function = (setting.problem, *(point.rules[key] for key in _FUNCTION[1:]))
@@ -61,10 +66,9 @@ def ioh_exports(results: Results) -> Iterator[Export]:
             folder = f"ioh/{slug(experiment.name)}/{setting_slug(setting)}"
             folder += f"_{repeats[setting, function]}" * (repeats[setting, function] > 1)
             words = [experiment.name, setting.mutation, str(setting.measure)]
-            words += [setting.algorithm] * (
-                setting.algorithm != "gsemo" and "algorithm" not in varying
-            )
-            shown = [key for key in varying if point.rules[key] or key not in APPENDED_COLUMNS]
+            if setting.algorithm != GRID_KEYS["algorithm"].neutral and "algorithm" not in varying:
+                words.append(setting.algorithm)
+            shown = [key for key in varying if point.rules[key] or key not in _OPTIONAL]
             algorithm = slug("_".join(words + [f"{key}_{point.rules[key]}" for key in shown]))
             if runs:
                 number = functions.setdefault(function, len(functions) + 1)

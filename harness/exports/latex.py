@@ -6,11 +6,12 @@ from functools import partial
 from pathlib import Path
 
 from harness.analysis.digest import digest, digest_notes
+from harness.components.key import Number
 from harness.figures.labels import tex
 from harness.figures.tex import comment, escape, typeset
 from harness.figures.text import wrapped
 from harness.model.formula import parse
-from harness.model.keys import GRID_KEYS, Number
+from harness.model.keys import GRID_KEYS
 from harness.model.names import slug
 from harness.model.recorded import QUANTITIES, RUNTIMES
 from harness.model.table import Row, Table

@@ -8,7 +8,7 @@ from typing import Any
 from harness import __version__
 from harness.analysis.results import Results
 from harness.base import machine
-from harness.base.native import kernels
+from harness.base.native import BUILD, SOURCE_HASH
 from harness.model.study import Experiment
 from harness.storage.reuse import watched_files
 from harness.storage.schema import FORMAT
@@ -26,11 +26,11 @@ def make_manifest(results: Results, command: str | None) -> dict[str, Any]:
         "planned_replicates": study.replicates,
         "versions": {
             "harness": __version__,
-            "kernels": kernels.SOURCE_HASH,
+            "kernels": SOURCE_HASH,
             "python": platform.python_version(),
             **{name: metadata.version(name) for name in ("numpy", "scipy", "joblib")},
         },
-        "machine": machine.describe() | {"build": kernels.__name__.rpartition(".")[2]},
+        "machine": machine.describe() | {"build": BUILD},
         "config_text": study.text,
         "experiments": [_resolved(each, results) for each in study.experiments],
     }
@@ -45,7 +45,7 @@ def _resolved(experiment: Experiment, results: Results) -> dict[str, Any]:
         for role, function in setting.functions.items():
             entry[f"{role}_fingerprint"] = function.fingerprint
             entry[f"{role}_files"] = files[role]
-        settings.append(entry | {"stream": setting.stream})
+        settings.append(entry | {"stream": setting.rng_key})
     return {
         "name": experiment.name,
         "normalize": experiment.normalize,

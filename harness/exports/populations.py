@@ -56,5 +56,5 @@ def _write_fronts(
             for number, objectives in results.objectives(sample):
                 for member, (*values, violation) in enumerate(objectives.tolist()):
                     values += [None] * (most - len(values))
-                    broken = None if sample.setting.constraint is None else violation
+                    broken = violation if sample.setting.components.problem.constrained else None
                     file.write(frame.line([number, member, *values, broken]))

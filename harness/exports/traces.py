@@ -25,5 +25,11 @@ def _write_traces(results: Results, dialect: Dialect, path: Path) -> None:
             frame = Frame(dialect, experiment.name, sample.setting)
             for number, points in results.traces(sample) if experiment.trace else ():
                 for time, size, covered, imbalance in points.tolist():
-                    cells = [number, time, size, covered if sample.front > 0 else None, imbalance]
+                    cells = [
+                        number,
+                        time,
+                        size,
+                        covered if sample.setting.front_size else None,
+                        imbalance,
+                    ]
                     file.write(frame.line(cells))

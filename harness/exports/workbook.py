@@ -12,7 +12,7 @@ from harness.analysis.cells import RULED
 from harness.analysis.results import Results
 from harness.exports.charts import add_charts
 from harness.exports.sheets import Book
-from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS
+from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS, LAST_COLUMNS
 from harness.model.table import Row, Table
 
 SHEET_ROWS = 2**20 - 1  # below the header
@@ -57,7 +57,7 @@ def _add_table(book: Book, table: Table, rows: Iterable[Row]) -> None:
     # Later keys that the study does not use would only take time to write.
     unused = [
         name
-        for name in APPENDED_COLUMNS
+        for name in (*APPENDED_COLUMNS, *LAST_COLUMNS)
         if all(row.get(name) in (None, GRID_KEYS[name].neutral) for row in table.rows)
     ]
     setting = [x for x in _SETTING if x in table.columns and x.removesuffix("_rule") not in unused]

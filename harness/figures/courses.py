@@ -55,7 +55,7 @@ def course_figures(results: Results, experiment: Experiment) -> Iterator[Figure]
 def _row(
     results: Results, title: Label, series: Sequence[tuple[Point, Curve, Course | None]]
 ) -> list[Panel]:
-    fronts = all(results[point].front > 0 for point, _, _ in series)
+    fronts = all(point.setting.front_size for point, _, _ in series)
     filling, imbalance, positions = list[Curve](), list[Curve](), list[Curve]()
     for point, style, found in series:
         if found is None:
@@ -63,12 +63,14 @@ def _row(
                 curves.append(replace(style, missing=[1]))
             continue
         name, unit = (
-            ("front_covered", results[point].front / 100) if fronts else ("population_size", 1)
+            ("front_covered", (point.setting.front_size or 0) / 100)
+            if fronts
+            else ("population_size", 1)
         )
         filling.append(_banded(style, found, name, unit))
         imbalance.append(_banded(style, found, "relative_imbalance", 1))
         positions.append(_by_position(style, _final_imbalances(results, point)))
-    if (optimal := _optimum(results, [point for point, _, _ in series])) is not None:
+    if (optimal := _optimum([point for point, _, _ in series])) is not None:
         end = max(x for curve in imbalance for x in (*curve.x, *curve.missing))
         imbalance.append(replace(_OPTIMUM, x=[1, end], y=[float(optimal.mean())] * 2))
         positions.append(_by_position(_OPTIMUM, optimal))
@@ -111,10 +113,10 @@ def _final_imbalances(results: Results, point: Point) -> Values:
     return total / runs
 
 
-def _optimum(results: Results, points: Sequence[Point]) -> Values | None:
+def _optimum(points: Sequence[Point]) -> Values | None:
     """Per member, if all the settings aim at one and the same cover."""
     aims = {(x.setting.problem, x.setting.n, x.setting.k, x.setting.blocks) for x in points}
-    if len(aims) != 1 or any(x.setting.mu not in (None, results[x].front) for x in points):
+    if len(aims) != 1 or any(x.setting.mu not in (None, x.setting.front_size) for x in points):
         return None
-    optimal = points[0].setting.make_problem().optimal_imbalances()
-    return None if optimal is None else optimal / results[points[0]].front
+    optimal = points[0].setting.components.problem.optimal_imbalances()
+    return None if optimal is None else optimal / (points[0].setting.front_size or 1)

@@ -5,11 +5,12 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
+from harness.components.key import Stream
 from harness.figures.labels import axis_label, value_label
 from harness.figures.model import BLACK, COLOURS, MARKERS, Curve
 from harness.figures.text import Label, Math, joined, plain
 from harness.model.formula import parse
-from harness.model.keys import GRID_KEYS, Stream
+from harness.model.keys import GRID_KEYS
 from harness.model.study import Point
 
 Level = tuple[str | None, ...]
@@ -38,7 +39,7 @@ class Factor:
 
 def _is_default(point: Point, name: str) -> bool:
     default = GRID_KEYS[name].default
-    return point.rules[name] == str(default(vars(point.setting)) if callable(default) else default)
+    return point.rules[name] == str(default(point.setting.values) if callable(default) else default)
 
 
 def factors(points: Sequence[Point], apart: str | None, final: bool) -> list[Factor]:

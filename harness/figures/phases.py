@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from harness.analysis.published import is_papers_algorithm
 from harness.analysis.results import Results, Sample
 from harness.figures.labels import shared_text
 from harness.figures.layout import Axis, groups
@@ -24,20 +25,20 @@ def phase_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
     fitting = [
         point
         for point in experiment.points
-        if point.setting.is_papers_algorithm and "t_cover" in results[point].runtimes
+        if is_papers_algorithm(point.setting) and "t_cover" in results[point].runtimes
     ]
     if not fitting:
         return
     # Runs that another experiment takes to the optimum are drawn there, with all their phases.
     longer = {
-        (sample.setting.lineage, len(sample))
+        (sample.setting.sharing_key, len(sample))
         for other, sample in results
         if other is not experiment and sample.setting.stop == "optimal"
     }
 
     def elsewhere(point: Point) -> bool:
         setting = point.setting
-        return setting.stop == "cover" and (setting.lineage, len(results[point])) in longer
+        return setting.stop == "cover" and (setting.sharing_key, len(results[point])) in longer
 
     axis, panels, notes = Axis(fitting, experiment.x, final=False), [], dict[str, None]()
     if len(fitting) < len(experiment.points):

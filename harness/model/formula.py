@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
 
-from harness.model import limits
+from harness.base import limits
 
 _CONTEXT = decimal.Context(prec=50, Emax=300, Emin=-300)
 _TOKEN = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|log\d*|[a-z]+|\S)", re.ASCII)

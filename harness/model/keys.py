@@ -1,352 +1,161 @@
-"""Every key of a config, declared once.
+"""The table of all keys of a config: the general ones, and those that components declare."""
 
-Checking, the grid, the random stream, columns, series, legends and tests follow from this table.
-"""
-
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
-from enum import Enum, auto
+from dataclasses import replace
 from typing import Any
 
-from harness.base.native import kernels
-from harness.model import limits
-from harness.user.function import UserFunction
+from harness.base import limits
+from harness.base.native import kernel
+from harness.components.algorithms.gsemo import Gsemo
+from harness.components.key import Choice, Column, Key, Number, Other, Owner, Stream, Word
+from harness.components.mutations.standard import Standard
+from harness.components.problems.lotz_k import LotzK
+from harness.components.registry import OWN, ROLES, component_class
 
-Choice = Mapping[str, Any]  # a value for each key of the grid, with formulas not yet worked out
-
-
-@dataclass(frozen=True)
-class Word:
-    options: Collection[str]
-    code: bool = False  # whether the user's own function may stand in for a word
-
-
-@dataclass(frozen=True)
-class Number:
-    """A number, or a formula in the variables. Its bounds are text, so that they are exact."""
-
-    whole: bool
-    variables: tuple[str, ...] = ()
-    low: str = "-inf"
-    high: str = "inf"
-    fix: str = ""
+STOPS: dict[str, int] = kernel("base.run").STOPS  # each with its place in the order of a run
+# The order of these keys fixes that of released rows and columns. All others come after them.
+_RELEASED = (
+    *("algorithm", "problem", "n", "k", "blocks", "quality", "mu", "selection", "measure"),
+    *("mutation", "rate", "beta", "crossover", "ties", "start", "stop", "max_iterations"),
+    *("engine", "seed", "minimize", "constraint", "reference"),
+)
 
 
-class Other(Enum):
-    """Types with a reader of their own in `config.values`."""
-
-    START = auto()
-    ENGINE = auto()
-    SEED = auto()
-    NAME = auto()
-    SWITCH = auto()
-    SWITCHES = auto()
-    POINT = auto()
-    FUNCTIONS = auto()
-    AXIS = auto()
-    EXCLUSIONS = auto()
+def _role(name: str, meaning: str, default: Any, **options: Any) -> Key:
+    """Return the key that chooses among the components of a role."""
+    components = ROLES[name].values()
+    titles = {each.name: each.title for each in components if each.title}
+    spellings = {text: each.name for each in components for text in each.spellings}
+    word = Word(ROLES[name], code=name in OWN)
+    return Key(name, word, meaning, default, titles=titles, spellings=spellings, **options)
 
 
-class Stream(Enum):
-    """A key's part in a replicate's random stream."""
+def _component_keys() -> list[Key]:
+    """Return each key that components declare, with the rule for where it applies."""
+    found: dict[str, Key] = {}
+    for role, named in ROLES.items():
+        components = [*named.values(), *([OWN[role]] if role in OWN else [])]
+        for key in (key for each in components for key in each.keys):
+            takers = [each for each in components if key in each.keys]
 
-    NONE = auto()
-    LISTED = auto()  # by position: only the keys of release 1.0
-    NAMED = auto()  # unless the value is None or `neutral`, so that a new key changes no stream
-    IDENTITY = auto()  # likewise, but it changes only the rows, and not the random numbers
+            def takes(value: object, role: str = role, key: Key = key) -> bool:
+                return value is not None and key in component_class(role, value).keys
 
-
-class Column(Enum):
-    """Where a key stands in a table. Released columns never move, so a new key is APPENDED."""
-
-    LEADING = auto()
-    TRAILING = auto()
-    APPENDED = auto()
-    OWN = auto()  # each table places it
-
-
-@dataclass(frozen=True)
-class Owner:
-    """A key applies only where the earlier key `name` has a value that `takes` it."""
-
-    name: str
-    takes: Callable[[Any], bool]
-    text: str
+            if key.name in found and replace(found[key.name], owner=None) != key:
+                raise TypeError(f"two components declare `{key.name}`, and in different ways")
+            text = " or ".join(each.name or each.meaning for each in takers)
+            found[key.name] = replace(key, owner=Owner(role, takes, text))
+    return list(found.values())
 
 
-@dataclass(frozen=True)
-class Key:
-    name: str
-    type: Word | Number | Other
-    help: str
-    default: Any = None  # as a config writes it, or a function of the earlier keys
-    example: str | None = None  # of a key that is required where it applies
-    owner: Owner | None = None
-    stream: Stream = Stream.NONE
-    neutral: Any = None  # the value that runs had before the key existed
-    column: Column = Column.APPENDED
-    single: bool = False  # it is part of a setting, but takes one value for the experiment
-    compared: bool = False  # whether tests.csv compares its values, with those that it owns
-    label: str = ""  # of an axis; only a key that has one can be an axis
-    symbol: str | None = None  # in TeX
-    titles: Mapping[str, str] = field(default_factory=dict)  # of values, in legends
-    spellings: Mapping[str, str] = field(default_factory=dict)  # of values, besides the titles
-    meanings: Mapping[str, str] = field(default_factory=dict)  # of values, for --list
-
-    def applies(self, choice: Choice) -> bool:
-        return self.owner is None or self.owner.takes(choice[self.owner.name])
-
-
-def _problem_with(parameter: str) -> Callable[[Any], bool]:
-    return lambda name: isinstance(name, str) and parameter in kernels.PROBLEMS[name].parameters
-
-
-def _mutation_with(parameter: str) -> Callable[[Any], bool]:
-    return lambda name: kernels.MUTATIONS[name].parameter == parameter
-
-
-def _algorithm_with(parameter: str) -> Callable[[Any], bool]:
-    return lambda name: parameter in kernels.ALGORITHMS[name].parameters
-
-
-_OWN_PROBLEM = Owner("problem", lambda x: isinstance(x, UserFunction), "a problem of your own")
+def _algorithm(choice: Choice) -> Any:
+    return ROLES["algorithm"][choice["algorithm"]]
 
 
 def _default_stop(choice: Choice) -> str:
-    if isinstance(choice["problem"], UserFunction):
-        return "cover" if choice["problem"].has_front else "budget"
-    diversifies = isinstance(choice["measure"], str) and choice["measure"] != "none"
-    return "optimal" if diversifies and choice["algorithm"] == "gsemo" else "cover"
+    last = component_class("problem", choice["problem"]).default_milestone(choice)
+    measure = component_class("measure", choice["measure"])
+    if last == "optimal" and measure.finds_optimum and _algorithm(choice).diversifies_by_default:
+        return "optimal"
+    return "cover" if last else "budget"
 
 
 def _by_name(*keys: Key) -> dict[str, Key]:
     return {key.name: key for key in keys}
 
 
-# These make up a setting. Their lists of values span the grid, in this order.
-GRID_KEYS = _by_name(
-    Key(
+_FIRST: dict[str, Any] = {"stream": Stream.LISTED, "column": Column.LEADING}
+_LATER: dict[str, Any] = {"column": Column.APPENDED, "compared": True}
+_GENERAL = _by_name(
+    _role(
         "algorithm",
-        Word(kernels.ALGORITHMS),
         "how parents and survivors are selected",
-        "gsemo",
-        stream=Stream.NAMED,
-        neutral="gsemo",
-        compared=True,
-        titles={"gsemo": "GSEMO", "nsga2": "NSGA-II", "sms_emoa": "SMS-EMOA", "ea": "(μ+1) EA"},
-        spellings={"(mu+1) EA": "ea"},
-        meanings={
-            "gsemo": "keeps one string for each non-dominated objective vector",
-            "nsga2": "NSGA-II: mu offspring in each generation, kept by rank and crowding",
-            "sms_emoa": "SMS-EMOA: one offspring at a time, kept by rank and hypervolume",
-            "ea": "the (mu+1) EA on one objective, with an optional quality threshold",
-        },
+        Gsemo.name,
+        neutral=Gsemo.name,
+        **_LATER,
     ),
-    Key(
-        "problem",
-        Word(kernels.PROBLEMS, code=True),
-        "the objectives",
-        "lotz_k",
-        spellings={"OneJumpZeroJump": "ojzj", "LeadingOnesTrailingZeros": "lotz"},
-        meanings={
-            "lotz_k": "LOTZ with a third objective that makes nearly optimal strings count",
-            "lotz": "leading ones and trailing zeros",
-            "oneminmax": "the number of ones and the number of zeros",
-            "cocz": "the ones; and the ones of one half plus the zeros of the other",
-            "ojzj": "OneJumpZeroJump: OneMinMax with a gap of width k at each end",
-            "onemax": "the number of ones",
-            "leadingones": "the number of leading ones",
-            "jump": "OneMax with a gap of width k before the optimum",
-        },
-        stream=Stream.LISTED,
-        column=Column.LEADING,
-    ),
+    _role("problem", "the objectives", LotzK.name, **_FIRST),
     Key(
         "n",
         Number(True, (), "2", str(limits.N), f"Use 2 to {limits.N:,}"),
         "the length of the bit strings",
         example="32",
-        stream=Stream.LISTED,
-        column=Column.LEADING,
         label="Problem size",
         symbol="n",
+        **_FIRST,
     ),
-    Key(
-        "k",
-        Number(True, ("n",)),
-        "the problem's parameter",
-        example='4 or "n/2"',
-        owner=Owner("problem", _problem_with("k"), "a problem that has a k"),
-        stream=Stream.LISTED,
-        column=Column.LEADING,
-        label="Parameter",
-        symbol="k",
-    ),
-    Key(
-        "blocks",
-        Number(True, (), "1", str(limits.BLOCKS), f"Use 1 to {limits.BLOCKS}"),
-        "the parts of the string, each with two objectives",
-        1,
-        owner=Owner("problem", _problem_with("blocks"), "lotz, oneminmax, cocz and ojzj"),
-        stream=Stream.NAMED,
-        neutral=1,
-        label="Blocks",
-        symbol="M",
-    ),
-    Key(
-        "quality",
-        Number(False, ("n", "k"), "-1e300", "1e300", "Use a value that the objective can have"),
-        "the value that is good enough",
-        owner=Owner("algorithm", lambda name: name == "ea", 'algorithm = "ea"'),
-        stream=Stream.NAMED,
-        label="Quality threshold",
-        symbol="q",
-    ),
-    Key(
-        "mu",
-        Number(
-            True,
-            ("n", "k", "front"),
-            "1",
-            str(kernels.MOST_MEMBERS),
-            f"Use 1 to {kernels.MOST_MEMBERS:,}",
-        ),
-        "the population size",
-        example='100 or "4*front"',
-        owner=Owner("algorithm", _algorithm_with("mu"), "nsga2, sms_emoa and ea"),
-        stream=Stream.NAMED,
-        compared=True,
-        label="Population size",
-        symbol=r"\mu",
-    ),
-    Key(
-        "selection",
-        Word(kernels.SELECTIONS),
-        "how parents are chosen",
-        "uniform",
-        owner=Owner("algorithm", _algorithm_with("selection"), 'algorithm = "nsga2"'),
-        stream=Stream.NAMED,
-        compared=True,
-    ),
-    Key(
+    _role(
         "measure",
-        Word(kernels.MEASURES, code=True),
         "the diversity measure that breaks ties",
-        lambda choice: "total" if choice["algorithm"] == "gsemo" else "none",
-        stream=Stream.LISTED,
-        column=Column.LEADING,
+        lambda choice: _algorithm(choice).default_measure,
         compared=True,
-        titles={
-            "total": "Total imbalance",
-            "sorted": "Sorted imbalances vector",
-            "hamming": "Total Hamming distance",
-            "none": "No diversity measure",
-        },
-        meanings={
-            "total": "the sum of the positions' imbalances",
-            "sorted": "the imbalances from the largest down, compared lexicographically",
-            "hamming": "the sum of the pairwise Hamming distances",
-            "none": "no measure: only `ties` decides",
-        },
+        **_FIRST,
     ),
-    Key(
-        "mutation",
-        Word(kernels.MUTATIONS),
-        "which bits flip",
-        "standard",
-        meanings={
-            "standard": "each bit flips with probability `rate`",
-            "one_bit": "exactly one bit flips",
-            "heavy_tailed": "the rate is drawn from a power law with exponent `beta`",
-        },
-        stream=Stream.LISTED,
-        column=Column.LEADING,
-        compared=True,
-    ),
-    Key(
-        "rate",
-        Number(
-            False,
-            ("n", "k"),
-            "1e-15",
-            "0.999999999999999",
-            'Use a probability from 1e-15 to below 1, such as "2/n"',
-        ),
-        "the probability that a bit flips",
-        "1/n",
-        owner=Owner("mutation", _mutation_with("rate"), "standard mutation"),
-        stream=Stream.LISTED,
-        column=Column.TRAILING,
-        label="Mutation rate",
-        symbol="p",
-    ),
-    Key(
-        "beta",
-        Number(False, (), "1.00000000000001", "100", "Use more than 1, and at most 100"),
-        "the exponent of the power law",
-        1.5,
-        owner=Owner("mutation", _mutation_with("beta"), "heavy_tailed mutation"),
-        stream=Stream.LISTED,
-        column=Column.TRAILING,
-        label="Power-law exponent",
-        symbol=r"\beta",
-    ),
+    _role("mutation", "which bits flip", Standard.name, compared=True, **_FIRST),
     Key(
         "crossover",
         Number(False, (), "0", "1", "Use a probability from 0 to 1"),
         "the probability of uniform crossover",
         0,
-        stream=Stream.NAMED,
         neutral=0,
-        compared=True,
         label="Crossover probability",
         symbol="p_c",
+        **_LATER,
     ),
     Key(
         "ties",
-        Word(kernels.TIES),
+        Word(kernel("base.tie_break").TIES),
         "who stays where the measure leaves a tie",
-        lambda choice: kernels.ALGORITHMS[choice["algorithm"]].ties[0],
-        stream=Stream.NAMED,
+        lambda choice: _algorithm(choice).ties[0],
         neutral="offspring",
-        compared=True,
+        **_LATER,
     ),
+    Key("start", Other.START, "the first population", "random", **_FIRST),
+    # These opt out of the random stream. `Setting` gives each its part in a row's identity.
     Key(
-        "start",
-        Other.START,
-        "the first population",
-        "random",
-        stream=Stream.LISTED,
+        "stop",
+        Word(STOPS),
+        "what ends a run",
+        _default_stop,
+        stream=Stream.NONE,
         column=Column.LEADING,
     ),
-    Key("stop", Word(kernels.STOPS), "what ends a run", _default_stop, column=Column.LEADING),
     Key(
         "max_iterations",
         Number(True, ("n", "k"), "0", str(limits.ITERATIONS), "Use 0 to 2^62"),
         "the budget of a run",
+        stream=Stream.NONE,
         column=Column.TRAILING,
         label="Budget in iterations",
     ),
-    Key("engine", Other.ENGINE, "how iterations are simulated", "auto", column=Column.OWN),
-    Key("seed", Other.SEED, "the root of all random numbers", 0, column=Column.TRAILING),
     Key(
-        "minimize",
-        Other.SWITCHES,
-        "which objectives are minimised",
-        owner=_OWN_PROBLEM,
-        stream=Stream.IDENTITY,
-        single=True,
+        "engine",
+        Other.ENGINE,
+        "how iterations are simulated",
+        "auto",
+        stream=Stream.NONE,
+        column=Column.OWN,
     ),
     Key(
-        "constraint",
-        Other.FUNCTIONS,
-        "by how much a string is infeasible",
-        owner=_OWN_PROBLEM,
-        stream=Stream.IDENTITY,
+        "seed",
+        Other.SEED,
+        "the root of all random numbers",
+        0,
+        stream=Stream.NONE,
+        column=Column.TRAILING,
+    ),
+    Key(
+        "reference",
+        Other.POINT,
+        "the reference point of the hypervolume",
+        stream=Stream.NONE,
+        column=Column.APPENDED,
         single=True,
     ),
-    Key("reference", Other.POINT, "the reference point of the hypervolume", single=True),
 )
+_ALL = _GENERAL | _by_name(*_component_keys())
+
+# These make up a setting. Their lists of values span the grid, in this order.
+GRID_KEYS = {name: _ALL[name] for name in (*_RELEASED, *_ALL)}
 
 # These are about a whole experiment.
 EXPERIMENT_KEYS = _by_name(
@@ -383,3 +192,4 @@ def _columns(place: Column) -> tuple[str, ...]:
 LEADING_COLUMNS = _columns(Column.LEADING)
 TRAILING_COLUMNS = _columns(Column.TRAILING)
 APPENDED_COLUMNS = _columns(Column.APPENDED)
+LAST_COLUMNS = _columns(Column.LAST)

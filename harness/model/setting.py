@@ -4,24 +4,26 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache, cached_property, lru_cache
-from typing import Any
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from harness.base.native import kernels
-from harness.model import limits
+from harness.base import limits
+from harness.base.native import kernel
+from harness.components.algorithms.base import Algorithm
+from harness.components.key import Stream
+from harness.components.registry import make_algorithm
 from harness.model.keys import (
     APPENDED_COLUMNS,
     GRID_KEYS,
+    LAST_COLUMNS,
     LEADING_COLUMNS,
     TRAILING_COLUMNS,
-    Stream,
 )
 from harness.model.table import Cell, Row
-from harness.user.compiled import native
-from harness.user.function import UserFunction
+from harness.user.function import UserFunction, functions_in
+
+_PROCESS_BYTES = 60 * 2**20
+_SEED_BYTES = kernel("base.random").SEED_BYTES
 
 # The digests of files that the user's functions read only when called, by role and path.
 Inputs = dict[tuple[str, str], str]
@@ -38,39 +40,62 @@ class StartFile:
         return self.label
 
 
-@dataclass(frozen=True)
 class Setting:
-    """A value for each of the `GRID_KEYS`, which is None where the key does not apply."""
+    """A value for each of the `GRID_KEYS`, which is None where the key does not apply.
+
+    Each key is an attribute too. A setting never changes.
+    """
 
     algorithm: str
     problem: str | UserFunction
     n: int
-    k: int | None
-    blocks: int | None
-    quality: float | None
-    mu: int | None
-    selection: str | None
     measure: str | UserFunction
     mutation: str
-    rate: float | None
-    beta: float | None
-    crossover: float
-    ties: str
     start: str | StartFile
     stop: str
     max_iterations: int | None
     engine: str
-    seed: int
-    minimize: tuple[bool, ...] | None  # one for each objective, unless all are maximised
-    constraint: UserFunction | tuple[UserFunction, ...] | None  # a tuple has two or more
     reference: tuple[float, ...] | None
 
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        self.values = {name: values[name] for name in GRID_KEYS}
+        vars(self).update(self.values)
+        self._hash = hash(tuple(self.values.values()))
+
+    if TYPE_CHECKING:  # the keys of components
+
+        def __getattr__(self, name: str) -> Any: ...
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Setting) and self.values == other.values
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Setting, (self.values,)
+
+    def changed(self, **values: Any) -> "Setting":
+        """Return the setting with other values for some keys."""
+        return Setting(self.values | values)
+
     @cached_property
-    def stream(self) -> str:
+    def components(self) -> Algorithm:
+        """The algorithm, which has the problem, the mutation and the measure as attributes."""
+        return make_algorithm(self.values)
+
+    @cached_property
+    def rng_key(self) -> str:
         """All that a replicate's random numbers depend on, besides its number."""
-        listed = [_in_stream(getattr(self, name)) for name in _keys(Stream.LISTED)]
-        named = self._unusual(Stream.NAMED)
-        return json.dumps([self.seed, *listed, *[named] * bool(named)], sort_keys=True)
+        parts = [self.seed, *(_in_stream(self.values[name]) for name in _keys(Stream.LISTED))]
+        if named := self._unusual(Stream.NAMED):
+            parts.append(named)
+        return json.dumps(parts, sort_keys=True)
+
+    @property
+    def has_only_first_keys(self) -> bool:
+        """Whether every key that came after release 1.0 is absent, or at its neutral value."""
+        return not self._unusual(Stream.NAMED)
 
     def _unusual(self, part: Stream) -> dict[str, object]:
         values = {name: _in_stream(getattr(self, name)) for name in _keys(part)}
@@ -110,104 +135,79 @@ class Setting:
         )
 
     @cached_property
-    def process(self) -> str:
+    def trajectory_key(self) -> str:
         """All that a run depends on, apart from when it is stopped."""
-        return self._process({role: each.fingerprint for role, each in self.functions.items()})
+        return self._trajectory_key(
+            {role: each.fingerprint for role, each in self.functions.items()}
+        )
 
-    def _process(self, fingerprints: dict[str, str]) -> str:
+    def _trajectory_key(self, fingerprints: dict[str, str]) -> str:
         more = self._unusual(Stream.IDENTITY) | fingerprints
-        if reference := self.engine_parameters().get("reference"):
+        if reference := self.components.steering_reference():
             more["reference"] = reference
-        return json.dumps([self.stream, self.engine_version, more or None], sort_keys=True)
+        return json.dumps([self.rng_key, self.engine_version, more or None], sort_keys=True)
 
     @cached_property
-    def lineage(self) -> tuple[str, ...]:
+    def sharing_key(self) -> tuple[str, ...]:
         """Settings of one study that agree in this are the same runs.
 
         Two files with the same text and probes may yet import different modules later on.
         """
-        return (self.process, *(each.source.token for each in self.functions.values()))
+        return (self.trajectory_key, *(each.source.token for each in self.functions.values()))
 
     @cached_property
-    def key(self) -> str:
+    def storage_key(self) -> str:
         """All that the setting's rows depend on. Stores hold it, so its form is fixed."""
-        return self._key(self.process)
+        return self._storage_key(self.trajectory_key)
 
     @property
     def format_2_key(self) -> str:
         """What store format 2 called the setting."""
-        return self._key(self._process({role: x.format_2 for role, x in self.functions.items()}))
+        return self._storage_key(
+            self._trajectory_key({role: x.format_2 for role, x in self.functions.items()})
+        )
 
     @property
     def format_1_keys(self) -> list[str]:
-        """What store format 1 may have called the setting, if that differs from `key`."""
+        """What store format 1 may have called the setting, if that differs from `storage_key`."""
         if isinstance(self.problem, str) or self._unusual(Stream.IDENTITY):
             return []
-        processes = ([self.stream, self.engine_version, each] for each in self.problem.format_1)
-        return [self._key(json.dumps(process)) for process in processes]
+        processes = ([self.rng_key, self.engine_version, each] for each in self.problem.format_1)
+        return [self._storage_key(json.dumps(process)) for process in processes]
 
-    def _key(self, process: str) -> str:
-        return json.dumps([process, self.stop, self.max_iterations])
+    def _storage_key(self, trajectory_key: str) -> str:
+        return json.dumps([trajectory_key, self.stop, self.max_iterations])
 
     @property
     def engine_version(self) -> str:
-        return f"{self.engine}/{self.engine_class.version}"
-
-    @property
-    def engine_class(self) -> type[kernels.Run]:
-        return kernels.ALGORITHMS[self.algorithm].engines[self.engine]
-
-    def engine_parameters(self) -> dict[str, Any]:
-        values = {x: getattr(self, x) for x in kernels.ALGORITHMS[self.algorithm].parameters}
-        # A built-in problem has its own reference point, and the kernels maximise.
-        if values.pop("reference", None) and self.reference and "problem" in self.functions:
-            values["reference"] = [a * b for a, b in zip(self.signs, self.reference, strict=True)]
-        return values
+        return f"{self.engine}/{self.components.engines[self.engine]}"
 
     @cached_property
     def signs(self) -> tuple[int, ...]:
         """For each objective, -1 if it is minimised and 1 if not."""
-        flags = self.minimize or (False,) * count_objectives(vars(self))
-        return tuple(-1 if flag else 1 for flag in flags)
+        return self.components.problem.signs
+
+    @property
+    def front_size(self) -> int | None:
+        return self.components.problem.front_size
 
     @property
     def limit(self) -> int:
         return limits.ITERATIONS if self.max_iterations is None else self.max_iterations
 
-    @property
-    def on_lotz(self) -> bool:
-        return self.problem in ("lotz", "lotz_k")
-
-    @property
-    def is_papers_algorithm(self) -> bool:
-        usual = not self._unusual(Stream.NAMED) and not self.functions
-        return usual and self.problem == "lotz_k" and self.rate == to_cell_digits(1 / self.n)
-
     @cached_property
     def optimal_imbalance(self) -> int | None:
-        problem = self.make_problem()
-        if self.mu is None:
-            imbalances = problem.optimal_imbalances()
-        else:
-            measure = self.tie_break().measure
-            imbalances = kernels.FixedRun.optimal_imbalances(problem, measure, self.mu)
+        imbalances = self.components.optimal_imbalances()
         return None if imbalances is None else int(imbalances.sum())
 
     def replicate_seed(self, replicate: int) -> bytes:
-        return hashlib.shake_256(f"{self.stream}{replicate}".encode()).digest(kernels.SEED_BYTES)
+        return hashlib.shake_256(f"{self.rng_key}{replicate}".encode()).digest(_SEED_BYTES)
 
-    def make_problem(self) -> kernels.Problem:
-        return make_problem(vars(self))
-
-    def tie_break(self) -> kernels.TieBreak:
-        if isinstance(self.measure, UserFunction):
-            return kernels.TieBreak(kernels.UserMeasure(self.measure.callable, native), self.ties)
-        return kernels.TieBreak(kernels.MEASURES[self.measure](), self.ties)
-
-    def flip_counts(self) -> NDArray[np.float64]:
-        """The probability of each number of flipped bits."""
-        parameter = kernels.MUTATIONS[self.mutation].parameter
-        return _flip_counts(self.mutation, self.n, getattr(self, parameter) if parameter else None)
+    def memory_bytes(self, keeps_population: bool) -> int:
+        """Return what a worker process needs to run the setting."""
+        members = self.components.population_size or 0
+        saved = 4 * members * (self.n // 8 + 32) if keeps_population else 0
+        return _PROCESS_BYTES + self.components.memory_bytes() + saved
 
     def cells(self) -> Row:
         """The setting's part of a row of any table."""
@@ -224,42 +224,9 @@ class Setting:
         cells = self.cells()
         return ", ".join(
             f"{name}={cells[name]}"
-            for name in (*LEADING_COLUMNS, *TRAILING_COLUMNS, *APPENDED_COLUMNS)
+            for name in (*LEADING_COLUMNS, *TRAILING_COLUMNS, *APPENDED_COLUMNS, *LAST_COLUMNS)
             if cells[name] not in (None, GRID_KEYS[name].neutral)
         )
-
-
-def make_problem(values: Mapping[str, Any]) -> kernels.Problem:
-    """From the values of `problem`, `n` and the problem's parameters."""
-    problem, n = values["problem"], values["n"]
-    if isinstance(problem, UserFunction):
-        front, constraints = problem.front, functions_in(values.get("constraint"))
-        return kernels.Function(
-            n,
-            problem.callable,
-            -1 if front is None else len(front.vectors),
-            None if front is None else front.test(values.get("minimize")),
-            minimize=values.get("minimize"),
-            constraints=[each.callable for each in constraints],
-            objectives=problem.outputs or 0,
-            quality=values.get("quality"),
-            compile=native,
-        )
-    kind = kernels.PROBLEMS[problem]
-    return kind(n, **{name: values[name] for name in kind.parameters if values[name] is not None})
-
-
-def functions_in(value: object) -> tuple[UserFunction, ...]:
-    """Return the user's functions that a key's value is or lists."""
-    parts = value if isinstance(value, tuple) else (value,)
-    return tuple(part for part in parts if isinstance(part, UserFunction))
-
-
-def count_objectives(values: Mapping[str, Any]) -> int:
-    """It is 0 for a function that failed on every probe."""
-    if isinstance(values["problem"], UserFunction):
-        return values["problem"].outputs or 0
-    return make_problem(values).objectives
 
 
 def to_cell_digits(value: float) -> float:
@@ -290,9 +257,3 @@ def _in_stream(value: object) -> object:
     if isinstance(value, UserFunction):
         return f":{value.name}"
     return value.digest if isinstance(value, StartFile) else value
-
-
-@lru_cache(maxsize=64)
-def _flip_counts(mutation: str, n: int, parameter: float | None) -> NDArray[np.float64]:
-    counts = kernels.MUTATIONS[mutation].flip_counts(n, parameter)
-    return counts[: np.flatnonzero(counts)[-1] + 1].copy()

@@ -36,7 +36,7 @@ class Experiment:
         return self.points[0].setting.reference
 
     @property
-    def kinds(self) -> list[str]:
+    def array_names(self) -> list[str]:
         """The arrays without which a stored replicate is not enough."""
         needed = {
             "trace": self.trace,

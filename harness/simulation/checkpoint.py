@@ -5,8 +5,9 @@ import json
 import zlib
 from dataclasses import dataclass
 
-from harness.base.native import kernels
+from harness.base.native import kernel
 
+STATE_VERSION = kernel("base.memory").STATE_VERSION
 LARGEST = 900 * 2**20  # SQLite holds no value of a gigabyte
 
 
@@ -22,7 +23,7 @@ class Checkpoint:
     state: bytes  # of the kernels
 
     def pack(self) -> bytes:
-        header = vars(self) | {"state": kernels.SOURCE_HASH}
+        header = vars(self) | {"state": STATE_VERSION}
         body = zlib.compress(json.dumps(header).encode() + b"\n" + self.state, 1)
         return hashlib.sha256(body).digest() + body
 
@@ -34,9 +35,9 @@ class Checkpoint:
                 raise ValueError
             text, _, state = zlib.decompress(data[32:]).partition(b"\n")
             header = json.loads(text)
-            build, checkpoint = header["state"], Checkpoint(**header | {"state": state})
+            version, checkpoint = header["state"], Checkpoint(**header | {"state": state})
         except (ValueError, TypeError, KeyError, zlib.error):
             raise ValueError("is damaged") from None
-        if build != kernels.SOURCE_HASH:
+        if version != STATE_VERSION:
             raise ValueError("comes from another version of the harness")
         return checkpoint

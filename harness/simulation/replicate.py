@@ -4,14 +4,15 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from harness.base import limits
 from harness.base.errors import HarnessError
-from harness.base.native import kernels
-from harness.model import limits
+from harness.base.native import kernel
+from harness.model.keys import STOPS
 from harness.model.recorded import Record
 from harness.model.setting import Setting, StartFile
 from harness.simulation.checkpoint import Checkpoint
@@ -20,11 +21,12 @@ from harness.user.source import frames
 
 # Eight points to each doubling of the iterations: fewer than 500 in the longest run.
 TRACE_TIMES = (*sorted({round(2 ** (step / 8)) for step in range(62 * 8)}), limits.ITERATIONS)
+_FunctionError: type[Exception] = kernel("base.callback").FunctionError
 _MILESTONES = ("t_feasible", "t_all_lo", "t_cover", "t_optimal", "imbalance_at_cover")
 
 
-class UnfitCheckpoint(Exception):
-    """Its text ends a sentence about the checkpoint."""
+class IncompatibleCheckpoint(Exception):
+    """The saved state does not match this run. The message says how, as a predicate."""
 
 
 @dataclass(frozen=True)
@@ -37,18 +39,14 @@ class Simulation:
     """Replicates of settings that differ only in `stop`. Each is run once for all of them."""
 
     def __init__(self, settings: Sequence[Setting], trace: bool = False) -> None:
-        self.settings = sorted(settings, key=lambda each: kernels.STOPS[each.stop])
+        self.settings = sorted(settings, key=lambda each: STOPS[each.stop])
         setting = self.settings[0]
-        problem = setting.make_problem()
         start: Sequence[int] | None = None
         if isinstance(setting.start, StartFile):
             start = setting.start.strings
         elif setting.start == "worst":
-            start = problem.worst_start()
-        variation = kernels.Variation(setting.flip_counts(), setting.crossover)
-        self._run = setting.engine_class(
-            problem, variation, setting.tie_break(), start, **setting.engine_parameters()
-        )
+            start = setting.components.problem.worst_start()
+        self._run = setting.components.make_run(start)
         self._stack = ExitStack()
         self._tracing = trace
         self._points: dict[int, tuple[int, ...]] = {}
@@ -79,7 +77,7 @@ class Simulation:
         """Call it in a pause."""
         points = [[time, *census] for time, census in self._points.items()]
         return Checkpoint(
-            self.settings[0].process,
+            self.settings[0].trajectory_key,
             self._number,
             [setting.stop for setting in self._ahead],
             self.iterations,
@@ -99,7 +97,7 @@ class Simulation:
         try:
             self._run.restore(resume.state)
         except ValueError as error:
-            raise UnfitCheckpoint(f"does not fit the run ({error})") from None
+            raise IncompatibleCheckpoint(f"does not fit the run ({error})") from None
         self._ahead = [setting for setting in self.settings if setting.stop in resume.stops]
         self._began, self._mark = self._began - resume.seconds, resume.mark
         self._points = {time: tuple(census) for time, *census in resume.points or ()}
@@ -126,7 +124,7 @@ class Simulation:
                 del self._ahead[0]
                 yield setting, record | {"replicate": number, "microseconds": round(seconds * 1e6)}
                 self._began = time.perf_counter() - seconds
-        except kernels.FunctionError as error:
+        except _FunctionError as error:
             what, given, role, function = error.args
             functions = self.settings[0].functions.values()
             label = next(each.label for each in functions if each.callable is function)
@@ -138,6 +136,7 @@ class Simulation:
     def _record(self, setting: Setting) -> Record:
         size, _, imbalance = self._run.census()
         times, imbalances = self._run.milestones(), self._run.imbalances()
+        constrained = setting.components.problem.constrained
         return dict(
             zip(_MILESTONES, times, strict=True),
             finished=int(setting.stop == "budget" or self._has_met(setting.stop)),
@@ -147,7 +146,7 @@ class Simulation:
             mean_distance=_mean_distance(imbalances, size),
             max_imbalance=int(imbalances.max()),
             best=self._best(setting),
-            violation=self._run.violations().min() if setting.constraint else math.nan,
+            violation=self._run.violations().min() if constrained else math.nan,
         )
 
     def _best(self, setting: Setting) -> float:
@@ -171,7 +170,7 @@ class Simulation:
             pause()
 
     def _has_met(self, stop: str) -> bool:
-        return stop != "budget" and self._run.milestones()[kernels.STOPS[stop]] >= 0
+        return stop != "budget" and self._run.milestones()[STOPS[stop]] >= 0
 
     def population(self) -> NDArray[np.uint8]:
         """The members in lexicographic order, eight positions to a byte, lowest bit first."""
@@ -197,7 +196,7 @@ def objectives_of(setting: Setting, packed: NDArray[np.uint8]) -> NDArray[np.flo
     """As `Simulation.objectives`, for a final population of GSEMO that was stored without them."""
     strings = tuple(int.from_bytes(row.tobytes(), "little") for row in packed)
     start = StartFile("", "", setting.n, strings)
-    again = replace(setting, start=start, stop="budget", max_iterations=0)
+    again = setting.changed(start=start, stop="budget", max_iterations=0)
     with Simulation([again]) as simulation:
         list(simulation.replicate(0))
         return simulation.objectives()

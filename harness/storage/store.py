@@ -130,20 +130,20 @@ class Store:
 
     def find(self, setting: Setting) -> Entry | None:
         """The entry whose rows hold for the setting. It stays the same for the whole run."""
-        place = setting.key, setting.lineage
+        place = setting.storage_key, setting.sharing_key
         if place not in self._entries:
             self._entries[place] = self._search(setting)
         return self._entries[place]
 
     def _search(self, setting: Setting) -> Entry | None:
         if not setting.functions:
-            return self._entry("key = ?", setting.key)
-        for identity in (setting.key, setting.format_2_key):
+            return self._entry("key = ?", setting.storage_key)
+        for identity in (setting.storage_key, setting.format_2_key):
             query = "SELECT id, key FROM settings WHERE identity = ? ORDER BY id DESC"
             for number, key in self.db.execute(query, (identity,)).fetchall():
                 if setting.inputs_hold(self.entry_inputs(number)):
                     entry = Entry(number, key)
-                    return entry if identity == setting.key else self._adopt(entry, setting)
+                    return entry if identity == setting.storage_key else self._adopt(entry, setting)
         for key in setting.format_1_keys:
             if old := self._entry("key = ? AND identity IS NULL", key):
                 return self._adopt(old, setting)
@@ -157,7 +157,7 @@ class Store:
         }
         with self.transaction():
             self.db.execute(
-                "UPDATE settings SET identity = ? WHERE id = ?", (setting.key, entry.id)
+                "UPDATE settings SET identity = ? WHERE id = ?", (setting.storage_key, entry.id)
             )
             self.write_digests("inputs", entry.id, inputs)
             self.write_digests("sources", entry.id, setting.sources())
@@ -175,13 +175,15 @@ class Store:
         if entry := self.find(setting):
             return entry
         # The user's functions may have several entries, for different contents of their files.
-        identity = setting.key if setting.functions else None
-        key = f"{setting.key} {uuid.uuid4().hex}" if identity else setting.key
+        identity = setting.storage_key if setting.functions else None
+        key = f"{setting.storage_key} {uuid.uuid4().hex}" if identity else setting.storage_key
         cursor = self.db.execute(
             "INSERT INTO settings (key, description, identity) VALUES (?, ?, ?)",
             (key, setting.description, identity),
         )
-        entry = self._entries[setting.key, setting.lineage] = Entry(cursor.lastrowid or 0, key)
+        entry = self._entries[setting.storage_key, setting.sharing_key] = Entry(
+            cursor.lastrowid or 0, key
+        )
         self.write_digests("sources", entry.id, setting.sources())
         return entry
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from statistics import median_low
 
-from harness.base.processes import Crashed, Sidekick
+from harness.base.processes import Crashed, IsolatedProcess
 from harness.user import numba_check, probes
 from harness.user.front import Front
 from harness.user.function import UserFunction, running
@@ -23,10 +23,10 @@ class Examiner:
 
     def __init__(self, elsewhere: bool = False, must_travel: bool = False) -> None:
         self.elsewhere, self.must_travel = elsewhere or must_travel, must_travel
-        self._sidekick = Sidekick()
+        self._isolated = IsolatedProcess()
 
     def close(self) -> None:
-        self._sidekick.close()
+        self._isolated.close()
 
     def examine(self, function: UserFunction, role: str, n: int) -> UserFunction:
         """Return the function with what the probes show. Raise ValueError if it is unfit."""
@@ -80,9 +80,9 @@ class Examiner:
         if not (function.source.content or function.source.file):
             return None
         try:
-            self._sidekick.call(_values, function, [])
+            self._isolated.call(_values, function, [])
             with suppress(Crashed):
-                return self._sidekick.call(_values, function, inputs)
+                return self._isolated.call(_values, function, inputs)
         except Exception as error:
             if function.source.file:
                 raise ValueError(f"it loads once, but not in a second process: {error}") from None
@@ -90,7 +90,7 @@ class Examiner:
         values: list[Value] = []
         for probe in inputs:
             try:
-                values += self._sidekick.call(_values, function, [probe])
+                values += self._isolated.call(_values, function, [probe])
             except Crashed:
                 values.append(CRASHED)
         return values

@@ -82,3 +82,9 @@ def running(functions: Sequence[UserFunction]) -> Iterator[None]:
         if any(each.parallel for each in functions):
             stack.enter_context(limited_numba_threads(functions[0].source.threads))
         yield
+
+
+def functions_in(value: object) -> tuple[UserFunction, ...]:
+    """Return the user's functions that a key's value is or lists."""
+    parts = value if isinstance(value, tuple) else (value,)
+    return tuple(part for part in parts if isinstance(part, UserFunction))

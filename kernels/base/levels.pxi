@@ -1,16 +1,9 @@
 # For each size of imbalance, the positions that reach it. They let a screen for a lexical measure
 # compare one rise with all that falls, in a few instructions.
 
+
 @cython.final
 cdef class Levels:
-    """Row r has the positions whose imbalance is at least 2r. If a position rises, only one that
-    falls from the row of its `next` can make up for it."""
-
-    cdef list memory
-    cdef i64 n, words
-    cdef word* rows
-    cdef int* next  # the first row without each position; 0 just before and after the string
-
     def __init__(self, i64 n, i64 words, i64 members):
         cdef i64 position
         self.memory = []
@@ -20,14 +13,6 @@ cdef class Levels:
         memset(self.rows, 0xFF, 8 * words)
         for position in range(n):
             self.next[position] = 1
-
-    cdef inline void step(self, i64 position, int imbalance) noexcept nogil:
-        """Follow a change of at most 2."""
-        cdef int old = self.next[position], new = imbalance // 2 + 1
-        self.rows[min(old, new) * self.words + (position >> 6)] ^= (
-            <word>(old != new) << (position & 63)
-        )
-        self.next[position] = new
 
     cdef void follow(self, const int* surplus) noexcept nogil:
         cdef i64 position

@@ -32,10 +32,6 @@
 #define edo_prefetch(p) __builtin_prefetch(p)
 #endif
 
-/* setup.py passes the hash as a bare token, since quotes do not survive every command line. */
-#define EDO_QUOTE(token) #token
-#define EDO_TEXT(macro) EDO_QUOTE(macro)
-
 /* As many words as one instruction handles. The usual operators act on each. */
 #if defined(_MSC_VER)
 typedef uint64_t edo_lanes;

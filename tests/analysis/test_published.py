@@ -1,7 +1,6 @@
 """comparison.csv and the verdict, on the paper's points with n <= 32."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -15,8 +14,8 @@ from harness.analysis import verdict
 from harness.analysis.comparison import compare
 from harness.analysis.published import Published, published_points
 from harness.analysis.verdict import Score, Verdict, z_score
+from harness.components.mutations.base import UniformMutation
 from harness.config.load import load
-from harness.model.setting import Setting
 
 
 def comparison(**changes):
@@ -39,14 +38,14 @@ def test_agreement_within_sampling_error(engine):
 
 def plant(monkeypatch, idle):
     """Only the share `idle` of the iterations that flip no bit still counts."""
-    honest = Setting.flip_counts
+    honest = UniformMutation.flip_counts.fget
 
-    def planted(setting):
-        counts = honest(replace(setting)).copy()
+    def planted(mutation):
+        counts = honest(mutation).copy()
         counts[0] *= idle
         return counts / counts.sum()
 
-    monkeypatch.setattr(Setting, "flip_counts", planted)
+    monkeypatch.setattr(UniformMutation, "flip_counts", property(planted))
 
 
 @pytest.mark.parametrize("runs", [5, 128])

@@ -28,27 +28,31 @@ def builds(monkeypatch):
     """The compiler's flags for each extension that setup.py asks for."""
 
     def builds(platform):
-        found = {}
         tools = SimpleNamespace(
             Extension=lambda name, _, **options: (name, options["extra_compile_args"]),
-            setup=lambda ext_modules, **_: found.update(ext_modules),
-            cythonize=lambda extensions, **_: extensions,
+            setup=None,
+            build_ext=object,
         )
-        for name in ("setuptools", "Cython", "Cython.Build"):
+        for name in ("setuptools", "setuptools.command.build_ext"):
             monkeypatch.setitem(sys.modules, name, tools)
         monkeypatch.setattr(sysconfig, "get_platform", lambda: platform)
         monkeypatch.setattr(sys, "platform", "darwin")
         monkeypatch.chdir(ROOT)
-        runpy.run_path("setup.py")
-        return found
+        return dict(runpy.run_path("setup.py")["extensions"]())
 
     return builds
 
 
 def test_a_universal_mac_gets_both_builds(builds):
-    flags = builds("macosx-10.9-universal2")["harness._kernels_avx2"]
+    flags = builds("macosx-10.9-universal2")["harness._kernels.avx2.base.batch"]
     assert flags[flags.index("-mavx2") - 1] == "-Xarch_x86_64"
-    assert list(builds("macosx-14.0-arm64")) == ["harness._kernels"]
+    assert {name.split(".")[2] for name in builds("macosx-14.0-arm64")} == {"portable"}
+
+
+def test_only_hot_modules_are_built_for_each_instruction_set(builds):
+    names = builds("linux-x86_64")
+    assert "harness._kernels.portable.base.run" in names
+    assert "harness._kernels.avx2.base.run" not in names
 
 
 def test_32_bits_are_refused(builds, monkeypatch):

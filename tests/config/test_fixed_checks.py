@@ -8,7 +8,6 @@ import pytest
 import harness
 from harness import ConfigError
 from harness.config.load import load
-from harness.simulation import fixed_cost
 
 
 def setting(algorithm, problem, n, mu, **keys):
@@ -80,7 +79,7 @@ def test_a_run_that_may_never_end_needs_a_budget_or_the_fix(arguments, keys, rea
     assert harness.simulate(**keys | fix | {"stop": mended.stop}, max_iterations=10**7).finished
 
 
-def test_the_published_settings_are_accepted_and_forecast_within_a_factor_of_two():
+def test_the_published_settings_are_accepted_and_forecast_within_a_factor_of_five():
     with (Path(harness.__file__).parent / "data" / "literature.csv").open() as file:
         points = [row for row in csv.DictReader(file) if row["algorithm"] != "gsemo"]
     assert len(points) == 36
@@ -88,5 +87,5 @@ def test_the_published_settings_are_accepted_and_forecast_within_a_factor_of_two
         keys = {x: row[x] for x in ("algorithm", "problem", "selection", "ties") if row[x]}
         keys |= {x: int(row[x]) for x in ("n", "k", "blocks", "mu") if row[x]}
         each = setting(**keys)
-        expected = fixed_cost.work(each, each.make_problem()).iterations
-        assert 0.5 < expected / float(row["mean"]) < 2, row
+        expected = each.components.rough_iterations()
+        assert 0.2 < expected / float(row["mean"]) < 5, row

@@ -3,7 +3,6 @@ import pytest
 import harness
 from harness.config.load import load
 from harness.config.notes import notes
-from harness.simulation.cost import cost
 
 ONES = {"algorithm": "nsga2", "problem": "oneminmax", "n": 8, "mu": 4, "max_iterations": 40}
 
@@ -30,6 +29,6 @@ def test_a_run_that_outlasts_the_counter():
 
 def test_a_part_of_the_worst_start_is_no_cover():
     keys = ONES | {"algorithm": "sms_emoa", "start": "worst"}
-    assert cost(load(keys).experiments[0].points[0].setting).iterations == 40
+    assert load(keys).experiments[0].points[0].setting.components.rough_iterations() == 40
     with pytest.raises(harness.ConfigError, match="GB of memory"):
         load(keys | {"n": 48, "blocks": 24})

@@ -18,7 +18,7 @@ import harness
 from harness.analysis.digest import mean_and_deviation
 from harness.analysis.results import Results
 from harness.analysis.summary import summary_table
-from harness.base.native import kernels
+from harness.components.registry import ROLES
 from harness.config.document import bundled_configs
 from harness.config.load import load
 from harness.display.overview import overview
@@ -128,7 +128,7 @@ def test_readable_numbers(mean, std, text):
 def test_kernels_that_are_older_than_their_sources_are_refused(tmp_path):
     for name in ("harness", "kernels"):
         shutil.copytree(ROOT / name, tmp_path / name)
-    with (tmp_path / "kernels" / "kernels.pyx").open("a") as file:
+    with (tmp_path / "kernels" / "base" / "run.pxd").open("a") as file:
         file.write("# edited\n")
     assert "do not match the sources" in run(tmp_path, "n = 8\nk = 4", status=1)
 
@@ -144,7 +144,7 @@ def test_the_list_and_the_examples(tmp_path):
         return wait(python(tmp_path, "-m", "harness", *flags), status)
 
     described = dict(re.findall(r"^  (\S+) +(\S.*)$", output("--list"), re.MULTILINE))
-    tables = (kernels.ALGORITHMS, kernels.PROBLEMS, kernels.MUTATIONS, kernels.MEASURES)
+    tables = ROLES.values()
     assert {name for table in (*tables, bundled_configs()) for name in table} <= set(described)
     (tmp_path / "mine.toml").write_text(output("--example", "quick"), encoding="utf-8")
     assert load(tmp_path / "mine.toml").replicates == load("quick").replicates

@@ -3,11 +3,12 @@
 from contextlib import closing
 
 import numpy as np
+import pytest
 
 from harness.config.load import load
 from harness.execution import worker
 from harness.execution.backlog import Backlog
-from harness.execution.messages import MemoryLine, Outcome, Task
+from harness.execution.messages import MemoryChannel, Outcome, Task
 from harness.execution.plan import plan
 from harness.execution.worker import run_task
 from harness.storage.store import Store
@@ -21,11 +22,23 @@ def works(config):
 def test_cheap_settings_come_first_and_then_the_longest():
     backlog, rounds = Backlog(works({"n": [8, 16, 2048, 4096], "k": 4, "runs": 100})), []
     while tasks := backlog.next_round(2):
-        rounds.append([(task.settings[0].n, len(task.replicates)) for task in tasks])
+        rounds.append([])
         for task in tasks:
-            backlog.settle(Outcome(task.id, len(task.replicates)))
+            n, count = task.settings[0].n, len(task.replicates)
+            rounds[-1].append((n, count))
+            backlog.settle(Outcome(task.id, count, seconds=count * n**2 * 1e-7))
     assert [list(dict(each)) for each in rounds] == [[8, 16], [4096, 2048]]
-    assert len(rounds[0]) < 20 < len(rounds[1])  # tiny runs are chunked
+    assert len(rounds[0]) < 200 / 4 < len(rounds[1])  # tiny runs are chunked
+
+
+@pytest.mark.parametrize(("seconds", "size"), [(1e-4, 1000), (0.01, 10), (1.0, 1)])
+def test_the_size_of_a_task_follows_from_the_measured_time(seconds, size):
+    backlog = Backlog(works({"n": 8, "k": 4, "runs": 10**5}))
+    tasks = backlog.next_round(2)
+    first = next(tasks)
+    assert len(first.replicates) == 1
+    backlog.settle(Outcome(first.id, 1, seconds=seconds))
+    assert len(next(tasks).replicates) == size
 
 
 def test_the_papers_second_experiment_reuses_the_first():
@@ -37,7 +50,7 @@ def test_a_task_hands_in_early_and_its_rest_is_run_later(monkeypatch):
     backlog, done = Backlog(works({"n": 8, "k": 4, "runs": 20})), []
     while tasks := backlog.next_round(1):
         for task in tasks:
-            outcome = run_task(task, MemoryLine())
+            outcome = run_task(task, MemoryChannel())
             assert outcome.done == 1
             backlog.settle(outcome)
             done += outcome.records[0]["replicate"].tolist()
@@ -47,6 +60,7 @@ def test_a_task_hands_in_early_and_its_rest_is_run_later(monkeypatch):
 def test_only_the_replicate_that_crashes_is_given_up():
     backlog, done = Backlog(works({"n": 8, "k": 4, "runs": 40})), []
     while tasks := backlog.next_round(2):
+        tasks = list(tasks)
         crash = any(17 in task.replicates for task in tasks)
         for task in tasks:
             count = 0 if crash else len(task.replicates)
@@ -58,7 +72,7 @@ def test_only_the_replicate_that_crashes_is_given_up():
 
 def test_a_task_that_is_halted_early_returns_nothing():
     (work,) = works({"n": 64, "k": 64, "stop": "budget", "max_iterations": "2^60"})
-    line = MemoryLine()
+    line = MemoryChannel()
     line.halted = iter([False, True]).__next__
     outcome = run_task(Task(0, work.settings, np.arange(2), frozenset()), line)
     assert (outcome.done, outcome.failure, len(outcome.records[0])) == (0, None, 0)

@@ -11,7 +11,7 @@ import harness
 from harness.config.load import load
 from harness.execution import worker
 from harness.execution.compute import compute
-from harness.execution.messages import MemoryLine
+from harness.execution.messages import MemoryChannel
 from harness.execution.plan import add_checkpoints, plan
 from harness.simulation.checkpoint import Checkpoint
 from harness.simulation.replicate import Simulation
@@ -33,7 +33,7 @@ class Halting:
     """An executor that runs one task, and halts it at the given pause."""
 
     def __init__(self, pauses):
-        self.line, self.news, self.halt, self.stop = MemoryLine(), list, list, list
+        self.line, self.news, self.halt, self.stop = MemoryChannel(), list, list, list
         self.line.halted = iter([False] * pauses + [True]).__next__
         self.outcomes = []
 
@@ -113,9 +113,9 @@ def test_a_bad_checkpoint_is_discarded_with_a_note(tmp_path, interrupt, harm, re
     assert timeless(rows) == timeless(call(KEYS | SMALL, None))
 
 
-def test_a_checkpoint_of_other_kernels_is_foreign(monkeypatch):
+def test_a_checkpoint_of_another_state_version_is_foreign(monkeypatch):
     data = Checkpoint("", 0, [], 0, 0.0, 0, None, b"").pack()
-    monkeypatch.setattr("harness.simulation.checkpoint.kernels.SOURCE_HASH", "other")
+    monkeypatch.setattr("harness.simulation.checkpoint.STATE_VERSION", -1)
     with pytest.raises(ValueError, match="another version"):
         Checkpoint.unpack(data)
 

@@ -69,9 +69,9 @@ def test_a_scheduler_that_goes_away(tmp_path):
 
 def test_workers_with_other_kernels_are_refused(tmp_path, client):
     def pretend():
-        from harness.base.native import kernels
+        from harness.execution import cluster
 
-        kernels.SOURCE_HASH = "0123"
+        cluster.SOURCE_HASH = "0123"
 
     client.run(pretend)
     output = run(tmp_path, TEXT, "--scheduler", client.scheduler.address, status=1)

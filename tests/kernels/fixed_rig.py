@@ -7,9 +7,10 @@ import fixed_reference
 import numpy as np
 import reference
 from fixed_reference import Member
-from rig import Case, to_int
+from rig import Case, TieBreak, UserMeasure, function_kernel, measure_kernel, to_int
 
-from harness.base.native import kernels
+from harness.base.native import kernel
+from harness.components.registry import make_algorithm
 
 
 def lopsided(ones, size):
@@ -42,28 +43,33 @@ class Fixed:
     def __str__(self):
         return f"{self.algorithm}-{self.mu}-{self.selection or ''}-{self.case}"
 
-    def run(self, start=None, build=kernels, error=1.0):
+    def components(self):
+        """With a problem or measure of the user's, the case's own only stand in for those."""
+        case = replace(self.case, measure="total") if self.case.measure == "own" else self.case
+        keys = {
+            "algorithm": self.algorithm,
+            "mu": self.mu,
+            "selection": self.selection or "uniform",
+        }
+        return make_algorithm(case.values(**keys))
+
+    def run(self, start=None, error=1.0):
         """`error` plants a bug: it scales the chance that an iteration flips anything."""
-        case = self.case
-        if self.own:
-            keys = vars(self.own).copy()
-            if constraint := keys.pop("constraint"):
-                keys["constraints"] = [constraint]
-            problem = build.Function(case.n, keys.pop("function"), **keys)
-        else:
-            problem = case.compiled(build)
-        own = case.measure == "own"
-        measure = build.UserMeasure(lopsided) if own else build.MEASURES[case.measure]()
-        counts = build.MUTATIONS[case.mutation].flip_counts(case.n, case.value) * error
-        return build.ALGORITHMS[self.algorithm].engines["step"](
-            problem,
-            build.Variation(counts, case.crossover),
-            build.TieBreak(measure, case.ties),
-            start and list(map(to_int, start)),
-            mu=self.mu,
-            selection=self.selection,
-            reference=self.reference,
-        )
+        case, algorithm = self.case, self.components()
+        start = start and list(map(to_int, start))
+        measure = UserMeasure(lopsided) if case.measure == "own" else measure_kernel(case.measure)
+        rest = case.variation(error), TieBreak(measure, case.ties)
+        if case.measure == "own":
+            algorithm.measure.finds_optimum = False
+        if not self.own:
+            algorithm.kernels = lambda: (algorithm.problem.kernel(), *rest)
+            return algorithm.make_run(start)
+        keys = vars(self.own).copy()
+        problem = function_kernel(case.n, keys.pop("function"), **keys)
+        if self.algorithm == "sms_emoa":
+            engine = kernel("algorithms.sms_emoa.engine").SmsEmoaStep
+            return engine(problem, *rest, start, mu=self.mu, reference=self.reference)
+        return algorithm.make_engine(problem, *rest, start)
 
     def objectives(self, x):
         """As they are reported, which is not cut off at the quality."""

@@ -1,14 +1,26 @@
 """Puts a kernel and the reference side by side."""
 
+import ast
 import hashlib
 import itertools
+import os
+import subprocess
+import sys
 from dataclasses import dataclass
 
 import numpy as np
 import reference
 from scipy import stats
 
-from harness.base.native import kernels
+from harness.base.native import kernel
+from harness.components.registry import ROLES, make, make_algorithm
+from harness.model.keys import GRID_KEYS
+
+hooks, callback = kernel("testing.hooks"), kernel("base.callback")
+Mutation, Variation = kernel("base.variation").Mutation, kernel("base.variation").Variation
+Step, TieBreak = kernel("algorithms.gsemo.step").Step, kernel("base.tie_break").TieBreak
+Random, UserMeasure = kernel("base.random").Random, kernel("measures.own").UserMeasure
+GSEMO_TIES = ROLES["algorithm"]["gsemo"].ties
 
 # A true hypothesis fails a check with this probability, and a z-score passes 4.9 as often.
 ALPHA = 1e-6
@@ -16,7 +28,23 @@ Z_LIMIT = 4.9
 
 
 def seed(*parts):
-    return hashlib.shake_256(repr(parts).encode()).digest(kernels.SEED_BYTES)
+    return hashlib.shake_256(repr(parts).encode()).digest(kernel("base.random").SEED_BYTES)
+
+
+def function_kernel(
+    n, function, *front, minimize=None, constraint=None, quality=None, compile=None
+):
+    """The kernel of a problem of the user's, without the harness's checks before it."""
+    constraints = [constraint] if constraint else []
+    made = kernel("problems.own").Function(
+        n, function, *front, constraints=constraints, compile=compile
+    )
+    made.orient(None if minimize is None else np.where(minimize, -1, 1), quality)
+    return made
+
+
+def measure_kernel(name):
+    return ROLES["measure"][name]({"n": 0}).kernel()
 
 
 def to_int(x):
@@ -56,22 +84,33 @@ class Case:
     def value(self):
         return self.parameter or {"standard": 1 / self.n, "heavy_tailed": 1.5}.get(self.mutation)
 
-    def compiled(self, build=kernels):
-        return build.PROBLEMS[self.problem](self.n, **self.parameters)
+    def values(self, **more):
+        """A value for each key of a config."""
+        keys = dict.fromkeys(GRID_KEYS) | vars(self) | {"algorithm": "gsemo", "engine": "step"}
+        keys |= {"blocks": 1 if self.blocks is None else self.blocks, "start": "random"}
+        return keys | {"rate": self.value, "beta": self.value} | more
 
-    def parts(self, build=kernels, error=1.0):
+    def facts(self):
+        return make("problem", self.values())
+
+    def variation(self, error=1.0):
         """`error` plants a bug: it scales the chance that an iteration flips anything."""
-        counts = build.MUTATIONS[self.mutation].flip_counts(self.n, self.value) * error
-        tie_break = build.TieBreak(build.MEASURES[self.measure](), self.ties)
-        return self.compiled(build), build.Variation(counts, self.crossover), tie_break
+        counts = make("mutation", self.values()).flip_counts * error
+        return Variation(Mutation(counts), self.crossover)
+
+    def parts(self):
+        return make_algorithm(self.values()).kernels()
 
     def engines(self):
-        return ["step", "skip"] if kernels.Gsemo.skippable(*self.parts()) else ["step"]
+        return ["step", "skip"] if make_algorithm(self.values()).skip_engine() else ["step"]
 
-    def run(self, engine, start=None, build=kernels, error=1.0):
-        problem, *rest = self.parts(build, error)
-        strings = problem.worst_start() if start == "worst" else start and list(map(to_int, start))
-        return build.ALGORITHMS["gsemo"].engines[engine](problem, *rest, strings)
+    def run(self, engine, start=None, error=1.0):
+        algorithm = make_algorithm(self.values(engine=engine))
+        problem, _, tie_break = algorithm.kernels()
+        algorithm.kernels = lambda: (problem, self.variation(error), tie_break)
+        if start == "worst":
+            return algorithm.make_run(algorithm.problem.worst_start())
+        return algorithm.make_run(start and list(map(to_int, start)))
 
     def fitness(self, x):
         return reference.PROBLEMS[self.problem](x, **self.parameters)
@@ -115,10 +154,10 @@ def is_event(x, window, flips):
 
 def feed(run, parent, x, flips, coin=0):
     """One iteration in which member `parent`, which is x, gets these flips."""
-    if isinstance(run, kernels.Step):
-        kernels.feed_step(run, parent, flips, coin)
-    elif is_event(x, window := kernels.window(run, parent), flips):
-        kernels.feed_skip(run, parent, flips, all(i in window for i in flips), coin)
+    if isinstance(run, Step):
+        hooks.feed_step(run, parent, flips, coin)
+    elif is_event(x, window := hooks.window(run, parent), flips):
+        hooks.feed_skip(run, parent, flips, all(i in window for i in flips), coin)
 
 
 def finish(run, stop="optimal", limit=2**62):
@@ -160,3 +199,15 @@ def least_p(step, skip):
             z = (a.mean() - b.mean()) / np.sqrt((a.var(ddof=1) + b.var(ddof=1)) / len(a))
             p_values += [stats.ks_2samp(a, b, method="asymp").pvalue, 2 * stats.norm.sf(abs(z))]
     return min(p_values) * len(p_values)
+
+
+def in_portable_build(module, expression):
+    """The value of an expression in a test module, in a process that runs the other build."""
+    code = (
+        f"import sys; sys.path[:0] = {sys.path}; import harness.base.native as native, {module};"
+        f"assert native.BUILD == 'portable'; print({expression})"
+    )
+    variables = os.environ | {"HARNESS_KERNELS": "portable"}
+    return ast.literal_eval(
+        subprocess.check_output([sys.executable, "-c", code], env=variables, text=True)
+    )

@@ -8,9 +8,19 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import reference
-from rig import Case, all_strings, finish, seed
+from rig import (
+    Case,
+    TieBreak,
+    UserMeasure,
+    all_strings,
+    callback,
+    finish,
+    function_kernel,
+    measure_kernel,
+    seed,
+)
 
-from harness.base.native import kernels
+from harness.components.registry import make_algorithm
 from harness.user.compiled import native
 
 N = 12
@@ -25,10 +35,12 @@ def numba():
 
 
 def started(problem, algorithm="gsemo", measure=None, start=None, ties="offspring"):
-    variation = Case("oneminmax", problem.n).parts()[1]
-    tie_break = kernels.TieBreak(measure or kernels.MEASURES["total"](), ties)
-    engine = kernels.ALGORITHMS[algorithm].engines["step"]
-    run = engine(problem, variation, tie_break, start, **ALGORITHMS[algorithm])
+    case = Case("oneminmax", problem.n)
+    parts = problem, case.variation(), TieBreak(measure or measure_kernel("total"), ties)
+    keys = ALGORITHMS[algorithm] | {"algorithm": algorithm, "selection": "uniform"}
+    components = make_algorithm(case.values(**keys))
+    components.problem.fixed_reference = None
+    run = components.make_engine(*parts, start)
     run.restart(seed())
     return run
 
@@ -58,13 +70,13 @@ def test_the_constrained_front_is_found_in_the_users_signs(algorithm):
         for v, w in feasible
         if not any(reference.dominates((a, -b), (v, -w)) for a, b in feasible)
     }
-    problem = kernels.Function(
+    problem = function_kernel(
         N,
         knapsack,
         len(front),
         front.__contains__,
         minimize=[False, True],
-        constraints=[overweight],
+        constraint=overweight,
     )
     run = started(problem, algorithm, start=[2**N - 1])
     assert set(map(tuple, run.objectives())) == {(VALUES.sum(), WEIGHTS.sum())}
@@ -75,10 +87,10 @@ def test_the_constrained_front_is_found_in_the_users_signs(algorithm):
 
 @pytest.mark.parametrize("sign", [1, -1])
 def test_quality_is_in_the_users_sign_and_cuts_off_the_comparison_only(sign):
-    own = kernels.Function(N, lambda x: sign * x.sum(), minimize=[sign < 0], quality=sign * 8)
+    own = function_kernel(N, lambda x: sign * x.sum(), minimize=[sign < 0], quality=sign * 8)
     ours, theirs = (
         finish(started(problem, "ea", start=[0]), "budget", 2000)
-        for problem in (own, kernels.PROBLEMS["onemax"](N, quality=8))
+        for problem in (own, Case("onemax", N, quality=8).facts().kernel())
     )
     assert ours.members().tolist() == theirs.members().tolist()
     assert ours.milestones()[:3] == theirs.milestones()[:3]
@@ -95,14 +107,14 @@ def sorted_vector(ones, size):
 def test_the_sorted_vector_in_python_gives_the_runs_of_the_built_in_one(algorithm, ties):
     case = Case("onemax", 70, quality=40) if algorithm == "ea" else Case("lotz_k", 9, 6)
     ours, theirs = (
-        finish(started(case.compiled(), algorithm, measure, ties=ties), "budget", 600)
-        for measure in (kernels.UserMeasure(sorted_vector), kernels.MEASURES["sorted"]())
+        finish(started(case.facts().kernel(), algorithm, measure, ties=ties), "budget", 600)
+        for measure in (UserMeasure(sorted_vector), measure_kernel("sorted"))
     )
     assert rows(ours) == rows(theirs)
 
 
 def failure(problem, measure=None, algorithm="gsemo", start=None):
-    with pytest.raises(kernels.FunctionError) as caught:
+    with pytest.raises(callback.FunctionError) as caught:
         finish(started(problem, algorithm, measure, start), "budget", 5000)
     return caught.value
 
@@ -119,12 +131,12 @@ def failure(problem, measure=None, algorithm="gsemo", start=None):
     ],
 )
 def test_an_error_names_the_function_and_its_input(result, what, algorithm):
-    constraint = kernels.Function(N, knapsack, constraints=[lambda x: result()])
+    constraint = function_kernel(N, knapsack, constraint=lambda x: result())
     errors = {
-        "problem": failure(kernels.Function(N, lambda x: result()), None, algorithm, [5]),
+        "problem": failure(function_kernel(N, lambda x: result()), None, algorithm, [5]),
         "constraint": failure(constraint, None, algorithm, [5]),
         "measure": failure(
-            Case("oneminmax", N).compiled(), kernels.UserMeasure(lambda *_: result()), algorithm
+            Case("oneminmax", N).facts().kernel(), UserMeasure(lambda *_: result()), algorithm
         ),
     }
     for role, error in errors.items():
@@ -134,15 +146,15 @@ def test_an_error_names_the_function_and_its_input(result, what, algorithm):
 
 
 def test_the_number_of_values_is_checked():
-    assert "`minimize` has 1" in failure(kernels.Function(N, knapsack, minimize=[True])).args[0]
-    assert "returned no objectives" in failure(kernels.Function(N, lambda x: ())).args[0]
+    assert "`minimize` has 1" in failure(function_kernel(N, knapsack, minimize=[True])).args[0]
+    assert "returned no objectives" in failure(function_kernel(N, lambda x: ())).args[0]
 
 
 @pytest.mark.parametrize(
     "kind", [Fraction, Decimal, np.array, pytest.param(np.longdouble, id="longdouble")]
 )
 def test_exact_values_that_doubles_cannot_tell_apart_are_refused(kind):
-    error = failure(kernels.Function(N, lambda x: (kind(2**60) + int(x.sum()), 0)))
+    error = failure(function_kernel(N, lambda x: (kind(2**60) + int(x.sum()), 0)))
     assert "too large" in error.args[0]
 
 
@@ -161,12 +173,12 @@ def test_exact_values_that_doubles_cannot_tell_apart_are_refused(kind):
     ],
 )
 def test_values_that_round_to_one_double_do_not_tie_silently(function, algorithm):
-    problem = kernels.Function(N, lambda x: function(int(x.any())))
+    problem = function_kernel(N, lambda x: function(int(x.any())))
     assert "by too little" in failure(problem, None, algorithm, [0]).args[0]
 
 
 def test_a_violation_that_rounds_to_zero_is_refused():
-    problem = kernels.Function(N, knapsack, constraints=[lambda x: Fraction(1, 10**400)])
+    problem = function_kernel(N, knapsack, constraint=lambda x: Fraction(1, 10**400))
     assert failure(problem).args[2] == "constraint"
 
 
@@ -175,7 +187,7 @@ def test_values_that_stay_apart_keep_working(kind):
     def thirds(x):
         return kind(int(x.sum())) / 3, kind(-int(x.sum())) / 3, kind(1) / 3, Decimal("-Infinity")
 
-    assert finish(started(kernels.Function(N, thirds)), "budget", 3000).census()[0] == N + 1
+    assert finish(started(function_kernel(N, thirds)), "budget", 3000).census()[0] == N + 1
 
 
 def counting(calls):
@@ -212,7 +224,7 @@ def test_a_compiled_problem_gives_the_rows_that_it_gives_through_python(numba, f
     compiled, wrappers = numba.njit(**options)(function), []
     for algorithm in ("gsemo", "nsga2"):
         ours, theirs = (
-            finish(started(kernels.Function(N, compiled, compile=how), algorithm), "budget", 3000)
+            finish(started(function_kernel(N, compiled, compile=how), algorithm), "budget", 3000)
             for how in (counting(wrappers), None)
         )
         assert rows(ours) == rows(theirs)
@@ -226,8 +238,8 @@ def test_a_compiled_constraint_and_measure_do_too_and_need_no_python(numba):
 
     def run(spied, how):
         problem, constraint, measure = map(spied, functions)
-        problem = kernels.Function(N, problem, constraints=[constraint], quality=50, compile=how)
-        return finish(started(problem, "ea", kernels.UserMeasure(measure, how)), "budget", 3000)
+        problem = function_kernel(N, problem, constraint=constraint, quality=50, compile=how)
+        return finish(started(problem, "ea", UserMeasure(measure, how)), "budget", 3000)
 
     def spy(function):
         return lambda *arguments: calls.append(function) or function(*arguments)
@@ -252,7 +264,7 @@ def fails_at_six_ones(x):
 )
 def test_a_compiled_function_reports_its_errors_with_their_input(numba, x, what):
     wrappers = []
-    problem = kernels.Function(N, numba.njit(fails_at_six_ones), compile=counting(wrappers))
+    problem = function_kernel(N, numba.njit(fails_at_six_ones), compile=counting(wrappers))
     error = failure(problem, start=[0, 1, x])
     assert all(wrappers)
     assert what in error.args[0]

@@ -1,4 +1,4 @@
-"""What every registered problem, mutation and measure must satisfy, against the reference."""
+"""GSEMO on the benchmarks, with every measure, and their known facts, against the reference."""
 
 import itertools
 from math import comb
@@ -8,9 +8,10 @@ import pytest
 import reference
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from rig import Case, feed, seed, to_int, to_tuple
+from rig import GSEMO_TIES, Case, Step, feed, function_kernel, hooks, seed, to_int, to_tuple
 
-from harness.base.native import kernels
+from harness.components.problems.single import Single
+from harness.components.registry import ROLES, make
 
 LENGTHS = [2, 3, 6, 10, 31, 62, 63, 64, 65, 66, 126, 127, 128, 129, 130, 192, 256, 258, 330]
 
@@ -22,20 +23,15 @@ def cases(problem, n, **keys):
         "blocks": [None, 2, 3, 4],
         "quality": [None, 0, n // 2, n - 1.5, n],
     }
-    names, found = kernels.PROBLEMS[problem].parameters, []
+    kind, found = ROLES["problem"][problem], []
+    names = [key.name for key in kind.keys] + ["quality"] * issubclass(kind, Single)
     for choice in itertools.product(*map(values.get, names)):
         try:
-            (case := Case(problem, n, **dict(zip(names, choice, strict=True)), **keys)).compiled()
+            (case := Case(problem, n, **dict(zip(names, choice, strict=True)), **keys)).facts()
         except ValueError:
             continue
         found.append(case)
     return found
-
-
-def test_every_component_has_a_reference():
-    assert set(kernels.PROBLEMS) == set(reference.PROBLEMS)
-    assert set(kernels.MEASURES) == set(reference.MEASURES)
-    assert set(kernels.MUTATIONS) == set(reference.MUTATIONS)
 
 
 def some_flips(random, x):
@@ -52,25 +48,25 @@ def some_flips(random, x):
 def some_start(random, case):
     """Random strings, a whole cover, or a cluster of strings on and near the front."""
     n, kind = case.n, random.choice(["random", "cover", "cluster", "cluster"])
-    if kind == "random" or case.compiled().front_size > 60_000:
+    if kind == "random" or case.facts().front_size > 60_000:
         return [to_tuple(random.getrandbits(n), n) for _ in range(random.choice([1, 8]))]
-    worst = case.compiled().worst_start()
+    worst = case.facts().worst_start()
     count = len(worst) if kind == "cover" and len(worst) < 70 else 12
     first = random.randrange(max(1, len(worst) - count))
     strings = [to_tuple(x, n) for x in worst[first : first + count]]
     return strings + [reference.flip(x, some_flips(random, x)) for x in strings]
 
 
-@pytest.mark.parametrize("measure", kernels.MEASURES)
+@pytest.mark.parametrize("measure", reference.MEASURES)
 @pytest.mark.parametrize(
     ("problem", "engine"),
-    [(name, "step") for name in kernels.PROBLEMS] + [("lotz_k", "skip"), ("lotz", "skip")],
+    [(name, "step") for name in reference.PROBLEMS] + [("lotz_k", "skip"), ("lotz", "skip")],
 )
 @settings(max_examples=3)
 @given(random=st.randoms(use_true_random=True))
 def test_same_population_after_every_step(problem, engine, measure, random):
     for n in LENGTHS:
-        keys = {"ties": random.choice(kernels.Gsemo.ties), "measure": measure}
+        keys = {"ties": random.choice(GSEMO_TIES), "measure": measure}
         keys["crossover"] = random.choice([0, 0, 0, 0.5]) * (engine == "step")
         possible = [c for c in cases(problem, n, **keys) if engine == "step" or not c.blocks]
         if not possible:
@@ -88,7 +84,7 @@ def test_same_population_after_every_step(problem, engine, measure, random):
             if case.crossover and random.getrandbits(1):
                 mate, taken = random.randrange(len(members)), random.getrandbits(n)
                 x = reference.cross(x, members[mate], to_tuple(taken, n))
-                kernels.feed_step(run, parent, flips, coin, mate, taken)
+                hooks.feed_step(run, parent, flips, coin, mate, taken)
             else:
                 feed(run, parent, x, flips, coin)
             population = case.offer(population, reference.flip(x, flips), coin)
@@ -100,10 +96,10 @@ def test_same_population_after_every_step(problem, engine, measure, random):
                 assert run.census()[2] == sum(reference.imbalances(members))
 
 
-@pytest.mark.parametrize("problem", kernels.PROBLEMS)
+@pytest.mark.parametrize("problem", reference.PROBLEMS)
 def test_front_and_worst_start_by_brute_force(problem):
     for case in (case for n in range(2, 11) for case in cases(problem, n)):
-        front, compiled = case.front(), case.compiled()
+        front, compiled = case.front(), case.facts()
         worst = [to_tuple(x, case.n) for x in compiled.worst_start()]
         assert compiled.front_size == len(front) == len(worst)
         assert {case.fitness(x) for x in worst} == set(front)
@@ -113,7 +109,7 @@ def test_front_and_worst_start_by_brute_force(problem):
             assert run.census()[1] == (case.fitness(x) in front)
 
 
-@pytest.mark.parametrize("problem", kernels.PROBLEMS)
+@pytest.mark.parametrize("problem", reference.PROBLEMS)
 def test_optimal_and_worst_diversity_over_all_covers(problem):
     for case in (case for n in range(2, 9) for case in cases(problem, n)):
         front = case.front()
@@ -123,10 +119,10 @@ def test_optimal_and_worst_diversity_over_all_covers(problem):
         for strings in front.values():
             counts = {tuple(map(int.__add__, c, x)) for c in counts for x in strings}
         every = np.abs(2 * np.array(list(counts)) - len(front))
-        optimal = case.compiled().optimal_imbalances()
+        optimal = case.facts().optimal_imbalances()
         assert optimal.tolist() == every.min(axis=0).tolist()
         assert optimal.sum() == every.sum(axis=1).min()  # one cover is best in all positions
-        worst = [to_tuple(x, case.n) for x in case.compiled().worst_start()]
+        worst = [to_tuple(x, case.n) for x in case.facts().worst_start()]
         assert sum(reference.imbalances(worst)) == every.sum(axis=1).max()
 
 
@@ -137,7 +133,7 @@ def test_optimal_diversity_over_all_populations_of_good_strings(problem):
         counts = {(0,) * case.n}
         for size in range(1, 5):
             counts = {tuple(map(int.__add__, c, x)) for c in counts for x in good}
-            optimal = case.compiled().optimal_imbalances_of(size)
+            optimal = case.facts().optimal_imbalances(size)
             if optimal is None:
                 assert problem == "jump" and 2 * case.k > case.n
                 continue
@@ -164,23 +160,24 @@ def test_optimal_diversity_over_all_populations_of_good_strings(problem):
 )
 def test_sizes_that_do_not_fit(case, cause):
     with pytest.raises(ValueError, match=cause):
-        case.compiled()
+        case.facts()
 
 
 def test_the_largest_front():
-    assert Case("lotz", 62, blocks=62).compiled().front_size == 2**62
+    assert Case("lotz", 62, blocks=62).facts().front_size == 2**62
 
 
-@pytest.mark.parametrize("mutation", kernels.MUTATIONS)
+@pytest.mark.parametrize("mutation", reference.MUTATIONS)
 @pytest.mark.parametrize("n", [2, 3, 17, 200])
 def test_flip_counts(mutation, n):
     case = Case("oneminmax", n, mutation=mutation)
-    counts = kernels.MUTATIONS[mutation].flip_counts(n, case.value)
+    counts = make("mutation", case.values()).flip_counts
+    counts = np.pad(counts, (0, n + 1 - len(counts)))
     exact = [comb(n, flips) * case.chance(flips) for flips in range(n + 1)]
     assert counts == pytest.approx(exact, rel=1e-11, abs=1e-28)
 
 
-@pytest.mark.parametrize("measure", kernels.MEASURES)
+@pytest.mark.parametrize("measure", reference.MEASURES)
 @settings(max_examples=20)
 @given(random=st.randoms(use_true_random=True))
 def test_python_problem_with_any_number_of_objectives(measure, random):
@@ -191,7 +188,7 @@ def test_python_problem_with_any_number_of_objectives(measure, random):
         return tuple((weights @ x // 2).tolist())
 
     case, x = Case("oneminmax", n, measure=measure), to_tuple(random.getrandbits(n), n)
-    run = kernels.Step(kernels.Function(n, fitness), *case.parts()[1:], [to_int(x)])
+    run = Step(function_kernel(n, fitness), *case.parts()[1:], [to_int(x)])
     run.restart(seed())
     population = {fitness(x): x}
     for _ in range(300):
@@ -199,5 +196,5 @@ def test_python_problem_with_any_number_of_objectives(measure, random):
         flips = set(random.sample(range(n), random.randint(1, 4)))
         y = reference.flip(case.members(run)[parent], flips)
         population = reference.offer(population, y, fitness, reference.MEASURES[measure])
-        kernels.feed_step(run, parent, flips)
+        hooks.feed_step(run, parent, flips)
         assert sorted(case.members(run)) == sorted(population.values())

@@ -10,12 +10,24 @@ import numpy as np
 import pytest
 import reference
 from fixed_rig import Fixed, outcomes
-from rig import ALPHA, Z_LIMIT, Case, all_strings, chi_square_p, finish, record, seed, to_int
+from rig import (
+    ALPHA,
+    Z_LIMIT,
+    Case,
+    all_strings,
+    chi_square_p,
+    finish,
+    hooks,
+    record,
+    seed,
+    to_int,
+    to_tuple,
+)
 from scipy import sparse
 from scipy.sparse.linalg import splu
 from scipy.stats import ks_2samp
 
-from harness.base.native import kernels
+from harness.components.registry import ROLES
 
 RUNS = 20_000
 EARLY = 2  # generations after which whole populations are compared
@@ -252,7 +264,7 @@ def test_who_goes_from_a_tie_is_drawn_as_defined(measure, ties):
     def observed(run):
         for number in range(RUNS // 4):
             run.restart(seed(number))
-            _, _, order, gone = kernels.last_generation(finish(run, "budget", 3))
+            _, _, order, gone = hooks.last_generation(finish(run, "budget", 3))
             yield order[0], frozenset(order) - set(gone)
 
     chances = then(dict.fromkeys(permutations(range(6)), 1 / 720), survivors)
@@ -280,7 +292,7 @@ def test_balanced_ties_keep_a_quota_and_draw_the_rest(ties):
     run, seen = fixed.run(start), Counter()
     for number in range(RUNS // 4):
         run.restart(seed(number))
-        _, _, order, gone = kernels.last_generation(finish(run, "budget", 7))
+        _, _, order, gone = hooks.last_generation(finish(run, "budget", 7))
         rows = [
             sorted([row for row in order if (row % 7 < 5) == many][1:-1]) for many in (True, False)
         ]
@@ -290,7 +302,9 @@ def test_balanced_ties_keep_a_quota_and_draw_the_rest(ties):
         assert chi_square_p([seen[key] for key in chances], list(chances.values())) > ALPHA
 
 
-@pytest.mark.parametrize(("selection", "mu"), [*product(kernels.SELECTIONS, [3]), ("deb", 4)])
+@pytest.mark.parametrize(
+    ("selection", "mu"), [*product(ROLES["algorithm"]["nsga2"].selections, [3]), ("deb", 4)]
+)
 def test_parents_are_drawn_as_defined(selection, mu):
     """The members have different vectors, so their standings do not depend on the shuffle."""
     start = [(1, 0, 0, 0), (1, 1, 1, 0), (1, 1, 0, 0), (0, 1, 0, 0)][-mu:]
@@ -302,7 +316,7 @@ def test_parents_are_drawn_as_defined(selection, mu):
     run, seen = fixed.run(start), Counter()
     for number in range(RUNS // 4):
         run.restart(seed(number))
-        parents, offspring, *_ = kernels.last_generation(finish(run, "budget", mu))
+        parents, offspring, *_ = hooks.last_generation(finish(run, "budget", mu))
         seen[tuple(sorted(parents))] += 1
         for row, y in zip(parents, offspring, strict=True):
             assert (to_int(start[row]) ^ y).bit_count() == 1
@@ -314,14 +328,13 @@ def test_parents_are_drawn_as_defined(selection, mu):
 @pytest.mark.parametrize("measure", ["total", "sorted", "hamming"])
 def test_from_a_cover_sms_emoa_is_gsemo(measure):
     case = Case("lotz_k", 9, 7, measure)
-    problem, *rest = case.parts()
-    worst, engine = problem.worst_start(), kernels.ALGORITHMS["sms_emoa"].engines["step"]
+    worst = [to_tuple(x, case.n) for x in case.facts().worst_start()]
     theirs = record(case.run("step", "worst"), 3000, "optimal", "gsemo")[:, 0]
 
-    def p_value(tie_break):
-        run = engine(problem, rest[0], tie_break, worst, mu=problem.front_size)
+    def p_value(ties):
+        run = Fixed("sms_emoa", len(worst), replace(case, ties=ties)).run(worst)
         return ks_2samp(record(run, 3000, "optimal", "sms_emoa")[:, 0], theirs).pvalue
 
-    assert p_value(rest[1]) > ALPHA
+    assert p_value("offspring") > ALPHA
     if measure == "total":
-        assert p_value(kernels.TieBreak(rest[1].measure, "incumbent")) < ALPHA
+        assert p_value("incumbent") < ALPHA

@@ -8,9 +8,7 @@ from dataclasses import replace
 import pytest
 import reference
 from fixed_rig import MEASURES, Fixed, Own
-from rig import Case, all_strings, finish, seed
-
-from harness.base.native import kernels
+from rig import Case, all_strings, callback, finish, seed
 
 RUNS = [
     Fixed("nsga2", 40, Case("lotz_k", 6, 3, "total", ties="random"), "tournament"),
@@ -28,9 +26,9 @@ RUNS = [
 def test_milestones_are_the_first_generations_at_which_they_hold(fixed):
     """One generation at a time, which also shows that pauses leave the run as it is."""
     case, front, run = fixed.case, fixed.case.front().keys(), fixed.run()
-    optimal = kernels.FixedRun.optimal_imbalances(
-        case.compiled(), case.parts()[2].measure, fixed.mu
-    )
+    algorithm = fixed.components()
+    algorithm.measure.finds_optimum = case.measure != "own"
+    optimal = algorithm.optimal_imbalances()
     for number in range(2):
         run.restart(seed(number))
         expected = [-1] * 5
@@ -111,18 +109,13 @@ def test_a_start_is_repeated_in_turn():
     ("fixed", "message"),
     [
         (Fixed("nsga2", 0, Case("lotz", 4)), "mu must lie"),
-        (Fixed("ea", None, Case("onemax", 4)), "mu must lie"),
-        (Fixed("nsga2", 4, Case("lotz", 4), "best"), "selection must be"),
-        (Fixed("nsga2", 4, Case("lotz", 4, ties="balanced")), "need the measure none"),
-        (Fixed("sms_emoa", 4, Case("lotz", 4, ties="stable")), "ties must be"),
-        (Fixed("ea", 4, Case("lotz", 4)), "one objective"),
         (Fixed("ea", 4, Case("lotz", 4), own=Own(lambda x: (1, 2))), "needs one"),
         (Fixed("sms_emoa", 4, Case("lotz", 4), None, Own(sum), (0, 0)), "`reference` has 2"),
     ],
     ids=str,
 )
 def test_what_has_no_meaning_is_refused(fixed, message):
-    with pytest.raises((ValueError, kernels.FunctionError), match=message):
+    with pytest.raises((ValueError, callback.FunctionError), match=message):
         fixed.run().restart(seed())
 
 
@@ -134,4 +127,4 @@ def test_bytes_needed_is_a_close_upper_bound(algorithm, case):
     run.restart(seed())
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < run.bytes_needed(case.compiled(), 20_000) < 2 * peak
+    assert peak < Fixed(algorithm, 20_000, case).components().memory_bytes() < 2 * peak

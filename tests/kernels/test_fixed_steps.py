@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 import reference
 from fixed_rig import MEASURES, Fixed, Own
-from rig import Case, finish, seed, to_int, to_tuple
+from rig import Case, finish, hooks, seed, to_int, to_tuple
 
-from harness.base.native import kernels
+from harness.components.registry import ROLES
 
 SEVERAL = [
     Case("oneminmax", 5),
@@ -69,7 +69,9 @@ def settings(algorithm, measure, ties, random):
         problems.append(some_own_problem(random, objectives))
     for case, own, corner in problems:
         case = replace(case, measure=measure, ties=ties, crossover=random.choice([0, 0.5]))
-        selection = random.choice(kernels.SELECTIONS) if algorithm == "nsga2" else None
+        selection = (
+            random.choice(ROLES["algorithm"]["nsga2"].selections) if algorithm == "nsga2" else None
+        )
         mu = random.choice([1, 2, 3, 5, 8, 13 if algorithm == "nsga2" else 8])
         yield Fixed(algorithm, mu, case, selection, own, corner if algorithm != "ea" else None)
 
@@ -82,7 +84,7 @@ def check_reports(fixed, run):
 
 
 def rules(algorithm):
-    pairs = [(measure, ties) for measure in MEASURES for ties in kernels.ALGORITHMS[algorithm].ties]
+    pairs = [(measure, ties) for measure in MEASURES for ties in ROLES["algorithm"][algorithm].ties]
     return [(algorithm, m, ties) for m, ties in pairs if ties != "balanced" or m == "none"]
 
 
@@ -96,7 +98,7 @@ def test_nsga2_has_the_same_population_after_every_generation(algorithm, measure
         strings = fixed.case.members(run)
         for generation in range(12):
             finish(run, "budget", generation * mu)
-            _, offspring, order, gone = kernels.last_generation(run)
+            _, offspring, order, gone = hooks.last_generation(run)
             strings += [to_tuple(x, fixed.case.n) for x in offspring]
             members = [fixed.member(strings[row], row >= mu) for row in order]
             when = [-gone.index(row) if row in gone else 1 for row in order].__getitem__
@@ -113,7 +115,7 @@ def test_nsga2_has_the_same_population_after_every_generation(algorithm, measure
             strings = fixed.case.members(run)
             assert sorted(strings) == sorted(members[i].x for i in alive)
             if fixed.selection in ("tournament", "deb"):
-                ours = [(rank, -distance) for rank, distance in kernels.standings(run)]
+                ours = [(rank, -distance) for rank, distance in hooks.standings(run)]
                 theirs = [(members[i].x, standing[i]) for i in alive]
                 assert sorted(zip(strings, ours, strict=True)) == sorted(theirs), fixed
         check_reports(fixed, run)
@@ -136,7 +138,7 @@ def test_sms_emoa_and_ea_have_the_same_population_after_every_step(algorithm, me
             found, choices = [], lcm(2, len(losers))
             for choice in random.sample(range(choices), choices):
                 run.restore(state)
-                kernels.feed_offspring(run, to_int(y), choice, choices)
+                hooks.feed_offspring(run, to_int(y), choice, choices)
                 found.append(fixed.case.members(run))
             assert sorted(found) == sorted(expected * (choices // len(losers))), (fixed, step)
         check_reports(fixed, run)
@@ -162,8 +164,8 @@ def test_ranks_and_crowding_distances_agree_with_pymoo(objectives):
     for whole in [False, True] * 5:
         vectors = random.random((200, objectives))
         vectors = np.floor(6 * vectors) if whole else vectors
-        order = kernels.last_generation(run := population_with("nsga2", vectors, selection="deb"))
-        ranks, distances = np.array(kernels.standings(run)).T
+        order = hooks.last_generation(run := population_with("nsga2", vectors, selection="deb"))
+        ranks, distances = np.array(hooks.standings(run)).T
         assert (ranks == NonDominatedSorting().do(-vectors, return_rank=True)[1]).all()
         assert (ranks == moocore.pareto_rank(vectors, maximise=True)).all()
         for rank in range(int(ranks.max()) + 1):
@@ -179,7 +181,7 @@ def test_ranks_and_crowding_distances_agree_with_pymoo(objectives):
 def test_contributions_agree_with_moocore(objectives, size):
     vectors = np.random.default_rng(size).dirichlet(np.ones(objectives), size)
     for corner in (None, [-0.5] * objectives):
-        ours = kernels.contributions(population_with("sms_emoa", vectors, reference=corner))
+        ours = hooks.contributions(population_with("sms_emoa", vectors, reference=corner))
         corner = corner or vectors.min(axis=0) - 1
         theirs = moocore.hv_contributions(vectors * 1024, np.multiply(corner, 1024), maximise=True)
         expected = dict(zip(map(tuple, vectors), theirs / 1024**objectives, strict=True))
@@ -199,7 +201,7 @@ def test_equal_contributions_tie_exactly(objectives, total, scale):
     for choice in range(mu + 1):
         run = fixed.run([to_tuple(i, 8) for i in range(mu)])
         run.restart(seed())
-        kernels.feed_offspring(run, mu, choice, mu + 1)
+        hooks.feed_offspring(run, mu, choice, mu + 1)
         gone |= set(range(mu + 1)) - set(map(to_int, case.members(run)))
     assert len(gone) == mu + 1
 
@@ -217,6 +219,6 @@ def test_a_box_that_rounding_puts_inside_another_still_counts():
         fixed = Fixed("sms_emoa", 9, case, own=own)
         run = fixed.run(strings[:9])
         run.restart(seed())
-        kernels.feed_offspring(run, 9, 0, 1)
+        hooks.feed_offspring(run, 9, 0, 1)
         (gone,) = set(range(10)) - set(map(to_int, case.members(run)))
         assert gone in fixed.losers([*map(fixed.member, strings)])

@@ -2,9 +2,7 @@
 
 import numpy as np
 import pytest
-from rig import Case, seed
-
-from harness.base.native import kernels
+from rig import Case, Step, function_kernel, hooks, seed
 
 N = 60
 
@@ -44,14 +42,14 @@ def infinite(random, objectives, step):
 @pytest.mark.parametrize("draw", [drifting, advancing, infinite])
 def test_same_members_in_the_same_order_as_a_scan(draw, objectives):
     random, offered = np.random.default_rng(objectives), [np.zeros(objectives)]
-    problem = kernels.Function(N, lambda _: offered[-1])
-    run = kernels.Step(problem, *Case("oneminmax", N, measure="none").parts()[1:])
+    problem = function_kernel(N, lambda _: offered[-1])
+    run = Step(problem, *Case("oneminmax", N, measure="none").parts()[1:])
     for _ in range(2):  # the second replicate must not see the first
         run.restart(seed())
         rows, largest = np.array(offered[-1:]), 0
         for step in range(2500):
             offered.append(draw(random, objectives, step))
-            kernels.feed_step(run, random.integers(len(rows)), [step % N])
+            hooks.feed_step(run, random.integers(len(rows)), [step % N])
             rows = scan(rows, offered[-1])
             largest = max(largest, len(rows))
             assert np.array_equal(run.objectives(), rows), step

@@ -38,5 +38,5 @@ def test_lemmas_against_counting_forced_bits():
 def test_known_values(n, k, size, optimal, worst):
     assert harness.front_size(n, k) == size
     assert harness.optimal_imbalances(n, k).sum() == optimal
-    strings = [to_tuple(x, n) for x in Case("lotz_k", n, k).compiled().worst_start()]
+    strings = [to_tuple(x, n) for x in Case("lotz_k", n, k).facts().worst_start()]
     assert sum(reference.imbalances(strings)) == worst

@@ -35,7 +35,7 @@ def chain(case, start):
     """The states that can be reached, how many of them are starts, and the transition matrix."""
     n, strings = case.n, list(all_strings(case.n))
     if start == "worst":
-        starts = [case.populate(to_tuple(x, n) for x in case.compiled().worst_start())]
+        starts = [case.populate(to_tuple(x, n) for x in case.facts().worst_start())]
     elif start:
         starts = [case.populate(start)]
     else:
@@ -70,7 +70,7 @@ def chain(case, start):
 
 
 def goals_of(case):
-    front, optimum = case.front(), case.compiled().optimal_imbalances().sum()
+    front, optimum = case.front(), case.facts().optimal_imbalances().sum()
     goals = {
         "t_feasible": lambda state: bool(state.keys() & front.keys()),
         "t_cover": lambda state: state.keys() == front.keys(),
@@ -192,7 +192,7 @@ def test_whole_populations(case, start, iterations, wrong):
 )
 def test_no_run_gets_stuck_if_enough_bits_can_flip(problem):
     """`incumbent` has the fewest moves, and crossover only adds moves."""
-    compiled = problem.compiled()
+    compiled = problem.facts()
     needed = {"t_cover": compiled.cover_flips}
     needed["t_optimal"] = max(compiled.cover_flips, compiled.diversity_flips)
     for measure, (mutation, flips) in itertools.product(

@@ -1,12 +1,13 @@
 """Budgets, milestones, pauses and the two builds."""
 
-import importlib
+import hashlib
+import itertools
 
 import pytest
 import reference
-from rig import Case, finish, seed, state
+from rig import Case, finish, in_portable_build, seed, state
 
-from harness.base.native import kernels
+from harness.base.native import BUILD
 
 CASES = [
     (case, engine)
@@ -27,7 +28,7 @@ CASES = [
 @pytest.mark.parametrize(("case", "engine"), CASES, ids=str)
 def test_milestones_are_the_first_iterations_at_which_they_hold(case, engine):
     """One iteration at a time, which also shows that pauses leave the run as it is."""
-    front, optimum = case.front(), case.compiled().optimal_imbalances().sum()
+    front, optimum = case.front(), case.facts().optimal_imbalances().sum()
     for number in range(3):
         run, expected = case.run(engine), [-1] * 5
         run.restart(seed(number))
@@ -63,7 +64,7 @@ def test_a_budget_of_exactly_the_runtime_suffices(case, engine):
         assert state(finish(run, "cover", full[0])) == full
 
 
-@pytest.mark.parametrize("measure", kernels.MEASURES)
+@pytest.mark.parametrize("measure", reference.MEASURES)
 @pytest.mark.parametrize("engine", ["step", "skip"])
 def test_batches_that_are_played_ahead_equal_single_iterations(engine, measure):
     """Small populations, where a parent often changes after its offspring was prepared."""
@@ -81,11 +82,9 @@ def test_batches_that_are_played_ahead_equal_single_iterations(engine, measure):
         assert unbroken.imbalances().tolist() == reference.imbalances(members)
 
 
-@pytest.mark.skipif(not kernels.__name__.endswith("avx2"), reason="this CPU has one build")
-@pytest.mark.parametrize("n", [30, 64, 100, 200, 300])
-def test_both_builds_give_the_same_results(n):
-    builds = [kernels, importlib.import_module("harness._kernels")]
-    for measure in kernels.MEASURES:
+def states():
+    """Those of short runs through every loop that differs between the builds."""
+    for n, measure in itertools.product([30, 64, 100, 200, 300], reference.MEASURES):
         for case in (
             Case("lotz_k", n, 4, measure),
             Case("lotz_k", n, n // 2, measure, "heavy_tailed"),
@@ -93,8 +92,11 @@ def test_both_builds_give_the_same_results(n):
             Case("cocz", n + n % 4, None, measure, blocks=2, ties="incumbent"),
         ):
             for engine in case.engines():
-                runs = [case.run(engine, build=build) for build in builds]
-                for run in runs:
-                    run.restart(seed())
-                    finish(run, limit=300_000 if case.problem == "lotz_k" else 60_000)
-                assert state(runs[0]) == state(runs[1])
+                (run := case.run(engine)).restart(seed())
+                finish(run, limit=300_000 if case.problem == "lotz_k" else 60_000)
+                yield hashlib.sha256(repr(state(run)).encode()).hexdigest()
+
+
+@pytest.mark.skipif(BUILD == "portable", reason="this CPU has one build")
+def test_both_builds_give_the_same_results():
+    assert in_portable_build("test_runs", "list(test_runs.states())") == list(states())

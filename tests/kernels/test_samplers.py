@@ -5,10 +5,8 @@ from math import comb
 
 import numpy as np
 import pytest
-from rig import ALPHA, Z_LIMIT, Case, chi_square_p, seed
+from rig import ALPHA, Z_LIMIT, Case, Random, chi_square_p, hooks, seed
 from scipy import stats
-
-from harness.base.native import kernels
 
 
 def test_generator_is_xoshiro256_plus_plus():
@@ -27,13 +25,13 @@ def test_generator_is_xoshiro256_plus_plus():
             s[0] ^= s[3]
             s[2] ^= shifted
             s[3] = rotate(s[3], 45)
-    assert kernels.sample_words(kernels.Random(seed()), 256) == expected[::-1]
+    assert hooks.sample_words(Random(seed()), 256) == expected[::-1]
 
 
 def step_sample(case, count, start="worst"):
     run = case.run("step", start)
     run.restart(seed(case))
-    return kernels.sample_step(run, count)
+    return hooks.sample_step(run, count)
 
 
 @pytest.mark.parametrize(
@@ -75,7 +73,7 @@ def test_flip_counts_and_positions_of_long_strings(n):
 
 
 def waits(rate, count=400_000):
-    return np.array(kernels.sample_waits(kernels.Random(seed(rate)), rate, count), float)
+    return np.array(hooks.sample_waits(Random(seed(rate)), rate, count), float)
 
 
 @pytest.mark.parametrize("rate", [0.9, 0.3, 0.01, 1e-6, 1e-11, 1e-16])
@@ -94,7 +92,7 @@ def test_waits_are_geometric(rate):
 
 
 def test_waits_use_an_accurate_logarithm():
-    words = kernels.sample_words(kernels.Random(seed(1e-15)), 512)[256:][::-1]
+    words = hooks.sample_words(Random(seed(1e-15)), 512)[256:][::-1]
     uniform = np.array([((word >> 12) + 0.5) / 2**52 for word in words])
     exact = -np.log(uniform) * 1e15
     # Half a unit for rounding to whole iterations, and a few units in the last place.
@@ -103,7 +101,7 @@ def test_waits_use_an_accurate_logarithm():
 
 def test_extreme_rates():
     assert set(waits(1.0, 999)) == {1}
-    assert min(kernels.sample_waits(kernels.Random(seed()), 0, 999)) > 2**62
+    assert min(hooks.sample_waits(Random(seed()), 0, 999)) > 2**62
 
 
 @pytest.mark.parametrize("engine", ["step", "skip"])

@@ -13,14 +13,13 @@ from rig import (
     chi_square_p,
     feed,
     finish,
+    hooks,
     is_event,
     least_p,
     record,
     seed,
     to_tuple,
 )
-
-from harness.base.native import kernels
 
 
 def flips_of(mask, n):
@@ -42,7 +41,7 @@ def test_nothing_skipped_could_change_the_population(case):
         for flips in masks:
             run.restart(bytes(range(128)))
             y = reference.flip(x, flips)
-            if not is_event(x, kernels.window(run, 0), flips):
+            if not is_event(x, hooks.window(run, 0), flips):
                 skipped += 1
                 assert y == x or reference.dominates(case.fitness(x), case.fitness(y))
             feed(run, 0, x, flips)
@@ -70,10 +69,10 @@ def test_events_have_their_exact_probabilities(population, mutation, parameter):
     size, exact = run.census()[0], {}
     for parent, x in enumerate(case.members(run)):
         for mask in range(1, 2**10):
-            if is_event(x, kernels.window(run, parent), flips_of(mask, 10)):
+            if is_event(x, hooks.window(run, parent), flips_of(mask, 10)):
                 exact[parent, mask] = case.chance(mask.bit_count()) / size
     run.restart(seed(case, population))
-    events = kernels.sample_skip(run, 300_000)
+    events = hooks.sample_skip(run, 300_000)
     seen = Counter(event for event in events if event[1])
     assert set(seen) <= set(exact)
     observed = [seen[event] for event in exact] + [len(events) - seen.total()]
@@ -82,9 +81,9 @@ def test_events_have_their_exact_probabilities(population, mutation, parameter):
         shares = np.array(list(exact.values())) / rate
         return chi_square_p(observed, np.append(shares, max(0.0, 1 - shares.sum())))
 
-    assert sum(exact.values()) <= kernels.event_rate(run) * (1 + 1e-12) <= 1 + 1e-9
-    assert p_value(kernels.event_rate(run)) > ALPHA
-    assert p_value(kernels.event_rate(run) * 1.02) < ALPHA
+    assert sum(exact.values()) <= hooks.event_rate(run) * (1 + 1e-12) <= 1 + 1e-9
+    assert p_value(hooks.event_rate(run)) > ALPHA
+    assert p_value(hooks.event_rate(run) * 1.02) < ALPHA
 
 
 @pytest.mark.parametrize(

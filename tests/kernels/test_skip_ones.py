@@ -12,13 +12,12 @@ from rig import (
     all_strings,
     chi_square_p,
     finish,
+    hooks,
     least_p,
     record,
     seed,
     to_int,
 )
-
-from harness.base.native import kernels
 
 
 def plain(problem, n, k=None, mutation="standard", parameter=None, blocks=None):
@@ -52,7 +51,7 @@ def test_entries_have_their_exact_probabilities(problem, k, blocks, mutation, pa
             for parent, x in enumerate(members)
             for y in new
         }
-        rate, entries = kernels.sample_entries(run, draws)
+        rate, entries = hooks.sample_entries(run, draws)
         seen = Counter(entries)
         assert set(seen) <= set(exact)
         assert sum(exact.values()) <= rate * (1 + 1e-12) <= 1 + 1e-9

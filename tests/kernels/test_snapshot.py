@@ -1,18 +1,31 @@
 """A run that is saved and restored goes on as an unbroken one, for every engine."""
 
-import importlib
 import time
+import zipfile
 from functools import partial
+from pathlib import Path
 from random import Random
 
 import numpy as np
 import pytest
 from fixed_rig import Fixed, Own, lopsided
-from rig import Case, finish, seed
+from rig import (
+    Case,
+    Step,
+    TieBreak,
+    UserMeasure,
+    finish,
+    function_kernel,
+    in_portable_build,
+    measure_kernel,
+    seed,
+)
 
-from harness.base.native import kernels
+from harness.components.algorithms.generational import Generational
+from harness.components.registry import ROLES
+from harness.simulation.checkpoint import STATE_VERSION
 
-BUILDS = [kernels, importlib.import_module("harness._kernels")]
+STORED = Path(__file__).parents[1] / "data" / f"states_{STATE_VERSION}.zip"
 WEIGHTS = np.random.default_rng(0).integers(1, 50, (4, 24))
 
 
@@ -25,12 +38,11 @@ def own(objectives, **keys):
     return Own(partial(knapsack, objectives), signs, lambda x: x.sum() - 7, **keys)
 
 
-def gsemo_with(problem, measure, build):
+def gsemo_with(problem, measure):
     keys = vars(problem).copy()
-    function = build.Function(24, keys.pop("function"), **keys)
-    measure = build.UserMeasure(lopsided) if measure == "own" else build.MEASURES[measure]()
-    variation = Case("oneminmax", 24).parts(build)[1]
-    return build.ALGORITHMS["gsemo"].engines["step"](function, variation, build.TieBreak(measure))
+    function = function_kernel(24, keys.pop("function"), **keys)
+    measure = UserMeasure(lopsided) if measure == "own" else measure_kernel(measure)
+    return Step(function, Case("oneminmax", 24).variation(), TieBreak(measure))
 
 
 GSEMO = [
@@ -77,7 +89,10 @@ def state(run):
 
 
 def test_every_engine_is_tried():
-    for name, algorithm in kernels.ALGORITHMS.items():
+    """test_components.py saves and restores the others, which share the generational loop."""
+    for name, algorithm in ROLES["algorithm"].items():
+        if issubclass(algorithm, Generational) and name != "nsga2":
+            continue
         for engine in algorithm.engines:
             prefix = f"{name}-{engine}" if len(algorithm.engines) > 1 else name
             assert any(each.startswith(prefix) for each in MAKERS)
@@ -85,14 +100,14 @@ def test_every_engine_is_tried():
 
 @pytest.mark.parametrize("name", MAKERS)
 def test_a_restored_run_goes_on_as_an_unbroken_one(name):
-    """Each leg runs in a new engine or in one that was busy with another run, in either build."""
+    """Each leg runs in a new engine or in one that was busy with another run."""
     (make, limit), random = MAKERS[name], Random(name)
-    unbroken, used = make(build=kernels), [make(build=build) for build in BUILDS]
+    unbroken, used = make(), [make()]
     unbroken.restart(seed())
     data = unbroken.save()
     marks = sorted({round(limit ** random.random()) for _ in range(25)} | {limit})
     for mark in marks:
-        run = random.choice([*used, make(build=random.choice(BUILDS))])
+        run = random.choice([*used, make()])
         if run in used:
             run.restart(seed(mark))
             finish(run, "budget", random.randrange(limit // 10))
@@ -101,9 +116,33 @@ def test_a_restored_run_goes_on_as_an_unbroken_one(name):
     assert state(run) == state(finish(unbroken, "budget", limit))
 
 
+def saved(name):
+    make, limit = MAKERS[name]
+    (run := make()).restart(seed())
+    return finish(run, "budget", limit // 3)
+
+
+def stored_states_that_fail():
+    failing = []
+    with zipfile.ZipFile(STORED) as archive:
+        for name in archive.namelist():
+            (run := MAKERS[name][0]()).restore(archive.read(name))
+            ends = [state(finish(each, "budget", MAKERS[name][1])) for each in (run, saved(name))]
+            if ends[0] != ends[1]:
+                failing.append(name)
+        assert archive.namelist()
+    return failing
+
+
+def test_states_of_this_version_still_fit_in_every_build():
+    """If this fails after a change, raise STATE_VERSION, and run this file to store new states."""
+    assert stored_states_that_fail() == []
+    assert in_portable_build("test_snapshot", "test_snapshot.stored_states_that_fail()") == []
+
+
 @pytest.mark.parametrize("name", MAKERS)
 def test_a_state_of_the_wrong_length_is_refused(name):
-    run = MAKERS[name][0](build=kernels)
+    run = MAKERS[name][0]()
     run.restart(seed())
     data = finish(run, "budget", 300).save()
     cuts = [0, 7, 8, *Random(name).sample(range(len(data)), 10), len(data) - 1]
@@ -115,7 +154,7 @@ def test_a_state_of_the_wrong_length_is_refused(name):
 
 
 def test_the_state_of_another_setting_is_refused():
-    runs = [make(build=kernels) for make, _ in MAKERS.values()]
+    runs = [make() for make, _ in MAKERS.values()]
     for run in runs:
         run.restart(seed())
     for data, other in zip([run.save() for run in runs], runs[7:] + runs[:7], strict=True):
@@ -142,11 +181,13 @@ def test_a_slice_ends_inside_a_generation_and_the_state_holds_that(algorithm, ro
     slow = functions[role] = Slow(functions[role])
 
     def make():
-        return kernels.ALGORITHMS[algorithm].engines["step"](
-            kernels.Function(24, functions["problem"]),
+        components = Fixed(algorithm, 7, Case("oneminmax", 24)).components()
+        components.problem.fixed_reference = None
+        return components.make_engine(
+            function_kernel(24, functions["problem"]),
             Case("oneminmax", 24, mutation="one_bit").parts()[1],
-            kernels.TieBreak(kernels.UserMeasure(functions["measure"]), "random"),
-            mu=7,
+            TieBreak(UserMeasure(functions["measure"]), "random"),
+            None,
         )
 
     run, unbroken, slices = make(), make(), 0
@@ -163,3 +204,9 @@ def test_a_slice_ends_inside_a_generation_and_the_state_holds_that(algorithm, ro
         slices += 1
     assert slices >= 7
     assert state(run) == state(unbroken)
+
+
+if __name__ == "__main__":
+    with zipfile.ZipFile(STORED, "w", zipfile.ZIP_LZMA) as new:
+        for each in MAKERS:
+            new.writestr(each, saved(each).save())

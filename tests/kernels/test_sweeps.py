@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 import pytest
-from rig import Case, finish, seed, state
+from fixed_rig import Fixed
+from rig import GSEMO_TIES, Case, Step, finish, hooks, seed, state
 
-from harness.base.native import kernels
+from harness.config.load import load
 
 
-@pytest.mark.parametrize("ties", kernels.Gsemo.ties)
+@pytest.mark.parametrize("ties", GSEMO_TIES)
 @pytest.mark.parametrize(
     ("case", "start", "limit"),
     [
@@ -36,10 +37,75 @@ from harness.base.native import kernels
 def test_same_run_without_sweeps(case, start, limit, ties):
     case, limit = replace(case, ties=ties), limit if ties == "offspring" else limit // 3
     fast, plain = case.run("step", start), case.run("step", start)
-    kernels.forbid_sweeps(plain)
+    hooks.forbid_sweeps(plain)
     fast.restart(seed("what an earlier replicate leaves behind"))
     finish(fast, "budget", limit // 2)
     for run in (fast, plain):
         run.restart(seed(case))
     fast.restore(finish(fast, "budget", limit // 3).save())
     assert state(finish(fast, "budget", limit)) == state(finish(plain, "budget", limit))
+
+
+@pytest.mark.parametrize(
+    ("case", "loop", "screen", "inlined"),
+    [
+        (Case("lotz_k", 40, 4), "sweep", "flat", True),
+        (Case("lotz_k", 100, 30, "sorted"), "sweep", "lexical", True),
+        (Case("lotz_k", 200, 100, "none"), "sweep", "general", True),
+        (Case("lotz", 12, None, "hamming", blocks=2), "sweep", "general", True),
+        (Case("oneminmax", 40), "sweep", "flat", True),
+        (Case("oneminmax", 100), "sweep", "flat", True),
+        (Case("oneminmax", 200), "sweep", "flat", True),
+        (Case("cocz", 20), "sweep", "flat", True),
+        (Case("lotz_k", 300, 30, "sorted"), "LotzSweep", "lexical", True),
+        (Case("oneminmax", 300), "OnesSweep", "flat", True),
+        (Case("onemax", 40), "sweep", "flat", False),
+        (Case("oneminmax", 40, crossover=0.5), "plain", "flat", False),
+    ],
+    ids=str,
+)
+def test_each_fast_path_is_really_taken(case, loop, screen, inlined):
+    """A plain event calls the problem's `locate`. A loop that has inlined it all but never does."""
+    problem, *rest = case.parts()
+    hooks.spy_on_locate(problem)
+    start = case.facts().worst_start()[
+        : -1 if case.measure == "none" else None
+    ]  # no cover if blind
+    (run := Step(problem, *rest, start)).restart(seed())
+    before = hooks.locate_calls()
+    finish(run, "budget", 200_000)
+    assert hooks.loops(run) == (loop, screen)
+    assert (hooks.locate_calls() - before < 50_000) == inlined
+
+
+@pytest.mark.parametrize("algorithm", ["nsga2", "sms_emoa"])
+@pytest.mark.parametrize(
+    ("problem", "inlined"), [("oneminmax", True), ("lotz", True), ("cocz", False)]
+)
+def test_populations_of_fixed_size_inline_the_common_cells(algorithm, problem, inlined):
+    components = Fixed(algorithm, 30, Case(problem, 20)).components()
+    parts = components.kernels()
+    hooks.spy_on_locate(parts[0])
+    (run := components.make_engine(*parts, None)).restart(seed())
+    finish(run, "budget", 3000)
+    assert (hooks.locate_calls() == 0) == inlined
+
+
+@pytest.mark.parametrize(("crossover", "taken"), [(0, True), (1e-9, False)])
+def test_a_generation_breeds_in_registers_without_crossover(crossover, taken):
+    run = Fixed("nsga2", 200, Case("oneminmax", 10, measure="none", crossover=crossover)).run()
+    run.restart(seed())
+    assert (hooks.bred_in_registers(finish(run, "budget", 20_000)) > 0) == taken
+
+
+@pytest.mark.parametrize(
+    ("keys", "engine"),
+    [
+        ({"n": 64, "k": 4}, "LotzSkip"),
+        ({"n": 64, "k": 32}, "Step"),
+        ({"n": 64, "problem": "ojzj", "k": 2, "measure": "none", "ties": "incumbent"}, "OnesSkip"),
+    ],
+)
+def test_auto_really_skips(keys, engine):
+    setting = load(keys).experiments[0].points[0].setting
+    assert type(setting.components.make_run(None)).__name__ == engine

@@ -34,8 +34,8 @@ def test_shards_part_the_work_evenly_whatever_the_order_of_the_lists(count):
     shards = parts([8, 16, 32, 64])
     assert list(map(runs, shards)) == list(map(runs, parts([64, 8, 32, 16])))
     assert sum(map(len, map(runs, shards))) == len(set().union(*map(runs, shards))) == 8 * 9
-    loads = [sum(x.cost.seconds * len(x.replicates) for x in works) for works in shards]
-    assert np.ptp(loads) <= 1.01 * max(x.cost.seconds for works in shards for x in works)
+    loads = [sum(x.iterations * len(x.replicates) for x in works) for works in shards]
+    assert np.ptp(loads) <= 1.01 * max(x.iterations for works in shards for x in works)
 
 
 def test_merged_shards_equal_one_run(tmp_path):

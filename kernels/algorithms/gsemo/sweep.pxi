@@ -1,11 +1,16 @@
 # The inner loops of the step engine, inlined once for each problem and short string length.
+# They give the very runs of `Step.play_event`. `can_sweep` says what they need.
 
-cdef enum:
-    AHEAD = 32
 
 # Which screen suits the measure.
 cdef enum:
     BLIND, FLAT, CONVEX, LEXICAL
+
+
+cdef bint can_sweep(Problem problem, Variation variation, Measure measure) noexcept:
+    """A sweep looks offspring up by their cells, makes them from masks, and screens ties."""
+    plain_masks = variation.uniform and variation.crossover == 0
+    return problem.cell_rule != NO_CELLS and plain_masks and not measure.opaque
 
 
 cdef inline void mutate(
@@ -148,7 +153,7 @@ cdef inline i64 sweep_words(
     if not archive.measure.blind:
         if locate == short_lotz_locate and words <= 2 and archive.keeps_levels:
             return sweep_measured(archive, batch, stop, locate, words, LEXICAL)
-        if words <= SHORT and archive.measure.steep == INT32_MAX:
+        if words <= SHORT and archive.measure.linear:
             return sweep_measured(archive, batch, stop, locate, words, FLAT)
         return sweep_measured(archive, batch, stop, locate, words, CONVEX)
     if not archive.counting:
@@ -165,26 +170,27 @@ cdef i64 sweep(Archive archive, Batch batch, i64 stop) except? -BATCH nogil:
     was played and reached the target imbalance.
     """
     cdef Locate locate = archive.problem.locate
+    cdef CellRule rule = archive.problem.cell_rule
     cdef bint always
     if archive.words == 1:
-        if locate == lotz_locate:
+        if rule == LOTZ_CELLS:
             return sweep_words(archive, batch, stop, short_lotz_locate, 1)
-        if locate == ones_locate:
+        if rule == ONES_CELLS:
             return sweep_words(archive, batch, stop, ones_locate, 1)
-        if locate == lotz_blocks_locate:
+        if rule == LOTZ_BLOCK_CELLS:
             return sweep_words(archive, batch, stop, lotz_blocks_locate, 1)
-        if locate == counts_locate:
+        if rule == BLOCK_ONES_CELLS:
             return sweep_words(archive, batch, stop, counts_locate, 1)
     if archive.words == 2:
-        if locate == lotz_locate:
+        if rule == LOTZ_CELLS:
             return sweep_words(archive, batch, stop, short_lotz_locate, 2)
-        if locate == ones_locate:
+        if rule == ONES_CELLS:
             return sweep_words(archive, batch, stop, ones_locate, 2)
         return sweep_words(archive, batch, stop, locate, 2)
     if archive.words == SHORT:
-        if locate == lotz_locate and not archive.counting:
+        if rule == LOTZ_CELLS and not archive.counting:
             always = archive.tie_break.always
             return sweep_blind(archive, batch, stop, short_lotz_locate, SHORT, always)
-        if locate == ones_locate:
+        if rule == ONES_CELLS:
             return sweep_words(archive, batch, stop, ones_locate, SHORT)
     return sweep_words(archive, batch, stop, locate, archive.words)

@@ -3,10 +3,6 @@
 # Doubles give the answer where they are exact, or where one contribution is clearly the least.
 # Otherwise they only say which come close, and those are compared in exact arithmetic.
 
-import threading
-from functools import partial
-
-from libc.math cimport floor
 
 cdef enum:
     FEW = 6  # up to so many vectors, inclusion and exclusion is quicker than a call of moocore
@@ -15,29 +11,16 @@ cdef enum:
 
 @cython.final
 cdef class Hypervolume:
-    cdef FixedPopulation pool
-    cdef list memory
-    cdef object given    # the reference point, or None if it follows the population
-    cdef bint moving
-    cdef double margin   # how far the reference point lies below `corner`
-    cdef i64 objectives
-    cdef double* corner
-    cdef double* boxes   # the front, as seen from the reference point
-    cdef double* shares  # the contributions
-    cdef double* common  # for each subset of a few vectors, the box that they share
-    cdef int* least
-
     def __init__(self, FixedPopulation pool, reference):
-        self.pool, self.memory, self.given = pool, [], reference if pool.own_fitness else None
-        self.moving = pool.own_fitness and reference is None
-        self.margin = self.given is None
+        self.pool, self.memory, self.given = pool, [], reference
+        self.margin = reference is None
 
     cdef int prepare(self) except -1:
         cdef i64 i, count = self.pool.problem.objectives, rows = self.pool.rows
         if self.objectives:
             return 0
         if self.given is not None and len(self.given) != count:
-            raise (<Function>self.pool.problem).failure(
+            raise self.pool.problem.failure(
                 f"returned {count} objectives, but `reference` has {len(self.given)}"
             )
         self.corner = <double*>allocate(self.memory, 8 * count)
@@ -50,19 +33,19 @@ cdef class Hypervolume:
         self.objectives = count
         return 0
 
-    cdef inline const double* vector(self, i64 kind) noexcept nogil:
-        return self.pool.vectors.key(kind) + 1
+    cdef inline const double* vector(self, i64 vector_id) noexcept nogil:
+        return self.pool.vectors.key(vector_id) + 1
 
-    cdef bint excludes(self, i64 kind) noexcept nogil:
+    cdef bint excludes(self, i64 vector_id) noexcept nogil:
         """Whether a vector is not beyond the reference point, and so never contributes."""
         cdef i64 i
         for i in range(0 if self.margin else self.objectives):
-            if self.vector(kind)[i] <= self.corner[i]:
+            if self.vector(vector_id)[i] <= self.corner[i]:
                 return True
         return False
 
     cdef i64 find_least(self, const int* front, i64 size) except -1 nogil:
-        """Write their kinds to `least`, and return their number. None may be excluded."""
+        """Write their ids to `least`, and return their number. None may be excluded."""
         cdef double smallest = INFINITY, slack, volume
         cdef bint whole, exact, sound
         cdef i64 j, count = 0
@@ -103,7 +86,7 @@ cdef class Hypervolume:
         cdef bint whole = True
         cdef double value
         for i in range(count):
-            if self.moving:
+            if self.margin:
                 self.corner[i] = INFINITY
                 for j in range(self.pool.distinct):
                     self.corner[i] = min(self.corner[i], self.vector(self.pool.live[j])[i])
@@ -206,64 +189,3 @@ cdef class Hypervolume:
             self.least[found] = self.least[j]
             found += shares[j] == smallest
         return found
-
-
-def hypervolume_steps(points, objectives):
-    """Return a rough bound on the work that moocore does for one hypervolume."""
-    return float(points) ** min(max(objectives - 2, 1.2), 20)
-
-
-def interruptibly(call, steps, pause=None):
-    """Return `call()`, for a library that releases the GIL but never looks for signals.
-
-    If its `steps` are many, it runs in another thread while this one waits and calls `pause`.
-    When Ctrl-C or `pause` raises, that thread is left to finish on its own.
-    """
-    if steps < 1e7:
-        return call()
-    results, errors = [], []
-
-    def work():
-        try:
-            results.append(call())
-        except Exception as error:
-            errors.append(error)
-
-    thread = threading.Thread(target=work, daemon=True)
-    thread.start()
-    while thread.is_alive():
-        thread.join(0.1)
-        if pause is not None:
-            pause()
-    if errors:
-        raise errors[0]
-    return results[0]
-
-
-def exact_volume(boxes, pause=None):
-    """Return the volume of a union of boxes at the origin, whose sides are exact numbers."""
-    volume = 0
-    for i, box in enumerate(boxes):
-        volume += exclusive_volume(box, boxes[:i], pause)
-    return volume
-
-
-cdef object exactly(double value, huge):
-    if abs(value) == INFINITY:
-        return huge if value > 0 else -huge
-    return int(value) if value == floor(value) else Fraction(value)
-
-
-cdef object exclusive_volume(tuple box, others, pause):
-    """What a box at the origin adds to the union of the others."""
-    PyErr_CheckSignals()
-    if pause is not None:
-        pause()
-    volume, seen = 1, []
-    for side in box:
-        volume *= side
-    for part in sorted({tuple(map(min, box, other)) for other in others}, reverse=True):
-        if part not in [tuple(map(min, part, other)) for other in seen]:
-            volume -= exclusive_volume(part, seen, pause)
-            seen.append(part)
-    return volume

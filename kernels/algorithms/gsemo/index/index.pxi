@@ -1,7 +1,6 @@
 # Finds the members that cover a fitness vector, or that it covers, without looking at all of them.
 # One vector covers another if it is at least as good in every objective. No member covers another.
 
-from libc.stdlib cimport abort
 
 cdef enum:
     LEAF = 32  # the most members in a leaf
@@ -16,10 +15,6 @@ cdef inline bint covers(const double* a, const double* b, i64 objectives) noexce
 
 
 cdef class Index:
-    """A subclass replaces every method."""
-
-    cdef list blocks  # the memory of the arrays that grow
-
     cdef int clear(self) except -1 nogil:
         abort()
 
@@ -37,11 +32,3 @@ cdef class Index:
     cdef void rename(self, const double* f, i64 member) noexcept nogil:
         """The member with this fitness has got a new number."""
         abort()
-
-
-cdef void* enlarged(list owner, const void* old, i64 used, i64 size) except NULL:
-    return memcpy(allocate(owner, size), old, used) if used else allocate(owner, size)
-
-
-include "ladder.pxi"
-include "tree.pxi"

@@ -1,6 +1,7 @@
 # The index for two objectives: as the first rises, the second falls, so one sorted list serves.
 # It is cut into leaves, so that a change moves few entries.
 
+
 cdef struct Rungs:
     double x[LEAF]
     double y[LEAF]

@@ -2,7 +2,6 @@
 #
 # A full leaf splits, and boxes only grow. Once the front has moved on, the tree is built anew.
 
-from libc.math cimport INFINITY
 
 cdef struct Node:
     double split   # members below this in objective `axis` are in the first child

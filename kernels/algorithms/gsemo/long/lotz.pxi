@@ -1,6 +1,7 @@
 # On LOTZ and LOTZ_k, the parent's edges and the outermost flips give the offspring's fitness,
 # unless an edge flips. Ties never change edges, so the rivals of a whole batch are found first.
 
+
 @cython.final
 cdef class LotzSweep(LongSweep):
     cdef uint32_t* edges  # LO in the low half, and n - TZ in the high one
@@ -90,7 +91,7 @@ cdef class LotzSweep(LongSweep):
             return self.play_ties(stop, words, BLIND)
         if self.archive.keeps_levels:
             return self.play_ties(stop, words, LEXICAL)
-        if self.archive.measure.steep == INT32_MAX:
+        if self.archive.measure.linear:
             return self.play_ties(stop, words, FLAT)
         return self.play_ties(stop, words, CONVEX)
 

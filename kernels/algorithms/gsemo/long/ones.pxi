@@ -1,5 +1,6 @@
 # On the problems that count ones, the parent's bits at the flips give the offspring's cell.
 
+
 @cython.final
 cdef class OnesSweep(LongSweep):
     cdef Shortlist shortlist  # None with several blocks

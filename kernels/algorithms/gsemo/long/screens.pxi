@@ -1,6 +1,7 @@
 # `may_win` and `may_win_lexically` for long strings, on an offspring that is not written out.
 # `spots` points at the first of its at most QUICK positions in a batch.
 
+
 cdef inline void mutate_lanes(lanes* child, const word* x, const int* spots, i64 w) noexcept nogil:
     child[0] = load_lanes(x + w) ^ (
         lone_bit(spots[0], w) | lone_bit(spots[BATCH], w)

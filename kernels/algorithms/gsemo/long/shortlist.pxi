@@ -3,6 +3,7 @@
 # those. So a winner differs there, and in few places else. This finds the events of which that may
 # be true, without reading a string. It needs a cover of one block, whose cells lie in a row.
 
+
 # The words of a string, added up modulo 2. Folds differ in no more bits than their strings.
 cdef struct Fold:
     word even, odd

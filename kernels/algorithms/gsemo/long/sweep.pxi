@@ -1,18 +1,13 @@
 # The inner loop of the step engine for long strings. Masks are positions, and a few words about
 # each member tell what becomes of most offspring, so that few are ever written out.
 
+
 cdef enum:
     PADDING = 4   # a string's words are a multiple of this, and so of WIDTH
     FETCH = 20    # events between asking for a string and reading it
 
 
 cdef class LongSweep:
-    """A subclass keeps its notes on each member, and plays the events that they settle."""
-
-    cdef Archive archive
-    cdef Batch batch
-    cdef list memory
-
     def __init__(self, Archive archive, Batch batch):
         self.archive, self.batch, self.memory = archive, batch, []
 
@@ -61,19 +56,3 @@ cdef class LongSweep:
             count = self.batch.read_positions(j, self.archive.flips)
             self.archive.settle(rival, count)
         return self.archive.balance.total == self.archive.target
-
-
-include "screens.pxi"
-include "lotz.pxi"
-include "shortlist.pxi"
-include "ones.pxi"
-
-
-cdef object long_sweep(Problem problem, Measure measure):
-    """The class that suits the setting, or None if whole masks are as quick."""
-    cdef i64 words = words_for(problem.n)
-    if problem.has_phases and problem.n <= 0xFFFF and problem.cells <= INT32_MAX:
-        return LotzSweep if words > (SHORT if measure.blind else 2) else None
-    if isinstance(problem, Counting):
-        return OnesSweep if words > (4 * SHORT if measure.blind else SHORT) else None
-    return None

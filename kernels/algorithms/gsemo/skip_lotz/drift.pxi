@@ -2,6 +2,7 @@
 # the edges they keep the fitness, so the parent is the rival. There are about n^2.5 of them,
 # against n^2 of all other events, so for large n this loop sets the pace.
 
+
 # Two flips in a parent; a single flip has a == b.
 cdef struct Pair:
     i64 parent, a, b
@@ -53,8 +54,8 @@ cdef void drift(
     const word* words, i64 width, const int* starts, const Edges* edges,
 ) noexcept nogil:
     """Play events while they are this simple. Event i draws from words[2 * i] and the next."""
-    cdef word one = schedule.kinds.cuts[<int>INFEASIBLE_ONE]
-    cdef word two = schedule.kinds.cuts[<int>INFEASIBLE_TWO], due = schedule.due
+    cdef word one = schedule.event_types.cuts[<int>INFEASIBLE_ONE]
+    cdef word two = schedule.event_types.cuts[<int>INFEASIBLE_TWO], due = schedule.due
     cdef i64 i = schedule.next, size = archive.size
     cdef Pair pair
     archive.balance.stale = True

@@ -3,19 +3,13 @@
 # They work on `span` words from the byte in which the window starts. Left of those, the offspring
 # and its rival are all ones, and right of them all zeros.
 
+
 # Why `FeasibleEvents.sweep` returned without moving the schedule on.
 cdef enum:
     PAUSED, ON_OFFER, ON_TARGET
 
 cdef enum:
     CACHED = 4096  # members whose spans stay close enough to the CPU
-
-# An event worked out ahead of time, so that the cache misses of several overlap.
-cdef struct Prepared:
-    word* source  # the span of the parent
-    word* target  # and of the rival
-    i64 byte
-    int parent, rival
 
 
 cdef inline i64 span_cell(const word* child, i64 byte, i64 span, Shape shape) noexcept nogil:
@@ -25,18 +19,6 @@ cdef inline i64 span_cell(const word* child, i64 byte, i64 span, Shape shape) no
 
 @cython.final
 cdef class FeasibleEvents:
-    cdef Archive archive
-    cdef Batch batch
-    cdef list memory
-    cdef const int* starts
-    cdef i64 span
-    cdef bint blind
-    # Masks [batch.next, ready) are prepared, and shifted to their place in the span.
-    cdef i64 ready
-    cdef Prepared prepared[BATCH]
-    cdef word* shifted
-    cdef word* expected
-
     def __init__(self, Archive archive, Window window):
         self.archive, self.span = archive, words_for(window.width + 7)
         self.blind = archive.measure.blind
@@ -76,10 +58,10 @@ cdef class FeasibleEvents:
             self.prepared[j] = Prepared(source, target, byte, <int>parent, <int>rival)
 
     cdef int sweep(self, Schedule schedule, word limit, Random random) noexcept nogil:
-        """Play events while they are of this kind. ON_OFFER leaves the last offspring to
+        """Play events while they are of this event_type. ON_OFFER leaves the last offspring to
         `Archive.offer`, and ON_TARGET says that it reached the target imbalance."""
         if self.span == 1 and self.archive.problem.front_size <= CACHED and not self.blind:
-            if self.archive.measure.steep == INT32_MAX:
+            if self.archive.measure.linear:
                 return self.sweep_cached(schedule, limit, random, True)
             return self.sweep_cached(schedule, limit, random, False)
         if self.span == 1:
@@ -92,7 +74,7 @@ cdef class FeasibleEvents:
         self, Schedule schedule, word limit, Random random, bint flat
     ) noexcept nogil:
         """`sweep_span` for one word and a measure, where preparing costs more than it saves."""
-        cdef word due = schedule.due, cut = schedule.kinds.cuts[<int>FEASIBLE_INSIDE]
+        cdef word due = schedule.due, cut = schedule.event_types.cuts[<int>FEASIBLE_INSIDE]
         cdef const word* strings = self.archive.strings
         cdef const word* signs = self.archive.balance.signs
         cdef const int* starts = self.starts
@@ -141,7 +123,7 @@ cdef class FeasibleEvents:
     cdef inline int sweep_span(
         self, Schedule schedule, word limit, Random random, i64 span
     ) noexcept nogil:
-        cdef word due = schedule.due, cut = schedule.kinds.cuts[<int>FEASIBLE_INSIDE]
+        cdef word due = schedule.due, cut = schedule.event_types.cuts[<int>FEASIBLE_INSIDE]
         cdef i64 i = schedule.next, j = self.batch.next
         cdef bint replaces = self.archive.tie_break.always and not self.archive.counting
         replaces &= span == 1

@@ -1,22 +1,9 @@
 # The mutations that the skip engine does not skip, for one group of parents.
 # docs/exactness.md has the proof.
 
+
 @cython.final
 cdef class Window:
-    """Each parent of the group has `width` adjacent positions, which hold both of its edges:
-    its first 0-bit and its last 1-bit."""
-
-    cdef list memory
-    cdef i64 n, most  # most: the largest number of flips
-    cdef double* flip_counts
-    cdef double any_flip, any_edge
-    cdef i64 wanted, width
-    cdef double inside  # chance of flipping at least one bit, and none outside the window
-    cdef double more    # the part of that with more than two flips
-    cdef double edge    # chance of flipping a given bit and at least one more
-    cdef Distribution counts       # of the flips, given `inside`
-    cdef Distribution edge_counts  # of the other flips, given `edge`
-
     def __init__(self, i64 n, flip_counts):
         cdef i64 c
         self.memory = []
@@ -35,7 +22,7 @@ cdef class Window:
         if wanted != self.wanted:
             self.wanted = wanted
             self.weigh(min(wanted, self.n))
-            # With their surplus, the two kinds together may outnumber all mutations.
+            # With their surplus, the two types together may outnumber all mutations.
             if self.inside + self.edge > self.any_flip:
                 self.weigh(self.n)
 

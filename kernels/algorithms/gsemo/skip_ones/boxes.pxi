@@ -3,23 +3,13 @@
 # A member's row has its count in each segment, then a lead for each side, then its credit. Side
 # 2j is more ones in segment j, and side 2j + 1 is fewer. The box ends just short of each lead.
 
+
 cdef enum:
     ALLOWANCE = 64  # cells that can be checked in about the time of an idle event
 
 
 @cython.final
 cdef class Boxes:
-    cdef Archive archive
-    cdef Counting problem
-    cdef Segment common, block
-    cdef Weights weights  # of each member: the chance that its mutation is an event
-    cdef list memory, storage
-    cdef i64 segments, width  # width: of a row
-    cdef double any_flip
-    cdef int* rows
-    cdef int* corner  # scratch: counts
-    cdef double* growing  # scratch: the chance of each side that may still move out
-
     def __init__(self, Archive archive, Variation variation):
         self.archive, self.problem = archive, archive.problem
         self.common = Segment(self.problem.n, self.problem.shape.common, variation.flip_counts)
@@ -45,7 +35,7 @@ cdef class Boxes:
                 self.weights.set(member, old.get(member))
         return 0
 
-    cdef int transfer(self, Snapshot state) except -1:
+    cdef int save_or_load(self, Snapshot state) except -1:
         cdef i64 member
         self.make_room()
         state.carry(self.rows, 4 * self.width * self.archive.size)

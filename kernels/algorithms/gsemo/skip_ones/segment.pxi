@@ -1,21 +1,12 @@
 # What a mutation does to one segment of the string: a block, or the positions before the first.
 
+
 # Less likely outcomes are dropped. In 2^62 iterations, all of them together are not worth 1e-15.
 cdef double NEVER = 1e-45
 
 
 @cython.final
 cdef class Urn:
-    """Positions drawn one by one: `chance[a]`, for a in [low, high], is that of a marked ones.
-
-    The recurrence needs no factorials, so it neither overflows nor depends on the C library.
-    """
-
-    cdef list memory
-    cdef double* chance
-    cdef double* spare
-    cdef int total, marked, drawn, low, high
-
     def __init__(self, i64 most):
         self.memory = []
         self.chance = <double*>allocate(self.memory, 8 * (most + 3)) + 1
@@ -43,28 +34,8 @@ cdef class Urn:
         self.drawn += 1
 
 
-# Of the flips in a segment, how many hit bits of the wanted value and how many hit the others.
-cdef struct Hits:
-    i64 wanted, others
-
-# chance[d - 1] is that of at least d more hits on the wanted bits than on the others.
-cdef struct Tail:
-    double* chance
-    i64 length
-
-
 @cython.final
 cdef class Segment:
-    cdef list memory
-    cdef Urn urn
-    cdef i64 n, size
-    cdef i64 most, most_inside  # flips
-    cdef double* flip_counts
-    cdef double* inside  # the chance of each number of flips in the segment
-    cdef Tail* tails     # by the number of wanted bits; made when first needed
-    cdef double* pool    # where the next tail goes
-    cdef i64 room
-
     def __init__(self, i64 n, i64 size, flip_counts):
         cdef i64 a, c
         self.memory = []

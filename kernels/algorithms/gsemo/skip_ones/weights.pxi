@@ -1,14 +1,8 @@
 # Weights that change one at a time, and draws in proportion to them.
 
+
 @cython.final
 cdef class Weights:
-    """A binary tree of sums. Each is added up anew from its two parts, since subtracting a large
-    weight would wipe out the small ones. Spare leaves change no draw."""
-
-    cdef list memory
-    cdef i64 leaves  # a power of two
-    cdef double* sums  # node i has the parts 2i and 2i + 1, and the leaves come last
-
     def __init__(self, i64 size):
         self.memory = []
         self.leaves = 1LL << (64 - high_zeros(max(size, 2) - 1))

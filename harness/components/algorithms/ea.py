@@ -1,0 +1,39 @@
+"""The (mu + 1) EA, which is SMS-EMOA with one objective and an optional threshold."""
+
+from typing import Any
+
+from harness.base.native import kernel
+from harness.components.algorithms.fixed_size import MU
+from harness.components.algorithms.sms_emoa import SmsEmoa
+from harness.components.key import Column, Key, Number
+
+QUALITY = Key(
+    "quality",
+    Number(False, ("n", "k"), "-1e300", "1e300", "Use a value that the objective can have"),
+    "the value that is good enough",
+    column=Column.APPENDED,
+    redefines_times=True,
+    label="Quality threshold",
+    symbol="q",
+)
+
+
+class Ea(SmsEmoa):
+    name, place, title, spellings = "ea", 4, "(μ+1) EA", ("(mu+1) EA",)
+    meaning = "the (mu+1) EA on one objective, with an optional quality threshold"
+    keys, ties = (QUALITY, MU), ("offspring", "incumbent", "random")
+
+    def steering_reference(self) -> None:
+        """With one objective, the least value goes wherever the point lies."""
+
+    def make_engine(self, problem: Any, variation: Any, tie_break: Any, start: Any) -> Any:
+        engine = kernel("algorithms.ea").EaStep
+        return engine(problem, variation, tie_break, start, mu=self.population_size)
+
+    def check(self) -> None:
+        if len(self.problem.signs) > 1:
+            raise ValueError(
+                f"`algorithm`: {self} needs one objective, but {self.problem} has "
+                f'{len(self.problem.signs)}. Use "gsemo", "nsga2" or "sms_emoa"'
+            )
+        super().check()

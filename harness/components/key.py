@@ -1,0 +1,92 @@
+"""How a key of a config is declared. Checks, columns, legends and tests follow from it."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any
+
+# A value for each key of the grid, which is None where the key does not apply.
+Choice = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Word:
+    options: Collection[str]
+    code: bool = False  # whether the user's own function may stand in for a word
+
+
+@dataclass(frozen=True)
+class Number:
+    """A number, or a formula in the variables. Its bounds are text, so that they are exact."""
+
+    whole: bool
+    variables: tuple[str, ...] = ()
+    low: str = "-inf"
+    high: str = "inf"
+    fix: str = ""
+
+
+class Other(Enum):
+    """Types with a reader of their own in `config.values`."""
+
+    START = auto()
+    ENGINE = auto()
+    SEED = auto()
+    NAME = auto()
+    SWITCH = auto()
+    SWITCHES = auto()
+    POINT = auto()
+    FUNCTIONS = auto()
+    AXIS = auto()
+    EXCLUSIONS = auto()
+
+
+class Stream(Enum):
+    """A key's part in the identity of a row, and in its random numbers."""
+
+    NAMED = auto()  # in both, unless its value is None or `neutral`: so a new key changes no row
+    IDENTITY = auto()  # likewise, but it changes only the rows, and not the random numbers
+    LISTED = auto()  # in both, by position: only the keys of release 1.0
+    NONE = auto()  # in neither; a key must opt out like this
+
+
+class Column(Enum):
+    """Where a key stands in a table. Released columns never move, so a new key is LAST."""
+
+    LEADING = auto()
+    TRAILING = auto()
+    APPENDED = auto()
+    LAST = auto()
+    OWN = auto()  # each table places it
+
+
+@dataclass(frozen=True)
+class Owner:
+    """A key applies only where the earlier key `name` has a value that `takes` it."""
+
+    name: str
+    takes: Callable[[Any], bool]
+    text: str
+
+
+@dataclass(frozen=True)
+class Key:
+    name: str
+    type: Word | Number | Other
+    help: str
+    default: Any = None  # as a config writes it, or a function of the earlier keys
+    example: str | None = None  # of a key that is required where it applies
+    owner: Owner | None = None  # it is filled in for the keys that components declare
+    stream: Stream = Stream.NAMED
+    neutral: Any = None  # the value that runs had before the key existed
+    column: Column = Column.LAST
+    single: bool = False  # it is part of a setting, but takes one value for the experiment
+    compared: bool = False  # whether tests.csv compares its values, with those that it owns
+    redefines_times: bool = False  # then it is never part of a compared factor
+    label: str = ""  # of an axis; only a key that has one can be an axis
+    symbol: str | None = None  # in TeX
+    titles: Mapping[str, str] = field(default_factory=dict)  # of values, in legends
+    spellings: Mapping[str, str] = field(default_factory=dict)  # of values, besides the titles
+
+    def applies(self, choice: Choice) -> bool:
+        return self.owner is None or self.owner.takes(choice[self.owner.name])

@@ -1,0 +1,1 @@
+"""The problems. Each file here is found by itself; base.py has the contract."""

@@ -1,0 +1,45 @@
+"""The time per iteration, as measured on this machine so far."""
+
+from collections import defaultdict
+
+from harness.model.setting import Setting
+
+_LEAST = 1e-9  # seconds; before any measurement, only the proportions between works matter
+
+
+class Speeds:
+    """A setting that has not run yet is taken to be as fast as those most like it that have."""
+
+    def __init__(self) -> None:
+        # The seconds and the iterations, for each group of settings.
+        self._totals: dict[object, list[float]] = defaultdict(lambda: [0.0, 0.0])
+
+    def __bool__(self) -> bool:
+        return bool(self._totals)
+
+    def record(self, setting: Setting, seconds: float, iterations: float) -> None:
+        for group in _groups(setting):
+            self._totals[group][0] += seconds
+            self._totals[group][1] += iterations
+
+    def per_iteration(self, setting: Setting) -> float:
+        """Return the seconds. The probes give a lower bound for the user's functions."""
+        # About every other offspring equals its parent, and needs no call.
+        calls = sum(function.seconds for function in setting.functions.values()) / 2
+        for group in _groups(setting):
+            seconds, iterations = self._totals.get(group, (0, 0))
+            if iterations:
+                return max(seconds / iterations, 0 if group is setting else calls)
+        return max(_LEAST, calls)
+
+
+def _groups(setting: Setting) -> tuple[object, ...]:
+    """Return ever wider groups that the setting belongs to."""
+    engine = (setting.algorithm, setting.engine, setting.problem)
+    return setting, (*engine, setting.n), engine, None
+
+
+def rough_iterations(setting: Setting) -> float:
+    """Return a weight for a replicate that is the same on every machine, and never 0."""
+    guess = setting.components.rough_iterations()
+    return (setting.n**3 if guess is None else guess) + (setting.components.population_size or 1)

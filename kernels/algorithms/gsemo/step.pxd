@@ -1,0 +1,56 @@
+# The step engine: every offspring that may differ from its parent is made and judged.
+#
+# Time passes in blocks. One draw gives the number of iterations in a block that cross or flip
+# (its events). Which iterations those are matters only at a milestone or a limit; then they
+# are placed uniformly, from a seed that the block drew in any case.
+
+cimport cython
+
+from harness._kernels.algorithms.gsemo.archive cimport Archive
+from harness._kernels.base.batch cimport Batch
+from harness._kernels.base.bits cimport i64, word
+from harness._kernels.base.distribution cimport Distribution
+from harness._kernels.base.pace cimport Pace
+from harness._kernels.base.run cimport Run
+
+cdef enum:
+    AHEAD = 32
+
+# What an event does to its parent.
+cdef enum:
+    FLIPS, CROSSES_AND_FLIPS, CROSSES
+
+
+cdef class LongSweep:
+    """A subclass keeps its notes on each member, and plays the events that they settle."""
+
+    cdef Archive archive
+    cdef Batch batch
+    cdef list memory
+
+    cdef int begin(self) except -1
+    cdef int play(self, i64 stop) except -1 nogil
+    @cython.final
+    cdef inline void breed(self, word* child, i64 parent, i64 j) noexcept nogil
+    @cython.final
+    cdef int play_fully(self, i64 j, i64 parent, i64 rival) except -1 nogil
+
+
+@cython.final
+cdef class Step(Run):
+    cdef Archive archive
+    cdef Batch batch
+    cdef bint sweeps     # whether a loop can settle events by the table of cells
+    cdef LongSweep long  # None unless it suits the setting
+    cdef Distribution block_events, event_types
+    cdef i64 origin  # iterations before this block
+    cdef i64 events, played
+    cdef word placement
+    cdef Pace pace
+
+    cdef void open_block(self, i64 origin) noexcept nogil
+    cdef (i64, i64) walk(self, i64 iterations, i64 events) noexcept nogil
+    cdef i64 now(self) noexcept nogil
+    cdef int play_batch(self, i64 stop) except -1 nogil
+    cdef int play_event(self, i64 j) except -1 nogil
+    cdef inline int breed(self, i64 parent, i64 j) except -1 nogil

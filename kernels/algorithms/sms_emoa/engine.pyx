@@ -1,0 +1,217 @@
+# The implementation of engine.pxd, which says what it is for.
+# build: for each instruction set
+
+cimport cython
+from libc.math cimport INFINITY, floor
+from libc.string cimport memmove, memset
+
+from harness._kernels.algorithms.fixed.vectors cimport VectorEntry, at_least
+from harness._kernels.base.bits cimport TWO_53, low_zeros, popcount, rarely, word
+from harness._kernels.base.memory cimport allocate
+from harness._kernels.base.problem cimport Problem
+from harness._kernels.base.random cimport below
+from harness._kernels.base.tie_break cimport TieBreak
+from harness._kernels.base.variation cimport Variation
+
+from functools import partial
+import numpy as np
+from harness._kernels.base.volumes import (
+    exactly, exclusive_volume, hypervolume_steps, interruptibly,
+)
+
+include "fronts.pxi"
+include "hypervolume.pxi"
+
+
+cdef class SmsEmoaStep(FixedRun):
+    def __init__(
+        self, Problem problem, Variation variation, TieBreak tie_break, start=None, *,
+        mu, reference=None,
+    ):
+        """Without a `reference`, the point lies 1 behind the worst value of each objective."""
+        FixedRun.__init__(self, problem, variation, tie_break, start, mu, 1)
+        self.tied = self.pool.tied
+        self.fronts = Fronts(self.pool)
+        self.hypervolume = Hypervolume(self.pool, reference)
+        self.places = <int*>allocate(self.memory, 4 * (self.mu + 1))
+        self.idle = <i64*>allocate(self.memory, 8 * self.mu)
+
+    cdef int save_or_load(self, Snapshot state) except -1:
+        if state.loading:
+            self.hypervolume.prepare()
+        self.fronts.save_or_load(state)
+        state.carry(&self.changes, 8)
+        state.number(&self.original, -1, self.mu - 1)
+        state.carry(&self.pending, sizeof(self.pending))
+        return FixedRun.save_or_load(self, state)
+
+    cdef int begin(self) except -1:
+        cdef i64 row, vector_id
+        cdef VectorEntry* entry
+        self.populate()
+        self.hypervolume.prepare()
+        self.pending, self.original = False, -1
+        self.changes += 1
+        for row in range(self.mu):
+            vector_id = self.evaluate_first(row)
+            entry = self.pool.vectors.entries + vector_id
+            if entry.count == 0:
+                self.admit(vector_id)
+                self.pool.hold(vector_id, True)
+            entry.count += 1
+            entry.first ^= row
+        self.regroup(self.mu)
+        return 0
+
+    cdef int play(self, i64 limit) except -1 nogil:
+        self.pace.begin()
+        if self.pending and (self.settle(self.pool.words) or self.pace.spend(1)):
+            return 0
+        if self.pool.words == 1:
+            return self.play_words(limit, 1)
+        if self.pool.words == 2:
+            return self.play_words(limit, 2)
+        return self.play_words(limit, self.pool.words)
+
+    @cython.final
+    cdef inline int play_words(self, i64 limit, i64 words) except -1 nogil:
+        cdef i64 parent, mate, vector_id, mu = self.mu
+        cdef word u
+        while self.iterations < limit:
+            u = self.random.next()
+            mate = below(self.random.next(), mu) if self.variation.crosses(self.random) else -1
+            # What the choice of the parent leaves of the word is uniform again.
+            parent = below(u, mu)
+            vector_id = self.breed(mu, parent, mate, u * <word>mu, words)
+            if not self.pool.measure.blind:
+                self.original = parent if self.pool.same(parent, mu, words) else -1
+            if self.original >= 0 and self.idle[parent] == self.changes:
+                self.iterations += 1
+            elif self.offer(vector_id, words):
+                break
+            if self.pace.spend(1):
+                break
+        return 0
+
+    @cython.final
+    cdef inline int offer(self, i64 vector_id, i64 words) except -1 nogil:
+        """Finish the iteration whose offspring is in row mu. True at a milestone or a pause."""
+        cdef VectorEntry* entry = self.pool.vectors.entries + vector_id
+        cdef i64 mu = self.mu
+        if entry.count == 0:
+            if self.pool.vectors.dominate(self.fronts.last, self.fronts.size, vector_id):
+                self.iterations += 1  # it is the last front by itself
+                return False
+            self.admit(vector_id)
+            entry.count, entry.first = 1, mu
+            self.regroup(mu + 1)
+        else:
+            if entry.rank == self.fronts.worst:
+                if entry.count == 1 and not entry.outside:
+                    self.enlist(entry.first)
+                self.enlist(mu)
+            entry.count += 1
+            entry.first ^= mu
+        if self.pool.tallying:
+            self.pool.tally.count(self.pool.strings + mu * words, 1)
+        if self.tied.count == 0:
+            self.enlist_least()
+        return self.settle(words)
+
+    @cython.final
+    cdef inline int settle(self, i64 words) except -1 nogil:
+        """Remove one of the tied members, and give its row to the offspring."""
+        cdef i64 mu = self.mu
+        cdef i64 index = self.pool.tie_break.choose_one(self.tied, self.random, self.pace)
+        self.pending = index < 0
+        if rarely(index < 0):
+            return True
+        cdef i64 row = self.tied.rows[index], vector_id = self.pool.vector_ids[row]
+        cdef i64 newcomer = self.pool.vector_ids[mu]
+        cdef VectorEntry* entry = self.pool.vectors.entries + vector_id
+        cdef VectorEntry* young = self.pool.vectors.entries + newcomer
+        cdef bint listed = self.tied.rows[self.tied.count - 1] == mu
+        cdef bint news = young.count == 1  # whether the members' vectors may have changed
+        cdef bint changed = False
+        self.iterations += 1
+        if self.pool.tallying:
+            self.pool.tally.count(self.pool.strings + row * words, -1)
+            changed = not self.pool.same(row, mu, words)
+            self.changes += changed
+            if self.original >= 0 and not changed and self.only_copies_could_go():
+                self.idle[self.original] = self.changes
+        entry.count -= 1
+        entry.first ^= row
+        young.first ^= mu ^ row
+        self.pool.move(mu, row, words)
+        # An offspring in the list is its last entry, and inherits the one of its new row.
+        self.tied.count -= 1
+        if not listed:
+            self.fill_place(index)
+        if entry.count == 0:
+            self.fronts.remove(vector_id)
+            self.pool.hold(vector_id, False)
+            self.regroup(mu)
+            news = True
+        elif entry.count == 1 and not entry.outside:
+            self.tied.count -= 1
+            self.fill_place(self.places[entry.first])
+        if news:
+            self.pool.hold(newcomer, young.count > 0)
+        return (news or changed and self.pool.target >= 0) and self.record_milestones()
+
+    @cython.final
+    cdef bint only_copies_could_go(self) noexcept nogil:
+        """Return whether every candidate for removal equals the offspring."""
+        cdef i64 j
+        for j in range(self.tied.found):
+            if not self.pool.same(self.tied.rows[self.tied.best[j]], self.mu, self.pool.words):
+                return False
+        return True
+
+    @cython.final
+    cdef inline void enlist(self, i64 row) noexcept nogil:
+        self.tied.rows[self.tied.count], self.places[row] = <int>row, <int>self.tied.count
+        self.tied.count += 1
+
+    @cython.final
+    cdef inline void fill_place(self, i64 index) noexcept nogil:
+        """With the entry just past the end of the list."""
+        cdef int row = self.tied.rows[self.tied.count]
+        self.tied.rows[index], self.places[row] = row, <int>index
+
+    @cython.final
+    cdef void admit(self, i64 vector_id) noexcept nogil:
+        cdef VectorEntry* entry = self.pool.vectors.entries + vector_id
+        entry.first, entry.outside = 0, self.hypervolume.excludes(vector_id)
+        self.fronts.insert(vector_id)
+
+    @cython.final
+    cdef void regroup(self, i64 rows) noexcept nogil:
+        """Follow a change in the set of vectors."""
+        cdef const VectorEntry* entry
+        cdef i64 row, count = 0
+        self.fronts.find_last()
+        self.pool.vectors.end_epoch()
+        for row in range(rows):
+            entry = self.pool.vectors.entries + self.pool.vector_ids[row]
+            self.tied.rows[count], self.places[row] = <int>row, <int>count
+            count += (entry.rank == self.fronts.worst) & (entry.count + entry.outside > 1)
+        self.tied.count = count
+        self.pace.left -= rows
+
+    @cython.final
+    cdef int enlist_least(self) except -1 nogil:
+        """Each vector of the last front has one member. An offspring is listed last."""
+        cdef i64 j, row
+        cdef bint young = False
+        for j in range(self.hypervolume.find_least(self.fronts.last, self.fronts.size)):
+            row = self.pool.vectors.entries[self.hypervolume.least[j]].first
+            young |= row == self.mu
+            if row != self.mu:
+                self.enlist(row)
+        if young:
+            self.enlist(self.mu)
+        if self.fronts.size > 1:
+            self.pace.left = 0
+        return 0

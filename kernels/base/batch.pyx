@@ -1,0 +1,134 @@
+# The implementation of batch.pxd, which says what it is for.
+# build: for each instruction set
+
+cimport cython
+from libc.stdint cimport uint32_t
+from libc.string cimport memset
+
+from harness._kernels.base.bits cimport load, low_zeros, set_bits, words_for
+from harness._kernels.base.memory cimport allocate
+from harness._kernels.base.random cimport below
+
+
+@cython.final
+cdef class Batch:
+    def __init__(self, Distribution counts, i64 width, i64 words):
+        self.memory = []
+        self.counts, self.width, self.words, self.next = counts, width, words, BATCH
+        self.picks = <word*>allocate(self.memory, 8 * (1 + words) * PLANE)
+        self.masks = self.picks + PLANE
+        self.flips = <int*>allocate(self.memory, 4 * width)
+        self.taken = <word*>allocate(self.memory, 8 * words_for(width))
+        while words == 0 and counts.cuts[self.most] != ~<word>0:
+            self.most += 1
+        self.spilled = <int*>allocate(self.memory, 4 * (BATCH * self.most + width))
+
+    cdef int save_or_load(self, Snapshot state) except -1:
+        state.number(&self.next, 0, BATCH)
+        if self.words == 0:
+            state.carry(self.spots, sizeof(self.spots))
+            state.carry(self.sizes, sizeof(self.sizes))
+            state.carry(self.offsets, sizeof(self.offsets))
+            state.number(&self.spills, 0, BATCH * self.most)
+            state.carry(self.spilled, 4 * self.spills)
+        return state.carry(self.picks, 8 * (1 + self.words) * PLANE)
+
+    cdef void refill(self, Random random) noexcept nogil:
+        """Try each mask with 16 bits for its size and for each position, then redo the failures.
+
+        A try fails if those bits do not settle the size, if a position would be biased, or if
+        two coincide. None of these favours a set of positions, so the result is exact.
+        """
+        cdef uint16_t raw[QUICK + 1][BATCH]
+        cdef uint16_t at[QUICK][BATCH]
+        cdef uint16_t flaws[BATCH]  # as wide as the rest, which saves packing them in each pass
+        cdef unsigned char failed[BATCH]
+        cdef word eight
+        cdef i64 group, j
+        random.fill(self.picks, 8 * BATCH)
+        random.fill(raw, sizeof(raw))
+        memset(flaws, self.width > 65535, sizeof(flaws))
+        self.try_flip(0, raw, at, flaws)
+        self.try_flip(1, raw, at, flaws)
+        self.try_flip(2, raw, at, flaws)
+        self.try_flip(3, raw, at, flaws)
+        for j in range(BATCH):
+            failed[j] = flaws[j] != 0
+        self.make_masks(at)
+        for group in range(0, BATCH, 64):
+            eight = 0
+            for j in range(8):
+                eight |= load(<word*>(failed + group), j) << j
+            while eight:
+                j = low_zeros(eight)
+                j = group + 8 * (j & 7) + (j >> 3)
+                self.redo(random, j, <word>raw[QUICK][j] << 48 | random.next() >> 16)
+                eight &= eight - 1
+        self.next = 0
+
+    cdef inline void try_flip(
+        self, int f, uint16_t[][BATCH] raw, uint16_t[][BATCH] at, uint16_t* flaws
+    ) noexcept nogil:
+        """Place flip f of each mask. A mask with fewer flips repeats its first position."""
+        cdef uint16_t width = <uint16_t>self.width, unfair = 65536 % self.width
+        cdef uint16_t fewer = self.counts.cuts[f] >> 48, enough = self.counts.cuts[f + 1] >> 48
+        cdef uint16_t size, position, first, used, clash, unsettled
+        cdef int g, j
+        for j in range(BATCH):
+            size = raw[QUICK][j]
+            position = <uint32_t>raw[f][j] * width >> 16
+            first = at[0][j] if f else position
+            used = -<uint16_t>((size > fewer) | (f == 0))
+            clash = -<uint16_t>(<uint16_t>(<uint32_t>raw[f][j] * width) < unfair)
+            for g in range(f):
+                clash |= -<uint16_t>(position == at[g][j])
+            unsettled = -<uint16_t>(size >= enough if f == QUICK - 1 else size == enough)
+            flaws[j] |= used & clash | unsettled
+            at[f][j] = position if used else first
+
+    cdef inline void make_masks(self, uint16_t[][BATCH] at) noexcept nogil:
+        cdef word* masks = self.masks
+        cdef i64 w, j, f
+        if self.words == 0:
+            self.spills = 0
+            for j in range(BATCH):
+                self.spots[0][j], self.sizes[j] = at[0][j], 1
+            for f in range(1, QUICK):
+                for j in range(BATCH):
+                    self.spots[f][j] = at[f][j] | -<int>(at[f][j] == at[0][j])
+                    self.sizes[j] += at[f][j] != at[0][j]
+        elif self.words == 1:
+            set_bits(masks, at[0], BATCH, 0)
+        elif self.words <= 4:
+            for w in range(self.words):
+                set_bits(masks + w * PLANE, at[0], BATCH, 64 * w)
+        else:
+            memset(masks, 0, 8 * self.words * PLANE)
+            for f in range(QUICK):
+                for j in range(BATCH):
+                    masks[(at[f][j] >> 6) * PLANE + j] |= bit(at[f][j])
+
+    cdef inline void redo(self, Random random, i64 j, word size) noexcept nogil:
+        cdef i64 top, count = self.counts.value(size)
+        cdef word one, mask = 0
+        if self.words == 1:  # `Random.choose`, in a register
+            for top in range(self.width - count, self.width):
+                one = bit(below(random.next(), top + 1))
+                mask |= bit(top) if mask & one else one
+            self.masks[j] = mask
+            return
+        random.choose(count, self.width, self.flips, self.taken)
+        self.write(j, self.flips, count)
+
+    cdef void write_positions(self, i64 j, const int* flips, i64 count) noexcept nogil:
+        cdef i64 f
+        self.sizes[j] = <int>count
+        for f in range(QUICK):
+            self.spots[f][j] = flips[f] if f < count else -1
+        if count > QUICK:
+            self.offsets[j] = self.spills
+            memcpy(self.spilled + self.spills, flips, 4 * count)
+            self.spills += count
+            for f in range(count):
+                self.spots[0][j] = min(self.spots[0][j], flips[f])
+                self.spots[1][j] = max(self.spots[1][j], flips[f])

@@ -1,0 +1,91 @@
+# The ways of finding a string's cell that the engines inline. `CellRule` names them.
+#
+# On LOTZ, a string's depth is n minus its leading ones and its trailing zeros.
+
+from harness._kernels.base.bits cimport (
+    bit, bit_length, count_ones, first_zero, high_zeros, i64, leading_ones, low_zeros, ones_between,
+    past_last_one, popcount, word,
+)
+from harness._kernels.base.problem cimport (
+    LOTZ_CELLS, NO_CELL, ONES_CELLS, CellRule, Locate, Problem, Shape,
+)
+
+cdef enum:
+    MOST_CELLS = 1 << 26  # a larger table would cost more than it saves
+    AMPLE_CELLS = 1 << 20  # cells that lie off the front may fill a table up to this size
+
+# Where a string's edges are: its first 0-bit is at lo, and its last 1-bit at end - 1.
+cdef struct Edges:
+    int lo, end
+
+
+cdef inline i64 lotz_cell(i64 lo, i64 depth, Shape shape) noexcept nogil:
+    return 1 + lo * (shape.depth + 1) + depth
+
+
+cdef inline i64 lotz_locate(const word* x, i64 words, Shape shape) noexcept nogil:
+    cdef i64 lo = leading_ones(x, words), depth = bit_length(x, words) - lo
+    return lotz_cell(lo, depth, shape) if depth <= shape.depth else NO_CELL
+
+
+cdef inline i64 short_lotz_locate(const word* x, i64 words, Shape shape) noexcept nogil:
+    """Return the same cell as `lotz_locate`, provided that the cells reach to depth n."""
+    if words == 1:  # in this form, the constant costs no instruction
+        return (low_zeros(~x[0]) * shape.n - high_zeros(x[0])) + 65
+    return 1 + leading_ones(x, words) * shape.n + bit_length(x, words)
+
+
+cdef inline void give_lotz_cells(Problem problem) noexcept:
+    problem.cell_rule = LOTZ_CELLS
+    problem.shape.depth = problem.n if problem.n <= 256 else problem.k  # n^2 cells do not scale
+    problem.locate, problem.cells = lotz_locate, lotz_cell(problem.n + 1, 0, problem.shape)
+
+
+cdef inline i64 lotz_blocks_locate(const word* x, i64 words, Shape shape) noexcept nogil:
+    cdef i64 j, lo, depth, first, deepest = 0, cell = 0
+    cdef word part
+    for j in range(shape.blocks):
+        first = j * shape.width
+        if words == 1:
+            part = x[0] >> first & bit(shape.width) - 1
+            lo = low_zeros(~part)
+            depth = 64 - high_zeros(part) - lo
+        else:
+            lo = first_zero(x, first, first + shape.width) - first
+            depth = past_last_one(x, first, first + shape.width) - first - lo
+        cell = (cell * (shape.width + 1) + lo) * (shape.depth + 1) + min(depth, shape.depth)
+        deepest = max(deepest, depth)
+    return 1 + cell if deepest <= shape.depth else NO_CELL
+
+
+cdef inline i64 ones_locate(const word* x, i64 words, Shape shape) noexcept nogil:
+    return 1 + count_ones(x, words)
+
+
+cdef inline i64 counts_locate(const word* x, i64 words, Shape shape) noexcept nogil:
+    """The digits are the zeros before the first block, and then the ones of each block."""
+    cdef i64 j, first, missing = shape.common, cell
+    if words == 1:
+        missing -= popcount(x[0] & bit(shape.common) - 1)
+    else:
+        missing -= ones_between(x, 0, shape.common)
+    cell = missing
+    for j in range(shape.blocks):
+        first = shape.common + j * shape.width
+        cell *= shape.width + 1
+        if words == 1:
+            cell += popcount(x[0] >> first & bit(shape.width) - 1)
+        else:
+            cell += ones_between(x, first, first + shape.width)
+    return 1 + cell if missing <= shape.depth else NO_CELL
+
+
+cdef inline i64 find_cell(
+    CellRule rule, Locate locate, const word* x, i64 words, Shape shape
+) noexcept nogil:
+    """Call `locate`, which is inlined for the two most common rules."""
+    if rule == ONES_CELLS:
+        return ones_locate(x, words, shape)
+    if rule == LOTZ_CELLS:
+        return lotz_locate(x, words, shape)
+    return locate(x, words, shape)

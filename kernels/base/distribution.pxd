@@ -1,0 +1,28 @@
+# Distributions on 0, 1, 2, ..., sampled by inverting a table of 64-bit thresholds.
+
+cimport cython
+
+from harness._kernels.base.bits cimport high_product, i64, word
+
+
+@cython.final
+cdef class Distribution:
+    cdef list memory
+    cdef double* weights  # set by the owner, before `tabulate`
+    cdef word* cuts       # the value is at most i if the random word is at most cuts[i]
+    cdef i64 lowest
+
+    cdef double tabulate(self, i64 size) noexcept nogil
+
+    cdef inline i64 value(self, word u) noexcept nogil:
+        cdef i64 i = self.lowest
+        while u > self.cuts[i]:
+            i += 1
+        return i
+
+    cdef inline i64 value_above(self, i64 floor, word u) noexcept nogil:
+        """A value, given that it exceeds `floor`."""
+        return self.value(self.cuts[floor] + 1 + high_product(u, ~self.cuts[floor]))
+
+
+cdef Distribution tabulated(weights)

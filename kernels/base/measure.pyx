@@ -1,0 +1,21 @@
+# The implementation of measure.pxd, which says what it is for.
+
+from libc.stdint cimport INT32_MAX
+
+
+cdef class Measure:
+    def __init__(self, int steep=2, bint linear=False, bint blind=False):
+        self.steep, self.linear, self.blind = INT32_MAX if linear else steep, linear, blind
+
+    cdef i64 gain(self, const Part* parts, i64 count, const int* surplus) noexcept nogil:
+        return 0
+
+    cdef int narrow(self, Tied tied) except -1 nogil:
+        with gil:
+            raise NotImplementedError("a measure needs `narrow`")
+
+    cdef int compare(
+        self, const word* child, const word* rival, const int* surplus, i64 n, i64 size
+    ) except -2 nogil:
+        with gil:
+            raise NotImplementedError("an opaque measure needs `compare`")

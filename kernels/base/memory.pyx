@@ -1,0 +1,56 @@
+# The implementation of memory.pxd, which says what it is for.
+
+cimport cython
+from libc.string cimport memcpy
+
+import numpy as np
+
+STATE_VERSION = 1
+
+
+cdef void* allocate(list owner, i64 size) except NULL:
+    """Return zeroed memory that starts a cache line, and lives as long as the list `owner`."""
+    block = np.zeros(size // 8 + 9, dtype=np.uint64)
+    owner.append(block)
+    return <void*>(<size_t>block.ctypes.data + 63 & ~<size_t>63)
+
+
+cdef void* enlarged(list owner, const void* old, i64 used, i64 size) except NULL:
+    return memcpy(allocate(owner, size), old, used) if used else allocate(owner, size)
+
+
+@cython.final
+cdef class Snapshot:
+    def __init__(self, bytes data=None):
+        self.loading, self.pieces, self.data = data is not None, [], data
+
+    cdef int carry(self, void* address, i64 size) except -1:
+        if size == 0:
+            return 0
+        if not self.loading:
+            self.pieces.append((<char*>address)[:size])
+        elif 0 < size <= len(self.data) - self.taken:
+            memcpy(address, <const char*>self.data + self.taken, size)
+            self.taken += size
+        else:
+            raise ValueError("the saved state is too short for this run")
+        return 0
+
+    cdef int blocks(self, list memory) except -1:
+        """All that `allocate` has given to an owner, without the padding that aligns it."""
+        for block in memory:
+            self.carry(<void*>(<size_t>block.ctypes.data + 63 & ~<size_t>63), block.nbytes - 64)
+        return 0
+
+    cdef int number(self, i64* address, i64 least, i64 most) except -1:
+        """For a number that says how much follows, or where."""
+        cdef i64 value = address[0]
+        self.carry(&value, 8)
+        if not least <= value <= most:
+            raise ValueError("the saved state does not fit this run")
+        address[0] = value
+        return 0
+
+    cdef int agree(self, i64 value) except -1:
+        """For an argument of the run, which must be the same on both sides."""
+        return self.number(&value, value, value)

@@ -1,0 +1,19 @@
+# Random and partial orders of arrays.
+
+from harness._kernels.base.bits cimport high_product, i64, word
+from harness._kernels.base.random cimport Random
+
+
+cdef inline void permute(int* out, i64 size, const word* draws) noexcept nogil:
+    """The numbers below `size` in a uniform order."""
+    cdef word j, other
+    for j in range(<word>size):
+        other = high_product(draws[j], j + 1)
+        out[j] = out[other]
+        out[other] = <int>j
+
+
+cdef void sample(Random random, int* items, i64 size, i64 count) noexcept nogil
+
+
+cdef word nth_largest(word* values, i64 size, i64 place) noexcept nogil

@@ -1,0 +1,27 @@
+# When a slice is over, for work whose cost is not known beforehand. Pauses never change a run,
+# so the clock may decide them.
+
+from cpython.time cimport monotonic_ns
+
+cimport cython
+
+from harness._kernels.base.bits cimport i64, rarely
+
+
+@cython.final
+cdef class Pace:
+    """Reads the clock after ever more units of work, for as long as they prove quick."""
+
+    cdef i64 began, looked, stride
+    cdef i64 left  # units until the next look
+
+    cdef inline void begin(self) noexcept nogil:
+        self.began = self.looked = monotonic_ns()
+        self.left = self.stride = 1
+
+    cdef inline bint spend(self, i64 units) noexcept nogil:
+        """Whether the slice is over."""
+        self.left -= units
+        return rarely(self.left <= 0) and self.look()
+
+    cdef bint look(self) noexcept nogil

@@ -1,0 +1,19 @@
+# The implementation of pace.pxd, which says what it is for.
+
+cimport cython
+
+
+cdef enum:
+    SLICE_NANOSECONDS = 10_000_000
+
+
+@cython.final
+cdef class Pace:
+    cdef bint look(self) noexcept nogil:
+        cdef i64 now = monotonic_ns()
+        if now - self.looked < SLICE_NANOSECONDS // 100:
+            self.stride = min(2 * self.stride, 1 << 20)
+        elif now - self.looked > SLICE_NANOSECONDS // 10:
+            self.stride = 1
+        self.looked, self.left = now, self.stride
+        return now - self.began > SLICE_NANOSECONDS

@@ -1,0 +1,50 @@
+# The implementation of problem.pxd, which says what it is for.
+
+from libc.math cimport INFINITY
+
+from harness._kernels.base.memory cimport allocate
+
+import numpy as np
+
+
+cdef class Problem:
+    def __init__(self, i64 n, i64 objectives, front_size=None, i64 k=0):
+        self.n, self.k, self.objectives = n, k, objectives
+        self.front_size = -1 if front_size is None else front_size
+        self.locate, self.cells, self.shape = nowhere, 1, Shape(n, k, 0, 0, 0, 1, n)
+        self.memory, self.ceiling = [], np.inf
+        self.fitness = <double*>allocate(self.memory, 8 * objectives)
+
+    def orient(self, signs, quality=None):
+        """Set the signs of the reported objectives, and the value that is good enough in those."""
+        self.signs = None if signs is None else np.array(signs, float)
+        if quality is not None:
+            self.ceiling, self.front_size = quality * (1 if signs is None else signs[0]), 1
+
+    cdef int evaluate(self, const word* x, void* state) except -1 nogil:
+        with gil:
+            raise NotImplementedError("a problem needs `evaluate`")
+
+    cdef int update(self, const word* x, void* state, const int* flips, i64 count) except -1 nogil:
+        return self.evaluate(x, state)
+
+    cdef int on_front(self, const double* f) except -1 nogil:
+        return self.violation == 0 and f[0] >= self.ceiling and self.ceiling < INFINITY
+
+    cdef void undo_cutoff(self, const word* x, double* f) noexcept:
+        pass
+
+    cdef object objectives_if_defined(self, const word* x):
+        owner = []
+        self.evaluate(x, allocate(owner, self.state_bytes))
+        values = np.array([self.fitness[i] for i in range(self.objectives)])
+        return values if self.signs is None else values * self.signs + 0.0
+
+    cdef void attach(self, population) noexcept:
+        pass
+
+    cdef object failure(self, str what):
+        return ValueError(f"the problem {what}")
+
+    cdef int save_or_load(self, Snapshot state) except -1:
+        return state.agree(self.objectives)

@@ -1,0 +1,168 @@
+# The implementation of run.pxd, which says what it is for.
+
+cimport cython
+from libc.string cimport memcpy, memset
+
+from harness._kernels.base.bits cimport words_for
+
+import numpy as np
+from harness._kernels.base.random import SEED_BYTES
+
+STOPS = {"feasible": FEASIBLE, "cover": COVER, "optimal": OPTIMAL, "budget": MILESTONES}
+
+
+cdef class Run:
+    def __init__(self, Population population, Variation variation not None, start):
+        cdef Problem problem = population.problem
+        self.problem, self.variation, self.population = problem, variation, population
+        self.stride, self.optimum = 1, -1
+        if start is not None:
+            if not start or min(start) < 0 or max(start) >> problem.n:
+                raise ValueError("a start needs at least one string, and none longer than n")
+            self.start = b"".join([x.to_bytes(8 * population.words, "little") for x in start])
+            self.given = len(start)
+
+    def aim_at(self, imbalances, bint evenly):
+        """Set the imbalances of an optimally diverse population, so that t_optimal is recorded.
+
+        Their total is enough, unless it must also be spread as `evenly` as in them.
+        """
+        self.optimum = imbalances.sum()
+
+    def restart(self, bytes seed):
+        cdef i64 milestone
+        self.random = Random(seed)
+        self.population.clear()
+        self.iterations, self.imbalance_at_cover = 0, -1
+        for milestone in range(MILESTONES + 1):
+            self.times[milestone] = -1
+        self.begin()
+        self.record(0)
+
+    def advance(self, str stop, i64 limit):
+        """Work for some milliseconds. True once `stop` is met or no generation fits `limit`."""
+        cdef i64 goal = STOPS[stop]
+        self.require_start()
+        if not self.iterations <= limit <= 1LL << 62:
+            raise ValueError("the limit must lie between the iterations done and 2^62")
+        if self.times[goal] < 0 and self.iterations + self.stride <= limit:
+            with nogil:
+                self.play(limit)
+        return self.times[goal] >= 0 or self.iterations + self.stride > limit
+
+    def save(self):
+        """The state between two slices, for `restore`."""
+        cdef Snapshot state = Snapshot()
+        self.require_start()
+        self.save_or_load_all(state)
+        return b"".join(state.pieces)
+
+    def restore(self, bytes data not None):
+        """In place of `restart`: go on from where a run with the same arguments was saved.
+
+        Lengths are checked, but not contents: the caller must know that they are undamaged.
+        """
+        cdef Snapshot state = Snapshot(data)
+        self.random = Random(bytes(SEED_BYTES))
+        try:
+            self.population.clear()
+            self.save_or_load_all(state)
+            if state.taken != len(data):
+                raise ValueError("the saved state is too long for this run")
+        except BaseException:
+            self.random = None
+            raise
+
+    @cython.final
+    cdef int save_or_load_all(self, Snapshot state) except -1:
+        state.agree(self.problem.n)
+        state.agree(self.population.words)
+        self.problem.save_or_load(state)
+        self.random.save_or_load(state)
+        state.carry(self.times, sizeof(self.times))
+        state.carry(&self.imbalance_at_cover, 8)
+        state.carry(&self.iterations, 8)
+        self.population.save_or_load(state)
+        return self.save_or_load(state)
+
+    cdef int save_or_load(self, Snapshot state) except -1:
+        raise NotImplementedError("an engine needs `save_or_load`")
+
+    cdef int require_start(self) except -1:
+        if self.random is None or self.population.size == 0:
+            raise RuntimeError("call `restart` first")
+        return 0
+
+    @cython.final
+    cdef void first_string(self, i64 number, word* x) noexcept:
+        cdef i64 w, n = self.problem.n, size = 8 * self.population.words
+        if self.given:
+            memcpy(x, <const char*>self.start + number % self.given * size, size)
+            return
+        memset(x, 0, size)
+        for w in range(words_for(n)):
+            x[w] = self.random.next() >> max(0, 64 * (w + 1) - n)
+
+    cdef int begin(self) except -1:
+        raise NotImplementedError("an engine needs `begin`")
+
+    cdef int play(self, i64 limit) except -1 nogil:
+        with gil:
+            raise NotImplementedError("an engine needs `play`")
+
+    @cython.final
+    cdef void record(self, i64 now) noexcept nogil:
+        cdef i64 milestone
+        self.iterations = now
+        for milestone in range(MILESTONES):
+            if self.reached(milestone):
+                self.times[milestone] = now
+                if milestone == COVER:
+                    self.population.keep_count()
+                    self.imbalance_at_cover = self.population.balance.total
+                    self.population.target = self.optimum
+                elif milestone == OPTIMAL:
+                    self.population.target = -1
+
+    def milestones(self):
+        """t_feasible, t_all_lo, t_cover, t_optimal and the imbalance at the cover, or -1 each."""
+        return (
+            self.times[<int>FEASIBLE], self.times[<int>ALL_LO], self.times[<int>COVER],
+            self.times[<int>OPTIMAL], self.imbalance_at_cover,
+        )
+
+    def census(self):
+        """The members, the vectors of the front among them, and the total imbalance."""
+        self.require_start()
+        self.population.recount()
+        return self.population.size, self.population.on_front, self.population.balance.total
+
+    def imbalances(self):
+        self.require_start()
+        self.population.recount()
+        data = (<char*>self.population.balance.surplus)[:4 * self.problem.n]
+        return np.abs(np.frombuffer(data, np.intc))
+
+    def members(self):
+        """A row of ceil(n / 8) bytes per member, with position 0 in the lowest bit."""
+        self.require_start()
+        cdef i64 size = 8 * self.population.words
+        data = (<char*>self.population.strings)[:size * self.population.size]
+        return np.frombuffer(data, np.uint8).reshape(-1, size)[:, :(self.problem.n + 7) // 8]
+
+    def objectives(self):
+        """A row for each row of `members`, in the user's own signs, or NaN where undefined."""
+        self.require_start()
+        cdef i64 member, count = self.problem.objectives
+        data = (<char*>self.population.fitness)[:8 * count * self.population.size]
+        rows = np.frombuffer(data, np.float64).reshape(-1, count)
+        rows = rows.copy() if self.problem.signs is None else rows * self.problem.signs + 0.0
+        for member in range(self.population.size):
+            if self.population.violation(member) > 0:
+                rows[member] = self.problem.objectives_if_defined(self.population.string(member))
+        return rows
+
+    def violations(self):
+        """A value for each row of `members`: 0 if it is feasible."""
+        self.require_start()
+        return np.array([self.population.violation(i) for i in range(self.population.size)])

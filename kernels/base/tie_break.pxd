@@ -1,0 +1,60 @@
+# Who goes when an algorithm's own selection leaves a tie: the measure decides, and then a rule.
+
+cimport cython
+
+from harness._kernels.base.bits cimport i64, word
+from harness._kernels.base.measure cimport Measure
+from harness._kernels.base.pace cimport Pace
+from harness._kernels.base.random cimport Random, below
+from harness._kernels.base.tied cimport Tied
+
+cdef enum Rule:
+    OFFSPRING, INCUMBENT, RANDOM, STABLE, BALANCED
+
+
+@cython.final
+cdef class TieBreak:
+    cdef readonly Measure measure
+    cdef readonly str ties
+    cdef Rule rule
+    cdef bint always, by_chance  # whether the rule is OFFSPRING, and RANDOM
+
+    cdef inline bint favours_offspring(self, word coin) noexcept nogil:
+        """Whether an offspring beats one old member that the measure finds as good.
+
+        Only the lowest bit of the coin counts.
+        """
+        return <int>(coin & 1) & self.by_chance | self.always
+
+    cdef inline i64 choose_one(self, Tied tied, Random random, Pace pace) except -2 nogil:
+        """Who goes, as an index into rows of which only the last can be an offspring.
+
+        Returns -1 at a pause.
+        """
+        cdef i64 count = tied.count, last = count - 1
+        cdef bint measured = not self.measure.blind and count > 1
+        if measured:
+            if not self.narrow(tied, pace):
+                return -1
+            count, last = tied.found, tied.best[tied.found - 1]
+        cdef bint young = tied.rows[last] >= tied.mu
+        cdef i64 pick = below(random.next(), count - (young & self.always))
+        if self.rule == INCUMBENT and young:
+            return last
+        return tied.best[pick] if measured else pick
+
+    cdef int remove(self, Tied tied, i64 places, Random random, Pace pace) except -1 nogil
+
+    cdef inline int narrow(self, Tied tied, Pace pace) except -1 nogil:
+        """Find those without whom the measure is best. Returns False at a pause."""
+        if self.measure.opaque:
+            return self.compare_removals(tied, pace)
+        pace.left -= tied.count * tied.words
+        tied.found = tied.count
+        self.measure.narrow(tied)
+        return True
+
+    cdef int compare_removals(self, Tied tied, Pace pace) except -1 nogil
+    cdef inline void remove_one(self, Tied tied, Random random) noexcept nogil
+    cdef inline bint goes_first(self, Tied tied, i64 index) noexcept nogil
+    cdef void remove_blindly(self, Tied tied, i64 places, Random random) noexcept nogil

@@ -1,0 +1,113 @@
+# The implementation of tie_break.pxd, which says what it is for.
+# build: for each instruction set
+
+cimport cython
+from libc.string cimport memcpy
+
+from harness._kernels.base.order cimport nth_largest, sample
+
+TIES = ("offspring", "incumbent", "random", "stable", "balanced")
+
+
+@cython.final
+cdef class TieBreak:
+    def __init__(self, Measure measure not None, str ties="offspring"):
+        if ties not in TIES:
+            raise ValueError(f"ties must be one of {', '.join(TIES)}")
+        self.measure, self.ties, self.rule = measure, ties, TIES.index(ties)
+        self.always, self.by_chance = self.rule == OFFSPRING, self.rule == RANDOM
+
+    cdef int remove(self, Tied tied, i64 places, Random random, Pace pace) except -1 nogil:
+        """Shorten the rows to `places`, and return False at a pause.
+
+        Those who go follow them, the first last.
+        """
+        if self.measure.blind:
+            self.remove_blindly(tied, places, random)
+        while tied.count > places:
+            if pace.spend(tied.count) or not self.narrow(tied, pace):
+                return False
+            self.remove_one(tied, random)
+        tied.follows = False
+        return True
+
+    cdef int compare_removals(self, Tied tied, Pace pace) except -1 nogil:
+        """Without the best so far, what if it took the place of the next one?"""
+        cdef int verdict = 1
+        if tied.judged == 0:
+            tied.best[0], tied.found, tied.judged = 0, 1, 1
+        while tied.judged < tied.count:
+            if verdict > 0:
+                tied.tally.count(tied.string(tied.best[0]), -1)
+                tied.tally.write(tied.surplus)
+                tied.tally.count(tied.string(tied.best[0]), 1)
+            verdict = self.measure.compare(
+                tied.string(tied.best[0]), tied.string(tied.judged), tied.surplus, tied.tally.n,
+                tied.tally.size - 1,
+            )
+            if verdict > 0:
+                tied.found = 0
+            tied.best[tied.found] = <int>tied.judged
+            tied.found += verdict >= 0
+            tied.judged += 1
+            if tied.judged < tied.count and pace.look():
+                return False
+        tied.judged = pace.left = 0
+        return True
+
+    cdef inline void remove_one(self, Tied tied, Random random) noexcept nogil:
+        cdef i64 j, first = 0, index = tied.best[0]
+        if self.rule == OFFSPRING or self.rule == INCUMBENT:
+            for j in range(tied.found):  # this overwrites `best` only if someone goes first
+                if self.goes_first(tied, tied.best[j]):
+                    tied.best[first] = tied.best[j]
+                    first += 1
+        if self.rule == STABLE:
+            for j in range(1, tied.found):
+                if tied.lots[tied.rows[tied.best[j]]] > tied.lots[tied.rows[index]]:
+                    index = tied.best[j]
+        else:
+            index = tied.best[below(random.next(), first or tied.found)]
+        tied.tally.count(tied.string(index), -1)
+        tied.count -= 1
+        tied.swap(index, tied.count)
+        tied.scores[index], tied.follows = tied.scores[tied.count], True
+
+    cdef inline bint goes_first(self, Tied tied, i64 index) noexcept nogil:
+        return (tied.rows[index] >= tied.mu) ^ self.always
+
+    cdef void remove_blindly(self, Tied tied, i64 places, Random random) noexcept nogil:
+        """The rule alone. BALANCED is RANDOM here: its quota is the caller's to set aside."""
+        cdef i64 j, first = 0, end = tied.count, favoured = 0
+        cdef bint stays
+        if self.rule == OFFSPRING or self.rule == INCUMBENT:
+            for j in range(end):
+                stays = not self.goes_first(tied, j)
+                tied.swap(j, favoured)
+                favoured += stays
+            if favoured <= places:
+                first = favoured
+            else:
+                end = favoured
+        if self.rule != STABLE:
+            sample(random, tied.rows + first, end - first, places - first)
+        elif places < end:
+            keep_first(tied, places)
+        tied.count = places
+
+
+cdef void keep_first(Tied tied, i64 places) noexcept nogil:
+    """Move the rows that are first in the shuffled order to the front."""
+    cdef const word* lots = tied.lots
+    cdef word* values = <word*>tied.scores
+    cdef int* rows = tied.rows
+    cdef int* others = tied.chosen
+    cdef i64 j, kept = 0, count = tied.count
+    cdef int row
+    for j in range(count):
+        values[j] = lots[rows[j]]
+    cdef word first_out = nth_largest(values, count, count - places)
+    for j in range(count):
+        rows[kept] = others[j - kept] = row = rows[j]
+        kept += lots[row] < first_out
+    memcpy(rows + places, others, 4 * (count - places))

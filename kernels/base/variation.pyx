@@ -1,0 +1,38 @@
+# The implementation of variation.pxd, which says what it is for.
+
+cimport cython
+
+from harness._kernels.base.batch cimport QUICK
+from harness._kernels.base.distribution cimport tabulated
+
+import numpy as np
+
+
+cdef class Mutation:
+    def __init__(self, flip_counts=None):
+        self.flip_counts = flip_counts
+
+    cdef i64 draw(
+        self, const word* parent, Population population, Random random, int* flips
+    ) except -1 nogil:
+        with gil:
+            raise NotImplementedError("a mutation needs flip counts or `draw`")
+
+
+@cython.final
+cdef class Variation:
+    def __init__(self, Mutation mutation not None, double crossover=0.0):
+        if not 0 <= crossover <= 1:
+            raise ValueError("crossover must lie between 0 and 1")
+        self.mutation, self.crossover = mutation, crossover
+        self.uniform = mutation.flip_counts is not None
+        # Any other mutation is asked in every iteration, as if it always flipped one bit.
+        self.flip_counts = mutation.flip_counts if self.uniform else [0.0, 1.0]
+        weights = [0.0, *self.flip_counts[1:], *[0.0] * QUICK]
+        self.any_flip = min(1.0, np.sum(weights))
+        self.some_flips = tabulated(weights)
+        self.counts = tabulated([1 - self.any_flip, *weights[1:]])
+
+    cdef int mutate(self, word* x, Population population, Random random) except -1 nogil:
+        flip(x, population.flips, self.mutation.draw(x, population, random, population.flips))
+        return 0

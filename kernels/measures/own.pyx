@@ -1,0 +1,88 @@
+# A measure given as a function f(ones, size) of the user's. Tuples compare lexicographically.
+
+cimport cython
+from libc.string cimport memcmp, memcpy
+
+from harness._kernels.base.bits cimport i64, low_zeros, word, words_for
+from harness._kernels.base.callback cimport Callback
+from harness._kernels.base.measure cimport Measure
+from harness._kernels.base.memory cimport allocate
+
+
+cdef class UserMeasure(Measure):
+    """The last two results are remembered, since the next comparison starts from one of them."""
+
+    cdef object function, compile
+    cdef Callback callback  # None until n is known
+    cdef list memory
+    cdef int* inputs     # two rows of n + 1: the ones, and then the size
+    cdef int* asked      # one more
+    cdef double* values  # two rows
+
+    def __init__(self, function, compile=None):
+        Measure.__init__(self)
+        self.opaque, self.function, self.compile = True, function, compile
+
+    cdef int compare(
+        self, const word* child, const word* rival, const int* surplus, i64 n, i64 size
+    ) except -2 nogil:
+        cdef i64 i, w, old
+        cdef word differ
+        if self.callback is None or self.callback.n != n:
+            with gil:
+                self.prepare(n)
+        cdef int* ones = self.asked
+        if memcmp(child, rival, 8 * words_for(n)) == 0:
+            return 0
+        for i in range(n):
+            ones[i] = (surplus[i] + <int>size) >> 1
+        ones[n] = <int>size
+        old = memcmp(ones, self.inputs, 4 * (n + 1)) != 0
+        if old and memcmp(ones, self.inputs + n + 1, 4 * (n + 1)) != 0:
+            self.ask(old)
+        for w in range(words_for(n)):
+            differ = child[w] ^ rival[w]
+            while differ:
+                i = low_zeros(differ)
+                ones[64 * w + i] += 2 * <int>(child[w] >> i & 1) - 1
+                differ &= differ - 1
+        self.ask(1 - old)
+        cdef const double* before = self.values + old * self.callback.count
+        cdef const double* after = self.values + (1 - old) * self.callback.count
+        for i in range(self.callback.count):
+            if before[i] != after[i]:
+                return 1 if after[i] < before[i] else -1
+        return 0
+
+    cdef int prepare(self, i64 n) except -1:
+        self.callback = Callback(self.function, "measure", n, self.compile)
+        self.memory, self.values = [], NULL
+        self.inputs = <int*>allocate(self.memory, 12 * (n + 1))
+        self.asked = self.inputs + 2 * (n + 1)
+        return 0
+
+    @cython.final
+    cdef int ask(self, i64 row) except -1 nogil:
+        """Call the function on `asked`, and remember that in one of the two rows."""
+        cdef i64 n = self.callback.n
+        self.write()
+        if self.callback.native == NULL or not self.callback.call_native():
+            self.write()
+            with gil:
+                self.callback.call_python()
+                self.callback.forgetful = False
+                if self.values == NULL:
+                    self.values = <double*>allocate(self.memory, 16 * self.callback.count)
+        cdef i64 count = self.callback.count
+        memcpy(self.inputs + row * (n + 1), self.asked, 4 * (n + 1))
+        memcpy(self.values + row * count, self.callback.values, 8 * count)
+        return 0
+
+    @cython.final
+    cdef inline void write(self) noexcept nogil:
+        cdef i64* entries = self.callback.entries
+        cdef const int* asked = self.asked
+        cdef i64 i, n = self.callback.n
+        for i in range(n):
+            entries[i] = asked[i]
+        self.callback.size = asked[n]

@@ -1,0 +1,16 @@
+# The implementation of blocks.pxd, which says what it is for.
+
+
+cdef class Blocked(Problem):
+    def __init__(self, i64 n, i64 blocks, front_size, i64 k=0, i64 common=0):
+        """The first `common` positions belong to no block."""
+        Problem.__init__(self, n, 2 * blocks, front_size, k)
+        self.blocks = self.shape.blocks = blocks
+        self.shape.common, self.shape.width = common, (n - common) // blocks
+
+    cdef int on_front(self, const double* f) except -1 nogil:
+        cdef i64 j
+        for j in range(self.blocks):
+            if f[2 * j] + f[2 * j + 1] != self.front_sum:
+                return False
+        return True

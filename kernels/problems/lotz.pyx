@@ -1,0 +1,34 @@
+# LOTZ: (LO, TZ) of each block. No string has depth 1, so one block is LOTZ_k with k = 1.
+# build: for each instruction set
+
+from harness._kernels.base.bits cimport first_zero, i64, past_last_one, word
+from harness._kernels.base.cells cimport (
+    AMPLE_CELLS, MOST_CELLS, give_lotz_cells, lotz_blocks_locate,
+)
+from harness._kernels.base.problem cimport LOTZ_BLOCK_CELLS
+from harness._kernels.problems.blocks cimport Blocked
+
+
+cdef class Lotz(Blocked):
+    def __init__(self, i64 n, blocks, front_size):
+        Blocked.__init__(self, n, blocks, front_size, k=1)
+        self.front_sum = self.shape.width
+        if blocks == 1:
+            give_lotz_cells(self)
+        elif self.front_size < MOST_CELLS:
+            depth = 0
+            while depth < self.shape.width and (
+                self.front_size * (depth + 2) ** blocks < AMPLE_CELLS
+            ):
+                depth += 1
+            self.locate, self.shape.depth = lotz_blocks_locate, depth
+            self.cell_rule = LOTZ_BLOCK_CELLS
+            self.cells = 1 + self.front_size * (depth + 1) ** blocks
+
+    cdef int evaluate(self, const word* x, void* state) except -1 nogil:
+        cdef i64 j, first, end
+        for j in range(self.blocks):
+            first, end = j * self.shape.width, (j + 1) * self.shape.width
+            self.fitness[2 * j] = first_zero(x, first, end) - first
+            self.fitness[2 * j + 1] = end - past_last_one(x, first, end)
+        return 0

@@ -1,0 +1,152 @@
+# A problem given as a function of the user's, perhaps with others for its constraints.
+# build: for each instruction set
+
+cimport cython
+from libc.string cimport memset
+
+from harness._kernels.base.bits cimport i64, rarely, word
+from harness._kernels.base.callback cimport Callback
+from harness._kernels.base.memory cimport Snapshot, allocate
+from harness._kernels.base.population cimport Population
+from harness._kernels.base.problem cimport Problem
+
+import numpy as np
+from harness._kernels.base.callback import FunctionError
+
+
+cdef class Function(Problem):
+    """Only feasible strings are given to the objectives, which may be undefined on the others."""
+
+    cdef Callback function
+    cdef list constraints
+    cdef void** checks  # the same callbacks, for use without the GIL
+    cdef i64 check_count
+    cdef Population population  # of the last run that was made for it
+    cdef object holds
+    cdef double* factors  # `signs`, or NULL
+    cdef i64 known_objectives
+
+    def __init__(
+        self, i64 n, function, front_size=None, on_front=None, *,
+        constraints=(), i64 objectives=0, compile=None,
+    ):
+        """Wrap the user's functions.
+
+        `on_front` says if a tuple of objectives, in the user's signs, is on the front, or raises
+        ValueError. Unless the number of `objectives` is given, the first string tells it, feasible
+        or not. `compile(function, role)` gives None, or an object with the `address` of a `Native`.
+        """
+        cdef i64 i
+        Problem.__init__(self, n, 0, front_size)
+        self.function, self.holds = Callback(function, "problem", n, compile), on_front
+        self.constraints = [Callback(each, "constraint", n, compile) for each in constraints]
+        self.check_count, self.known_objectives = len(constraints), objectives
+        self.checks = <void**>allocate(self.memory, sizeof(void*) * self.check_count)
+        for i in range(self.check_count):
+            self.checks[i] = <void*>self.constraints[i]
+
+    def orient(self, signs, quality=None):
+        Problem.orient(self, signs, quality)
+        if signs is not None:
+            self.factors = <double*><size_t>self.signs.ctypes.data
+
+    cdef void attach(self, population) noexcept:
+        self.population = <Population>population
+
+    cdef int save_or_load(self, Snapshot state) except -1:
+        cdef i64 count = self.objectives
+        state.number(&count, count or 1, count or 1 << 20)
+        if self.signs is not None:
+            state.agree(len(self.signs))
+        if state.loading:
+            self.function.exact = None
+            for constraint in self.constraints:
+                (<Callback>constraint).exact = None
+        return self.expect(count)
+
+    cdef int expect(self, i64 objectives) except -1:
+        if self.signs is not None and len(self.signs) != objectives:
+            raise self.failure(
+                f"returned {objectives} objectives, but `minimize` has {len(self.signs)} entries"
+            )
+        self.function.expect(objectives)
+        self.objectives, self.fitness = objectives, self.function.values
+        return 0
+
+    cdef int evaluate(self, const word* x, void* state) except -1 nogil:
+        cdef i64 i
+        if self.check_count:
+            self.violation = self.total_violation(x)
+            if rarely(self.objectives == 0) and self.known_objectives and self.violation > 0:
+                with gil:
+                    self.expect(self.known_objectives)
+            if self.violation > 0 and self.objectives:
+                memset(self.fitness, 0, 8 * self.objectives)
+                return 0
+        self.ask(self.function, x)
+        if rarely(self.objectives == 0):
+            with gil:
+                self.expect(self.function.count)
+        if self.factors != NULL:
+            for i in range(self.objectives):
+                self.fitness[i] *= self.factors[i]
+        return 0
+
+    @cython.final
+    cdef inline double total_violation(self, const word* x) except -1 nogil:
+        cdef double total = 0
+        cdef i64 i
+        for i in range(self.check_count):
+            self.ask(<Callback>self.checks[i], x)
+            total += (<Callback>self.checks[i]).values[0]
+        return total
+
+    @cython.final
+    cdef inline int ask(self, Callback callback, const word* x) except -1 nogil:
+        callback.call_on(x)
+        if rarely(callback.forgetful):
+            with gil:
+                self.remind(callback, x)
+        return 0
+
+    cdef int remind(self, Callback callback, const word* x) except -1:
+        """Show the callback the exact values that x may be compared with, and then x again."""
+        cdef i64 member
+        for member in range(self.population.size):
+            try:
+                callback.call_on(self.population.string(member))
+            except FunctionError:
+                if callback is not self.function or not self.constraints:
+                    raise
+        callback.call_on(x)
+        callback.forgetful = False
+        return 0
+
+    cdef object objectives_if_defined(self, const word* x):
+        cdef i64 i
+        try:
+            with np.errstate(all="ignore"):
+                self.function.call_on(x)
+        except FunctionError:
+            return np.nan
+        return [self.function.values[i] + 0.0 for i in range(self.objectives)]
+
+    cdef int on_front(self, const double* f) except -1 nogil:
+        cdef i64 i
+        if self.violation > 0:
+            return False
+        if Problem.on_front(self, f):
+            return True
+        if self.holds is None:
+            return False
+        with gil:
+            values = np.array([f[i] for i in range(self.objectives)])
+            if self.signs is not None:
+                values = values * self.signs + 0.0
+            try:
+                return self.holds(tuple(values.tolist()))
+            except ValueError as error:
+                raise self.failure(str(error)) from None
+
+    cdef object failure(self, str what):
+        return self.function.failure(what)

@@ -1,0 +1,7 @@
+# The base of problems with one whole-numbered objective. The front is one value: the quality.
+
+from harness._kernels.base.problem cimport Problem
+
+
+cdef class Single(Problem):
+    """A subclass sets `locate`, which gives 1 + the value, cut off at `shape.top`."""

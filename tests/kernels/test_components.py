@@ -1,0 +1,352 @@
+"""What every component must satisfy, against its reference. A new one is found by itself."""
+
+import ast
+import importlib
+import itertools
+import random
+from collections import Counter
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from types import SimpleNamespace
+
+import fixed_reference
+import numpy as np
+import pytest
+import reference
+from command import ROOT
+from fixed_rig import outcomes
+from rig import ALPHA, all_strings, chi_square_p, finish, hooks, seed, state, to_int, to_tuple
+from scipy import stats
+from toy_components import TOYS
+
+import harness
+from harness.components.algorithms.generational import Generational
+from harness.components.mutations.base import UniformMutation
+from harness.components.registry import ROLES
+from harness.config.load import load
+from harness.model.keys import GRID_KEYS
+
+NAMES = {role: [*ROLES[role], *([TOYS[role][0].name] if role in TOYS else [])] for role in ROLES}
+# These have tests of their own, against fixed_reference.py and the paper's Algorithm 1.
+FIRST_ALGORITHMS = ("gsemo", "nsga2", "sms_emoa", "ea")
+NEW_ALGORITHMS = [name for name in NAMES["algorithm"] if name not in FIRST_ALGORITHMS]
+EXAMPLES = {"k": 2, "mu": 3}
+
+
+@pytest.fixture(autouse=True)
+def toys(monkeypatch):
+    for role, (component, _) in TOYS.items():
+        monkeypatch.setitem(ROLES[role], component.name, component)
+
+
+def uniform(chance, parent, members, flips, **keys):
+    return chance(len(parent), len(flips), next(iter(keys.values()), None))
+
+
+def reference_of(role, name):
+    if role in TOYS and name == TOYS[role][0].name:
+        return TOYS[role][1]
+    if name in FIRST_ALGORITHMS:
+        return SimpleNamespace()
+    if role == "problem" and name in reference.PROBLEMS:
+        return SimpleNamespace(objectives=reference.PROBLEMS[name])
+    if role == "mutation" and name in reference.MUTATIONS:
+        return SimpleNamespace(chance=partial(uniform, reference.MUTATIONS[name]))
+    if role == "measure" and name in reference.MEASURES:
+        return SimpleNamespace(measure=reference.MEASURES[name])
+    if not (Path(__file__).parent / "references" / f"{name}.py").exists():
+        pytest.fail(f"the {role} {name} needs a reference, tests/kernels/references/{name}.py")
+    return importlib.import_module(f"references.{name}")
+
+
+def examples(role, name):
+    """Values of the component's own keys: those that its reference lists, or else the defaults."""
+    required = {x.name: EXAMPLES[x.name] for x in ROLES[role][name].keys if x.name in EXAMPLES}
+    listed = getattr(reference_of(role, name), "EXAMPLES", [{}])
+    return [{role: name} | required | each for each in listed]
+
+
+def setting_of(**keys):
+    return load({"stop": "budget", "max_iterations": 300} | keys).experiments[0].points[0].setting
+
+
+def settings(role, name, sizes, **keys):
+    """One for each example and size that the component accepts."""
+    found = []
+    for example, n in itertools.product(examples(role, name), sizes):
+        with suppress(harness.ConfigError):
+            found.append(setting_of(n=n, **keys | example))
+    assert found, f"{name} accepts none of the sizes {sizes}. Do its required keys have EXAMPLES?"
+    return found
+
+
+def own_keys(component):
+    return {x.name: component.values[x.name] for x in component.keys if x.name != "mu"}
+
+
+def judge(problem, x):
+    """The string as a member, by the reference: with maximised objectives and its violation."""
+    plain, keys = reference_of("problem", problem.name), own_keys(problem)
+    violation = max(plain.violation(x, **keys), 0) if hasattr(plain, "violation") else 0
+    values = zip(problem.signs, plain.objectives(x, **keys), strict=True)
+    return fixed_reference.Member(x, tuple(sign * value for sign, value in values), violation)
+
+
+def started(setting, strings=None, label=0):
+    run = setting.components.make_run(strings and list(map(to_int, strings)))
+    run.restart(seed(label))
+    return run
+
+
+def members_of(run, n):
+    return list(map(tuple, np.unpackbits(run.members(), 1, n, "little").tolist()))
+
+
+@pytest.mark.parametrize(("role", "name"), [(x, name) for x in ROLES for name in ROLES[x]])
+def test_a_component_has_a_reference_and_a_line_for_the_list(role, name):
+    assert reference_of(role, name) is not None
+    assert ROLES[role][name].meaning
+
+
+def test_no_other_code_knows_a_component_by_its_name():
+    """Only the paper's own theorems and published points may."""
+    homes = {x.name: x.__module__ for named in ROLES.values() for x in named.values()}
+    found = []
+    for path in (ROOT / "harness").rglob("*.py"):
+        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+        if module in ("harness.analysis.published", "harness.analysis.scaling"):
+            continue
+        tree = ast.parse(path.read_text(encoding="utf-8"))
+        # A default in the API's signatures only passes a name on.
+        defaults = [x.defaults for x in ast.walk(tree) if isinstance(x, ast.arguments)]
+        defaults += [[x.value] for x in ast.walk(tree) if isinstance(x, ast.AnnAssign)]
+        allowed = list(itertools.chain(*defaults)) if module == "harness.api" else []
+        compared = [
+            x for node in ast.walk(tree) if isinstance(node, ast.Compare) for x in ast.walk(node)
+        ]
+        for node in ast.walk(tree):
+            text = node.value if isinstance(node, ast.Constant) else None
+            if text == "none" and node not in compared:  # it is an everyday word too
+                continue
+            if homes.get(text, module) != module and node not in allowed:
+                found.append(f"{module}, line {node.lineno}: {text}")
+    assert found == []
+
+
+@pytest.mark.parametrize("name", NAMES["problem"])
+def test_a_problem_has_its_references_values_also_from_flips(name):
+    chance = random.Random(name)
+    for setting in settings("problem", name, (2, 3, 6, 12, 63, 64, 66, 132)):
+        problem, n = setting.components.problem, setting.n
+        strings = [(0,) * n, (1,) * n]
+        for _ in range(150):
+            count = min(chance.choice([0, 1, 1, 2, 3, n // 2]), n)
+            strings.append(reference.flip(strings[-1], chance.sample(range(n), count)))
+        found = hooks.evaluate_in_turn(started(setting), map(to_int, strings))
+        for x, (values, violation) in zip(strings, found, strict=True):
+            member = judge(problem, x)
+            assert (tuple(values), violation) == (member.f, member.violation), (setting, x)
+            assert problem.constrained or not violation
+
+
+@pytest.mark.parametrize("name", NAMES["problem"])
+def test_what_a_problem_declares_is_true(name):
+    for setting in settings("problem", name, range(2, 7), measure="none"):
+        problem, strings = setting.components.problem, {}
+        every = [judge(problem, x) for x in all_strings(setting.n)]
+        for member in (every[i] for i in next(fixed_reference.fronts(every))):
+            strings.setdefault(member.f, []).append(member.x)
+        assert problem.last_milestone is None or problem.front_size is not None
+        if problem.front_size is not None:
+            assert problem.front_size == len(strings), setting
+            for member in every:
+                assert started(setting, [member.x]).census()[1] == (
+                    member.x in strings.get(member.f, ())
+                )
+        counts = {(0,) * setting.n}  # the ones at each position, over every cover
+        optimal, worst = problem.optimal_imbalances(), problem.worst_start()
+        assert problem.last_milestone != "optimal" or optimal is not None
+        for group in strings.values() if optimal is not None or worst else ():
+            counts = {tuple(map(int.__add__, count, x)) for count in counts for x in group}
+        totals = np.abs(2 * np.array(list(counts)) - len(strings)).sum(axis=1)
+        assert optimal is None or optimal.sum() == totals.min(), setting
+        if worst:
+            cover = [to_tuple(x, setting.n) for x in worst]
+            assert sorted(judge(problem, x).f for x in cover) == sorted(strings)
+            assert sum(reference.imbalances(cover)) == totals.max(), setting
+
+
+def test_a_problem_with_state_is_evaluated_from_flips_in_every_algorithm():
+    for keys in ({}, {"algorithm": "nsga2", "mu": 9}, {"algorithm": "sms_emoa", "mu": 9}):
+        algorithm = setting_of(problem="toy_neighbours", n=200, **keys).components
+        problem, *rest = algorithm.kernels()
+        (run := algorithm.make_engine(problem, *rest, [0])).restart(seed())
+        finish(run, "budget", 3000)
+        assert problem.updates > 5 * problem.evaluations  # a member's first offspring has no state
+
+
+def flips_p(setting, plain, label):
+    """The p-value of the flips that a mutation draws, in a population that has run for a while."""
+    mutation, n = setting.components.mutation, setting.n
+    run = finish(started(setting, label=label), "budget", 30)
+    members = members_of(run, n)
+    sets = [tuple(i for i in range(n) if mask[i]) for mask in all_strings(n)]
+    chances = [plain.chance(members[0], members, set(x), **own_keys(mutation)) for x in sets]
+    assert sum(chances) == pytest.approx(1), "the reference's chances must add up to 1"
+    if isinstance(mutation, UniformMutation):
+        counts = np.bincount(list(map(len, sets)), chances)
+        assert mutation.flip_counts == pytest.approx(counts[: len(mutation.flip_counts)])
+        return 1.0
+    drawn = Counter(tuple(sorted(flips)) for flips in hooks.sample_flips(run, 0, 20_000))
+    assert set(drawn) <= set(sets), "positions must be distinct, and below n"
+    if max(chances) == 1:
+        return float(drawn[sets[chances.index(1)]] == 20_000)
+    return chi_square_p([drawn[x] for x in sets], chances)
+
+
+@pytest.mark.parametrize("name", NAMES["mutation"])
+@pytest.mark.parametrize(
+    "keys", [{}, {"algorithm": "sms_emoa", "mu": 3}, {"algorithm": "nsga2", "mu": 4}], ids=str
+)
+def test_a_mutation_flips_as_its_reference_does(name, keys):
+    for setting in settings("mutation", name, (3, 6), problem="oneminmax", **keys):
+        for label in range(3):
+            assert flips_p(setting, reference_of("mutation", name), label) > ALPHA, setting
+
+
+def test_a_mutation_that_ignores_the_population_would_be_caught():
+    wrong = SimpleNamespace(
+        chance=lambda parent, _, flips: TOYS["mutation"][1].chance(parent, [parent], flips)
+    )
+    assert flips_p(setting_of(problem="oneminmax", n=6, mutation="toy_contrary"), wrong, 0) < ALPHA
+
+
+class Generation:
+    """What a reference's `survive` works on. It removes rows until `mu` are alive."""
+
+    def __init__(self, members, rules, choose, keys):
+        self.members, self.mu, self.choose, self.keys = members, len(members) // 2, choose, keys
+        self.alive, self._rules = list(range(len(members))), rules
+
+    def dismiss(self, rows):
+        self.alive = [row for row in self.alive if row not in rows]
+
+    def break_tie(self, tied, places):
+        tied = list(tied)
+        while len(tied) > places:
+            options = fixed_reference.who_may_go(self.members, self.alive, tied, *self._rules)
+            tied.remove(loser := self.choose(options))
+            self.dismiss([loser])
+
+
+def survival_p(setting, survive):
+    """Each generation's losers get a random quantile among all that the reference may remove."""
+    algorithm, n, mu = setting.components, setting.n, setting.mu
+    rules = reference_of("measure", setting.measure).measure, setting.ties
+    chance, quantiles = random.Random(0), []
+    for label in range(100):
+        run = finish(started(setting, label=label), "budget", mu * (label % 3))
+        strings = members_of(run, n)
+        _, offspring, _, gone = hooks.last_generation(finish(run, "budget", run.iterations + mu))
+        members = [judge(algorithm.problem, x) for x in strings]
+        members += [
+            judge(algorithm.problem, to_tuple(x, n))._replace(offspring=True) for x in offspring
+        ]
+
+        def play(choose, members=members):
+            survive(generation := Generation(members, rules, choose, own_keys(algorithm)))
+            return tuple(generation.alive)
+
+        chances, alive = outcomes(play), tuple(sorted(set(range(2 * mu)) - set(gone)))
+        assert sorted(members_of(run, n)) == sorted(members[row].x for row in alive)
+        if alive not in chances:
+            return 0.0
+        before = sum(p for other, p in chances.items() if other < alive)
+        quantiles.append(before + chance.random() * chances[alive])
+    return stats.kstest(quantiles, "uniform").pvalue
+
+
+@pytest.mark.parametrize("name", NEW_ALGORITHMS)
+@pytest.mark.parametrize("measure", ["none", "total", "hamming"])
+def test_a_survival_rule_removes_whom_its_reference_does(name, measure):
+    assert issubclass(ROLES["algorithm"][name], Generational), "another engine needs its own tests"
+    for problem, ties in (("lotz", "random"), ("oneminmax", "offspring"), ("cocz", "incumbent")):
+        keys = {"problem": problem, "measure": measure, "ties": ties}
+        for setting in settings("algorithm", name, [6], **keys):
+            assert survival_p(setting, reference_of("algorithm", name).survive) > ALPHA, setting
+
+
+def test_a_survival_rule_with_a_biased_draw_would_be_caught():
+    def biased(generation):
+        fair = generation.choose
+        generation.choose = lambda options: fair([*options, *options[:1] * 3])
+        TOYS["algorithm"][1].survive(generation)
+
+    keys = {"algorithm": "toy_one_by_one", "problem": "oneminmax", "n": 6, "mu": 3}
+    assert survival_p(setting_of(**keys), biased) < ALPHA
+
+
+@pytest.mark.parametrize("algorithm", NAMES["algorithm"])
+@pytest.mark.parametrize("mutation", NAMES["mutation"])
+def test_every_combination_runs_and_can_be_saved(algorithm, mutation):
+    keys = examples("algorithm", algorithm)[0] | examples("mutation", mutation)[0]
+    measures, ran = itertools.cycle(NAMES["measure"]), 0
+    for problem, crossover in itertools.product(NAMES["problem"], (0, 0.5)):
+        more = examples("problem", problem)[0] | {"crossover": crossover, "measure": next(measures)}
+        try:
+            setting = setting_of(n=12, **keys | more)
+        except harness.ConfigError as error:
+            assert "needs one objective" in str(error)
+            continue
+        unbroken, resumed = finish(started(setting), "budget", 300), started(setting, label=1)
+        resumed.restore(finish(started(setting), "budget", 100).save())
+        assert state(finish(resumed, "budget", 300)) == state(unbroken), setting
+        strings, facts = members_of(unbroken, 12), setting.components.problem
+        expected = [np.multiply(judge(facts, x).f, facts.signs).tolist() for x in strings]
+        assert unbroken.objectives().tolist() == expected, setting
+        assert unbroken.imbalances().tolist() == reference.imbalances(strings), setting
+        ran += 1
+    assert ran
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"problem": "toy_neighbours"}, "only the budget ends it"),
+        ({"problem": "toy_neighbours", "stop": "cover"}, "declares no `front`"),
+        ({"problem": "toy_neighbours", "stop": "optimal"}, "optimal diversity .* is unknown"),
+        ({"problem": "toy_neighbours", "start": "worst"}, "has no worst start"),
+        ({"mutation": "toy_contrary"}, "may not cover"),
+        ({"mutation": "toy_contrary", "problem": "lotz", "engine": "skip"}, "not exact"),
+        ({"mutation": "two_bit", "stop": "feasible", "problem": "lotz"}, "may not cover"),
+        ({"algorithm": "toy_one_by_one", "mu": 99}, "not known to keep"),
+        ({"algorithm": "toy_one_by_one", "mu": 9, "selection": "deb"}, "has no selection"),
+    ],
+)
+def test_a_stranger_gets_no_other_components_rules(monkeypatch, keys, message):
+    class TwoBit(UniformMutation):
+        name = "two_bit"
+
+        def flip_chances(self):
+            return np.array([0.0, 0.0, 1.0])
+
+    monkeypatch.setitem(ROLES["mutation"], "two_bit", TwoBit)
+    with pytest.raises(harness.ConfigError, match=message):
+        load({"problem": "oneminmax", "n": 8} | keys)
+
+
+def test_a_whole_study_of_strangers_gets_a_report(tmp_path):
+    keys = {role: component.name for role, (component, _) in TOYS.items()}
+    keys |= {"n": [8, 9], "mu": 4, "measure": ["none", "total"], "max_iterations": 99, "runs": 2}
+    assert len(harness.run(keys | {"trace": True}, out=tmp_path, backend="threads")) == 8
+    assert (tmp_path / "report.html").exists()
+
+
+def test_every_key_is_part_of_a_rows_identity_unless_it_opts_out():
+    setting = setting_of(n=8, k=2)
+    same = [
+        x for x in GRID_KEYS if x not in ("algorithm", "problem", "mutation", "measure", "engine")
+    ]
+    same = [x for x in same if setting.changed(**{x: 3}).storage_key == setting.storage_key]
+    assert same == ["reference"]
