@@ -1,7 +1,7 @@
-"""This checkout's speed against other built checkouts: `python -m benchmarks.against DIR...`.
+"""This checkout's speed against another built one: `python -m benchmarks.against DIR [WORD...]`.
 
 Released settings give the same runs everywhere, so the ratio of CPU times is the change in each
-ratio to the baseline. It uses only the public API and the command.
+ratio to the baseline. Words choose among the rows.
 """
 
 import json
@@ -12,37 +12,92 @@ import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 from typing import Any
 
-ROUNDS = 8
-_SIZES = ((128, 4, 8), (128, 11, 4), (64, 8, 24), (64, 32, 6), (64, 64, 3))
+ROUNDS = int(os.environ.get("ROUNDS", "9"))
+_SIZES = ((128, 4, 4), (128, 11, 2), (64, 8, 12), (64, 32, 3), (64, 64, 2))
+_WORST = {"start": "worst", "max_iterations": 10**7}
+_PLAIN = {"measure": "none", "ties": "incumbent"}
+_BUDGET = {"stop": "budget", "max_iterations": 10**6}
+_OWN = {"n": 100, "minimize": [False, True]}
+# The settings of the other benchmarks. `runs` makes each take about a tenth of a second.
 WORK: list[dict[str, Any]] = [
     *(
         {"n": n, "k": k, "measure": measure, "engine": "step", "runs": runs}
         for n, k, runs in _SIZES
         for measure in ("total", "sorted")
     ),
-    *({"n": n, "k": 4, "runs": runs} for n, runs in ((128, 64), (1024, 2), (2048, 1))),
+    *({"n": n, "k": 4, "runs": runs} for n, runs in ((128, 64), (1024, 1), (2048, 1))),
+    *({"n": 320, "k": 320, "measure": x, **_WORST, "runs": 1} for x in ("total", "sorted")),
+    {"problem": "oneminmax", "n": 2047, "measure": "hamming", **_WORST, "runs": 1},
+    {"problem": "oneminmax", "n": 4096, **_PLAIN, "runs": 20},
+    {"problem": "ojzj", "n": 50, "k": 4, **_PLAIN, "runs": 1000},
+    {"problem": "lotz", "n": 40, "blocks": 2, "measure": "none", "runs": 20},
     *(
         {"problem": "oneminmax", "n": 63, "measure": measure, "runs": 128}
         for measure in ("total", "sorted", "hamming")
     ),
+    *(
+        {"algorithm": "nsga2", "problem": "oneminmax", "n": 100, "mu": mu, "selection": "deb"}
+        | _BUDGET
+        | {"runs": 4}
+        for mu in (404, 4040)
+    ),
+    {"algorithm": "nsga2", "problem": "ojzj", "n": 20, "k": 3, "mu": 68, "measure": "total"}
+    | {"runs": 4},
+    {"algorithm": "sms_emoa", "problem": "oneminmax", "n": 20, "blocks": 2, "mu": 121}
+    | {"runs": 200},
+    {"algorithm": "sms_emoa", "problem": "oneminmax", "n": 100, "mu": 4040, **_BUDGET, "runs": 4},
+    {"algorithm": "ea", "problem": "onemax", "n": 100, "mu": 25, "quality": 90}
+    | {"measure": "hamming", "stop": "budget", "max_iterations": 50_000, "runs": 30},
+    {"problem": "numba_knapsack", **_OWN, "max_iterations": 5 * 10**6, "runs": 1},
+    {"problem": "python_knapsack", **_OWN, "max_iterations": 50_000, "runs": 1},
 ]
+# It answers with the CPU time of the replicates, without that of checking the config.
 _SERVER = """
-import json, sys, time, harness
+import json, sys, time, numba, numpy, harness
+from harness.simulation.replicate import Simulation
+from harness.config.load import load
+
+random = numpy.random.default_rng(0)
+weights = random.integers(1, 1001, 100)
+values = weights + random.integers(0, 101, 100)
+
+@numba.njit
+def numba_knapsack(x):
+    value = weight = 0
+    for i in range(len(x)):
+        value += values[i] * x[i]
+        weight += weights[i] * x[i]
+    return value, weight
+
+def python_knapsack(x):
+    return values @ x, weights @ x
+
 for line in sys.stdin:
-    began = time.process_time()
-    harness.run(json.loads(line), backend="threads", jobs=1)
-    print(time.process_time() - began, flush=True)
+    keys = json.loads(line)
+    keys["problem"] = globals().get(keys.get("problem"), keys.get("problem", "lotz_k"))
+    with Simulation([load(keys).experiments[0].points[0].setting]) as simulation:
+        began = time.process_time()
+        for number in range(keys["runs"]):
+            list(simulation.replicate(number))
+        print(time.process_time() - began, flush=True)
 """
 
 Timer = Callable[[], float]
 
 
-def _report(name: str, timers: list[Timer], rounds: int) -> None:
-    """They take turns, and each counts with its best round, which a busy machine disturbs least."""
-    ours, *theirs = map(min, zip(*([x() for x in timers] for _ in range(rounds)), strict=True))
-    print(f"| {name} |", *(f"{each / ours:.2f}x |" for each in theirs), flush=True)
+def _report(name: str, ours: Timer, theirs: Timer, rounds: int) -> None:
+    """After one round to warm up, the two take turns, and each goes first in half of them."""
+    ours(), theirs()
+    ratios = []
+    for turn in range(rounds):
+        seconds = {timer: timer() for timer in ((ours, theirs) if turn % 2 else (theirs, ours))}
+        ratios.append(seconds[theirs] / seconds[ours])
+    print(
+        f"| {name} | {median(ratios):.2f}x | {min(ratios):.2f} to {max(ratios):.2f} |", flush=True
+    )
 
 
 def _ask(server: "subprocess.Popen[str]", keys: dict[str, Any]) -> Timer:
@@ -67,16 +122,20 @@ def _paper(checkout: Path) -> Timer:
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    checkouts = [Path(__file__).parent.parent, *map(Path, sys.argv[1:])]
-    print("| our speed over that of |", *(f"{each} |" for each in checkouts[1:]))
+    checkouts, words = [Path(__file__).parent.parent, Path(sys.argv[1])], sys.argv[2:]
+    print(f"| work | our speed over that of {checkouts[1]}: median | range |\n|---|---|---|")
     pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     servers = [subprocess.Popen([sys.executable, "-c", _SERVER], cwd=x, **pipes) for x in checkouts]
     for keys in WORK:
         name = ", ".join(f"{key} = {value}" for key, value in keys.items() if key != "runs")
-        _report(name, [_ask(server, keys) for server in servers], ROUNDS)
+        if not words or any(word in name for word in words):
+            _report(name, _ask(servers[0], keys), _ask(servers[1], keys), ROUNDS)
     for server in servers:
         server.communicate()
-    _report("the paper, CPU time of all processes", list(map(_paper, checkouts)), 2)
+    if not words or "paper" in words:
+        _report(
+            "the paper, CPU time of all processes", _paper(checkouts[0]), _paper(checkouts[1]), 5
+        )
 
 
 if __name__ == "__main__":

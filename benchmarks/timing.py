@@ -17,8 +17,8 @@ from typing import Any
 import psutil
 
 from harness.config.load import load
+from harness.execution.speed import rough_iterations
 from harness.model.setting import Setting
-from harness.simulation.cost import cost
 from harness.simulation.replicate import Simulation
 
 ROOT = Path(__file__).parent.parent
@@ -49,7 +49,7 @@ def _children_seconds() -> float:
 
 def baseline(what: Setting, iterations: float = 1.5e6) -> Trial:
     """Whole runs, of about so many iterations in all."""
-    runs = min(128 * 8, round(iterations / max(cost(what).iterations, 1)) or 1)
+    runs = min(128 * 8, round(iterations / rough_iterations(what)) or 1)
     arguments = [program("baseline"), what.n, what.k, what.measure, what.start, what.mutation, runs]
     seeds = itertools.count()
 
