@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -80,13 +80,10 @@ class Result:
     objectives: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 0)), repr=False)
     relative_distance: float | None = None
     missed: str | None = None
-    _more: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
-    def __getattr__(self, name: str) -> Any:
-        """Give the keys that newer components declare."""
-        if name not in LAST_COLUMNS:
-            raise AttributeError(f"a Result has no attribute {name!r}")
-        return self._more.get(name)
+    if TYPE_CHECKING:  # `simulate` adds the keys that newer components declare
+
+        def __getattr__(self, name: str) -> Any: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,13 +154,14 @@ def simulate(*, replicate: int = 0, **keys: Any) -> Result:
         warnings.warn(caution, stacklevel=2)
     row: dict[str, Any] = next(sample_rows(experiment.name, sample))
     more = {name: row.pop(name) for name in LAST_COLUMNS}
-    return Result(
+    result = Result(
         **row,
-        _more=more,
         population=unpack_population(simulation.population(), setting.n),
         objectives=objectives[:, :-1],
         trace=simulation.trace().points if experiment.trace else None,
     )
+    vars(result).update(more)
+    return result
 
 
 def front_size(

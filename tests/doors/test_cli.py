@@ -21,13 +21,12 @@ from harness.analysis.summary import summary_table
 from harness.components.registry import ROLES
 from harness.config.document import bundled_configs
 from harness.config.load import load
+from harness.config.notes import notes
 from harness.display.overview import overview
 from harness.display.progress import Progress
 from harness.display.tables import show_summary
-from harness.display.terminal import Terminal
 from harness.execution.messages import Outcome
 from harness.execution.plan import plan
-from harness.pipeline import Options
 from harness.storage.store import Store
 
 NAMES = ["=1+1", "[/x]", "ea[mu=5]", "../x", "λ", ":smile:"]
@@ -236,7 +235,6 @@ def test_the_overview_fits_the_screen_and_shows_the_means(tmp_path, width, heigh
         ({"n": 8}, False),
     ],
 )
-def test_the_forecast_names_a_faster_tie_rule_with_the_same_milestones(capsys, change, advised):
+def test_a_note_names_a_faster_tie_rule_with_the_same_milestones(change, advised):
     study = load({"problem": "oneminmax", "n": 2000, "measure": "none"} | change)
-    Terminal().forecast(study, Options())
-    assert ('ties = "incumbent"' in capsys.readouterr().out) == advised
+    assert ('ties = "incumbent"' in " ".join(notes(study))) == advised

@@ -43,7 +43,7 @@ class Halting:
     def execute(self, tasks):
         if self.outcomes:
             raise KeyboardInterrupt
-        self.outcomes.append(worker.run_task(tasks[0], self.line))
+        self.outcomes.append(worker.run_task(next(tasks), self.line))
         yield self.outcomes[0]
 
 

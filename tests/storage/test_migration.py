@@ -79,8 +79,9 @@ def test_format_1_rows_of_a_python_problem_hold_until_it_changes(tmp_path, chang
     assert {row["population_size"] for row in read_csv(tmp_path / "out/runs.csv")} == {"9"}
 
 
-def test_a_format_2_folder_opens_whole(tmp_path):
-    old = OLD.with_name("format_2")
+@pytest.mark.parametrize("number", range(2, FORMAT + 1))
+def test_a_folder_of_each_later_format_opens_whole(tmp_path, number):
+    old = OLD.with_name(f"format_{number}")
     shutil.copytree(old, tmp_path / "out")
     call(tmp_path / "out/study.toml", tmp_path / "out", report_only=True)
     for name in ("runs.csv", "fronts.csv"):

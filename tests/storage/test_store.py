@@ -141,7 +141,7 @@ def test_a_folder_that_cannot_be_made(tmp_path):
 @pytest.mark.parametrize(
     ("harm", "message"),
     [
-        ("PRAGMA user_version = 3", "newer release"),
+        ("PRAGMA user_version = 999", "newer release"),
         ("PRAGMA application_id = 1", "another program"),
         ("DROP TABLE replicates", "damaged"),
         ("UPDATE replicates SET t_cover = t_cover + 1 WHERE replicate = 3", "checksum"),

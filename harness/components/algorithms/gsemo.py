@@ -9,7 +9,7 @@ from harness.components.algorithms.base import Algorithm
 from harness.components.measures.total import Total
 from harness.components.mutations.base import UniformMutation
 
-_WORTH_ADVICE = 1e8  # iterations of a run, which take about a second
+_WORTH_ADVICE = 1e7  # iterations of a run; 30 such runs take seconds
 
 
 class Gsemo(Algorithm):

@@ -38,9 +38,7 @@ class Problem(Component):
     extremes_on_front = False  # a best string in any one objective leads to the front
     diversifies_without_plateaus = False  # no step to the optimal diversity is a tie
     distinct_values: int | None = None  # on the front, added up over the objectives
-    regains_vectors_quickly: bool | None = (
-        None  # a lost vector is about one flip from its neighbour
-    )
+    regains_vectors_quickly: bool | None = None  # by about one flip from a neighbouring vector
 
     def __init__(self, values: Choice) -> None:
         super().__init__(values)
