@@ -58,7 +58,7 @@ def find_config(name: str | Path) -> Path:
 
 
 def read_document(path: Path) -> tuple[dict[str, Any], str]:
-    """The file's tables, with floats as exact decimals, and its text."""
+    """Return the file's tables, with floats as exact decimals, and its text."""
     text = read_text(path, limits.CONFIG_BYTES)
     content = _LENIENT.sub(
         lambda x: x["kept"] or ("[[experiment]]" if x["header"] else x[0].lower()), text.content

@@ -34,7 +34,7 @@ def grid_size(table: dict[str, Any]) -> int:
 
 
 def is_used(name: str, table: dict[str, Any]) -> bool:
-    """Whether a key applies to any point of the experiment."""
+    """Return whether a key applies to any point of the experiment."""
     owner = KEYS[name].owner
     return owner is None or any(map(owner.takes, (_DEFAULTS | table)[owner.name]))
 
@@ -92,7 +92,11 @@ def _value(name: str, rule: Any, choice: Choice) -> Any:
 
 
 def _matches(exclusion: Exclusion, choice: Choice, table: dict[str, Any]) -> bool:
-    """A formula that the grid lists means that series. Anything else means a value."""
+    """Return whether an entry of `exclude` leaves out this choice of values.
+
+    With k = ["n/2", 4], the entry k = "n/2" matches only the choices that use that formula, while
+    k = 4 matches every choice whose k works out to 4.
+    """
 
     def agrees(key: str, wanted: Any) -> bool:
         if wanted == choice[key] or not isinstance(wanted, Formula) or choice[key] is None:

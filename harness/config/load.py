@@ -1,4 +1,4 @@
-"""From a file or a dict to a checked study."""
+"""Turns a config, as a file or a dict, into a checked study."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
@@ -22,9 +22,10 @@ from harness.user.intake import Intake
 def load(
     config: str | Path | Mapping[str, Any], local: bool = True, processes: bool = False
 ) -> Study:
-    """`local` says that the workers will run on this machine, and must fit its memory.
+    """Return the study that a config describes, or raise ConfigError.
 
-    With `processes` they are not threads of this one, so the user's functions must travel.
+    `local` says that the workers will run on this machine, and must fit its memory. `processes`
+    says that they are other processes, to which the user's functions must be sent.
     """
     if isinstance(config, Mapping):
         source, name, folder, document, text = "config", "experiment", Path.cwd(), config, ""
@@ -52,7 +53,6 @@ def _study(
     with _located(source):
         for table in tables:
             table["name"] = table.get("name") or _file_name(name)
-    with _located(source):
         _check_tables(defaults, tables)
     places = [f"{source}, experiment {show(table['name'])}" for table in tables]
     places = places if len(tables) > 1 else [source]
@@ -81,7 +81,7 @@ def _located(place: str) -> Iterator[None]:
 
 
 def _file_name(stem: str) -> str:
-    """An experiment without a name has that of its file, which must then be fit for one."""
+    """Return a config file's stem as the name of an experiment, if it can serve as one."""
     try:
         plain_text(f"_{stem}_")
     except ValueError:
@@ -93,7 +93,7 @@ def _file_name(stem: str) -> str:
 
 
 def _check_used(given: dict[str, Any], tables: list[dict[str, Any]]) -> None:
-    """A key without effect most likely means that the run is not the one intended."""
+    """Refuse a key that has no effect, since the run is then hardly the one intended."""
     for name in given:
         if (owner := KEYS[name].owner) and not any(is_used(name, table) for table in tables):
             raise Invalid(f"`{name}` has no effect, since it belongs to {owner.text}. Remove it")

@@ -9,7 +9,7 @@ from harness.user.function import functions_in
 
 
 def notes(study: Study) -> list[str]:
-    """One of each kind, with the first setting that it concerns."""
+    """Return each warning once, with the first setting that it concerns."""
     found: dict[str, str] = {}
     for setting in (point.setting for each in study.experiments for point in each.distinct):
         for note in _notes(setting):

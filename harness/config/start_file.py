@@ -56,12 +56,13 @@ def _without_labels(lines: Lines) -> Lines | None:
 
 
 def _cells(line: str) -> list[str]:
+    line = line.rstrip(",;\t ")
     cells = re.split(r"[,;\t]", line) if re.search(r"[,;\t]", line) else line.split()
     return [cell.strip(" \"'") for cell in cells]
 
 
 def _is_name(cell: str) -> bool:
-    """A string with a slip in it, such as O101, must not pass for a header."""
+    """Return whether a cell can be a column's name. A mistyped string such as O101 cannot."""
     return cell[:1].isalpha() and not _TRUTH.fullmatch(cell) and not _NEARLY_BITS.fullmatch(cell)
 
 
@@ -90,7 +91,7 @@ def _strings(lines: Lines, path: Path, guessed: bool) -> tuple[list[int], int]:
 
 
 def is_population(value: object) -> bool:
-    """Rows of numbers, as against a list of several starts."""
+    """Return whether a value of `start` is rows of numbers, and not a list of several starts."""
     if isinstance(value, list | tuple) and value and isinstance(value[0], list | tuple):
         return bool(value[0]) and isinstance(value[0][0], numbers.Number | np.bool_)
     if isinstance(value, list | tuple) and value:
@@ -109,7 +110,7 @@ def as_members(population: ArrayLike) -> NDArray[np.bool_]:
 
 
 def given_start(population: Any) -> StartFile:
-    """It gives the runs of a file with the same strings."""
+    """Return an array as a start, which gives the same runs as a file with its strings."""
     members = as_members(population)
     if not members.size:
         raise ValueError("the population is empty. Give at least one string")

@@ -18,11 +18,12 @@ _SPELLINGS = {"minimise": "minimize", "normalise": "normalize", "μ": "mu", "β"
 
 
 class Invalid(Exception):
-    """A fault in a config. Whoever knows the file and the experiment adds them."""
+    """A config has a fault. `load` adds the file and the experiment to the message."""
 
 
 @contextmanager
 def about(key: str) -> Iterator[None]:
+    """Turn an error in reading a value into an `Invalid` that names the key."""
     try:
         yield
     except (ValueError, OSError) as error:
@@ -45,7 +46,7 @@ def as_list(value: object, limit: int = limits.GRID_POINTS) -> list[Any]:
 
 
 def read_table(table: object, keys: Iterable[str], intake: Intake) -> dict[str, Any]:
-    """Each grid key gets a list of distinct values, and `experiment` stays unread."""
+    """Return the table's values, with a list for each key of the grid. `experiment` stays raw."""
     if not isinstance(table, Mapping):
         raise Invalid(f"{show(table)} is not a table. Write keys and values, as in {{ n = 8 }}")
     result: dict[str, Any] = {}

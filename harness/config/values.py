@@ -97,7 +97,7 @@ def _formula(value: object, variables: Iterable[str]) -> Formula:
 
 
 def _count(value: object, variables: Iterable[str] = ()) -> Formula:
-    """A whole number, or a formula in the variables that will be rounded down."""
+    """Read a whole number, or a formula in the variables that will be rounded down."""
     parsed = _formula(value, variables)
     if parsed.variables:
         return parsed
@@ -116,7 +116,7 @@ def checked_number(value: Decimal, number: Number, given: str) -> int | float:
 
 
 def _number(value: object, number: Number) -> Formula | int | float:
-    """What may be a formula stays one, until the grid gives its variables."""
+    """Read a number. If the key allows variables, it stays a formula until the grid is spanned."""
     parsed = (_count if number.whole else _formula)(value, number.variables)
     return parsed if number.variables else checked_number(parsed.value(), number, show(value))
 
@@ -150,7 +150,7 @@ def _switch(value: object) -> bool:
 
 
 def _engine(value: object) -> str:
-    """Also reads a report's `engine` column, so that a row is never replayed on another stream."""
+    """Read an engine's name. A version, as in a report's step/1, must be that of this release."""
     name, _, version = plain_text(value).partition("/")
     engines = [x for each in ROLES["algorithm"].values() for x in each.engines.items()]
     name = choose(name, ("auto", *dict(engines)))
@@ -227,7 +227,7 @@ def _start(value: object, folder: Path) -> str | StartFile:
 
 
 def _entries(value: object) -> list[Any]:
-    """Of a list, or of its text in a report."""
+    """Return the entries of a list, or of the text that a report writes for one."""
     if isinstance(value, np.ndarray):
         value = value.tolist()
     if isinstance(value, str):

@@ -15,6 +15,7 @@ from functools import lru_cache
 
 from harness.base import limits
 
+_VARIABLES = {"n", "k", "front"}
 _CONTEXT = decimal.Context(prec=50, Emax=300, Emin=-300)
 _TOKEN = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|log\d*|[a-z]+|\S)", re.ASCII)
 _SIGNS = str.maketrans({"×": "*", "·": "*", "⋅": "*", "÷": "/", "−": "-", "²": "^2", "³": "^3"})
@@ -53,9 +54,7 @@ class Formula:
 
     @property
     def variables(self) -> set[str]:
-        return ({self.head} & {"n", "k", "front"}).union(
-            *(each.variables for each in self.arguments)
-        )
+        return ({self.head} & _VARIABLES).union(*(each.variables for each in self.arguments))
 
     def value(self, n: int = 0, k: int | None = None, front: int | None = None) -> Decimal:
         if front is None and "front" in self.variables:
@@ -71,7 +70,7 @@ class Formula:
             raise ValueError(f'"{self}" {why}{where}. Check the formula') from None
 
     def __str__(self) -> str:
-        """One spelling for all that mean the same, such as 2n and 2 * N."""
+        """Return one spelling for all that mean the same, such as 2n and 2 * N."""
         if self.head not in _OPERATORS:
             inner = ",".join(map(str, self.arguments))
             return f"{self.head}({inner})" if inner else self.head
@@ -166,11 +165,7 @@ class _Parser:
             formula = self.atom()
             if self.accept("^"):
                 formula = Formula("^", (formula, self.signed()))
-                if formula.arguments[0].head[0].isdigit() and self.tokens[-1] in (
-                    "n",
-                    "k",
-                    "front",
-                ):
+                if formula.arguments[0].head[0].isdigit() and self.tokens[-1] in _VARIABLES:
                     raise ValueError("a product after ^ can be read two ways. Add brackets")
         self.depth -= 1
         return formula
@@ -183,7 +178,7 @@ class _Parser:
             return inner
         if self.accept("√"):
             return Formula("sqrt", (self.atom(),))
-        if self.accept("n", "k", "front"):
+        if self.accept(*_VARIABLES):
             return Formula(token)
         if re.match(r"\.?[0-9]", token):
             return Formula(self.tokens.pop())

@@ -11,7 +11,7 @@ _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d")  # on Windows
 
 
 def slug(name: str) -> str:
-    """Safe on every system, without a dot, and distinct even where case is ignored."""
+    """Return a file name without a dot, which is safe and distinct on every system."""
     letters = name
     if not is_nameable(name):
         letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
@@ -22,7 +22,7 @@ def slug(name: str) -> str:
 
 
 def setting_slug(setting: Setting) -> str:
-    """The most telling values, and a tag for all the others."""
+    """Return a file name from a setting's n, k and measure, and a hash of all its values."""
     k = "" if setting.k is None else f"_k{setting.k}"
     measure = setting.measure if isinstance(setting.measure, str) else slug(setting.measure.name)
     return f"n{setting.n}{k}_{measure}_{_tag(f'{setting} {setting.engine}')}"

@@ -47,7 +47,7 @@ def distance_ceiling(sizes: Values) -> Values:
 
 
 def _relative_distance(of: Callable[[str], Values], setting: Setting) -> Values:
-    """The total is a whole number, and rounding to it makes a population at the ceiling give 1."""
+    """Return the total Hamming distance over its ceiling. Rounding makes the ceiling give 1."""
     sizes = of("population_size")
     total = np.rint(of("mean_distance") * (setting.n * sizes * (sizes - 1) / 2))
     return np.asarray(np.minimum(total / (setting.n * np.floor(sizes**2 / 4)), 1))
@@ -119,5 +119,5 @@ def to_records(records: list[Record]) -> Records:
 
 
 def is_known(column: NDArray[np.generic]) -> NDArray[np.bool_]:
-    """For one field of some records."""
+    """Return where one field of some records has a value."""
     return np.asarray(~np.isnan(column) if column.dtype.kind == "f" else column != -1)

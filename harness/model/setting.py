@@ -105,7 +105,7 @@ class Setting:
 
     @cached_property
     def functions(self) -> dict[str, UserFunction]:
-        """The user's own, by the key that names each. Further constraints are numbered from 2."""
+        """The user's functions by their keys. Further constraints are numbered from 2."""
         functions = {}
         for name in GRID_KEYS:
             for number, function in enumerate(functions_in(getattr(self, name)), 1):
@@ -113,7 +113,7 @@ class Setting:
         return functions
 
     def late_inputs(self) -> Inputs:
-        """Those that this process has seen so far."""
+        """Return the digests of the files that the functions have read while being called here."""
         return {
             (role, path): digest
             for role, function in self.functions.items()
@@ -210,7 +210,7 @@ class Setting:
         return _PROCESS_BYTES + self.components.memory_bytes() + saved
 
     def cells(self) -> Row:
-        """The setting's part of a row of any table."""
+        """Return the setting's part of a row of any table."""
         cells = {name: to_cell(getattr(self, name)) for name in GRID_KEYS}
         return cells | {"engine": self.engine_version}
 
@@ -220,7 +220,7 @@ class Setting:
         return f"{self}, engine={self.engine_version}"
 
     def __str__(self) -> str:
-        """File names are made from this, so keys at their neutral values stay out of it."""
+        """List the keys, but not those at their neutral values: file names depend on this."""
         cells = self.cells()
         return ", ".join(
             f"{name}={cells[name]}"
@@ -230,7 +230,7 @@ class Setting:
 
 
 def to_cell_digits(value: float) -> float:
-    """To the 15 digits of a CSV cell, so that a row can be replayed from the file."""
+    """Round to the 15 digits of a CSV cell, so that a row can be replayed from the file."""
     return float(f"{value:.15g}")
 
 

@@ -17,7 +17,7 @@ class Point:
 
     @cached_property
     def series(self) -> dict[str, str | None]:
-        """All that tells this point's series from another of its experiment."""
+        """The rules for all keys but n. Points that agree in them form one series."""
         return {name: rule for name, rule in self.rules.items() if name != "n"}
 
 
@@ -43,11 +43,11 @@ class Experiment:
             "population": self.save_population,
             "objectives": self.reference and not self.save_population,
         }
-        return [kind for kind, wanted in needed.items() if wanted]
+        return [name for name, wanted in needed.items() if wanted]
 
     @cached_property
     def distinct(self) -> tuple[Point, ...]:
-        """One point per setting: two rules may give the same one."""
+        """The first point of each setting. Two formulas may give the same setting."""
         first: dict[Setting, Point] = {}
         for point in self.points:
             first.setdefault(point.setting, point)

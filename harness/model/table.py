@@ -22,7 +22,7 @@ class Table:
 
 
 def rule_cell(rule: str | None) -> Cell:
-    """A rule that is just a number stays one."""
+    """Return what a config wrote for a key as a cell, which is a number if it was one."""
     if not rule or not re.fullmatch(r"-?[\d.]+(e[+-]?\d+)?", rule):
         return rule
     return int(rule) if rule.isdecimal() else float(rule)

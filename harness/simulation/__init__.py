@@ -1,1 +1,1 @@
-"""One replicate on the kernels, and what it is expected to cost."""
+"""Runs one replicate on the kernels, and saves its checkpoints."""

@@ -29,7 +29,7 @@ class Checkpoint:
 
     @staticmethod
     def unpack(data: bytes) -> "Checkpoint":
-        """Raises ValueError, with the reason as the end of a sentence."""
+        """Read packed bytes, or raise ValueError with a text that follows "The checkpoint"."""
         try:
             if hashlib.sha256(data[32:]).digest() != data[:32]:
                 raise ValueError

@@ -26,7 +26,7 @@ _MILESTONES = ("t_feasible", "t_all_lo", "t_cover", "t_optimal", "imbalance_at_c
 
 
 class IncompatibleCheckpoint(Exception):
-    """The saved state does not match this run. The message says how, as a predicate."""
+    """The saved state does not match this run. The message follows "The checkpoint"."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Simulation:
         self._points: dict[int, tuple[int, ...]] = {}
 
     def __enter__(self) -> "Simulation":
-        """A setting with the user's own functions runs only within `with`."""
+        """Prepare the user's own functions, which may be called only within `with`."""
         setting = self.settings[0]
         with ExitStack() as stack:
             stack.enter_context(running(list(setting.functions.values())))
@@ -70,11 +70,11 @@ class Simulation:
 
     @property
     def seconds(self) -> float:
-        """That this replicate has taken so far."""
+        """The time that this replicate has taken so far."""
         return time.perf_counter() - self._began
 
     def checkpoint(self) -> Checkpoint:
-        """Call it in a pause."""
+        """Return the replicate's state. Call this only from its `pause`."""
         points = [[time, *census] for time, census in self._points.items()]
         return Checkpoint(
             self.settings[0].trajectory_key,
@@ -108,7 +108,7 @@ class Simulation:
         pause: Callable[[], None] = lambda: None,
         resume: Checkpoint | None = None,
     ) -> Iterator[tuple[Setting, Record]]:
-        """Yields at each setting's stop, where `population` and `trace` describe that moment.
+        """Yield a record at each setting's stop. `population` and `trace` describe that moment.
 
         `pause` is called every few milliseconds, and may raise to give the replicate up.
         """
@@ -150,7 +150,7 @@ class Simulation:
         )
 
     def _best(self, setting: Setting) -> float:
-        """Of a single objective, among the feasible members."""
+        """Return the best value of a feasible member, or NaN with several objectives."""
         if len(setting.signs) != 1:
             return math.nan
         values, violations = self._objectives().T
@@ -173,11 +173,11 @@ class Simulation:
         return stop != "budget" and self._run.milestones()[STOPS[stop]] >= 0
 
     def population(self) -> NDArray[np.uint8]:
-        """The members in lexicographic order, eight positions to a byte, lowest bit first."""
+        """Return the members in lexicographic order, eight positions to a byte, lowest first."""
         return self._run.members()[self._order()]
 
     def objectives(self) -> NDArray[np.float64]:
-        """A row for each row of `population`, in the user's signs, with the violation last."""
+        """Return a row for each member, in the user's signs, with the violation last."""
         return self._objectives()[self._order()]
 
     def _objectives(self) -> NDArray[np.float64]:
@@ -193,7 +193,7 @@ class Simulation:
 
 
 def objectives_of(setting: Setting, packed: NDArray[np.uint8]) -> NDArray[np.float64]:
-    """As `Simulation.objectives`, for a final population of GSEMO that was stored without them."""
+    """Evaluate a final population of GSEMO that was stored without its objectives."""
     strings = tuple(int.from_bytes(row.tobytes(), "little") for row in packed)
     start = StartFile("", "", setting.n, strings)
     again = setting.changed(start=start, stop="budget", max_iterations=0)
@@ -203,7 +203,10 @@ def objectives_of(setting: Setting, packed: NDArray[np.uint8]) -> NDArray[np.flo
 
 
 def _mean_distance(imbalances: NDArray[np.int32], size: int) -> float:
-    """A position with imbalance b tells (size² - b²) / 4 pairs apart. One member has no pairs."""
+    """Return the mean Hamming distance of two members over n, or NaN for one member.
+
+    A position with imbalance b tells (size² - b²) / 4 pairs apart.
+    """
     if size < 2:
         return math.nan
     most = len(imbalances) * size**2

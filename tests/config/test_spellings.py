@@ -119,6 +119,7 @@ NAMED = FRAME.set_axis(list("abcde"), axis=1)
         FRAME.to_string(),
         FRAME.astype(bool).to_csv(),
         FRAME.astype(bool).to_csv(index=False, header=False).upper(),
+        FRAME.add_prefix("x").to_csv(index=False, lineterminator=",\n"),
         FRAME.astype(float).to_csv(sep="\t"),
         FRAME.reset_index().to_csv(index=False),
         NAMED.to_csv(),
