@@ -1,7 +1,6 @@
 # The implementation of balance.pxd, which says what it is for.
 # build: for each instruction set
 
-cimport cython
 from libc.string cimport memset
 
 from harness._kernels.base.bits cimport rarely, words_for
@@ -10,7 +9,6 @@ from harness._kernels.base.memory cimport allocate
 include "levels.pxi"
 
 
-@cython.final
 cdef class Balance:
     def __init__(self, i64 n, i64 words, int steep):
         self.memory = []

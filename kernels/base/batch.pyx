@@ -1,7 +1,6 @@
 # The implementation of batch.pxd, which says what it is for.
 # build: for each instruction set
 
-cimport cython
 from libc.stdint cimport uint32_t
 from libc.string cimport memset
 
@@ -10,7 +9,6 @@ from harness._kernels.base.memory cimport allocate
 from harness._kernels.base.random cimport below
 
 
-@cython.final
 cdef class Batch:
     def __init__(self, Distribution counts, i64 width, i64 words):
         self.memory = []

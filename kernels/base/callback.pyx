@@ -1,6 +1,5 @@
 # The implementation of callback.pxd, which says what it is for.
 
-cimport cython
 from libc.math cimport INFINITY
 
 from harness._kernels.base.bits cimport TWO_53
@@ -25,7 +24,6 @@ cdef str AS_FLOAT = (
 NIBBLES = [[nibble >> position & 1 for position in range(4)] for nibble in range(16)]
 
 
-@cython.final
 cdef class Callback:
     def __init__(self, function, str role, i64 n, compile):
         self.function, self.role, self.n, self.compile = function, role, n, compile

@@ -1,7 +1,5 @@
 # The implementation of distribution.pxd, which says what it is for.
 
-cimport cython
-
 from harness._kernels.base.bits cimport TWO_64
 from harness._kernels.base.memory cimport allocate
 
@@ -12,7 +10,6 @@ import numpy as np
 cdef double NEGLIGIBLE = 1e-30
 
 
-@cython.final
 cdef class Distribution:
     def __init__(self, i64 size):
         self.memory = []

@@ -2,7 +2,6 @@
 # compare one rise with all that falls, in a few instructions.
 
 
-@cython.final
 cdef class Levels:
     def __init__(self, i64 n, i64 words, i64 members):
         cdef i64 position

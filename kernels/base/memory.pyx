@@ -1,6 +1,5 @@
 # The implementation of memory.pxd, which says what it is for.
 
-cimport cython
 from libc.string cimport memcpy
 
 import numpy as np
@@ -19,7 +18,6 @@ cdef void* enlarged(list owner, const void* old, i64 used, i64 size) except NULL
     return memcpy(allocate(owner, size), old, used) if used else allocate(owner, size)
 
 
-@cython.final
 cdef class Snapshot:
     def __init__(self, bytes data=None):
         self.loading, self.pieces, self.data = data is not None, [], data

@@ -1,13 +1,10 @@
 # The implementation of pace.pxd, which says what it is for.
 
-cimport cython
-
 
 cdef enum:
     SLICE_NANOSECONDS = 10_000_000
 
 
-@cython.final
 cdef class Pace:
     cdef bint look(self) noexcept nogil:
         cdef i64 now = monotonic_ns()

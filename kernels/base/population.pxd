@@ -36,7 +36,6 @@ cdef class Population:
     cdef double violation(self, i64 member) noexcept nogil
     cdef const int* surplus(self) noexcept nogil
 
-    @cython.final
     cdef inline int evaluate(self, const word* x, i64 parent) except -1 nogil:
         """Evaluate an offspring of the member `parent`, which is -1 if there is none."""
         if self.problem.state_bytes:
@@ -45,15 +44,12 @@ cdef class Population:
 
     cdef int save_or_load(self, Snapshot state) except -1
 
-    @cython.final
     cdef inline word* string(self, i64 member) noexcept nogil:
         return self.strings + member * self.words
 
-    @cython.final
     cdef inline double* vector(self, i64 member) noexcept nogil:
         return self.fitness + member * self.problem.objectives
 
-    @cython.final
     cdef inline void count_front(self, const double* f, int sign) noexcept nogil:
         """A vector of the front gets its first member (sign 1), or loses its last (sign -1)."""
         cdef int* count
@@ -66,7 +62,6 @@ cdef class Population:
     @cython.final
     cdef void recount(self) noexcept nogil
 
-    @cython.final
     cdef inline void freshen(self) noexcept nogil:
         if self.counting and self.balance.stale:
             self.balance.refresh()

@@ -1,14 +1,11 @@
 # The implementation of random.pxd, which says what it is for.
 # build: for each instruction set
 
-cimport cython
-
 from harness._kernels.base.bits cimport WIDTH, lanes
 
 SEED_BYTES = 4 * LANES * 8
 
 
-@cython.final
 cdef class Random:
     def __init__(self, bytes seed):
         if len(seed) != SEED_BYTES:

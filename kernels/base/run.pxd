@@ -52,7 +52,6 @@ cdef class Run:
     # Go on to the next milestone, the limit or the end of a slice, whichever is first.
     cdef int play(self, i64 limit) except -1 nogil
 
-    @cython.final
     cdef inline bint reached(self, i64 milestone) noexcept nogil:
         """Whether the population is at a milestone for the first time."""
         if self.times[milestone] >= 0:
@@ -65,7 +64,6 @@ cdef class Run:
             return self.population.covered()
         return self.population.target >= 0 and self.population.optimal()
 
-    @cython.final
     cdef inline bint at_milestone(self) noexcept nogil:
         return (
             self.reached(FEASIBLE) or self.reached(ALL_LO)

@@ -1,12 +1,9 @@
 # The implementation of states.pxd, which says what it is for.
 
-cimport cython
-
 from harness._kernels.base.bits cimport rarely, take_lowest, words_for
 from harness._kernels.base.memory cimport allocate
 
 
-@cython.final
 cdef class MemberStates:
     def __init__(self, Problem problem):
         self.problem, self.words = problem, words_for(problem.n)

@@ -1,14 +1,12 @@
 # The implementation of tally.pxd, which says what it is for.
 # build: for each instruction set
 
-cimport cython
 from libc.string cimport memset
 
 from harness._kernels.base.bits cimport between, count_ones, popcount
 from harness._kernels.base.memory cimport allocate
 
 
-@cython.final
 cdef class Tally:
     def __init__(self, i64 n, i64 words, most):
         """For up to `most` strings."""

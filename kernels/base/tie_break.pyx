@@ -1,7 +1,6 @@
 # The implementation of tie_break.pxd, which says what it is for.
 # build: for each instruction set
 
-cimport cython
 from libc.string cimport memcpy
 
 from harness._kernels.base.order cimport nth_largest, sample
@@ -9,7 +8,6 @@ from harness._kernels.base.order cimport nth_largest, sample
 TIES = ("offspring", "incumbent", "random", "stable", "balanced")
 
 
-@cython.final
 cdef class TieBreak:
     def __init__(self, Measure measure not None, str ties="offspring"):
         if ties not in TIES:

@@ -1,14 +1,11 @@
 # The implementation of tied.pxd, which says what it is for.
 # build: for each instruction set
 
-cimport cython
-
 from harness._kernels.base.bits cimport bit, low_zeros, words_for
 from harness._kernels.base.memory cimport allocate
 from harness._kernels.base.tally cimport SHALLOW
 
 
-@cython.final
 cdef class Tied:
     def __init__(self, i64 n, i64 mu, i64 rows):
         self.memory = []

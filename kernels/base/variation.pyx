@@ -1,7 +1,5 @@
 # The implementation of variation.pxd, which says what it is for.
 
-cimport cython
-
 from harness._kernels.base.batch cimport QUICK
 from harness._kernels.base.distribution cimport tabulated
 
@@ -19,7 +17,6 @@ cdef class Mutation:
             raise NotImplementedError("a mutation needs flip counts or `draw`")
 
 
-@cython.final
 cdef class Variation:
     def __init__(self, Mutation mutation not None, double crossover=0.0):
         if not 0 <= crossover <= 1:

@@ -78,7 +78,6 @@ cdef class UserMeasure(Measure):
         memcpy(self.values + row * count, self.callback.values, 8 * count)
         return 0
 
-    @cython.final
     cdef inline void write(self) noexcept nogil:
         cdef i64* entries = self.callback.entries
         cdef const int* asked = self.asked

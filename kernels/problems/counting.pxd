@@ -1,8 +1,6 @@
 # The problems that count ones. Unchanged, this class is OneMinMax: the ones and the zeros of each
 # block. With `common` positions before the blocks, whose ones add to every objective, it is COCZ.
 
-cimport cython
-
 from harness._kernels.base.bits cimport i64
 from harness._kernels.base.problem cimport NO_CELL
 from harness._kernels.problems.blocks cimport Blocked
@@ -13,7 +11,6 @@ cdef class Counting(Blocked):
 
     cdef void score(self, i64 block, i64 count, i64 shared) noexcept nogil
 
-    @cython.final
     cdef inline i64 cell_of(self, const int* counts) noexcept nogil:
         """`locate`, from the ones before the first block and then those of each block."""
         cdef i64 j, cell = self.shape.common - counts[0]

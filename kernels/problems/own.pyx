@@ -1,7 +1,6 @@
 # A problem given as a function of the user's, perhaps with others for its constraints.
 # build: for each instruction set
 
-cimport cython
 from libc.string cimport memset
 
 from harness._kernels.base.bits cimport i64, rarely, word
@@ -92,7 +91,6 @@ cdef class Function(Problem):
                 self.fitness[i] *= self.factors[i]
         return 0
 
-    @cython.final
     cdef inline double total_violation(self, const word* x) except -1 nogil:
         cdef double total = 0
         cdef i64 i
@@ -101,7 +99,6 @@ cdef class Function(Problem):
             total += (<Callback>self.checks[i]).values[0]
         return total
 
-    @cython.final
     cdef inline int ask(self, Callback callback, const word* x) except -1 nogil:
         callback.call_on(x)
         if rarely(callback.forgetful):

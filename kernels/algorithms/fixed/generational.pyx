@@ -1,7 +1,6 @@
 # The implementation of generational.pxd, which says what it is for.
 # build: for each instruction set
 
-cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.string cimport memcpy, memset
 
@@ -24,7 +23,6 @@ cdef enum:
     SELECTING, BREEDING, RANKING, REMOVING
 
 
-@cython.final
 cdef class GenerationalStep(FixedRun):
     def __init__(
         self, Problem problem, Variation variation, TieBreak tie_break, start=None, *,

@@ -1,15 +1,12 @@
 # The implementation of population.pxd, which says what it is for.
 # build: for each instruction set
 
-cimport cython
-
 from harness._kernels.base.bits cimport words_for
 from harness._kernels.base.memory cimport Snapshot, allocate
 from harness._kernels.base.problem cimport NO_CELLS, Problem
 from harness._kernels.base.tie_break cimport TieBreak
 
 
-@cython.final
 cdef class FixedPopulation(Population):
     def __init__(self, Problem problem, TieBreak tie_break, i64 mu, i64 rows):
         Population.__init__(self, problem, tie_break, words_for(problem.n))

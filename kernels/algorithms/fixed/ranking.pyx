@@ -1,7 +1,6 @@
 # The implementation of ranking.pxd, which says what it is for.
 # build: for each instruction set
 
-cimport cython
 from libc.string cimport memcpy, memset
 
 from harness._kernels.algorithms.fixed.vectors cimport at_least, precedes
@@ -11,7 +10,6 @@ cdef enum:
     ARRANGED, SHRUNK, MERGED
 
 
-@cython.final
 cdef class Ranking:
     def __init__(self, FixedPopulation pool):
         self.pool, self.memory = pool, []

@@ -24,7 +24,6 @@ cdef class FixedRun(Run):
     @cython.final
     cdef i64 evaluate_first(self, i64 row) except -1
 
-    @cython.final
     cdef inline i64 breed(
         self, i64 row, i64 parent, i64 mate, word coin, i64 words
     ) except -1 nogil:
@@ -50,7 +49,6 @@ cdef class FixedRun(Run):
             child[w] = source[w] ^ mask[w * PLANE] & flips
         return self.pool.classify(row, parent, words)
 
-    @cython.final
     cdef inline bint record_milestones(self) noexcept nogil:
         """Record the milestones that the population meets for the first time, if any."""
         if not self.at_milestone():

@@ -1,7 +1,6 @@
 # The implementation of vectors.pxd, which says what it is for.
 # build: for each instruction set
 
-cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX
 from libc.string cimport memcmp, memset
@@ -12,7 +11,6 @@ from harness._kernels.base.problem cimport NO_CELL, NO_CELLS, nowhere
 from harness._kernels.base.random cimport below
 
 
-@cython.final
 cdef class Vectors:
     @staticmethod
     def capacity_for(Problem problem, members):

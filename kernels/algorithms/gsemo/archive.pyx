@@ -25,7 +25,6 @@ cdef int compare_ints(const void* a, const void* b) noexcept nogil:
     return (<const int*>a)[0] - (<const int*>b)[0]
 
 
-@cython.final
 cdef class Archive(Population):
     def __init__(self, Problem problem, TieBreak tie_break, i64 words):
         if tie_break.rule > RANDOM:

@@ -1,13 +1,11 @@
 # The implementation of schedule.pxd, which says what it is for.
 # build: for each instruction set
 
-cimport cython
 from libc.math cimport log1p
 
 from harness._kernels.base.random cimport exponential
 
 
-@cython.final
 cdef class Schedule:
     def __init__(self, i64 event_types=0):
         self.event_types = Distribution(event_types)

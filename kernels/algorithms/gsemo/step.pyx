@@ -58,7 +58,6 @@ cdef inline word splitmix(word z) noexcept nogil:
     return z ^ z >> 31
 
 
-@cython.final
 cdef class Step(Run):
     def __init__(self, Problem problem, Variation variation, TieBreak tie_break, start=None):
         cdef i64 words = words_for(problem.n)

@@ -69,17 +69,12 @@ cdef class SmsEmoaStep(FixedRun):
     cdef i64 original  # the member that the offspring is a copy of, or -1
     cdef bint pending  # whether the offspring is in, and a pause came before anyone left
 
-    @cython.final
     cdef inline int play_words(self, i64 limit, i64 words) except -1 nogil
-    @cython.final
     cdef inline int offer(self, i64 vector_id, i64 words) except -1 nogil
-    @cython.final
     cdef inline int settle(self, i64 words) except -1 nogil
     @cython.final
     cdef bint only_copies_could_go(self) noexcept nogil
-    @cython.final
     cdef inline void enlist(self, i64 row) noexcept nogil
-    @cython.final
     cdef inline void fill_place(self, i64 index) noexcept nogil
     @cython.final
     cdef void admit(self, i64 vector_id) noexcept nogil

@@ -73,7 +73,6 @@ cdef class SmsEmoaStep(FixedRun):
             return self.play_words(limit, 2)
         return self.play_words(limit, self.pool.words)
 
-    @cython.final
     cdef inline int play_words(self, i64 limit, i64 words) except -1 nogil:
         cdef i64 parent, mate, vector_id, mu = self.mu
         cdef word u
@@ -93,7 +92,6 @@ cdef class SmsEmoaStep(FixedRun):
                 break
         return 0
 
-    @cython.final
     cdef inline int offer(self, i64 vector_id, i64 words) except -1 nogil:
         """Finish the iteration whose offspring is in row mu. True at a milestone or a pause."""
         cdef VectorEntry* entry = self.pool.vectors.entries + vector_id
@@ -118,7 +116,6 @@ cdef class SmsEmoaStep(FixedRun):
             self.enlist_least()
         return self.settle(words)
 
-    @cython.final
     cdef inline int settle(self, i64 words) except -1 nogil:
         """Remove one of the tied members, and give its row to the offspring."""
         cdef i64 mu = self.mu
@@ -169,12 +166,10 @@ cdef class SmsEmoaStep(FixedRun):
                 return False
         return True
 
-    @cython.final
     cdef inline void enlist(self, i64 row) noexcept nogil:
         self.tied.rows[self.tied.count], self.places[row] = <int>row, <int>self.tied.count
         self.tied.count += 1
 
-    @cython.final
     cdef inline void fill_place(self, i64 index) noexcept nogil:
         """With the entry just past the end of the list."""
         cdef int row = self.tied.rows[self.tied.count]

@@ -1,7 +1,6 @@
 # The ranks of a population's vectors, kept up to date as single vectors come and go.
 
 
-@cython.final
 cdef class Fronts:
     def __init__(self, FixedPopulation pool):
         self.pool, self.memory = pool, []

@@ -9,7 +9,6 @@ cdef enum:
     MOOCORE_OBJECTIVES = 31
 
 
-@cython.final
 cdef class Hypervolume:
     def __init__(self, FixedPopulation pool, reference):
         self.pool, self.memory, self.given = pool, [], reference

@@ -2,7 +2,6 @@
 # then LO and TZ alone decide.
 
 
-@cython.final
 cdef class Staircase:
     def __init__(self, i64 n, i64 k):
         self.memory = []

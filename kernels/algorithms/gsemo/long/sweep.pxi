@@ -19,7 +19,6 @@ cdef class LongSweep:
         """Play at least one mask and none from `stop` on. End at an entry or the target."""
         abort()
 
-    @cython.final
     cdef inline void breed(self, word* child, i64 parent, i64 j) noexcept nogil:
         cdef const word* x = self.archive.string(parent)
         cdef lanes part

@@ -1,7 +1,6 @@
 # The implementation of engine.pxd, which says what it is for.
 # build: for each instruction set
 
-cimport cython
 from libc.string cimport memcpy, memmove, memset
 
 from harness._kernels.algorithms.gsemo.archive cimport DOMINATED, OPEN
@@ -26,7 +25,6 @@ include "feasible.pxi"
 include "drift.pxi"
 
 
-@cython.final
 cdef class LotzSkip(Run):
     def __init__(self, Problem problem, Variation variation, TieBreak tie_break, start=None):
         self.feasible = Window(problem.n, variation.flip_counts)

@@ -17,7 +17,6 @@ cdef inline i64 span_cell(const word* child, i64 byte, i64 span, Shape shape) no
     return lotz_cell(8 * byte + lo, bit_length(child, span) - lo, shape)
 
 
-@cython.final
 cdef class FeasibleEvents:
     def __init__(self, Archive archive, Window window):
         self.archive, self.span = archive, words_for(window.width + 7)

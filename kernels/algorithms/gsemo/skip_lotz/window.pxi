@@ -2,7 +2,6 @@
 # docs/exactness.md has the proof.
 
 
-@cython.final
 cdef class Window:
     def __init__(self, i64 n, flip_counts):
         cdef i64 c

@@ -8,7 +8,6 @@ cdef enum:
     ALLOWANCE = 64  # cells that can be checked in about the time of an idle event
 
 
-@cython.final
 cdef class Boxes:
     def __init__(self, Archive archive, Variation variation):
         self.archive, self.problem = archive, archive.problem

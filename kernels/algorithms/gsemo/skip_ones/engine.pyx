@@ -1,7 +1,6 @@
 # The implementation of engine.pxd, which says what it is for.
 # build: for each instruction set
 
-cimport cython
 from libc.stdint cimport INT32_MAX
 from libc.string cimport memcpy, memset
 
@@ -22,7 +21,6 @@ include "weights.pxi"
 include "boxes.pxi"
 
 
-@cython.final
 cdef class OnesSkip(Run):
     def __init__(self, Counting problem, Variation variation, TieBreak tie_break, start=None):
         self.archive = Archive(problem, tie_break, words_for(problem.n))

@@ -5,7 +5,6 @@
 cdef double NEVER = 1e-45
 
 
-@cython.final
 cdef class Urn:
     def __init__(self, i64 most):
         self.memory = []
@@ -34,7 +33,6 @@ cdef class Urn:
         self.drawn += 1
 
 
-@cython.final
 cdef class Segment:
     def __init__(self, i64 n, i64 size, flip_counts):
         cdef i64 a, c

@@ -1,7 +1,6 @@
 # Weights that change one at a time, and draws in proportion to them.
 
 
-@cython.final
 cdef class Weights:
     def __init__(self, i64 size):
         self.memory = []
