@@ -8,7 +8,7 @@ from harness._kernels.base.bits cimport (
     bit, classify_32, from_byte, i64, load, popcount, take_lowest, word,
 )
 from harness._kernels.base.measure cimport Part
-from harness._kernels.base.memory cimport Snapshot
+from harness._kernels.base.memory cimport MemoryOwner, Snapshot
 
 # Planes of bits over the positions, by their surplus s of ones over zeros.
 cdef enum:
@@ -20,11 +20,10 @@ cdef enum:
 
 
 @cython.final
-cdef class Levels:
+cdef class Levels(MemoryOwner):
     """Row r has the positions whose imbalance is at least 2r. If a position rises, only one that
     falls from the row of its `next` can make up for it."""
 
-    cdef list memory
     cdef i64 n, words
     cdef word* rows
     cdef int* next  # the first row without each position; 0 just before and after the string
@@ -73,8 +72,7 @@ cdef inline bint may_win(
 
 
 @cython.final
-cdef class Balance:
-    cdef list memory
+cdef class Balance(MemoryOwner):
     cdef i64 n, words, total
     cdef int steep
     cdef int* surplus  # padded to whole words; the padding holds no meaning

@@ -9,9 +9,8 @@ from harness._kernels.base.memory cimport allocate
 include "levels.pxi"
 
 
-cdef class Balance:
+cdef class Balance(MemoryOwner):
     def __init__(self, i64 n, i64 words, int steep):
-        self.memory = []
         self.n, self.words, self.steep = n, words, steep
         self.surplus = <int*>allocate(self.memory, 4 * 64 * words)
         self.signs = <word*>allocate(self.memory, 8 * PLANES * words)

@@ -7,7 +7,7 @@ from libc.string cimport memcpy
 
 from harness._kernels.base.bits cimport bit, i64, word
 from harness._kernels.base.distribution cimport Distribution
-from harness._kernels.base.memory cimport Snapshot
+from harness._kernels.base.memory cimport MemoryOwner, Snapshot
 from harness._kernels.base.random cimport Random
 
 cdef enum:
@@ -17,13 +17,12 @@ cdef enum:
 
 
 @cython.final
-cdef class Batch:
+cdef class Batch(MemoryOwner):
     """BATCH non-empty masks over `width` positions, each with a random word for its parent.
 
     With `words` = 0 the masks are kept as positions, which suits long strings.
     """
 
-    cdef list memory
     cdef Distribution counts
     cdef i64 width, words
     cdef i64 next  # the first unused mask

@@ -9,9 +9,8 @@ from harness._kernels.base.memory cimport allocate
 from harness._kernels.base.random cimport below
 
 
-cdef class Batch:
+cdef class Batch(MemoryOwner):
     def __init__(self, Distribution counts, i64 width, i64 words):
-        self.memory = []
         self.counts, self.width, self.words, self.next = counts, width, words, BATCH
         self.picks = <word*>allocate(self.memory, 8 * (1 + words) * PLANE)
         self.masks = self.picks + PLANE

@@ -5,6 +5,7 @@ cimport cython
 from libc.string cimport memcpy
 
 from harness._kernels.base.bits cimport i64, word
+from harness._kernels.base.memory cimport MemoryOwner
 
 
 # Writes `count` numbers to `out` and returns 0, or else leaves the call to Python.
@@ -14,13 +15,12 @@ cdef i64 NIBBLES[16][4]
 
 
 @cython.final
-cdef class Callback:
+cdef class Callback(MemoryOwner):
     cdef object function
     cdef str role
     cdef object compile  # until it has been asked for the function's machine code
     cdef object compiled
     cdef Native native
-    cdef list memory
     cdef i64 n
     cdef object array  # signed and wide, so that a function's arithmetic cannot wrap around
     cdef i64* entries

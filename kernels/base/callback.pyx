@@ -24,10 +24,9 @@ cdef str AS_FLOAT = (
 NIBBLES = [[nibble >> position & 1 for position in range(4)] for nibble in range(16)]
 
 
-cdef class Callback:
+cdef class Callback(MemoryOwner):
     def __init__(self, function, str role, i64 n, compile):
         self.function, self.role, self.n, self.compile = function, role, n, compile
-        self.memory = []
         padded = np.zeros(n + 16, dtype=np.int64)
         self.array = padded[-padded.ctypes.data % 64 // 8:][:n]
         self.entries = <i64*><size_t>self.array.ctypes.data

@@ -3,11 +3,11 @@
 cimport cython
 
 from harness._kernels.base.bits cimport high_product, i64, word
+from harness._kernels.base.memory cimport MemoryOwner
 
 
 @cython.final
-cdef class Distribution:
-    cdef list memory
+cdef class Distribution(MemoryOwner):
     cdef double* weights  # set by the owner, before `tabulate`
     cdef word* cuts       # the value is at most i if the random word is at most cuts[i]
     cdef i64 lowest

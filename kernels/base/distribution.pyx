@@ -10,9 +10,8 @@ import numpy as np
 cdef double NEGLIGIBLE = 1e-30
 
 
-cdef class Distribution:
+cdef class Distribution(MemoryOwner):
     def __init__(self, i64 size):
-        self.memory = []
         self.weights = <double*>allocate(self.memory, 8 * size)
         self.cuts = <word*>allocate(self.memory, 8 * size)
 

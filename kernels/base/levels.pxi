@@ -2,10 +2,9 @@
 # compare one rise with all that falls, in a few instructions.
 
 
-cdef class Levels:
+cdef class Levels(MemoryOwner):
     def __init__(self, i64 n, i64 words, i64 members):
         cdef i64 position
-        self.memory = []
         self.n, self.words = n, words
         self.rows = <word*>allocate(self.memory, 8 * words * (members // 2 + 2))
         self.next = <int*>allocate(self.memory, 4 * (64 * words + 2)) + 1

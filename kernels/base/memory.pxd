@@ -15,6 +15,12 @@ cdef void* allocate(list owner, i64 size) except NULL
 cdef void* enlarged(list owner, const void* old, i64 used, i64 size) except NULL
 
 
+cdef class MemoryOwner:
+    """A base class for objects whose C arrays live as long as they do."""
+
+    cdef list memory  # pass it to `allocate`
+
+
 @cython.final
 cdef class Snapshot:
     cdef bint loading

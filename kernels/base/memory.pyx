@@ -18,6 +18,11 @@ cdef void* enlarged(list owner, const void* old, i64 used, i64 size) except NULL
     return memcpy(allocate(owner, size), old, used) if used else allocate(owner, size)
 
 
+cdef class MemoryOwner:
+    def __cinit__(self):
+        self.memory = []
+
+
 cdef class Snapshot:
     def __init__(self, bytes data=None):
         self.loading, self.pieces, self.data = data is not None, [], data

@@ -5,19 +5,18 @@ cimport cython
 from harness._kernels.base.balance cimport Balance
 from harness._kernels.base.bits cimport i64, word
 from harness._kernels.base.measure cimport Measure
-from harness._kernels.base.memory cimport Snapshot
+from harness._kernels.base.memory cimport MemoryOwner, Snapshot
 from harness._kernels.base.problem cimport LOTZ_CELLS, Problem
 from harness._kernels.base.states cimport MemberStates
 from harness._kernels.base.tie_break cimport TieBreak
 
 
-cdef class Population:
+cdef class Population(MemoryOwner):
     cdef Problem problem
     cdef TieBreak tie_break
     cdef Measure measure
     cdef Balance balance
     cdef MemberStates states
-    cdef list memory
     cdef i64 words, size
     cdef word* strings    # `words` to a member; the subclass owns these rows
     cdef double* fitness  # `problem.objectives` to a member; likewise

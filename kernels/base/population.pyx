@@ -6,14 +6,13 @@ from libc.string cimport memset
 from harness._kernels.base.memory cimport allocate
 
 
-cdef class Population:
+cdef class Population(MemoryOwner):
     def __init__(self, Problem problem, TieBreak tie_break, i64 words):
         self.problem, self.tie_break, self.words = problem, tie_break, words
         self.measure = tie_break.measure
         problem.attach(self)
         self.states = MemberStates(problem)
         self.balance = Balance(problem.n, words, self.measure.steep)
-        self.memory = []
         self.with_lo = <int*>allocate(self.memory, 4 * (problem.n + 1))
         self.child = <word*>allocate(self.memory, 8 * words)
         self.taken = <word*>allocate(self.memory, 8 * words)

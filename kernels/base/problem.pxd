@@ -9,7 +9,7 @@
 #   - set `locate` and `cells`, so that most offspring are looked up and not evaluated.
 
 from harness._kernels.base.bits cimport i64, word
-from harness._kernels.base.memory cimport Snapshot
+from harness._kernels.base.memory cimport MemoryOwner, Snapshot
 
 cdef enum:
     NO_CELL = 0
@@ -41,7 +41,7 @@ cdef inline i64 nowhere(const word* x, i64 words, Shape shape) noexcept nogil:
     return NO_CELL
 
 
-cdef class Problem:
+cdef class Problem(MemoryOwner):
     cdef readonly i64 n, k
     cdef readonly i64 front_size  # -1 if unknown
     cdef readonly i64 objectives  # 0 while a function of the user's has not been called
@@ -54,7 +54,6 @@ cdef class Problem:
     cdef Shape shape
     cdef double ceiling  # a population of fixed size compares the objective as cut off here
     cdef object signs    # None, or the factors that turn `fitness` into what is reported
-    cdef list memory     # pass it to `allocate`
 
     # Write the objectives of x to `fitness`, and fill all `state_bytes` of `state` for x.
     cdef int evaluate(self, const word* x, void* state) except -1 nogil

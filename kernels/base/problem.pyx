@@ -7,12 +7,12 @@ from harness._kernels.base.memory cimport allocate
 import numpy as np
 
 
-cdef class Problem:
+cdef class Problem(MemoryOwner):
     def __init__(self, i64 n, i64 objectives, front_size=None, i64 k=0):
         self.n, self.k, self.objectives = n, k, objectives
         self.front_size = -1 if front_size is None else front_size
         self.locate, self.cells, self.shape = nowhere, 1, Shape(n, k, 0, 0, 0, 1, n)
-        self.memory, self.ceiling = [], np.inf
+        self.ceiling = INFINITY
         self.fitness = <double*>allocate(self.memory, 8 * objectives)
 
     def orient(self, signs, quality=None):

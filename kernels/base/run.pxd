@@ -7,7 +7,7 @@
 cimport cython
 
 from harness._kernels.base.bits cimport i64, word
-from harness._kernels.base.memory cimport Snapshot
+from harness._kernels.base.memory cimport MemoryOwner, Snapshot
 from harness._kernels.base.population cimport Population
 from harness._kernels.base.problem cimport Problem
 from harness._kernels.base.random cimport Random
@@ -17,7 +17,7 @@ cdef enum Milestone:
     FEASIBLE, ALL_LO, COVER, OPTIMAL, MILESTONES
 
 
-cdef class Run:
+cdef class Run(MemoryOwner):
     """One setting. `restart` begins a replicate, and `advance` continues it.
 
     Pausing never changes the random stream, so a run with a budget is a prefix of one without.

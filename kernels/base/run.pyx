@@ -11,7 +11,7 @@ from harness._kernels.base.random import SEED_BYTES
 STOPS = {"feasible": FEASIBLE, "cover": COVER, "optimal": OPTIMAL, "budget": MILESTONES}
 
 
-cdef class Run:
+cdef class Run(MemoryOwner):
     def __init__(self, Population population, Variation variation not None, start):
         cdef Problem problem = population.problem
         self.problem, self.variation, self.population = problem, variation, population

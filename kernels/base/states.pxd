@@ -3,11 +3,12 @@
 cimport cython
 
 from harness._kernels.base.bits cimport i64, word
+from harness._kernels.base.memory cimport MemoryOwner
 from harness._kernels.base.problem cimport Problem
 
 
 @cython.final
-cdef class MemberStates:
+cdef class MemberStates(MemoryOwner):
     """Each member's row has the last string that was evaluated for it, and that string's state.
 
     The next offspring differs from that string in few positions, so no algorithm has to say who
@@ -15,7 +16,6 @@ cdef class MemberStates:
     """
 
     cdef Problem problem
-    cdef list memory
     cdef i64 rows, words
     cdef i64 stride   # the words of a row: whether it is filled, the string, and the state
     cdef word* table

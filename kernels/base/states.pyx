@@ -4,7 +4,7 @@ from harness._kernels.base.bits cimport rarely, take_lowest, words_for
 from harness._kernels.base.memory cimport allocate
 
 
-cdef class MemberStates:
+cdef class MemberStates(MemoryOwner):
     def __init__(self, Problem problem):
         self.problem, self.words = problem, words_for(problem.n)
         self.stride = 1 + self.words + (problem.state_bytes + 7) // 8

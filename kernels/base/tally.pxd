@@ -4,17 +4,16 @@
 cimport cython
 
 from harness._kernels.base.bits cimport i64, word
-from harness._kernels.base.memory cimport Snapshot
+from harness._kernels.base.memory cimport MemoryOwner, Snapshot
 
 cdef enum:
     SHALLOW = 5  # there are always so many planes of `sizes`, so that loops can be unrolled
 
 
 @cython.final
-cdef class Tally:
+cdef class Tally(MemoryOwner):
     """Plane b holds bit b of every position's number, and is `words` long."""
 
-    cdef list memory
     cdef i64 n, words, depth
     cdef i64 size      # how many strings are counted
     cdef word* planes  # the surplus in two's complement, so the last plane marks the negative

@@ -7,11 +7,10 @@ from harness._kernels.base.bits cimport between, count_ones, popcount
 from harness._kernels.base.memory cimport allocate
 
 
-cdef class Tally:
+cdef class Tally(MemoryOwner):
     def __init__(self, i64 n, i64 words, most):
         """For up to `most` strings."""
         cdef i64 w
-        self.memory = []
         self.n, self.words, self.depth = n, words, most.bit_length() + 1
         self.planes = <word*>allocate(self.memory, 8 * words * (2 * self.depth + SHALLOW + 3))
         self.sizes = self.planes + words * self.depth

@@ -3,13 +3,12 @@
 cimport cython
 
 from harness._kernels.base.bits cimport i64, popcount, word
-from harness._kernels.base.memory cimport Snapshot
+from harness._kernels.base.memory cimport MemoryOwner, Snapshot
 from harness._kernels.base.tally cimport Tally
 
 
 @cython.final
-cdef class Tied:
-    cdef list memory
+cdef class Tied(MemoryOwner):
     cdef Tally tally  # of the whole population, offspring included
     cdef i64 words
     cdef i64 mu       # the rows from here on are offspring

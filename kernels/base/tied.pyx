@@ -6,9 +6,8 @@ from harness._kernels.base.memory cimport allocate
 from harness._kernels.base.tally cimport SHALLOW
 
 
-cdef class Tied:
+cdef class Tied(MemoryOwner):
     def __init__(self, i64 n, i64 mu, i64 rows):
-        self.memory = []
         self.words, self.mu = words_for(n), mu
         self.tally = Tally(n, self.words, rows)
         self.strings = <word*>allocate(self.memory, 8 * rows * self.words)

@@ -41,7 +41,7 @@ cdef class GenerationalStep(FixedRun):
         cdef Survival rule = self.survival
         self.ranking.prepare()
         if rule.pool is None:
-            rule.pool, rule.ranking, rule.mu, rule.memory = self.pool, self.ranking, self.mu, []
+            rule.pool, rule.ranking, rule.mu = self.pool, self.ranking, self.mu
             rule.gone = <int*>allocate(rule.memory, 4 * (self.mu + 1))
             rule.standings = <Standing*>allocate(rule.memory, sizeof(Standing) * 2 * self.mu)
             rule.prepare()

@@ -6,7 +6,7 @@ cimport cython
 from harness._kernels.algorithms.fixed.population cimport FixedPopulation
 from harness._kernels.algorithms.fixed.vectors cimport VectorEntry
 from harness._kernels.base.bits cimport i64
-from harness._kernels.base.memory cimport Snapshot
+from harness._kernels.base.memory cimport MemoryOwner, Snapshot
 from harness._kernels.base.pace cimport Pace
 
 cdef struct Sorting:
@@ -20,9 +20,8 @@ cdef struct Sorting:
 
 
 @cython.final
-cdef class Ranking:
+cdef class Ranking(MemoryOwner):
     cdef FixedPopulation pool
-    cdef list memory
     cdef Sorting now
     cdef int* fresh
     cdef int* scratch

@@ -10,9 +10,9 @@ cdef enum:
     ARRANGED, SHRUNK, MERGED
 
 
-cdef class Ranking:
+cdef class Ranking(MemoryOwner):
     def __init__(self, FixedPopulation pool):
-        self.pool, self.memory = pool, []
+        self.pool = pool
         self.fresh = <int*>allocate(self.memory, 4 * (pool.rows + 1))
         self.scratch = <int*>allocate(self.memory, 4 * (pool.rows + 1))
         self.tops = <int*>allocate(self.memory, 8 * (pool.rows + 1))

@@ -15,7 +15,6 @@ cdef class FixedRun(Run):
     cdef FixedPopulation pool
     cdef Batch batch
     cdef Pace pace
-    cdef list memory
     cdef i64 mu
     cdef word unchanged  # a random word below this flips no bit
 

@@ -24,7 +24,7 @@ cdef class FixedRun(Run):
             raise ValueError(f"mu must lie between 1 and {MOST_MEMBERS}")
         self.pool = FixedPopulation(problem, tie_break, mu, mu + offspring)
         Run.__init__(self, self.pool, variation, start)
-        self.mu, self.stride, self.memory = mu, offspring, []
+        self.mu, self.stride = mu, offspring
         self.batch = Batch(variation.some_flips, problem.n, self.pool.words)
         self.pace, self.unchanged = Pace(), variation.counts.cuts[0]
 

@@ -13,6 +13,7 @@ cimport cython
 from harness._kernels.algorithms.fixed.population cimport FixedPopulation
 from harness._kernels.algorithms.fixed.ranking cimport Ranking
 from harness._kernels.base.bits cimport i64, load, word
+from harness._kernels.base.memory cimport MemoryOwner
 from harness._kernels.base.random cimport Random
 
 # A lower rank is better, and then a greater distance, which is never negative.
@@ -34,10 +35,9 @@ cdef inline bint beats(Standing a, Standing b) noexcept nogil:
     return a.rank < b.rank + (ordinal(a) > ordinal(b))
 
 
-cdef class Survival:
+cdef class Survival(MemoryOwner):
     cdef FixedPopulation pool
     cdef Ranking ranking
-    cdef list memory
     cdef i64 mu
     cdef i64 losers  # how many rows of this generation are gone so far
     cdef int* gone   # those rows

@@ -3,7 +3,7 @@
 cimport cython
 
 
-cdef class Survival:
+cdef class Survival(MemoryOwner):
     cdef int prepare(self) except -1:
         return 0
 

@@ -4,7 +4,7 @@
 cimport cython
 
 from harness._kernels.base.bits cimport i64, word
-from harness._kernels.base.memory cimport Snapshot
+from harness._kernels.base.memory cimport MemoryOwner, Snapshot
 from harness._kernels.base.problem cimport CellRule, Locate, Problem
 
 cdef enum:
@@ -21,11 +21,10 @@ cdef struct VectorEntry:
 
 
 @cython.final
-cdef class Vectors:
+cdef class Vectors(MemoryOwner):
     """An id's key is minus its violation, and then its objectives, which are all -inf if it is
     infeasible. So Pareto dominance between keys is the rule for constraints."""
 
-    cdef list memory
     cdef Problem problem
     cdef i64 capacity, columns
     cdef double* keys

@@ -11,13 +11,13 @@ from harness._kernels.base.problem cimport NO_CELL, NO_CELLS, nowhere
 from harness._kernels.base.random cimport below
 
 
-cdef class Vectors:
+cdef class Vectors(MemoryOwner):
     @staticmethod
     def capacity_for(Problem problem, members):
         return 2 * members + min(problem.cells, <i64>SPARE_VECTORS)
 
     def __init__(self, Problem problem, i64 members):
-        self.memory, self.cache = [], []
+        self.cache = []
         self.problem, self.columns = problem, problem.objectives + 1
         capacity = Vectors.capacity_for(problem, members)
         self.capacity, self.mask = capacity, (2 << capacity.bit_length()) - 1

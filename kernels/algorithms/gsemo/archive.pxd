@@ -20,6 +20,7 @@ from libc.string cimport memcpy
 from harness._kernels.base.balance cimport ONES, split
 from harness._kernels.base.bits cimport from_byte, i64, load, word
 from harness._kernels.base.measure cimport Part
+from harness._kernels.base.memory cimport MemoryOwner
 from harness._kernels.base.population cimport Population
 from harness._kernels.base.problem cimport NO_CELL, Shape
 from harness._kernels.base.run cimport Run
@@ -35,7 +36,7 @@ cdef enum:
     MOST_ARCHIVED = (1 << 28) - 1  # eight imbalances are added up in an int
 
 
-cdef class Index:
+cdef class Index(MemoryOwner):
     """A subclass replaces every method."""
 
     cdef list blocks  # the memory of the arrays that grow
@@ -48,8 +49,7 @@ cdef class Index:
 
 
 @cython.final
-cdef class Staircase:
-    cdef list memory
+cdef class Staircase(MemoryOwner):
     cdef i64 n, k
     cdef int* steps  # the largest TZ of a member with at least this LO, or -1
 

@@ -10,6 +10,7 @@ from harness._kernels.algorithms.gsemo.archive cimport Archive
 from harness._kernels.base.batch cimport Batch
 from harness._kernels.base.bits cimport i64, word
 from harness._kernels.base.distribution cimport Distribution
+from harness._kernels.base.memory cimport MemoryOwner
 from harness._kernels.base.pace cimport Pace
 from harness._kernels.base.run cimport Run
 
@@ -21,12 +22,11 @@ cdef enum:
     FLIPS, CROSSES_AND_FLIPS, CROSSES
 
 
-cdef class LongSweep:
+cdef class LongSweep(MemoryOwner):
     """A subclass keeps its notes on each member, and plays the events that they settle."""
 
     cdef Archive archive
     cdef Batch batch
-    cdef list memory
 
     cdef int begin(self) except -1
     cdef int play(self, i64 stop) except -1 nogil

@@ -6,14 +6,13 @@ cimport cython
 from harness._kernels.algorithms.fixed.population cimport FixedPopulation
 from harness._kernels.algorithms.fixed.run cimport FixedRun
 from harness._kernels.base.bits cimport i64
-from harness._kernels.base.memory cimport Snapshot
+from harness._kernels.base.memory cimport MemoryOwner, Snapshot
 from harness._kernels.base.tied cimport Tied
 
 
 @cython.final
-cdef class Fronts:
+cdef class Fronts(MemoryOwner):
     cdef FixedPopulation pool
-    cdef list memory
     cdef i64 worst  # the rank of the last front
     cdef i64 size
     cdef int* last  # its ids, in the order of `precedes`
@@ -26,9 +25,8 @@ cdef class Fronts:
 
 
 @cython.final
-cdef class Hypervolume:
+cdef class Hypervolume(MemoryOwner):
     cdef FixedPopulation pool
-    cdef list memory
     cdef object given    # the reference point, or None if it follows the population
     cdef double margin   # how far the reference point lies below `corner`
     cdef i64 objectives

@@ -1,9 +1,9 @@
 # The ranks of a population's vectors, kept up to date as single vectors come and go.
 
 
-cdef class Fronts:
+cdef class Fronts(MemoryOwner):
     def __init__(self, FixedPopulation pool):
-        self.pool, self.memory = pool, []
+        self.pool = pool
         self.last = <int*>allocate(self.memory, 4 * (pool.rows + 1))
         self.moved = <int*>allocate(self.memory, 4 * pool.rows)
 

@@ -9,9 +9,9 @@ cdef enum:
     MOOCORE_OBJECTIVES = 31
 
 
-cdef class Hypervolume:
+cdef class Hypervolume(MemoryOwner):
     def __init__(self, FixedPopulation pool, reference):
-        self.pool, self.memory, self.given = pool, [], reference
+        self.pool, self.given = pool, reference
         self.margin = reference is None
 
     cdef int prepare(self) except -1:

@@ -14,7 +14,7 @@ cdef inline bint covers(const double* a, const double* b, i64 objectives) noexce
     return result
 
 
-cdef class Index:
+cdef class Index(MemoryOwner):
     cdef int clear(self) except -1 nogil:
         abort()
 

@@ -2,9 +2,8 @@
 # then LO and TZ alone decide.
 
 
-cdef class Staircase:
+cdef class Staircase(MemoryOwner):
     def __init__(self, i64 n, i64 k):
-        self.memory = []
         self.n, self.k = n, k
         self.steps = <int*>allocate(self.memory, 4 * (n + 2))
 

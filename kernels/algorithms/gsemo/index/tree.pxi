@@ -19,11 +19,10 @@ cdef class Tree(Index):
     cdef double* values   # of each bucket: LEAF values of each objective in turn
     cdef int* members     # LEAF to a bucket
     cdef int* waiting     # nodes that a search has yet to visit
-    cdef list memory
     cdef double* rows     # scratch for a full leaf
 
     def __init__(self, i64 axes):
-        self.axes, self.memory = axes, []
+        self.axes = axes
         self.rows = <double*>allocate(self.memory, 8 * (axes + 1) * LEAF)
         self.reserve()
         self.clear()

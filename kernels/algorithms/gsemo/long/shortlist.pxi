@@ -14,9 +14,8 @@ cdef inline i64 folded_distance(Fold a, Fold b) noexcept nogil:
 
 
 @cython.final
-cdef class Shortlist:
+cdef class Shortlist(MemoryOwner):
     cdef Archive archive
-    cdef list memory
     cdef bint current  # whether the rest describes the archive
     cdef Fold* folds   # of each cell
     # Of each member, byte c - 1: an offspring with c flips differs in at least so many positions
@@ -29,7 +28,7 @@ cdef class Shortlist:
 
     def __init__(self, Archive archive):
         cdef i64 cells = archive.shape.width + 2 + 2 * QUICK
-        self.archive, self.memory = archive, []
+        self.archive = archive
         self.folds = <Fold*>allocate(self.memory, sizeof(Fold) * cells)
         self.nearest = <uint32_t*>allocate(self.memory, 4 * cells)
         self.uneven = <word*>allocate(self.memory, 8 * (archive.words + 1)) + 1

@@ -7,9 +7,9 @@ cdef enum:
     FETCH = 20    # events between asking for a string and reading it
 
 
-cdef class LongSweep:
+cdef class LongSweep(MemoryOwner):
     def __init__(self, Archive archive, Batch batch):
-        self.archive, self.batch, self.memory = archive, batch, []
+        self.archive, self.batch = archive, batch
 
     cdef int begin(self) except -1:
         """Take note of a new or a restored archive."""

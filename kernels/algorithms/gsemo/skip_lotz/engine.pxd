@@ -9,6 +9,7 @@ from harness._kernels.base.batch cimport BATCH, Batch
 from harness._kernels.base.bits cimport i64, word
 from harness._kernels.base.cells cimport Edges
 from harness._kernels.base.distribution cimport Distribution
+from harness._kernels.base.memory cimport MemoryOwner
 from harness._kernels.base.random cimport POOL, Random
 from harness._kernels.base.run cimport Run
 
@@ -29,11 +30,10 @@ cdef struct FlipSet:
 
 
 @cython.final
-cdef class Window:
+cdef class Window(MemoryOwner):
     """Each parent of the group has `width` adjacent positions, which hold both of its edges:
     its first 0-bit and its last 1-bit."""
 
-    cdef list memory
     cdef i64 n, most  # most: the largest number of flips
     cdef double* flip_counts
     cdef double any_flip, any_edge
@@ -50,10 +50,9 @@ cdef class Window:
 
 
 @cython.final
-cdef class FeasibleEvents:
+cdef class FeasibleEvents(MemoryOwner):
     cdef Archive archive
     cdef Batch batch
-    cdef list memory
     cdef const int* starts
     cdef i64 span
     cdef bint blind
@@ -82,7 +81,6 @@ cdef class LotzSkip(Run):
     cdef Window feasible, infeasible
     cdef FeasibleEvents front
     cdef Schedule schedule
-    cdef list memory
     cdef Edges* edges
     cdef int* starts  # of each member's window
     cdef i64 settled  # the members whose edges and start are final

@@ -36,7 +36,6 @@ cdef class LotzSkip(Run):
         self.archive.cell_count = lotz_cell(problem.n + 1, 0, self.archive.shape)
         Run.__init__(self, self.archive, variation, start)
         self.schedule = Schedule(EVENT_TYPES)
-        self.memory = []
         self.edges = <Edges*>allocate(self.memory, sizeof(Edges) * problem.front_size)
         self.starts = <int*>allocate(self.memory, 4 * problem.front_size)
         self.front = FeasibleEvents(self.archive, self.feasible)

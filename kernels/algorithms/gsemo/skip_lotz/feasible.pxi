@@ -17,12 +17,11 @@ cdef inline i64 span_cell(const word* child, i64 byte, i64 span, Shape shape) no
     return lotz_cell(8 * byte + lo, bit_length(child, span) - lo, shape)
 
 
-cdef class FeasibleEvents:
+cdef class FeasibleEvents(MemoryOwner):
     def __init__(self, Archive archive, Window window):
         self.archive, self.span = archive, words_for(window.width + 7)
         self.blind = archive.measure.blind
         self.batch = Batch(window.counts, window.width, self.span)
-        self.memory = []
         self.shifted = <word*>allocate(self.memory, 8 * BATCH * self.span)
         self.expected = <word*>allocate(self.memory, 8 * BATCH * self.span)
 

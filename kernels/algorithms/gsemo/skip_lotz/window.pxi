@@ -2,10 +2,9 @@
 # docs/exactness.md has the proof.
 
 
-cdef class Window:
+cdef class Window(MemoryOwner):
     def __init__(self, i64 n, flip_counts):
         cdef i64 c
-        self.memory = []
         self.n, self.most, self.wanted = n, np.flatnonzero(flip_counts).max(), -1
         self.flip_counts = <double*>allocate(self.memory, 8 * (n + QUICK + 1))
         self.counts = Distribution(n + QUICK + 1)

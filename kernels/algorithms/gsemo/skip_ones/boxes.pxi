@@ -8,14 +8,13 @@ cdef enum:
     ALLOWANCE = 64  # cells that can be checked in about the time of an idle event
 
 
-cdef class Boxes:
+cdef class Boxes(MemoryOwner):
     def __init__(self, Archive archive, Variation variation):
         self.archive, self.problem = archive, archive.problem
         self.common = Segment(self.problem.n, self.problem.shape.common, variation.flip_counts)
         self.block = Segment(self.problem.n, self.problem.shape.width, variation.flip_counts)
         self.segments, self.any_flip = self.problem.blocks + 1, variation.any_flip
         self.width = 3 * self.segments + 1
-        self.memory = []
         self.corner = <int*>allocate(self.memory, 4 * self.segments)
         self.growing = <double*>allocate(self.memory, 16 * self.segments)
         self.weights = Weights(1)

@@ -7,7 +7,7 @@ cimport cython
 from harness._kernels.algorithms.gsemo.archive cimport Archive
 from harness._kernels.algorithms.gsemo.schedule cimport Schedule
 from harness._kernels.base.bits cimport i64, word
-from harness._kernels.base.memory cimport Snapshot
+from harness._kernels.base.memory cimport MemoryOwner, Snapshot
 from harness._kernels.base.pace cimport Pace
 from harness._kernels.base.run cimport Run
 from harness._kernels.problems.counting cimport Counting
@@ -24,13 +24,12 @@ cdef struct Tail:
 
 
 @cython.final
-cdef class Urn:
+cdef class Urn(MemoryOwner):
     """Positions drawn one by one: `chance[a]`, for a in [low, high], is that of a marked ones.
 
     The recurrence needs no factorials, so it neither overflows nor depends on the C library.
     """
 
-    cdef list memory
     cdef double* chance
     cdef double* spare
     cdef int total, marked, drawn, low, high
@@ -40,8 +39,7 @@ cdef class Urn:
 
 
 @cython.final
-cdef class Segment:
-    cdef list memory
+cdef class Segment(MemoryOwner):
     cdef Urn urn
     cdef i64 n, size
     cdef i64 most, most_inside  # flips
@@ -59,11 +57,10 @@ cdef class Segment:
 
 
 @cython.final
-cdef class Weights:
+cdef class Weights(MemoryOwner):
     """A binary tree of sums. Each is added up anew from its two parts, since subtracting a large
     weight would wipe out the small ones. Spare leaves change no draw."""
 
-    cdef list memory
     cdef i64 leaves  # a power of two
     cdef double* sums  # node i has the parts 2i and 2i + 1, and the leaves come last
 
@@ -75,12 +72,12 @@ cdef class Weights:
 
 
 @cython.final
-cdef class Boxes:
+cdef class Boxes(MemoryOwner):
     cdef Archive archive
     cdef Counting problem
     cdef Segment common, block
     cdef Weights weights  # of each member: the chance that its mutation is an event
-    cdef list memory, storage
+    cdef list storage
     cdef i64 segments, width  # width: of a row
     cdef double any_flip
     cdef int* rows
@@ -108,7 +105,6 @@ cdef class OnesSkip(Run):
     cdef Boxes boxes
     cdef Schedule schedule
     cdef Pace pace
-    cdef list memory
     cdef int* counts  # of the offspring
 
     cdef inline void set_rate(self) noexcept nogil

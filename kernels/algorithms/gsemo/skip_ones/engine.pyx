@@ -26,7 +26,6 @@ cdef class OnesSkip(Run):
         self.archive = Archive(problem, tie_break, words_for(problem.n))
         Run.__init__(self, self.archive, variation, start)
         self.boxes, self.schedule, self.pace = Boxes(self.archive, variation), Schedule(), Pace()
-        self.memory = []
         self.counts = <int*>allocate(self.memory, 4 * self.boxes.segments)
 
     @staticmethod

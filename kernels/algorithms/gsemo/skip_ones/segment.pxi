@@ -5,9 +5,8 @@
 cdef double NEVER = 1e-45
 
 
-cdef class Urn:
+cdef class Urn(MemoryOwner):
     def __init__(self, i64 most):
-        self.memory = []
         self.chance = <double*>allocate(self.memory, 8 * (most + 3)) + 1
         self.spare = <double*>allocate(self.memory, 8 * (most + 3)) + 1
 
@@ -33,10 +32,9 @@ cdef class Urn:
         self.drawn += 1
 
 
-cdef class Segment:
+cdef class Segment(MemoryOwner):
     def __init__(self, i64 n, i64 size, flip_counts):
         cdef i64 a, c
-        self.memory = []
         self.n, self.size, self.most = n, size, np.flatnonzero(flip_counts).max()
         self.urn = Urn(self.most)
         self.flip_counts = <double*>allocate(self.memory, 8 * (self.most + 1))

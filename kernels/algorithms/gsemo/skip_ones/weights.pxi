@@ -1,9 +1,8 @@
 # Weights that change one at a time, and draws in proportion to them.
 
 
-cdef class Weights:
+cdef class Weights(MemoryOwner):
     def __init__(self, i64 size):
-        self.memory = []
         self.leaves = 1LL << (64 - high_zeros(max(size, 2) - 1))
         self.sums = <double*>allocate(self.memory, 16 * self.leaves)
 
