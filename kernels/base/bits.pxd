@@ -39,6 +39,11 @@ cdef inline i64 words_for(i64 bits) noexcept nogil:
     return (bits + 63) >> 6
 
 
+cdef inline i64 round_up(i64 value, i64 step) noexcept nogil:
+    """Return the least multiple of `step`, a power of two, that is at least `value`."""
+    return (value + step - 1) & -step
+
+
 cdef inline word bit(i64 position) noexcept nogil:
     return <word>1 << (position & 63)
 

@@ -12,6 +12,7 @@ import numpy as np
 class FunctionError(Exception):
     """The arguments are what went wrong, the input as a text, the role, and the function."""
 
+
 cdef enum:
     REMEMBERED = 1 << 17  # so many exact values are kept, to see if two round to one double
 
@@ -28,7 +29,8 @@ cdef class Callback(MemoryOwner):
     def __init__(self, function, str role, i64 n, compile):
         self.function, self.role, self.n, self.compile = function, role, n, compile
         padded = np.zeros(n + 16, dtype=np.int64)
-        self.array = padded[-padded.ctypes.data % 64 // 8:][:n]
+        aligned = -padded.ctypes.data % 64 // 8  # the first entry that starts a cache line
+        self.array = padded[aligned:aligned + n]
         self.entries = <i64*><size_t>self.array.ctypes.data
 
     cdef int expect(self, i64 count) except -1:
@@ -81,7 +83,6 @@ cdef class Callback(MemoryOwner):
         return self.add_violations(result, result)
 
     cdef int add_violations(self, part, result) except -1:
-        cdef double number
         if isinstance(part, np.ndarray):
             part = part.tolist()
         if isinstance(part, (tuple, list)):
@@ -90,7 +91,7 @@ cdef class Callback(MemoryOwner):
             return 0
         if part is None:
             raise self.failure("returned None. Return 0 where the string is feasible")
-        number = self.to_double(part, result)
+        cdef double number = self.to_double(part, result)
         if number >= 0:
             self.check_rounding(0, part, number)
             self.values[0] += number
@@ -118,9 +119,9 @@ cdef class Callback(MemoryOwner):
             value = Fraction(*value.as_integer_ratio()) if np.isfinite(value) else number
         if abs(number) >= TWO_53 and not isinstance(value, float):
             if abs(number) < INFINITY or value != number:
-                kind = "an integer" if isinstance(value, int) else "a number"
+                noun = "an integer" if isinstance(value, int) else "a number"
                 raise self.failure(
-                    f"returned {value}, too large {kind} to compare exactly, as doubles hold "
+                    f"returned {value}, too large {noun} to compare exactly, as doubles hold "
                     f"whole numbers only up to 2^53. {AS_FLOAT}"
                 )
         if self.exact is None and isinstance(value, (int, float)):

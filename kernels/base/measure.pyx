@@ -11,11 +11,9 @@ cdef class Measure:
         return 0
 
     cdef int narrow(self, Tied tied) except -1 nogil:
-        with gil:
-            raise NotImplementedError("a measure needs `narrow`")
+        raise NotImplementedError("a measure needs `narrow`")
 
     cdef int compare(
         self, const word* child, const word* rival, const int* surplus, i64 n, i64 size
     ) except -2 nogil:
-        with gil:
-            raise NotImplementedError("an opaque measure needs `compare`")
+        raise NotImplementedError("an opaque measure needs `compare`")

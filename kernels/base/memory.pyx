@@ -2,16 +2,23 @@
 
 from libc.string cimport memcpy
 
+from harness._kernels.base.bits cimport round_up
+
 import numpy as np
 
 STATE_VERSION = 1
+
+
+cdef inline void* aligned_start(block) except NULL:
+    """Return the address of the first cache line that starts inside a NumPy array."""
+    return <void*>round_up(block.ctypes.data, 64)
 
 
 cdef void* allocate(list owner, i64 size) except NULL:
     """Return zeroed memory that starts a cache line, and lives as long as the list `owner`."""
     block = np.zeros(size // 8 + 9, dtype=np.uint64)
     owner.append(block)
-    return <void*>(<size_t>block.ctypes.data + 63 & ~<size_t>63)
+    return aligned_start(block)
 
 
 cdef void* enlarged(list owner, const void* old, i64 used, i64 size) except NULL:
@@ -42,7 +49,7 @@ cdef class Snapshot:
     cdef int blocks(self, list memory) except -1:
         """All that `allocate` has given to an owner, without the padding that aligns it."""
         for block in memory:
-            self.carry(<void*>(<size_t>block.ctypes.data + 63 & ~<size_t>63), block.nbytes - 64)
+            self.carry(aligned_start(block), block.nbytes - 64)
         return 0
 
     cdef int number(self, i64* address, i64 least, i64 most) except -1:

@@ -13,6 +13,15 @@ cdef inline void permute(int* out, i64 size, const word* draws) noexcept nogil:
         out[other] = <int>j
 
 
+cdef inline bint at_least(const double* a, const double* b, i64 columns) noexcept nogil:
+    """Return whether a is at least b in every column, that is, whether it weakly dominates b."""
+    cdef bint result = True
+    cdef i64 i
+    for i in range(columns):
+        result &= a[i] >= b[i]
+    return result
+
+
 cdef void sample(Random random, int* items, i64 size, i64 count) noexcept nogil
 
 

@@ -11,8 +11,8 @@ cdef class Problem(MemoryOwner):
     def __init__(self, i64 n, i64 objectives, front_size=None, i64 k=0):
         self.n, self.k, self.objectives = n, k, objectives
         self.front_size = -1 if front_size is None else front_size
-        self.locate, self.cells, self.shape = nowhere, 1, Shape(n, k, 0, 0, 0, 1, n)
-        self.ceiling = INFINITY
+        self.locate, self.cells, self.ceiling = nowhere, 1, INFINITY
+        self.shape = Shape(n=n, k=k, depth=0, top=0, common=0, blocks=1, width=n)
         self.fitness = <double*>allocate(self.memory, 8 * objectives)
 
     def orient(self, signs, quality=None):
@@ -22,8 +22,7 @@ cdef class Problem(MemoryOwner):
             self.ceiling, self.front_size = quality * (1 if signs is None else signs[0]), 1
 
     cdef int evaluate(self, const word* x, void* state) except -1 nogil:
-        with gil:
-            raise NotImplementedError("a problem needs `evaluate`")
+        raise NotImplementedError("a problem needs `evaluate`")
 
     cdef int update(self, const word* x, void* state, const int* flips, i64 count) except -1 nogil:
         return self.evaluate(x, state)

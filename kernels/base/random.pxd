@@ -4,7 +4,9 @@
 cimport cython
 from libc.string cimport memcpy
 
-from harness._kernels.base.bits cimport TWO_52, TWO_53, bit, high_product, i64, rarely, word
+from harness._kernels.base.bits cimport (
+    TWO_52, TWO_53, bit, high_product, i64, rarely, round_up, word,
+)
 from harness._kernels.base.memory cimport Snapshot
 
 cdef enum:
@@ -54,7 +56,7 @@ cdef class Random:
 
     cdef inline void fill_words(self, word* out, i64 count) noexcept nogil:
         """It writes up to the next multiple of LANES."""
-        self.fill(out, 8 * (count + LANES - 1 & -LANES))
+        self.fill(out, 8 * round_up(count, LANES))
 
     cdef inline word next(self) noexcept nogil:
         if rarely(self.left == 0):

@@ -30,12 +30,10 @@ cdef class Run(MemoryOwner):
         self.optimum = imbalances.sum()
 
     def restart(self, bytes seed):
-        cdef i64 milestone
         self.random = Random(seed)
         self.population.clear()
         self.iterations, self.imbalance_at_cover = 0, -1
-        for milestone in range(MILESTONES + 1):
-            self.times[milestone] = -1
+        memset(self.times, -1, sizeof(self.times))
         self.begin()
         self.record(0)
 
@@ -107,8 +105,7 @@ cdef class Run(MemoryOwner):
         raise NotImplementedError("an engine needs `begin`")
 
     cdef int play(self, i64 limit) except -1 nogil:
-        with gil:
-            raise NotImplementedError("an engine needs `play`")
+        raise NotImplementedError("an engine needs `play`")
 
     @cython.final
     cdef void record(self, i64 now) noexcept nogil:

@@ -30,6 +30,7 @@ cdef class Mutation:
 cdef class Variation:
     cdef Mutation mutation
     cdef readonly bint uniform  # whether masks can be drawn before their parents are known
+    cdef bint only_masks  # whether it is uniform and never crosses, as the fast paths require
     cdef object flip_counts
     cdef readonly double crossover
     cdef double any_flip

@@ -13,8 +13,7 @@ cdef class Mutation:
     cdef i64 draw(
         self, const word* parent, Population population, Random random, int* flips
     ) except -1 nogil:
-        with gil:
-            raise NotImplementedError("a mutation needs flip counts or `draw`")
+        raise NotImplementedError("a mutation needs flip counts or `draw`")
 
 
 cdef class Variation:
@@ -23,6 +22,7 @@ cdef class Variation:
             raise ValueError("crossover must lie between 0 and 1")
         self.mutation, self.crossover = mutation, crossover
         self.uniform = mutation.flip_counts is not None
+        self.only_masks = self.uniform and crossover == 0
         # Any other mutation is asked in every iteration, as if it always flipped one bit.
         self.flip_counts = mutation.flip_counts if self.uniform else [0.0, 1.0]
         weights = [0.0, *self.flip_counts[1:], *[0.0] * QUICK]

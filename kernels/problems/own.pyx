@@ -35,14 +35,13 @@ cdef class Function(Problem):
         ValueError. Unless the number of `objectives` is given, the first string tells it, feasible
         or not. `compile(function, role)` gives None, or an object with the `address` of a `Native`.
         """
-        cdef i64 i
         Problem.__init__(self, n, 0, front_size)
         self.function, self.holds = Callback(function, "problem", n, compile), on_front
         self.constraints = [Callback(each, "constraint", n, compile) for each in constraints]
         self.check_count, self.known_objectives = len(constraints), objectives
         self.checks = <void**>allocate(self.memory, sizeof(void*) * self.check_count)
-        for i in range(self.check_count):
-            self.checks[i] = <void*>self.constraints[i]
+        for i, constraint in enumerate(self.constraints):
+            self.checks[i] = <void*>constraint
 
     def orient(self, signs, quality=None):
         Problem.orient(self, signs, quality)

@@ -140,9 +140,9 @@ cdef class GenerationalStep(FixedRun):
 
     cdef inline int breed_words(self, i64 words) except -1 nogil:
         cdef i64 mate, mu = self.mu, j = self.now.bred
-        cdef bint plain_masks = self.variation.uniform and self.variation.crossover == 0
+        cdef bint only_masks = self.variation.only_masks
         while j < mu:
-            if plain_masks and self.pool.vectors.cell_rule != NO_CELLS:
+            if only_masks and self.pool.vectors.cell_rule != NO_CELLS:
                 j = self.breed_known(j, words)
                 if j == mu:
                     break
@@ -218,8 +218,7 @@ cdef class GenerationalStep(FixedRun):
         self.now.ties = self.pool.tied.count
         cdef i64 leaving = self.now.ties - self.survival.places
         if leaving < 0 or not self.now.tallied < self.survival.losers + leaving <= self.mu:
-            with gil:
-                raise ValueError("a round of a survival rule must remove one or more, of mu in all")
+            raise ValueError("a round of a survival rule must remove one or more, of mu in all")
         if not self.pool.measure.blind:
             self.tally_losers(self.now.tallied)
         return 0

@@ -50,7 +50,7 @@ cdef class FixedPopulation(Population):
         return state.carry(&self.tallying, sizeof(self.tallying))
 
     cdef i64 evaluate_row(self, i64 row, i64 parent, i64 cell) except -1 nogil:
-        cdef i64 size = 8 * self.problem.objectives * self.own_fitness
+        cdef i64 size = 8 * self.problem.objectives if self.own_fitness else 0
         if parent >= 0 and self.same(row, parent, self.words):
             memcpy(self.vector(row), self.vector(parent), size)
             return self.vector_ids[parent]
@@ -93,6 +93,8 @@ cdef class FixedPopulation(Population):
     cdef void write_fitness(self) noexcept:
         """Give each member its objectives, unless the rows keep them anyway."""
         cdef i64 row, size = 8 * self.problem.objectives
-        for row in range(0 if self.own_fitness else self.mu):
+        if self.own_fitness:
+            return
+        for row in range(self.mu):
             memcpy(self.vector(row), self.vectors.key(self.vector_ids[row]) + 1, size)
             self.problem.undo_cutoff(self.string(row), self.vector(row))

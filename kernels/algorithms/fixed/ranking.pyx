@@ -3,8 +3,9 @@
 
 from libc.string cimport memcpy, memset
 
-from harness._kernels.algorithms.fixed.vectors cimport at_least, precedes
+from harness._kernels.algorithms.fixed.vectors cimport precedes
 from harness._kernels.base.memory cimport allocate
+from harness._kernels.base.order cimport at_least
 
 cdef enum:
     ARRANGED, SHRUNK, MERGED
@@ -25,7 +26,9 @@ cdef class Ranking(MemoryOwner):
             self.lists = objectives if objectives > 2 else 1
             self.orders = <int*>allocate(self.memory, 4 * (self.lists - 1) * self.pool.rows)
             self.arranged = <int*>allocate(self.memory, 4 * self.lists * self.pool.rows)
-        self.now = Sorting(0, 0, 0, 0, ARRANGED, False, False)
+        self.now = Sorting(
+            fresh=0, dismissed=0, ranked=0, fronts=0, stage=ARRANGED, flat=False, grown=False
+        )
         return 0
 
     cdef int save_or_load(self, Snapshot state) except -1:
@@ -88,7 +91,9 @@ cdef class Ranking(MemoryOwner):
             self.sort(self.fresh, count, number)
             self.merge(self.order(number), distinct, self.fresh, count, number)
         self.pool.distinct += count
-        self.now = Sorting(0, 0, 0, 0, MERGED, False, True)
+        self.now = Sorting(
+            fresh=0, dismissed=0, ranked=0, fronts=0, stage=MERGED, flat=False, grown=True
+        )
 
     cdef void sort(self, int* ids, i64 count, i64 number) noexcept nogil:
         cdef i64 half = count >> 1

@@ -60,5 +60,5 @@ cdef class FixedRun(Run):
     cdef i64 evaluate_first(self, i64 row) except -1:
         """Evaluate a first member. No slice ends here, so look out for Ctrl-C."""
         PyErr_CheckSignals()
-        return self.pool.classify(row, row % self.given if row >= self.given > 0 else -1,
-                                  self.pool.words)
+        cdef i64 original = row % self.given if row >= self.given > 0 else -1
+        return self.pool.classify(row, original, self.pool.words)

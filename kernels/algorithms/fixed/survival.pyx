@@ -11,8 +11,7 @@ cdef class Survival(MemoryOwner):
         return 0
 
     cdef int select(self, Random random) except -1 nogil:
-        with gil:
-            raise NotImplementedError("a survival rule needs `select`")
+        raise NotImplementedError("a survival rule needs `select`")
 
     @cython.final
     cdef void dismiss(self, i64 row) noexcept nogil:

@@ -78,11 +78,3 @@ cdef inline bint precedes(const double* a, const double* b, i64 columns) noexcep
     for i in range(columns - 1, -1, -1):
         result = (a[i] > b[i]) | (a[i] == b[i]) & result
     return result
-
-
-cdef inline bint at_least(const double* a, const double* b, i64 columns) noexcept nogil:
-    cdef bint result = True
-    cdef i64 i
-    for i in range(columns):
-        result &= a[i] >= b[i]
-    return result

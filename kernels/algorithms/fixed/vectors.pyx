@@ -7,6 +7,7 @@ from libc.string cimport memcmp, memset
 
 from harness._kernels.base.bits cimport load
 from harness._kernels.base.memory cimport allocate
+from harness._kernels.base.order cimport at_least
 from harness._kernels.base.problem cimport NO_CELL, NO_CELLS, nowhere
 from harness._kernels.base.random cimport below
 
@@ -80,7 +81,10 @@ cdef class Vectors(MemoryOwner):
             if self.unused == 1:
                 self.collect()
                 return self.intern(cell)
-            self.entries[vector_id] = VectorEntry(0, 0, 0, 0, 0, self.problem.on_front(f), False, False)
+            self.entries[vector_id] = VectorEntry(
+                first=0, last=0, count=0, rank=0, doomed=0, optimal=self.problem.on_front(f),
+                held=False, outside=False,
+            )
             self.unused -= 1
             slot[0] = <int>vector_id + 1
         if cell != NO_CELL and self.marks < self.capacity:

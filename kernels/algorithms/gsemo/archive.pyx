@@ -12,6 +12,7 @@ from harness._kernels.base.bits cimport (
     used_words,
 )
 from harness._kernels.base.memory cimport Snapshot, allocate, enlarged
+from harness._kernels.base.order cimport at_least
 from harness._kernels.base.problem cimport LOTZ_CELLS, Problem
 from harness._kernels.base.tie_break cimport RANDOM, TieBreak
 
@@ -57,12 +58,13 @@ cdef class Archive(Population):
         state.carry(self.strings, 8 * size * self.words)
         state.carry(self.fitness, 8 * size * self.problem.objectives)
         state.carry(&self.excess, 8)
-        for member in range(size if state.loading else 0):
+        if not state.loading:
+            return 0
+        for member in range(size):
             self.cells[member] = self.problem.locate(self.string(member), self.words, self.shape)
             self.mark(self.cells[member], member)
             self.enrol(member)
-        if state.loading:
-            self.balance.refresh()
+        self.balance.refresh()
         return 0
 
     cdef double violation(self, i64 member) noexcept nogil:
@@ -143,7 +145,7 @@ cdef class Archive(Population):
             return OPEN
         if self.staircase is not None and self.staircase.dominates(<i64>f[0], <i64>f[1]):
             return DOMINATED
-        if parent >= 0 and covers(self.vector(parent), f, objectives):
+        if parent >= 0 and at_least(self.vector(parent), f, objectives):
             member = parent
         elif self.staircase is None:
             while self.indexed < self.on_front:
@@ -152,18 +154,18 @@ cdef class Archive(Population):
             member = self.index.covering(f)
         else:
             member = self.size - 1
-            while member >= self.on_front and not covers(self.vector(member), f, objectives):
+            while member >= self.on_front and not at_least(self.vector(member), f, objectives):
                 member -= 1
             member = member if member >= self.on_front else -1
         if member < 0:
             return OPEN
-        return member if covers(f, self.vector(member), objectives) else DOMINATED
+        return member if at_least(f, self.vector(member), objectives) else DOMINATED
 
     cdef int insert(self, i64 cell) except -1 nogil:
         """Line 10."""
         cdef const double* f = self.problem.fitness
         cdef bint optimal = self.problem.on_front(f)
-        cdef i64 j, member
+        cdef i64 j
         if self.size == self.capacity:
             with gil:
                 self.grow()
@@ -171,7 +173,7 @@ cdef class Archive(Population):
         for j in range(leaving - 1, -1, -1):  # this order fixes the random stream
             self.remove(self.changed[j])
             self.changed[leaving + j] = <int>self.size
-        member = self.size
+        cdef i64 member = self.size
         self.size += 1
         self.entries += 1
         if optimal:
@@ -193,7 +195,7 @@ cdef class Archive(Population):
         if self.staircase is not None:
             for member in range(self.on_front, self.size):
                 self.changed[count] = <int>member
-                count += covers(f, self.vector(member), self.problem.objectives)
+                count += at_least(f, self.vector(member), self.problem.objectives)
         elif self.size > self.on_front:
             count = self.index.evict(f, self.changed)
             if count > 1:
@@ -234,11 +236,11 @@ cdef class Archive(Population):
             raise MemoryError(f"the archive has outgrown {MOST_ARCHIVED} members")
         capacity = min(capacity, <i64>MOST_ARCHIVED)
         cdef list rows = []
-        cdef word* strings = <word*>allocate(rows, 8 * (capacity + 2) * self.words)
+        # Two scratch rows come first, for the slots DOMINATED and OPEN.
+        cdef word* strings = <word*>allocate(rows, 8 * (capacity + 2) * self.words) + 2 * self.words
         cdef double* fitness = <double*>allocate(rows, 8 * capacity * self.problem.objectives)
         cdef i64* cells = <i64*>allocate(rows, 8 * capacity)
         cdef int* changed = <int*>allocate(rows, 8 * (capacity + 1))
-        strings += 2 * self.words
         if self.staircase is None and self.index is None:  # only now are the objectives known
             objectives = self.problem.objectives
             self.index = Ladder() if objectives == 2 else Tree(objectives)

@@ -11,8 +11,8 @@ from harness._kernels.base.balance cimport ONES, STEEP, UNEVEN, WIDE, may_win
 from harness._kernels.base.batch cimport BATCH, PLANE, QUICK
 from harness._kernels.base.bits cimport (
     WIDTH, between, bit, bit_length, gather_flags, high_zeros, lanes, leading_ones, load_lanes,
-    lone_bit, low_zeros, past_last_one, popcount, popcounts, prefetch, rarely, sum_lanes,
-    take_lowest, used_words, words_for,
+    lone_bit, low_zeros, past_last_one, popcount, popcounts, prefetch, rarely, round_up,
+    sum_lanes, take_lowest, used_words, words_for,
 )
 from harness._kernels.base.cells cimport (
     Edges, counts_locate, lotz_blocks_locate, ones_locate, short_lotz_locate,
@@ -64,7 +64,7 @@ cdef class Step(Run):
         self.sweeps = can_sweep(problem, variation, tie_break.measure)
         sweep_class = long_sweep(problem, tie_break.measure) if self.sweeps else None
         if sweep_class or words == 3:
-            words = PADDING * ((words + PADDING - 1) // PADDING)
+            words = round_up(words, PADDING)
         self.archive = Archive(problem, tie_break, words)
         # With few free bits, the plain screen is the quicker one.
         if self.sweeps and problem.cell_rule == LOTZ_CELLS:
@@ -74,7 +74,9 @@ cdef class Step(Run):
         self.batch = Batch(variation.some_flips, problem.n, 0 if sweep_class else words)
         self.long = sweep_class(self.archive, self.batch) if sweep_class else None
         cdef double flips = variation.any_flip, crosses = variation.crossover
-        self.event_types = tabulated([(1 - crosses) * flips, crosses * flips, crosses * (1 - flips)])
+        self.event_types = tabulated(
+            [(1 - crosses) * flips, crosses * flips, crosses * (1 - flips)]
+        )
         event_rate = min(1.0, flips + crosses * (1 - flips))
         self.block_events = tabulated(binomials(BLOCK, [event_rate], [1]))
 

@@ -9,8 +9,7 @@ cdef enum:
 
 cdef bint can_sweep(Problem problem, Variation variation, Measure measure) noexcept:
     """A sweep looks offspring up by their cells, makes them from masks, and screens ties."""
-    plain_masks = variation.uniform and variation.crossover == 0
-    return problem.cell_rule != NO_CELLS and plain_masks and not measure.opaque
+    return problem.cell_rule != NO_CELLS and variation.only_masks and not measure.opaque
 
 
 cdef inline void mutate(
@@ -171,7 +170,6 @@ cdef i64 sweep(Archive archive, Batch batch, i64 stop) except? -BATCH nogil:
     """
     cdef Locate locate = archive.problem.locate
     cdef CellRule rule = archive.problem.cell_rule
-    cdef bint always
     if archive.words == 1:
         if rule == LOTZ_CELLS:
             return sweep_words(archive, batch, stop, short_lotz_locate, 1)
@@ -189,8 +187,9 @@ cdef i64 sweep(Archive archive, Batch batch, i64 stop) except? -BATCH nogil:
         return sweep_words(archive, batch, stop, locate, 2)
     if archive.words == SHORT:
         if rule == LOTZ_CELLS and not archive.counting:
-            always = archive.tie_break.always
-            return sweep_blind(archive, batch, stop, short_lotz_locate, SHORT, always)
+            return sweep_blind(
+                archive, batch, stop, short_lotz_locate, SHORT, archive.tie_break.always
+            )
         if rule == ONES_CELLS:
             return sweep_words(archive, batch, stop, ones_locate, SHORT)
     return sweep_words(archive, batch, stop, locate, archive.words)

@@ -5,9 +5,10 @@ cimport cython
 from libc.math cimport INFINITY, floor
 from libc.string cimport memmove, memset
 
-from harness._kernels.algorithms.fixed.vectors cimport VectorEntry, at_least
+from harness._kernels.algorithms.fixed.vectors cimport VectorEntry
 from harness._kernels.base.bits cimport TWO_53, low_zeros, popcount, rarely, word
 from harness._kernels.base.memory cimport allocate
+from harness._kernels.base.order cimport at_least
 from harness._kernels.base.problem cimport Problem
 from harness._kernels.base.random cimport below
 from harness._kernels.base.tie_break cimport TieBreak

@@ -27,8 +27,9 @@ cdef class Hypervolume(MemoryOwner):
         self.shares = <double*>allocate(self.memory, 8 * rows)
         self.common = <double*>allocate(self.memory, 8 * count << FEW)
         self.least = <int*>allocate(self.memory, 4 * (rows + 1))
-        for i in range(0 if self.given is None else count):
-            self.corner[i] = self.given[i]
+        if self.given is not None:
+            for i in range(count):
+                self.corner[i] = self.given[i]
         self.objectives = count
         return 0
 
@@ -38,22 +39,24 @@ cdef class Hypervolume(MemoryOwner):
     cdef bint excludes(self, i64 vector_id) noexcept nogil:
         """Whether a vector is not beyond the reference point, and so never contributes."""
         cdef i64 i
-        for i in range(0 if self.margin else self.objectives):
+        if self.margin:
+            return False
+        for i in range(self.objectives):
             if self.vector(vector_id)[i] <= self.corner[i]:
                 return True
         return False
 
     cdef i64 find_least(self, const int* front, i64 size) except -1 nogil:
         """Write their ids to `least`, and return their number. None may be excluded."""
-        cdef double smallest = INFINITY, slack, volume
-        cdef bint whole, exact, sound
+        cdef double smallest = INFINITY, slack
+        cdef bint exact
         cdef i64 j, count = 0
         if size == 1:
             self.least[0] = front[0]
             return 1
-        whole = self.measure_boxes(front, size)
-        volume = self.bounding_volume(size)
-        sound = 1e-290 < volume < 1e290
+        cdef bint whole = self.measure_boxes(front, size)
+        cdef double volume = self.bounding_volume(size)
+        cdef bint sound = 1e-290 < volume < 1e290
         if self.objectives == 2:
             self.subtract_neighbours(front, size)
         elif size <= FEW:

@@ -6,14 +6,6 @@ cdef enum:
     LEAF = 32  # the most members in a leaf
 
 
-cdef inline bint covers(const double* a, const double* b, i64 objectives) noexcept nogil:
-    cdef bint result = True
-    cdef i64 i
-    for i in range(objectives):
-        result &= a[i] >= b[i]
-    return result
-
-
 cdef class Index(MemoryOwner):
     cdef int clear(self) except -1 nogil:
         abort()

@@ -48,11 +48,10 @@ cdef class Ladder(Index):
 
     cdef i64 evict(self, const double* f, int* members) noexcept nogil:
         cdef i64 rank, first, end, count = 0
-        cdef Rungs* leaf
         if self.used == 0:
             return 0
         rank, end = self.find(f[0])
-        leaf = self.leaf(rank)
+        cdef Rungs* leaf = self.leaf(rank)
         end += end < leaf.size and leaf.x[end] == f[0]
         while True:
             first = end

@@ -61,7 +61,7 @@ cdef class Tree(Index):
         return found
 
     cdef i64 covering(self, const double* f) noexcept nogil:
-        cdef i64 child, count = covers(self.box(0), f, self.axes)
+        cdef i64 child, count = at_least(self.box(0), f, self.axes)
         cdef Node* node
         cdef word found
         self.waiting[0] = 0
@@ -76,10 +76,10 @@ cdef class Tree(Index):
             # The child that f lies in comes first: near members are the likeliest to cover it.
             child = node.children + (f[node.axis] < node.split)
             self.waiting[count] = <int>child
-            count += covers(self.box(child), f, self.axes)
+            count += at_least(self.box(child), f, self.axes)
             child = 2 * node.children + 1 - child
             self.waiting[count] = <int>child
-            count += covers(self.box(child), f, self.axes)
+            count += at_least(self.box(child), f, self.axes)
         return -1
 
     cdef i64 evict(self, const double* f, int* members) noexcept nogil:
@@ -93,7 +93,7 @@ cdef class Tree(Index):
             if node.axis >= 0:
                 for child in range(node.children, node.children + 2):
                     self.waiting[count] = <int>child
-                    count += covers(f, self.box(child) + self.axes, self.axes)
+                    count += at_least(f, self.box(child) + self.axes, self.axes)
                 continue
             found = self.matches(node, f, False)
             while found:
@@ -180,7 +180,7 @@ cdef class Tree(Index):
         for at in range(count):
             self.widen(node, rows + at * width)
         if count < LEAF:
-            self.nodes[node] = Node(0, -1, <int>bucket, 0)
+            self.nodes[node] = Node(split=0, axis=-1, children=<int>bucket, size=0)
             for at in range(count):
                 self.place(self.nodes + node, rows + at * width, <i64>rows[at * width + self.axes])
             return 0
@@ -195,7 +195,7 @@ cdef class Tree(Index):
                 self.reserve()
         cdef i64 first = self.used, second_bucket = self.buckets
         self.used, self.buckets = first + 2, second_bucket + 1
-        self.nodes[node] = Node(split, <int>best, <int>first, 0)
+        self.nodes[node] = Node(split=split, axis=<int>best, children=<int>first, size=0)
         self.build(first, bucket, rows, lower)
         return self.build(first + 1, second_bucket, rows + lower * width, count - lower)
 

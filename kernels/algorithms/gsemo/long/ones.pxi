@@ -34,7 +34,7 @@ cdef class OnesSweep(LongSweep):
     cdef inline void take_stock(self) noexcept nogil:
         cdef i64 n = self.archive.problem.n, size = self.archive.size
         # If all members are on the front, they agree before the first block.
-        cdef i64 agreed = self.archive.shape.common * (self.archive.on_front == size)
+        cdef i64 agreed = self.archive.shape.common if self.archive.on_front == size else 0
         cdef const word* steep = self.archive.balance.signs + STEEP * self.archive.words
         self.level = past_last_one(steep, agreed, n) == agreed
         self.slack = (self.archive.balance.total - agreed * size - (size & 1) * (n - agreed)) >> 1

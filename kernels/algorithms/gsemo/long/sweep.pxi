@@ -34,7 +34,6 @@ cdef class LongSweep(MemoryOwner):
     @cython.final
     cdef int play_fully(self, i64 j, i64 parent, i64 rival) except -1 nogil:
         """Lines 5 to 10 for mask j. The rival may be OPEN. Say if the sweep must end."""
-        cdef i64 count
         self.archive.toss(self.batch.picks[j])
         if rival == OPEN:
             self.breed(self.archive.child, parent, j)
@@ -52,6 +51,5 @@ cdef class LongSweep(MemoryOwner):
             self.breed(self.archive.child, parent, j)
             self.archive.contest(self.archive.child, rival, 0, self.archive.words)
         else:
-            count = self.batch.read_positions(j, self.archive.flips)
-            self.archive.settle(rival, count)
+            self.archive.settle(rival, self.batch.read_positions(j, self.archive.flips))
         return self.archive.balance.total == self.archive.target

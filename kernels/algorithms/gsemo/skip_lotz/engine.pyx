@@ -44,8 +44,8 @@ cdef class LotzSkip(Run):
     @staticmethod
     def suits(Problem problem, Variation variation, TieBreak tie_break):
         """Return whether this engine is exact: windows need LOTZ, and no other source of change."""
-        plain_masks = variation.uniform and variation.crossover == 0
-        return problem.cell_rule == LOTZ_CELLS and plain_masks and not tie_break.measure.opaque
+        is_lotz = problem.cell_rule == LOTZ_CELLS
+        return is_lotz and variation.only_masks and not tie_break.measure.opaque
 
     cdef int begin(self) except -1:
         self.archive.fill(self)

@@ -56,7 +56,7 @@ cdef class FeasibleEvents(MemoryOwner):
             self.prepared[j] = Prepared(source, target, byte, <int>parent, <int>rival)
 
     cdef int sweep(self, Schedule schedule, word limit, Random random) noexcept nogil:
-        """Play events while they are of this event_type. ON_OFFER leaves the last offspring to
+        """Play events while they are of this type. ON_OFFER leaves the last offspring to
         `Archive.offer`, and ON_TARGET says that it reached the target imbalance."""
         if self.span == 1 and self.archive.problem.front_size <= CACHED and not self.blind:
             if self.archive.measure.linear:

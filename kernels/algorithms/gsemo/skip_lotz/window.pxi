@@ -31,7 +31,8 @@ cdef class Window(MemoryOwner):
         for c in range(1, size):
             fits = fits * (width - c + 1) / (self.n - c + 1) if c <= width else 0
             self.counts.weights[c] = self.flip_counts[c] * fits
-            self.more += self.counts.weights[c] * (c > 2)
+            if c > 2:
+                self.more += self.counts.weights[c]
         self.width = width
         self.inside = self.counts.tabulate(size)
         self.edge = self.any_edge if width < self.n else 0

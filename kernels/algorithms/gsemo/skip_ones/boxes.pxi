@@ -52,7 +52,7 @@ cdef class Boxes(MemoryOwner):
 
     cdef inline i64 first(self, i64 segment) noexcept nogil:
         """The segment's first position, or n for the one past the last."""
-        return segment and self.common.size + (segment - 1) * self.block.size
+        return self.common.size + (segment - 1) * self.block.size if segment else 0
 
     cdef inline i64 wanted(self, i64 member, i64 side) noexcept nogil:
         """How many bits lead towards a side if they flip."""

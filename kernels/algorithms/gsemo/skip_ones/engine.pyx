@@ -31,9 +31,8 @@ cdef class OnesSkip(Run):
     @staticmethod
     def suits(Problem problem, Variation variation, TieBreak tie_break):
         """Return whether this engine is exact: no tie may ever change the archive."""
-        plain_masks = variation.uniform and variation.crossover == 0
         ties_stay = tie_break.measure.blind and tie_break.rule == INCUMBENT
-        return isinstance(problem, Counting) and plain_masks and ties_stay
+        return isinstance(problem, Counting) and variation.only_masks and ties_stay
 
     cdef int begin(self) except -1:
         cdef i64 member
@@ -163,9 +162,9 @@ cdef class OnesSkip(Run):
         """Flip a uniform one of the `left` bits in [first, end) that still have this value."""
         cdef const word* x = self.archive.string(parent)
         cdef word* child = self.archive.child
-        cdef word invert = value - 1, bits
+        cdef word invert = value - 1
         cdef i64 w = first >> 6, rank = below(self.random.next(), left)
-        bits = (x[w] ^ invert) & (child[w] ^ invert) & between(w, first, end)
+        cdef word bits = (x[w] ^ invert) & (child[w] ^ invert) & between(w, first, end)
         while rank >= popcount(bits):  # bits past the end would come after all that count
             rank -= popcount(bits)
             w += 1
