@@ -55,7 +55,7 @@ cdef class Crowding(Survival):
     cdef void cut(self, i64 rows, Random random) noexcept nogil:
         """Sort the rows into those that stay, those that go, and the tied."""
         self.shuffle(rows, random)
-        cdef Standing last = self.assign(self.tournaments)
+        cdef Standing last = self.find_cutoff(self.tournaments)
         cdef const Standing* standings = self.standings
         cdef int* tied = self.pool.tied.rows
         cdef int* gone = self.gone
@@ -112,7 +112,7 @@ cdef class Crowding(Survival):
             entry.first, entry.last = min(entry.first, lot), max(entry.last, lot)
             lots[j], standings[j] = lot, Standing(0, entry.rank)
 
-    cdef Standing assign(self, bint everywhere) noexcept nogil:
+    cdef Standing find_cutoff(self, bint everywhere) noexcept nogil:
         """Returns the standing of the last one kept. Better fronts get distances only if asked."""
         cdef const VectorEntry* entries = self.pool.vectors.entries
         cdef const int* front
@@ -122,13 +122,13 @@ cdef class Crowding(Survival):
             for j in range(self.ranking.size(rank)):
                 members += entries[front[j]].count
             if everywhere or members >= places:
-                self.crowd(rank)
+                self.add_distances(rank)
             if members >= places:
                 return Standing(self.threshold(rank, places), rank)
             places -= members
             rank += 1
 
-    cdef void crowd(self, i64 rank) noexcept nogil:
+    cdef void add_distances(self, i64 rank) noexcept nogil:
         cdef i64 objective, size = self.ranking.size(rank)
         for objective in range(self.pool.problem.objectives):
             if objective < self.ranking.lists:

@@ -95,7 +95,7 @@ cdef class Balance(MemoryOwner):
 
     cdef void refresh(self) noexcept nogil
 
-    cdef inline void turn(self, Part part) noexcept nogil:
+    cdef inline void flip_neutral(self, Part part) noexcept nogil:
         """A member flips the part's differences, of which none changes an imbalance."""
         cdef word* signs = from_byte(self.signs + ONES * self.words, part.first >> 3)
         cdef word turned = load(signs, 0) ^ part.differ

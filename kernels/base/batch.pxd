@@ -44,7 +44,7 @@ cdef class Batch(MemoryOwner):
         self, int f, uint16_t[][BATCH] raw, uint16_t[][BATCH] at, uint16_t* flaws
     ) noexcept nogil
     cdef inline void make_masks(self, uint16_t[][BATCH] at) noexcept nogil
-    cdef inline void redo(self, Random random, i64 j, word size) noexcept nogil
+    cdef inline void redraw(self, Random random, i64 j, word size) noexcept nogil
 
     cdef inline void write(self, i64 j, const int* flips, i64 count) noexcept nogil:
         cdef i64 w, f

@@ -59,7 +59,7 @@ cdef class Batch(MemoryOwner):
             while eight:
                 j = low_zeros(eight)
                 j = group + 8 * (j & 7) + (j >> 3)
-                self.redo(random, j, <word>raw[QUICK][j] << 48 | random.next() >> 16)
+                self.redraw(random, j, <word>raw[QUICK][j] << 48 | random.next() >> 16)
                 eight &= eight - 1
         self.next = 0
 
@@ -105,7 +105,7 @@ cdef class Batch(MemoryOwner):
                 for j in range(BATCH):
                     masks[(at[f][j] >> 6) * PLANE + j] |= bit(at[f][j])
 
-    cdef inline void redo(self, Random random, i64 j, word size) noexcept nogil:
+    cdef inline void redraw(self, Random random, i64 j, word size) noexcept nogil:
         cdef i64 top, count = self.counts.value(size)
         cdef word one, mask = 0
         if self.words == 1:  # `Random.choose`, in a register

@@ -28,7 +28,7 @@ cdef class Callback(MemoryOwner):
     cdef i64 count     # how many numbers it returns; 0 until that is known
     cdef double* values
     cdef dict exact    # by place and double, once a number has been of a finer type than doubles
-    cdef bint forgetful  # whether `exact` lacks values that may still be compared
+    cdef bint lacks_values  # whether `exact` lacks values that may still be compared
 
     cdef int expect(self, i64 count) except -1
 

@@ -126,9 +126,9 @@ cdef class Callback(MemoryOwner):
                 )
         if self.exact is None and isinstance(value, (int, float)):
             return 0
-        if self.exact is None or len(self.exact) > REMEMBERED and not self.forgetful:
+        if self.exact is None or len(self.exact) > REMEMBERED and not self.lacks_values:
             self.exact = {(0, 0.0): 0} if self.role == "constraint" else {}
-            self.forgetful = True
+            self.lacks_values = True
         other = self.exact.setdefault((place, number), value)
         if other != value:
             raise self.failure(

@@ -31,4 +31,4 @@ cdef class Snapshot:
     cdef int carry(self, void* address, i64 size) except -1
     cdef int blocks(self, list memory) except -1
     cdef int number(self, i64* address, i64 least, i64 most) except -1
-    cdef int agree(self, i64 value) except -1
+    cdef int require_same(self, i64 value) except -1

@@ -61,6 +61,6 @@ cdef class Snapshot:
         address[0] = value
         return 0
 
-    cdef int agree(self, i64 value) except -1:
+    cdef int require_same(self, i64 value) except -1:
         """For an argument of the run, which must be the same on both sides."""
         return self.number(&value, value, value)

@@ -12,16 +12,16 @@ from harness._kernels.base.bits cimport i64, rarely
 cdef class Pace:
     """Reads the clock after ever more units of work, for as long as they prove quick."""
 
-    cdef i64 began, looked, stride
+    cdef i64 began, checked, stride
     cdef i64 left  # units until the next look
 
     cdef inline void begin(self) noexcept nogil:
-        self.began = self.looked = monotonic_ns()
+        self.began = self.checked = monotonic_ns()
         self.left = self.stride = 1
 
     cdef inline bint spend(self, i64 units) noexcept nogil:
         """Whether the slice is over."""
         self.left -= units
-        return rarely(self.left <= 0) and self.look()
+        return rarely(self.left <= 0) and self.check_clock()
 
-    cdef bint look(self) noexcept nogil
+    cdef bint check_clock(self) noexcept nogil

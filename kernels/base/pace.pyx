@@ -6,11 +6,11 @@ cdef enum:
 
 
 cdef class Pace:
-    cdef bint look(self) noexcept nogil:
+    cdef bint check_clock(self) noexcept nogil:
         cdef i64 now = monotonic_ns()
-        if now - self.looked < SLICE_NANOSECONDS // 100:
+        if now - self.checked < SLICE_NANOSECONDS // 100:
             self.stride = min(2 * self.stride, 1 << 20)
-        elif now - self.looked > SLICE_NANOSECONDS // 10:
+        elif now - self.checked > SLICE_NANOSECONDS // 10:
             self.stride = 1
-        self.looked, self.left = now, self.stride
+        self.checked, self.left = now, self.stride
         return now - self.began > SLICE_NANOSECONDS

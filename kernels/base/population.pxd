@@ -61,7 +61,7 @@ cdef class Population(MemoryOwner):
     @cython.final
     cdef void recount(self) noexcept nogil
 
-    cdef inline void freshen(self) noexcept nogil:
+    cdef inline void refresh_balance(self) noexcept nogil:
         if self.counting and self.balance.stale:
             self.balance.refresh()
 

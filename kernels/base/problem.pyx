@@ -46,4 +46,4 @@ cdef class Problem(MemoryOwner):
         return ValueError(f"the problem {what}")
 
     cdef int save_or_load(self, Snapshot state) except -1:
-        return state.agree(self.objectives)
+        return state.require_same(self.objectives)

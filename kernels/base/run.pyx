@@ -73,8 +73,8 @@ cdef class Run(MemoryOwner):
 
     @cython.final
     cdef int save_or_load_all(self, Snapshot state) except -1:
-        state.agree(self.problem.n)
-        state.agree(self.population.words)
+        state.require_same(self.problem.n)
+        state.require_same(self.population.words)
         self.problem.save_or_load(state)
         self.random.save_or_load(state)
         state.carry(self.times, sizeof(self.times))

@@ -37,9 +37,9 @@ cdef class TieBreak:
             if not self.narrow(tied, pace):
                 return -1
             count, last = tied.found, tied.best[tied.found - 1]
-        cdef bint young = tied.rows[last] >= tied.mu
-        cdef i64 pick = below(random.next(), count - (young & self.always))
-        if self.rule == INCUMBENT and young:
+        cdef bint has_offspring = tied.rows[last] >= tied.mu
+        cdef i64 pick = below(random.next(), count - (has_offspring & self.always))
+        if self.rule == INCUMBENT and has_offspring:
             return last
         return tied.best[pick] if measured else pick
 

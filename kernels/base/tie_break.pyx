@@ -48,7 +48,7 @@ cdef class TieBreak:
             tied.best[tied.found] = <int>tied.judged
             tied.found += verdict >= 0
             tied.judged += 1
-            if tied.judged < tied.count and pace.look():
+            if tied.judged < tied.count and pace.check_clock():
                 return False
         tied.judged = pace.left = 0
         return True

@@ -39,14 +39,14 @@ cdef class UserMeasure(Measure):
         ones[n] = <int>size
         old = memcmp(ones, self.inputs, 4 * (n + 1)) != 0
         if old and memcmp(ones, self.inputs + n + 1, 4 * (n + 1)) != 0:
-            self.ask(old)
+            self.call(old)
         for w in range(words_for(n)):
             differ = child[w] ^ rival[w]
             while differ:
                 i = low_zeros(differ)
                 ones[64 * w + i] += 2 * <int>(child[w] >> i & 1) - 1
                 differ &= differ - 1
-        self.ask(1 - old)
+        self.call(1 - old)
         cdef const double* before = self.values + old * self.callback.count
         cdef const double* after = self.values + (1 - old) * self.callback.count
         for i in range(self.callback.count):
@@ -62,7 +62,7 @@ cdef class UserMeasure(Measure):
         return 0
 
     @cython.final
-    cdef int ask(self, i64 row) except -1 nogil:
+    cdef int call(self, i64 row) except -1 nogil:
         """Call the function on `asked`, and remember that in one of the two rows."""
         cdef i64 n = self.callback.n
         self.write()
@@ -70,7 +70,7 @@ cdef class UserMeasure(Measure):
             self.write()
             with gil:
                 self.callback.call_python()
-                self.callback.forgetful = False
+                self.callback.lacks_values = False
                 if self.values == NULL:
                     self.values = <double*>allocate(self.memory, 16 * self.callback.count)
         cdef i64 count = self.callback.count

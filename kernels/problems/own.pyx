@@ -55,7 +55,7 @@ cdef class Function(Problem):
         cdef i64 count = self.objectives
         state.number(&count, count or 1, count or 1 << 20)
         if self.signs is not None:
-            state.agree(len(self.signs))
+            state.require_same(len(self.signs))
         if state.loading:
             self.function.exact = None
             for constraint in self.constraints:
@@ -81,7 +81,7 @@ cdef class Function(Problem):
             if self.violation > 0 and self.objectives:
                 memset(self.fitness, 0, 8 * self.objectives)
                 return 0
-        self.ask(self.function, x)
+        self.call(self.function, x)
         if rarely(self.objectives == 0):
             with gil:
                 self.expect(self.function.count)
@@ -94,18 +94,18 @@ cdef class Function(Problem):
         cdef double total = 0
         cdef i64 i
         for i in range(self.check_count):
-            self.ask(<Callback>self.checks[i], x)
+            self.call(<Callback>self.checks[i], x)
             total += (<Callback>self.checks[i]).values[0]
         return total
 
-    cdef inline int ask(self, Callback callback, const word* x) except -1 nogil:
+    cdef inline int call(self, Callback callback, const word* x) except -1 nogil:
         callback.call_on(x)
-        if rarely(callback.forgetful):
+        if rarely(callback.lacks_values):
             with gil:
-                self.remind(callback, x)
+                self.replay_members(callback, x)
         return 0
 
-    cdef int remind(self, Callback callback, const word* x) except -1:
+    cdef int replay_members(self, Callback callback, const word* x) except -1:
         """Show the callback the exact values that x may be compared with, and then x again."""
         cdef i64 member
         for member in range(self.population.size):
@@ -115,7 +115,7 @@ cdef class Function(Problem):
                 if callback is not self.function or not self.constraints:
                     raise
         callback.call_on(x)
-        callback.forgetful = False
+        callback.lacks_values = False
         return 0
 
     cdef object objectives_if_defined(self, const word* x):

@@ -135,7 +135,7 @@ def feed_skip(LotzSkip run, i64 parent, flips, bint inside, bint coin=False):
         run.pair_words[2 * i] = word_for(parent * width + m.first - start, run.archive.size * width)
         run.pair_words[2 * i + 1] = word_for(max(m.last - start - 1, 0), width - 1)
     else:
-        run.archive.toss(coin)
+        run.archive.apply_tie_rule(coin)
         run.play_flips(m)
         run.set_rates()
         run.record(run.iterations + 1)

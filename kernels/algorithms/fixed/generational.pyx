@@ -69,7 +69,7 @@ cdef class GenerationalStep(FixedRun):
             self.pace.begin()
         self.survival.losers = 0
         self.survival.begin(self.random)
-        self.ranking.retire()
+        self.ranking.drop_extinct()
         self.now.phase = SELECTING
         return 0
 
@@ -264,4 +264,4 @@ cdef class GenerationalStep(FixedRun):
                 self.pool.move(movers[j], holes[j], 2)
             else:
                 self.pool.move(movers[j], holes[j], words)
-        self.ranking.retire()
+        self.ranking.drop_extinct()

@@ -60,7 +60,7 @@ cdef class FixedPopulation(Population):
         if self.own_fitness:
             memcpy(self.vector(row), self.vector(source), 8 * self.problem.objectives)
 
-    cdef inline void hold(self, i64 vector_id, bint held) noexcept nogil:
+    cdef inline void set_held(self, i64 vector_id, bint held) noexcept nogil:
         """Say whether the members have this vector."""
         cdef VectorEntry* entry = self.vectors.entries + vector_id
         if entry.optimal & (entry.held ^ held):

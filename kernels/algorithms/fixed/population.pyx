@@ -40,8 +40,8 @@ cdef class FixedPopulation(Population):
         if state.loading:
             self.prepare()
             self.size = self.mu
-        state.agree(self.mu)
-        state.agree(self.rows)
+        state.require_same(self.mu)
+        state.require_same(self.rows)
         Population.save_or_load(self, state)
         self.tied.save_or_load(state)
         self.vectors.save_or_load(state)

@@ -46,7 +46,7 @@ cdef class Ranking(MemoryOwner):
         entry.count += 1
 
     cdef bint update(self, Pace pace) noexcept nogil
-    cdef void retire(self) noexcept nogil
+    cdef void drop_extinct(self) noexcept nogil
     cdef void merge_fresh(self) noexcept nogil
     cdef void sort(self, int* ids, i64 count, i64 number) noexcept nogil
     cdef inline void merge(

@@ -60,7 +60,7 @@ cdef class Ranking(MemoryOwner):
             self.arrange()
         return True
 
-    cdef void retire(self) noexcept nogil:
+    cdef void drop_extinct(self) noexcept nogil:
         """Drop the vectors that lost their last member, and count those of the Pareto front."""
         cdef const VectorEntry* entries = self.pool.vectors.entries
         cdef i64 number, j, left = 0, distinct = self.pool.distinct
@@ -71,7 +71,7 @@ cdef class Ranking(MemoryOwner):
         if left == distinct and not self.now.grown:
             return
         for j in range(distinct):
-            self.pool.hold(order[j], entries[order[j]].count > 0)
+            self.pool.set_held(order[j], entries[order[j]].count > 0)
             worst = max(worst, entries[order[j]].rank * (entries[order[j]].count > 0))
         for number in range(self.lists):
             order, left = self.order(number), 0

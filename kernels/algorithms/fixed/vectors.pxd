@@ -15,7 +15,7 @@ cdef struct VectorEntry:
     word first, last  # for the algorithm's own use
     int count        # of its members
     int rank         # 0 for the first front
-    int doomed       # the last `Vectors.epoch` in which it was found to be dominated
+    int dominated_in  # the last `Vectors.epoch` in which it was found to be dominated
     unsigned char optimal, held  # whether it is on the Pareto front, and counted in `on_front`
     unsigned char outside        # whether it is not beyond the reference point of SMS-EMOA
 
@@ -65,7 +65,10 @@ cdef class Vectors(MemoryOwner):
 
     cdef inline bint dominate(self, const int* front, i64 size, i64 vector_id) noexcept nogil:
         """Whether a sorted front dominates a vector that is not in it."""
-        return self.entries[vector_id].doomed == self.epoch or self.search(front, size, vector_id)
+        return (
+            self.entries[vector_id].dominated_in == self.epoch
+            or self.search(front, size, vector_id)
+        )
 
     cdef bint search(self, const int* front, i64 size, i64 vector_id) noexcept nogil
     cdef void end_epoch(self) noexcept nogil

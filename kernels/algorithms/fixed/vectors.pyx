@@ -82,7 +82,7 @@ cdef class Vectors(MemoryOwner):
                 self.collect()
                 return self.intern(cell)
             self.entries[vector_id] = VectorEntry(
-                first=0, last=0, count=0, rank=0, doomed=0, optimal=self.problem.on_front(f),
+                first=0, last=0, count=0, rank=0, dominated_in=0, optimal=self.problem.on_front(f),
                 held=False, outside=False,
             )
             self.unused -= 1
@@ -98,7 +98,7 @@ cdef class Vectors(MemoryOwner):
         # With up to two objectives, the nearest that precedes it is best in the last of them.
         for j in range(end - 1, max(end - 2, -1) if self.columns <= 3 else -1, -1):
             if at_least(self.key(front[j]), key, self.columns):
-                self.entries[vector_id].doomed = self.epoch
+                self.entries[vector_id].dominated_in = self.epoch
                 return True
         return False
 
@@ -107,5 +107,5 @@ cdef class Vectors(MemoryOwner):
         if self.epoch == INT32_MAX:
             self.epoch = 0
             for vector_id in range(self.capacity):
-                self.entries[vector_id].doomed = 0
+                self.entries[vector_id].dominated_in = 0
         self.epoch += 1

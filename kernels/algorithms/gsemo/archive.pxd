@@ -98,7 +98,7 @@ cdef class Archive(Population):
         for w in range(self.words):
             self.string(DOMINATED)[w] = ~self.balance.signs[ONES * self.words + w]
 
-    cdef inline void toss(self, word coin) noexcept nogil:
+    cdef inline void apply_tie_rule(self, word coin) noexcept nogil:
         """Apply the tie rule for the next offspring. The engines take the coin from a random
         word that the event has in any case, and of which they use only the high bits."""
         self.favoured = self.tie_break.favours_offspring(coin)
@@ -115,7 +115,7 @@ cdef class Archive(Population):
     cdef i64 search(self, i64 cell, i64 parent) except -3 nogil
     cdef int insert(self, i64 cell) except -1 nogil
     cdef inline i64 find_dominated(self, const double* f) noexcept nogil
-    cdef inline int enrol(self, i64 member) except -1 nogil
+    cdef inline int add_to_index(self, i64 member) except -1 nogil
     cdef void remove(self, i64 member) noexcept nogil
     cdef void relocate(self, i64 source, i64 member) noexcept nogil
     cdef void put(self, i64 member, const word* x, const double* f, i64 cell) noexcept nogil
@@ -139,7 +139,7 @@ cdef class Archive(Population):
         elif self.favoured:  # the commonest winner only turns imbalances of 1 around
             self.winner = rival
             for w in range(words):
-                self.balance.turn(self.parts[w])
+                self.balance.flip_neutral(self.parts[w])
             memcpy(<word*>x, child, 8 * words)
 
     cdef inline Part part(self, const word* child, const word* x, i64 byte, i64 w) noexcept nogil:

@@ -63,7 +63,7 @@ cdef class Archive(Population):
         for member in range(size):
             self.cells[member] = self.problem.locate(self.string(member), self.words, self.shape)
             self.mark(self.cells[member], member)
-            self.enrol(member)
+            self.add_to_index(member)
         self.balance.refresh()
         return 0
 
@@ -75,7 +75,7 @@ cdef class Archive(Population):
         cdef i64 number
         for number in range(max(run.given, 1)):
             run.first_string(number, self.child)
-            self.toss(run.random.next() if self.tie_break.by_chance else 0)
+            self.apply_tie_rule(run.random.next() if self.tie_break.by_chance else 0)
             self.offer(-1)
         if not self.measure.blind:
             self.keep_count()
@@ -181,7 +181,7 @@ cdef class Archive(Population):
             member = self.on_front
             self.count_front(f, 1)
         self.put(member, self.child, f, cell)
-        self.enrol(member)
+        self.add_to_index(member)
         self.changed[2 * leaving] = <int>member
         self.changed[2 * leaving + 1] = <int>self.size - 1
         self.changes = 2 * leaving + 1 + (member != self.size - 1)
@@ -202,7 +202,7 @@ cdef class Archive(Population):
                 qsort(self.changed, count, sizeof(int), compare_ints)
         return count
 
-    cdef inline int enrol(self, i64 member) except -1 nogil:
+    cdef inline int add_to_index(self, i64 member) except -1 nogil:
         cdef const double* f = self.vector(member)
         if self.staircase is not None:
             self.staircase.add(<i64>f[0], <i64>f[1])

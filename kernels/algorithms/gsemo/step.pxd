@@ -48,7 +48,7 @@ cdef class Step(Run):
     cdef Pace pace
 
     cdef void open_block(self, i64 origin) noexcept nogil
-    cdef (i64, i64) walk(self, i64 iterations, i64 events) noexcept nogil
+    cdef (i64, i64) place_events(self, i64 iterations, i64 events) noexcept nogil
     cdef i64 now(self) noexcept nogil
     cdef int play_batch(self, i64 stop) except -1 nogil
     cdef int play_event(self, i64 j) except -1 nogil

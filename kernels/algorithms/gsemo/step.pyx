@@ -102,7 +102,7 @@ cdef class Step(Run):
         self.events = self.block_events.value(self.random.next())
         self.placement = self.random.next()
 
-    cdef (i64, i64) walk(self, i64 iterations, i64 events) noexcept nogil:
+    cdef (i64, i64) place_events(self, i64 iterations, i64 events) noexcept nogil:
         """The iterations and events of the block when either first reaches its bound."""
         cdef i64 passed = 0, seen = 0
         cdef word u
@@ -114,19 +114,19 @@ cdef class Step(Run):
 
     cdef int play(self, i64 limit) except -1 nogil:
         cdef i64 last, first
-        cdef bint news
+        cdef bint met_milestone
         self.pace.begin()
         while True:
             last = self.events
             if limit < self.origin + BLOCK:
-                last = self.walk(limit - self.origin, BLOCK)[1]
+                last = self.place_events(limit - self.origin, BLOCK)[1]
             while self.played < last:
                 if self.batch.next == BATCH:
                     self.batch.refill(self.random)
                 first = self.batch.next
-                news = self.play_batch(min(<i64>BATCH, first + last - self.played))
+                met_milestone = self.play_batch(min(<i64>BATCH, first + last - self.played))
                 self.played += self.batch.next - first
-                if news:
+                if met_milestone:
                     self.record(self.now())
                     return 0
                 if self.pace.spend(self.batch.next - first):
@@ -142,7 +142,7 @@ cdef class Step(Run):
 
     cdef i64 now(self) noexcept nogil:
         """The iteration of the last event."""
-        return self.origin + self.walk(BLOCK, self.played)[0]
+        return self.origin + self.place_events(BLOCK, self.played)[0]
 
     cdef int play_batch(self, i64 stop) except -1 nogil:
         """Play at least one mask and none from `stop` on. Say if the last met a milestone."""
@@ -165,9 +165,9 @@ cdef class Step(Run):
         cdef i64 parent = below(self.batch.picks[j], self.archive.size)
         self.breed(parent, j)
         self.batch.next = j + 1
-        self.archive.toss(self.batch.picks[j])
+        self.archive.apply_tie_rule(self.batch.picks[j])
         self.archive.offer(parent)
-        self.archive.freshen()
+        self.archive.refresh_balance()
         return self.at_milestone()
 
     cdef inline int breed(self, i64 parent, i64 j) except -1 nogil:

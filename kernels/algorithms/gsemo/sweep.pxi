@@ -44,13 +44,13 @@ cdef inline bint may_win_lexically(
 # These are kept out of the loops, whose variables then stay in registers.
 cdef bint contest_word(Archive archive, i64 rival, word coin) noexcept nogil:
     """Lines 7 and 8 for `Archive.child`. Say if that reached the target."""
-    archive.toss(coin)
+    archive.apply_tie_rule(coin)
     archive.contest(archive.child, rival, 0, 1)
     return archive.balance.total == archive.target
 
 
 cdef bint contest_words(Archive archive, i64 rival, word coin) noexcept nogil:
-    archive.toss(coin)
+    archive.apply_tie_rule(coin)
     if archive.words == 2:
         archive.contest(archive.child, rival, 0, 2)
     else:

@@ -72,11 +72,11 @@ cdef class SmsEmoaStep(FixedRun):
     cdef inline int settle(self, i64 words) except -1 nogil
     @cython.final
     cdef bint only_copies_could_go(self) noexcept nogil
-    cdef inline void enlist(self, i64 row) noexcept nogil
+    cdef inline void add_tied(self, i64 row) noexcept nogil
     cdef inline void fill_place(self, i64 index) noexcept nogil
     @cython.final
-    cdef void admit(self, i64 vector_id) noexcept nogil
+    cdef void add_vector(self, i64 vector_id) noexcept nogil
     @cython.final
-    cdef void regroup(self, i64 rows) noexcept nogil
+    cdef void rebuild_tied(self, i64 rows) noexcept nogil
     @cython.final
-    cdef int enlist_least(self) except -1 nogil
+    cdef int tie_least_contributors(self) except -1 nogil

@@ -57,11 +57,11 @@ cdef class SmsEmoaStep(FixedRun):
             vector_id = self.evaluate_first(row)
             entry = self.pool.vectors.entries + vector_id
             if entry.count == 0:
-                self.admit(vector_id)
-                self.pool.hold(vector_id, True)
+                self.add_vector(vector_id)
+                self.pool.set_held(vector_id, True)
             entry.count += 1
             entry.first ^= row
-        self.regroup(self.mu)
+        self.rebuild_tied(self.mu)
         return 0
 
     cdef int play(self, i64 limit) except -1 nogil:
@@ -101,20 +101,20 @@ cdef class SmsEmoaStep(FixedRun):
             if self.pool.vectors.dominate(self.fronts.last, self.fronts.size, vector_id):
                 self.iterations += 1  # it is the last front by itself
                 return False
-            self.admit(vector_id)
+            self.add_vector(vector_id)
             entry.count, entry.first = 1, mu
-            self.regroup(mu + 1)
+            self.rebuild_tied(mu + 1)
         else:
             if entry.rank == self.fronts.worst:
                 if entry.count == 1 and not entry.outside:
-                    self.enlist(entry.first)
-                self.enlist(mu)
+                    self.add_tied(entry.first)
+                self.add_tied(mu)
             entry.count += 1
             entry.first ^= mu
         if self.pool.tallying:
             self.pool.tally.count(self.pool.strings + mu * words, 1)
         if self.tied.count == 0:
-            self.enlist_least()
+            self.tie_least_contributors()
         return self.settle(words)
 
     cdef inline int settle(self, i64 words) except -1 nogil:
@@ -127,9 +127,9 @@ cdef class SmsEmoaStep(FixedRun):
         cdef i64 row = self.tied.rows[index], vector_id = self.pool.vector_ids[row]
         cdef i64 newcomer = self.pool.vector_ids[mu]
         cdef VectorEntry* entry = self.pool.vectors.entries + vector_id
-        cdef VectorEntry* young = self.pool.vectors.entries + newcomer
+        cdef VectorEntry* new_entry = self.pool.vectors.entries + newcomer
         cdef bint listed = self.tied.rows[self.tied.count - 1] == mu
-        cdef bint news = young.count == 1  # whether the members' vectors may have changed
+        cdef bint new_vectors = new_entry.count == 1  # whether the members' vectors may have changed
         cdef bint changed = False
         self.iterations += 1
         if self.pool.tallying:
@@ -140,7 +140,7 @@ cdef class SmsEmoaStep(FixedRun):
                 self.idle[self.original] = self.changes
         entry.count -= 1
         entry.first ^= row
-        young.first ^= mu ^ row
+        new_entry.first ^= mu ^ row
         self.pool.move(mu, row, words)
         # An offspring in the list is its last entry, and inherits the one of its new row.
         self.tied.count -= 1
@@ -148,15 +148,15 @@ cdef class SmsEmoaStep(FixedRun):
             self.fill_place(index)
         if entry.count == 0:
             self.fronts.remove(vector_id)
-            self.pool.hold(vector_id, False)
-            self.regroup(mu)
-            news = True
+            self.pool.set_held(vector_id, False)
+            self.rebuild_tied(mu)
+            new_vectors = True
         elif entry.count == 1 and not entry.outside:
             self.tied.count -= 1
             self.fill_place(self.places[entry.first])
-        if news:
-            self.pool.hold(newcomer, young.count > 0)
-        return (news or changed and self.pool.target >= 0) and self.record_milestones()
+        if new_vectors:
+            self.pool.set_held(newcomer, new_entry.count > 0)
+        return (new_vectors or changed and self.pool.target >= 0) and self.record_milestones()
 
     @cython.final
     cdef bint only_copies_could_go(self) noexcept nogil:
@@ -167,7 +167,7 @@ cdef class SmsEmoaStep(FixedRun):
                 return False
         return True
 
-    cdef inline void enlist(self, i64 row) noexcept nogil:
+    cdef inline void add_tied(self, i64 row) noexcept nogil:
         self.tied.rows[self.tied.count], self.places[row] = <int>row, <int>self.tied.count
         self.tied.count += 1
 
@@ -177,13 +177,13 @@ cdef class SmsEmoaStep(FixedRun):
         self.tied.rows[index], self.places[row] = row, <int>index
 
     @cython.final
-    cdef void admit(self, i64 vector_id) noexcept nogil:
+    cdef void add_vector(self, i64 vector_id) noexcept nogil:
         cdef VectorEntry* entry = self.pool.vectors.entries + vector_id
         entry.first, entry.outside = 0, self.hypervolume.excludes(vector_id)
         self.fronts.insert(vector_id)
 
     @cython.final
-    cdef void regroup(self, i64 rows) noexcept nogil:
+    cdef void rebuild_tied(self, i64 rows) noexcept nogil:
         """Follow a change in the set of vectors."""
         cdef const VectorEntry* entry
         cdef i64 row, count = 0
@@ -197,17 +197,17 @@ cdef class SmsEmoaStep(FixedRun):
         self.pace.left -= rows
 
     @cython.final
-    cdef int enlist_least(self) except -1 nogil:
+    cdef int tie_least_contributors(self) except -1 nogil:
         """Each vector of the last front has one member. An offspring is listed last."""
         cdef i64 j, row
-        cdef bint young = False
+        cdef bint has_offspring = False
         for j in range(self.hypervolume.find_least(self.fronts.last, self.fronts.size)):
             row = self.pool.vectors.entries[self.hypervolume.least[j]].first
-            young |= row == self.mu
+            has_offspring |= row == self.mu
             if row != self.mu:
-                self.enlist(row)
-        if young:
-            self.enlist(self.mu)
+                self.add_tied(row)
+        if has_offspring:
+            self.add_tied(self.mu)
         if self.fronts.size > 1:
             self.pace.left = 0
         return 0

@@ -2,15 +2,17 @@
 # It is cut into leaves, so that a change moves few entries.
 
 
-cdef struct Rungs:
+cdef struct LadderLeaf:
     double x[LEAF]
     double y[LEAF]
     int members[LEAF]
     i64 size
 
 
-cdef inline void move_rungs(Rungs* to, i64 at, Rungs* source, i64 first) noexcept nogil:
-    """Make the source's rungs from `first` on the last ones of a leaf, from `at` on."""
+cdef inline void move_entries(
+    LadderLeaf* to, i64 at, LadderLeaf* source, i64 first
+) noexcept nogil:
+    """Make the source's entries from `first` on the last ones of a leaf, from `at` on."""
     cdef i64 count = source.size - first
     memmove(to.x + at, source.x + first, 8 * count)
     memmove(to.y + at, source.y + first, 8 * count)
@@ -21,7 +23,7 @@ cdef inline void move_rungs(Rungs* to, i64 at, Rungs* source, i64 first) noexcep
 @cython.final
 cdef class Ladder(Index):
     cdef i64 used, room
-    cdef Rungs* leaves
+    cdef LadderLeaf* leaves
     cdef int* order     # the `used` leaves by rising x, and then the spare ones
     cdef double* tops   # the largest x of each used leaf, in that order
 
@@ -29,14 +31,14 @@ cdef class Ladder(Index):
         self.used = 0
         return 0
 
-    cdef inline Rungs* leaf(self, i64 rank) noexcept nogil:
+    cdef inline LadderLeaf* leaf(self, i64 rank) noexcept nogil:
         return self.leaves + self.order[rank]
 
     cdef inline (i64, i64) find(self, double x) noexcept nogil:
-        """The leaf's rank and the place of the first rung from x on, or else of the end."""
+        """The leaf's rank and the place of the first entry from x on, or else of the end."""
         cdef i64 rank = count_below(self.tops, self.used, x)
         rank -= rank == self.used
-        cdef Rungs* leaf = self.leaf(rank)
+        cdef LadderLeaf* leaf = self.leaf(rank)
         return rank, count_below(leaf.x, leaf.size, x)
 
     cdef i64 covering(self, const double* f) noexcept nogil:
@@ -51,7 +53,7 @@ cdef class Ladder(Index):
         if self.used == 0:
             return 0
         rank, end = self.find(f[0])
-        cdef Rungs* leaf = self.leaf(rank)
+        cdef LadderLeaf* leaf = self.leaf(rank)
         end += end < leaf.size and leaf.x[end] == f[0]
         while True:
             first = end
@@ -59,18 +61,18 @@ cdef class Ladder(Index):
                 first -= 1
                 members[count] = leaf.members[first]
                 count += 1
-            move_rungs(leaf, first, leaf, end)
-            self.mend(rank)
+            move_entries(leaf, first, leaf, end)
+            self.update_leaf(rank)
             if first > 0 or rank == 0:
                 return count
             rank -= 1
             leaf = self.leaf(rank)
             end = leaf.size
 
-    cdef void mend(self, i64 rank) noexcept nogil:
+    cdef void update_leaf(self, i64 rank) noexcept nogil:
         """Follow a change in a leaf. An empty one becomes a spare."""
         cdef int number = self.order[rank]
-        cdef Rungs* leaf = self.leaves + number
+        cdef LadderLeaf* leaf = self.leaves + number
         if leaf.size:
             self.tops[rank] = leaf.x[leaf.size - 1]
             return
@@ -85,16 +87,16 @@ cdef class Ladder(Index):
             self.open_leaf(0)
         else:
             rank, at = self.find(f[0])
-        cdef Rungs* leaf = self.leaf(rank)
-        move_rungs(leaf, at + 1, leaf, at)
+        cdef LadderLeaf* leaf = self.leaf(rank)
+        move_entries(leaf, at + 1, leaf, at)
         leaf.x[at], leaf.y[at], leaf.members[at] = f[0], f[1], <int>member
         if leaf.size == LEAF:
             self.open_leaf(rank + 1)
             leaf = self.leaf(rank)
-            move_rungs(self.leaf(rank + 1), 0, leaf, LEAF // 2)
+            move_entries(self.leaf(rank + 1), 0, leaf, LEAF // 2)
             leaf.size = LEAF // 2
-            self.mend(rank + 1)
-        self.mend(rank)
+            self.update_leaf(rank + 1)
+        self.update_leaf(rank)
         return 0
 
     cdef int open_leaf(self, i64 rank) except -1 nogil:
@@ -111,11 +113,11 @@ cdef class Ladder(Index):
     cdef int grow(self) except -1:
         cdef i64 number, used = self.used, room = 2 * self.room + 4
         cdef list blocks = []
-        cdef i64 each = sizeof(Rungs)
+        cdef i64 each = sizeof(LadderLeaf)
         cdef void* leaves = enlarged(blocks, self.leaves, each * used, each * room)
         cdef void* order = enlarged(blocks, self.order, 4 * used, 4 * room)
         self.tops = <double*>enlarged(blocks, self.tops, 8 * used, 8 * (room + LEAF))
-        self.leaves, self.order = <Rungs*>leaves, <int*>order
+        self.leaves, self.order = <LadderLeaf*>leaves, <int*>order
         self.blocks, self.room = blocks, room
         for number in range(used, room):
             self.order[number] = <int>number

@@ -13,7 +13,7 @@ cdef struct Node:
 @cython.final
 cdef class Tree(Index):
     cdef i64 axes, size, used, buckets, room
-    cdef i64 wear  # levels that new members have passed since the tree was built
+    cdef i64 descents  # levels that new members have passed since the tree was built
     cdef Node* nodes
     cdef double* boxes    # of each node: the largest values, and then the least
     cdef double* values   # of each bucket: LEAF values of each objective in turn
@@ -43,7 +43,7 @@ cdef class Tree(Index):
         return 0
 
     cdef int clear(self) except -1 nogil:
-        self.size, self.wear, self.used, self.buckets = 0, 0, 1, 1
+        self.size, self.descents, self.used, self.buckets = 0, 0, 1, 1
         return self.build(0, 0, self.rows, 0)
 
     cdef inline double* box(self, i64 node) noexcept nogil:
@@ -140,11 +140,11 @@ cdef class Tree(Index):
         while self.nodes[node].axis >= 0:
             node = self.next(node, f)
             self.widen(node, f)
-            self.wear += 1
+            self.descents += 1
         self.place(self.nodes + node, f, member)
         self.size += 1
         # Building costs about size * log(size), so this keeps it a fixed share of the work.
-        if self.wear > 2 * self.size * (64 - high_zeros(self.size)):
+        if self.descents > 2 * self.size * (64 - high_zeros(self.size)):
             with gil:
                 self.rebuild()
         elif self.nodes[node].size == LEAF:
@@ -168,7 +168,7 @@ cdef class Tree(Index):
         for node in range(self.used):
             if self.nodes[node].axis < 0:
                 count += self.unload(node, rows + count * (self.axes + 1))
-        self.wear, self.used, self.buckets = 0, 1, 1
+        self.descents, self.used, self.buckets = 0, 1, 1
         return self.build(0, 0, rows, count)
 
     cdef int build(self, i64 node, i64 bucket, double* rows, i64 count) except -1 nogil:

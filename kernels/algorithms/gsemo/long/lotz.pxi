@@ -25,7 +25,7 @@ cdef class LotzSweep(LongSweep):
             self.room, self.storage = self.archive.capacity, []
             self.edges = <uint32_t*>allocate(self.storage, 4 * self.room)
         for member in range(self.archive.size):
-            self.note(member)
+            self.store_edges(member)
         return 0
 
     cdef int follow_entry(self) except -1 nogil:
@@ -35,10 +35,10 @@ cdef class LotzSweep(LongSweep):
                 return self.begin()
         for j in range(self.archive.changes):
             if self.archive.changed[j] < self.archive.size:
-                self.note(self.archive.changed[j])
+                self.store_edges(self.archive.changed[j])
         return 0
 
-    cdef inline void note(self, i64 member) noexcept nogil:
+    cdef inline void store_edges(self, i64 member) noexcept nogil:
         cdef const double* f = self.archive.vector(member)
         self.edges[member] = <uint32_t>f[0] | <uint32_t>(self.archive.problem.n - f[1]) << 16
 
@@ -149,6 +149,6 @@ cdef class LotzSweep(LongSweep):
         """`play_fully`, with a short cut for the commonest winner."""
         if (rival != parent) | (self.batch.sizes[j] > 1):
             return self.play_fully(j, parent, rival)
-        self.archive.toss(self.batch.picks[j])
+        self.archive.apply_tie_rule(self.batch.picks[j])
         self.archive.settle_one(rival, self.batch.spots[0][j])
         return self.archive.balance.total == self.archive.target

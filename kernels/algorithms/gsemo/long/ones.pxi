@@ -24,14 +24,14 @@ cdef class OnesSweep(LongSweep):
             self.shortlist = Shortlist(archive)
 
     cdef int begin(self) except -1:
-        self.forget()
+        self.drop_shortlist()
         return 0
 
-    cdef inline void forget(self) noexcept nogil:
+    cdef inline void drop_shortlist(self) noexcept nogil:
         if self.shortlist is not None:
             self.shortlist.current = False
 
-    cdef inline void take_stock(self) noexcept nogil:
+    cdef inline void read_balance(self) noexcept nogil:
         cdef i64 n = self.archive.problem.n, size = self.archive.size
         # If all members are on the front, they agree before the first block.
         cdef i64 agreed = self.archive.shape.common if self.archive.on_front == size else 0
@@ -62,7 +62,7 @@ cdef class OnesSweep(LongSweep):
         cdef i64 j, end, parent, rival, first = self.batch.next
         cdef bint listed
         cdef word waiting
-        self.take_stock()
+        self.read_balance()
         while first < stop:
             end, listed = min(stop, first + 64), self.has_shortlist()
             waiting = ~<word>0 >> 64 - (end - first)
@@ -77,10 +77,10 @@ cdef class OnesSweep(LongSweep):
                 self.archive.winner = -1
                 if self.play_fully(j, parent, rival):
                     self.batch.next = j + 1
-                    self.forget()
+                    self.drop_shortlist()
                     return 0
                 if self.archive.winner >= 0:
-                    self.take_stock()
+                    self.read_balance()
                     if listed:  # the rest of the list is out of date
                         if self.has_shortlist():
                             self.shortlist.follow(self.archive.winner)

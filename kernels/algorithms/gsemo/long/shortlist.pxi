@@ -54,7 +54,7 @@ cdef class Shortlist(MemoryOwner):
                 self.measure(self.archive.slots[other])
         while left:
             number = take_lowest(&left)
-            self.sign(member, number)
+            self.set_signature(member, number)
             if self.archive.balance.surplus[self.positions[number]] == 0:
                 self.numbers ^= bit(number)
                 self.uneven[self.positions[number] >> 6] ^= bit(self.positions[number])
@@ -83,7 +83,7 @@ cdef class Shortlist(MemoryOwner):
         for flips in range(1, 4):
             self.nearest[member] |= <uint32_t>max(least[flips] - flips, 0) << 8 * (flips - 1)
 
-    cdef inline void sign(self, i64 member, i64 number) noexcept nogil:
+    cdef inline void set_signature(self, i64 member, i64 number) noexcept nogil:
         cdef i64 position = self.positions[number]
         cdef word* signature = self.signatures + self.archive.cells[member]
         cdef word ones = self.archive.balance.signs[ONES * self.archive.words + (position >> 6)]
@@ -102,10 +102,10 @@ cdef class Shortlist(MemoryOwner):
                 number = low_zeros(~self.numbers)
                 self.numbers |= bit(number)
                 self.positions[number] = <int>(64 * w + take_lowest(&new))
-                self.sign_all(number)
+                self.set_signatures(number)
 
-    cdef inline void sign_all(self, i64 number) noexcept nogil:
-        """`sign` for each member, in the order of the cells: no store waits for its address."""
+    cdef inline void set_signatures(self, i64 number) noexcept nogil:
+        """`set_signature` for each member, in the order of the cells: no store waits for its address."""
         cdef i64 cell, position = self.positions[number], words = self.archive.words
         cdef const word* column = self.archive.strings + (position >> 6)
         cdef const int* slots = self.archive.slots

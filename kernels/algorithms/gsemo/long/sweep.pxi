@@ -34,13 +34,13 @@ cdef class LongSweep(MemoryOwner):
     @cython.final
     cdef int play_fully(self, i64 j, i64 parent, i64 rival) except -1 nogil:
         """Lines 5 to 10 for mask j. The rival may be OPEN. Say if the sweep must end."""
-        self.archive.toss(self.batch.picks[j])
+        self.archive.apply_tie_rule(self.batch.picks[j])
         if rival == OPEN:
             self.breed(self.archive.child, parent, j)
             rival = self.archive.look_up(parent)
             if rival == OPEN:
                 self.archive.offer(parent)
-                self.archive.freshen()
+                self.archive.refresh_balance()
                 return True
             if rival == DOMINATED:
                 return False

@@ -37,7 +37,7 @@ cdef inline void play_pair(Archive archive, Pair pair, Edges edges, word coin) n
         lead_a, lead_b = sign_a * old_a - 1, sign_b * old_b - 1
         if rarely(<i64>lead_a * lead_b < 0) and wins:  # only here do the measures differ
             archive.flips[0], archive.flips[1] = <int>pair.a, <int>pair.b
-            archive.toss(coin)
+            archive.apply_tie_rule(coin)
             archive.settle(pair.parent, 2)
             return
         wins &= (lead_a | lead_b) > -favoured

@@ -84,7 +84,7 @@ cdef class LotzSkip(Run):
         self.settled = feasible
         self.front.ready = 0
         if feasible:  # until then, few events read the signs
-            self.archive.freshen()
+            self.archive.refresh_balance()
             self.archive.set_decoy()
         if infeasible:
             self.infeasible.resize(widest)
@@ -123,7 +123,7 @@ cdef class LotzSkip(Run):
             if self.schedule.next == POOL or self.schedule.due > <word>limit:
                 continue
             now, entries = self.schedule.due, self.archive.entries
-            self.archive.toss(self.schedule.draws[self.schedule.next])
+            self.archive.apply_tie_rule(self.schedule.draws[self.schedule.next])
             if status == ON_OFFER:
                 self.archive.offer(-1)
             elif status == PAUSED and not self.play_flips(self.draw()):

@@ -114,7 +114,7 @@ cdef class FeasibleEvents(MemoryOwner):
             return ON_OFFER
         if rival == DOMINATED:
             return PAUSED
-        self.archive.toss(coin)
+        self.archive.apply_tie_rule(coin)
         self.archive.contest(&child, rival, byte, 1)
         return ON_TARGET if self.archive.balance.total == self.archive.target else PAUSED
 
@@ -171,7 +171,7 @@ cdef class FeasibleEvents(MemoryOwner):
             child, target, from_byte(self.archive.balance.signs, event.byte),
             self.archive.words, span, False,
         )) and rival >= 0:
-            self.archive.toss(coin)
+            self.archive.apply_tie_rule(coin)
             self.archive.contest(child, rival, event.byte, span)
             if self.archive.balance.total == self.archive.target:
                 return ON_TARGET

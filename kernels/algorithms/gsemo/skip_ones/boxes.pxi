@@ -80,7 +80,7 @@ cdef class Boxes(MemoryOwner):
             self.block.prepare(self.wanted(member, side))
         return 0
 
-    cdef int adopt(self, i64 member) except -1 nogil:
+    cdef int reset_box(self, i64 member) except -1 nogil:
         """Start with a box that holds only the member itself."""
         cdef const word* x = self.archive.string(member)
         cdef int* row = self.counts(member)

@@ -93,7 +93,7 @@ cdef class Boxes(MemoryOwner):
     cdef inline double chance(self, i64 member, i64 side) noexcept nogil
     cdef inline void weigh(self, i64 member) noexcept nogil
     cdef inline int prepare(self, i64 member) except -1 nogil
-    cdef int adopt(self, i64 member) except -1 nogil
+    cdef int reset_box(self, i64 member) except -1 nogil
     cdef int grow(self, i64 member, double enough) except -1 nogil
     cdef inline int has_opening(self, i64 member, i64 side) except -1 nogil
     cdef inline int is_open(self, const int* counts, i64 parent) except -1 nogil

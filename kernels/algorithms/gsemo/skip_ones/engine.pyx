@@ -40,7 +40,7 @@ cdef class OnesSkip(Run):
         self.boxes.make_room()
         self.boxes.weights.clear()
         for member in range(self.archive.size):
-            self.boxes.adopt(member)
+            self.boxes.reset_box(member)
             self.boxes.weigh(member)
         self.schedule.refill(self.random)
         self.schedule.due = 0
@@ -90,7 +90,7 @@ cdef class OnesSkip(Run):
         for j in range(self.archive.changes):
             member = self.archive.changed[j]
             if member < self.archive.size:
-                self.boxes.adopt(member)
+                self.boxes.reset_box(member)
                 self.boxes.grow(member, enough)
             else:
                 self.boxes.weights.set(member, 0)
