@@ -1,4 +1,4 @@
-# The (mu + 1) EA: SMS-EMOA with one objective, where the last front is the least value.
+"""The (mu + 1) EA: SMS-EMOA with one objective, where the last front is the least value."""
 
 cimport cython
 

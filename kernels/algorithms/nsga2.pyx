@@ -1,8 +1,10 @@
-# NSGA-II's survival rule: the best by rank, and then by crowding distance, stay.
-#
-# Each row draws a lot, and the shuffled order is that of the lots. A stable sort keeps the members
-# with one value in that order, so only the first and the last of them have a neighbour with
-# another value. `VectorEntry.first` and `VectorEntry.last` are the least and the greatest lot of a vector.
+"""NSGA-II's survival rule: the best by rank, and then by crowding distance, stay.
+
+Each row draws a random word, its lot, and the shuffled order is that of the lots. A stable sort
+keeps the members with one value in that order, so only the first and the last of them have a
+neighbour with another value. `VectorEntry.first` and `VectorEntry.last` are the least and the
+greatest lot of a vector.
+"""
 # build: for each instruction set
 
 cimport cython
@@ -19,7 +21,7 @@ from harness._kernels.base.tie_break cimport BALANCED
 
 
 cdef inline double scaled(double value, double scale) noexcept nogil:
-    """Beside an infinity (scale 0), all finite values are as one."""
+    """Return value * scale. Scale 0 is for a front with an infinity: finite values become 0."""
     if scale == 0:
         return <double>(value == INFINITY) - <double>(value == -INFINITY)
     return value * scale
@@ -70,7 +72,7 @@ cdef class Crowding(Survival):
             self.set_aside_quota(random)
 
     cdef void set_aside_quota(self, Random random) noexcept nogil:
-        """For balanced ties: uniform members of each vector stay, up to its share of the places."""
+        """Let uniform members of each tied vector stay, up to its equal share of the places."""
         cdef VectorEntry* entries = self.pool.vectors.entries
         cdef VectorEntry* entry
         cdef int* rows = self.pool.tied.rows
@@ -96,6 +98,7 @@ cdef class Crowding(Survival):
         self.places -= count - left
 
     cdef void shuffle(self, i64 rows, Random random) noexcept nogil:
+        """Draw a lot for each row, and reset its standing to its rank with distance 0."""
         cdef VectorEntry* entries = self.pool.vectors.entries
         cdef VectorEntry* entry
         cdef const int* id_of = self.pool.vector_ids
@@ -113,7 +116,10 @@ cdef class Crowding(Survival):
             lots[j], standings[j] = lot, Standing(0, entry.rank)
 
     cdef Standing find_cutoff(self, bint everywhere) noexcept nogil:
-        """Returns the standing of the last one kept. Better fronts get distances only if asked."""
+        """Compute crowding distances, and return the standing of the last member that stays.
+
+        The fronts before that member's get distances only if `everywhere` is set.
+        """
         cdef const VectorEntry* entries = self.pool.vectors.entries
         cdef const int* front
         cdef i64 j, members, rank = 0, places = self.pool.mu
@@ -139,7 +145,10 @@ cdef class Crowding(Survival):
     cdef inline void add_gaps(
         self, const int* front, i64 step, i64 size, i64 objective
     ) noexcept nogil:
-        """ids front[0], front[step], ... ascend in the objective."""
+        """Add one objective's part of the crowding distances.
+
+        The ids front[0], front[step], ... must ascend in that objective.
+        """
         cdef const VectorEntry* entries = self.pool.vectors.entries
         cdef const double* values = self.pool.vectors.keys + objective + 1
         cdef word first, last, low_bits = self.low_bits
@@ -172,7 +181,7 @@ cdef class Crowding(Survival):
         standings[last].distance = INFINITY
 
     cdef double threshold(self, i64 rank, i64 places) noexcept nogil:
-        """The distance of the last of the front's members to get one of the places."""
+        """Return the distance of the last of the front's members to get one of the places."""
         cdef const int* front = self.ranking.front(0, rank)
         cdef const VectorEntry* entry
         cdef word* ordinals = self.ordinals

@@ -1,4 +1,7 @@
-# The imbalance of each position, kept up to date incrementally.
+# The imbalance of each position, kept up to date as single bits change.
+#
+# A position's surplus is the number of members with a 1 there, minus those with a 0. Its imbalance
+# is the absolute value of that. A plane is a bit string with one bit per position.
 
 cimport cython
 from libc.stdint cimport uint32_t
@@ -21,15 +24,17 @@ cdef enum:
 
 @cython.final
 cdef class Levels(MemoryOwner):
-    """Row r has the positions whose imbalance is at least 2r. If a position rises, only one that
-    falls from the row of its `next` can make up for it."""
+    """The positions sorted by imbalance: row r has those whose imbalance is at least 2r.
+
+    If a position rises, only one that falls from the row of its `next` can make up for it.
+    """
 
     cdef i64 n, words
     cdef word* rows
     cdef int* next  # the first row without each position; 0 just before and after the string
 
     cdef inline void step(self, i64 position, int imbalance) noexcept nogil:
-        """Follow a change of at most 2."""
+        """Record the new imbalance of a position, which has changed by at most 2."""
         cdef int old = self.next[position], new = imbalance // 2 + 1
         self.rows[min(old, new) * self.words + (position >> 6)] ^= (
             <word>(old != new) << (position & 63)
@@ -40,7 +45,10 @@ cdef class Levels(MemoryOwner):
 
 
 cdef inline Part split(word differ, word child, const word* signs, i64 plane) noexcept nogil:
-    """Sort a word of differences by their effect. The planes of signs are `plane` words apart."""
+    """Sort one word of differences between a child and its rival by their effect.
+
+    The planes of `signs` are `plane` words apart.
+    """
     cdef word to_minority = differ & (child ^ load(signs, ONES * plane))
     return Part(
         first=0,
@@ -53,10 +61,10 @@ cdef inline Part split(word differ, word child, const word* signs, i64 plane) no
 cdef inline bint may_win(
     const word* child, const word* rival, const word* signs, i64 plane, i64 words, bint flat
 ) noexcept nogil:
-    """False only if the child loses the tie or equals its rival.
+    """Return False only if the child loses the tie or equals its rival.
 
-    It has no branches, since which offspring pass cannot be predicted. `flat` promises that no
-    position is steep.
+    This quick test, called a screen, has no branches, since which offspring pass cannot be
+    predicted. `flat` promises that no imbalance reaches `Measure.steep`.
     """
     cdef i64 w, margin = 0
     cdef word changed = 0, steep = 0
@@ -73,6 +81,8 @@ cdef inline bint may_win(
 
 @cython.final
 cdef class Balance(MemoryOwner):
+    """A population's surplus at each position, the planes of its signs, and the total imbalance."""
+
     cdef i64 n, words, total
     cdef int steep
     cdef int* surplus  # padded to whole words; the padding holds no meaning
@@ -86,7 +96,7 @@ cdef class Balance(MemoryOwner):
     cdef void count_all(self, const word* strings, i64 size) noexcept nogil
 
     cdef inline i64 classify(self, i64 first) noexcept nogil:
-        """Set the signs of 32 positions from a byte on, and return their total imbalance."""
+        """Set the signs of 32 positions from `first`, a multiple of 8, and return their total."""
         cdef uint32_t bits[PLANES]
         cdef i64 plane, total = classify_32(self.surplus + first, self.steep, bits)
         for plane in range(PLANES):
@@ -96,7 +106,7 @@ cdef class Balance(MemoryOwner):
     cdef void refresh(self) noexcept nogil
 
     cdef inline void flip_neutral(self, Part part) noexcept nogil:
-        """A member flips the part's differences, of which none changes an imbalance."""
+        """Record that a member flips the part's differences, none of which changes an imbalance."""
         cdef word* signs = from_byte(self.signs + ONES * self.words, part.first >> 3)
         cdef word turned = load(signs, 0) ^ part.differ
         memcpy(signs, &turned, 8)
@@ -104,7 +114,7 @@ cdef class Balance(MemoryOwner):
             self.surplus[part.first + take_lowest(&part.differ)] *= -1
 
     cdef inline void move_part(self, Part part, word old) noexcept nogil:
-        """A member flips the part's differences. It had the bits `old` there."""
+        """Record that a member flips the part's differences. It had the bits `old` there."""
         cdef int* surplus = self.surplus + part.first
         cdef uint32_t up, down
         cdef i64 half
@@ -121,15 +131,16 @@ cdef class Balance(MemoryOwner):
             self.levels.step(part.first + j, max(surplus[j], -surplus[j]))
 
     cdef inline int flipped(self, const word* x, i64 position) noexcept nogil:
-        """The surplus at a position if member x flipped it."""
+        """Return the surplus that a position would have if member x flipped it."""
         return self.surplus[position] + 2 - 4 * <int>(x[position >> 6] >> (position & 63) & 1)
 
     cdef inline int rise(self, const word* x, i64 position) noexcept nogil:
-        """The change in the imbalance at a position if member x flipped it."""
+        """Return by how much the imbalance at a position would rise if member x flipped it."""
         cdef int old = self.surplus[position], new = self.flipped(x, position)
         return max(new, -new) - max(old, -old)
 
     cdef inline void move(self, i64 position, int s) noexcept nogil:
+        """Set the surplus at a position to s, and update all that depends on it."""
         cdef word* signs = self.signs + (position >> 6)
         cdef i64 plane = self.words, at = position & 63
         cdef int old = self.surplus[position], size = max(s, -s)

@@ -1,4 +1,4 @@
-# The implementation of balance.pxd, which says what it is for.
+"""Counts a population's ones at each position, and derives the imbalances from the counts."""
 # build: for each instruction set
 
 from libc.string cimport memset
@@ -35,7 +35,7 @@ cdef class Balance(MemoryOwner):
                 surplus[32 * h + j] += sign if half >> j & 1 else -sign
 
     cdef void count_all(self, const word* strings, i64 size) noexcept nogil:
-        """Start over with these strings. A word holds eight counters, each of a byte."""
+        """Count these strings from scratch. Each word of `sums` holds eight counters of a byte."""
         cdef word* sums = self.sums
         cdef const word* x
         cdef i64 member, w, shift, first, position, words = self.words
@@ -55,6 +55,7 @@ cdef class Balance(MemoryOwner):
                 )[position >> 3]
 
     cdef void refresh(self) noexcept nogil:
+        """Bring `signs`, `total` and `levels` up to date with `surplus`."""
         cdef i64 half, total = 0, words = words_for(self.n)
         memset(self.surplus + self.n, 0, 4 * (64 * words - self.n))
         for half in range(2 * words):

@@ -18,7 +18,7 @@ cdef enum:
 
 @cython.final
 cdef class Batch(MemoryOwner):
-    """BATCH non-empty masks over `width` positions, each with a random word for its parent.
+    """BATCH non-empty mutation masks over `width` positions, each with a word to pick its parent.
 
     With `words` = 0 the masks are kept as positions, which suits long strings.
     """
@@ -47,6 +47,7 @@ cdef class Batch(MemoryOwner):
     cdef inline void redraw(self, Random random, i64 j, word size) noexcept nogil
 
     cdef inline void write(self, i64 j, const int* flips, i64 count) noexcept nogil:
+        """Make mask j flip exactly the given positions."""
         cdef i64 w, f
         if self.words == 0:
             self.write_positions(j, flips, count)
@@ -59,7 +60,7 @@ cdef class Batch(MemoryOwner):
     cdef void write_positions(self, i64 j, const int* flips, i64 count) noexcept nogil
 
     cdef inline i64 read_positions(self, i64 j, int* flips) noexcept nogil:
-        """There must be room for QUICK. Returns how many there are."""
+        """Copy the positions of mask j to `flips`, which has room for QUICK, and count them."""
         cdef i64 f
         for f in range(QUICK):
             flips[f] = self.spots[f][j]

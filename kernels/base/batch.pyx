@@ -1,4 +1,4 @@
-# The implementation of batch.pxd, which says what it is for.
+"""Draws mutation masks in batches, with loops that compilers vectorise."""
 # build: for each instruction set
 
 from libc.stdint cimport uint32_t
@@ -31,10 +31,10 @@ cdef class Batch(MemoryOwner):
         return state.carry(self.picks, 8 * (1 + self.words) * PLANE)
 
     cdef void refill(self, Random random) noexcept nogil:
-        """Try each mask with 16 bits for its size and for each position, then redo the failures.
+        """Draw all masks, first with 16 bits for each size and position, and redraw failures.
 
-        A try fails if those bits do not settle the size, if a position would be biased, or if
-        two coincide. None of these favours a set of positions, so the result is exact.
+        A try fails if those bits do not settle the size, if a position would be biased, or if two
+        coincide. None of these favours a set of positions, so the result is exact.
         """
         cdef uint16_t raw[QUICK + 1][BATCH]
         cdef uint16_t at[QUICK][BATCH]
@@ -84,6 +84,7 @@ cdef class Batch(MemoryOwner):
             at[f][j] = position if used else first
 
     cdef inline void make_masks(self, uint16_t[][BATCH] at) noexcept nogil:
+        """Turn the drawn positions into masks, in the form that this batch keeps."""
         cdef word* masks = self.masks
         cdef i64 w, j, f
         if self.words == 0:
@@ -106,6 +107,7 @@ cdef class Batch(MemoryOwner):
                     masks[(at[f][j] >> 6) * PLANE + j] |= bit(at[f][j])
 
     cdef inline void redraw(self, Random random, i64 j, word size) noexcept nogil:
+        """Draw mask j exactly. The random word `size` decides its number of flips."""
         cdef i64 top, count = self.counts.value(size)
         cdef word one, mask = 0
         if self.words == 1:  # `Random.choose`, in a register
@@ -118,6 +120,7 @@ cdef class Batch(MemoryOwner):
         self.write(j, self.flips, count)
 
     cdef void write_positions(self, i64 j, const int* flips, i64 count) noexcept nogil:
+        """Store mask j as positions, and spill them if there are more than QUICK."""
         cdef i64 f
         self.sizes[j] = <int>count
         for f in range(QUICK):

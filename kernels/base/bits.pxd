@@ -53,11 +53,12 @@ cdef inline i64 bit_at(const word* x, i64 position) noexcept nogil:
 
 
 cdef inline word* from_byte(const word* x, i64 byte) noexcept nogil:
-    """The string from position 8 * byte on. It is unaligned, so read it with `load`."""
+    """Return the string from position 8 * byte on. It is unaligned, so read it with `load`."""
     return <word*>(<char*>x + byte)
 
 
 cdef inline word load(const word* x, i64 w) noexcept nogil:
+    """Return word w of a string that need not be aligned."""
     cdef word value = 0
     memcpy(&value, <const char*>x + 8 * w, 8)
     return value
@@ -72,7 +73,7 @@ cdef inline i64 leading_ones(const word* x, i64 words) noexcept nogil:
 
 
 cdef inline i64 bit_length(const word* x, i64 words) noexcept nogil:
-    """One past the position of the last 1-bit."""
+    """Return one past the position of the last 1-bit, or 0 if there is none."""
     cdef i64 w, run, total = high_zeros(x[0])
     for w in range(1, words):
         run = high_zeros(x[w])
@@ -88,7 +89,7 @@ cdef inline i64 count_ones(const word* x, i64 words) noexcept nogil:
 
 
 cdef inline word between(i64 w, i64 first, i64 end) noexcept nogil:
-    """The positions [first, end) in word w, which must hold one of them."""
+    """Return a mask of the positions [first, end) in word w, which must hold one of them."""
     return (~<word>0 << max(first - 64 * w, 0)) & (~<word>0 >> max(64 * (w + 1) - end, 0))
 
 
@@ -103,7 +104,7 @@ cdef inline i64 ones_between(const word* x, i64 first, i64 end) noexcept nogil:
 
 
 cdef inline word gather_flags(const unsigned char* flags) noexcept nogil:
-    """64 bytes that are 0 or 1, as the bits of a word.
+    """Return 64 bytes that are 0 or 1 as the bits of a word.
 
     Loops that pick some events set such flags. Appending to a list would be slow, since loads wait
     for stores whose address comes late.
@@ -116,13 +117,14 @@ cdef inline word gather_flags(const unsigned char* flags) noexcept nogil:
 
 
 cdef inline i64 take_lowest(word* bits) noexcept nogil:
+    """Clear the lowest 1-bit, and return its position."""
     cdef i64 position = low_zeros(bits[0])
     bits[0] &= bits[0] - 1
     return position
 
 
 cdef inline i64 nth_one(word x, i64 rank) noexcept nogil:
-    """The position of the 1-bit that has `rank` others below it."""
+    """Return the position of the 1-bit that has `rank` others below it."""
     cdef i64 step, count, later, position = 0
     for step in range(6):
         count = popcount(x >> position & bit(32 >> step) - 1)
@@ -133,7 +135,7 @@ cdef inline i64 nth_one(word x, i64 rank) noexcept nogil:
 
 
 cdef inline i64 first_zero(const word* x, i64 first, i64 end) noexcept nogil:
-    """The position of the first 0-bit in [first, end), or else `end`."""
+    """Return the position of the first 0-bit in [first, end), or else `end`."""
     cdef i64 w
     for w in range(first >> 6, words_for(end)):
         if ~x[w] & between(w, first, end):
@@ -142,7 +144,7 @@ cdef inline i64 first_zero(const word* x, i64 first, i64 end) noexcept nogil:
 
 
 cdef inline i64 past_last_one(const word* x, i64 first, i64 end) noexcept nogil:
-    """One past the position of the last 1-bit in [first, end), or else `first`."""
+    """Return one past the position of the last 1-bit in [first, end), or else `first`."""
     cdef i64 w
     for w in range((end - 1) >> 6, (first >> 6) - 1, -1):
         if x[w] & between(w, first, end):

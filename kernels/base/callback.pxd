@@ -33,6 +33,7 @@ cdef class Callback(MemoryOwner):
     cdef int expect(self, i64 count) except -1
 
     cdef inline void unpack(self, const word* x) noexcept nogil:
+        """Write the bits of x to `entries`, one to an integer."""
         cdef const unsigned char* bytes = <const unsigned char*>x
         cdef i64* entries = self.entries
         cdef i64 j
@@ -43,7 +44,10 @@ cdef class Callback(MemoryOwner):
             memcpy(entries + 8 * j + 4, NIBBLES[byte >> 4], 32)
 
     cdef inline bint call_native(self) noexcept nogil:
-        """Whether that gave the values. If not, the function may have changed `entries`."""
+        """Call the machine code, and return whether that gave valid values.
+
+        If it did not, the function may have changed `entries`.
+        """
         cdef bint sound = True
         cdef i64 i
         if self.native(self.entries, self.n, self.size, self.values, self.count):
@@ -53,6 +57,7 @@ cdef class Callback(MemoryOwner):
         return sound
 
     cdef inline int call_on(self, const word* x) except -1 nogil:
+        """Call the function on the string x, and leave its results in `values`."""
         self.unpack(x)
         if self.native != NULL:
             if self.call_native():

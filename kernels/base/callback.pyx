@@ -1,4 +1,4 @@
-# The implementation of callback.pxd, which says what it is for.
+"""Calls a function of the user's, checks what it returns, and turns that into doubles."""
 
 from libc.math cimport INFINITY
 
@@ -10,7 +10,10 @@ import numpy as np
 
 
 class FunctionError(Exception):
-    """The arguments are what went wrong, the input as a text, the role, and the function."""
+    """A function of the user's has raised an error or returned something unusable.
+
+    The arguments are what went wrong, the input as a text, the role, and the function.
+    """
 
 
 cdef enum:
@@ -34,12 +37,16 @@ cdef class Callback(MemoryOwner):
         self.entries = <i64*><size_t>self.array.ctypes.data
 
     cdef int expect(self, i64 count) except -1:
+        """Fix how many numbers the function returns, unless that is known already."""
         if self.count == 0:
             self.count, self.values = count, <double*>allocate(self.memory, 8 * count)
         return 0
 
     cdef int call_python(self) except -1:
-        """It also reports whatever went wrong in the machine code, by doing the same again."""
+        """Call the function through Python, and ask for its machine code after the first call.
+
+        A call that failed as machine code is repeated here, which reports what went wrong.
+        """
         try:
             # A copy, since the function may keep or change it.
             if self.size:
@@ -59,6 +66,7 @@ cdef class Callback(MemoryOwner):
         return 0
 
     cdef int read(self, result) except -1:
+        """Check the result of a problem or a measure, and write it to `values`."""
         cdef i64 i
         values = result.tolist() if isinstance(result, np.ndarray) else result
         if result is None:
@@ -137,6 +145,7 @@ cdef class Callback(MemoryOwner):
         return 0
 
     cdef object failure(self, str what):
+        """Return a FunctionError that names the last input."""
         entries = self.array.tolist()
         given = f"({entries}, {self.size})" if self.size else "".join(map(str, entries))
         return FunctionError(what, given, self.role, self.function)

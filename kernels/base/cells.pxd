@@ -1,6 +1,7 @@
 # The ways of finding a string's cell that the engines inline. `CellRule` names them.
 #
-# On LOTZ, a string's depth is n minus its leading ones and its trailing zeros.
+# A cell is a small number that stands for one fitness vector, so a table can replace evaluation. On
+# LOTZ, a string's depth is n minus its leading ones (LO) and its trailing zeros (TZ).
 
 from harness._kernels.base.bits cimport (
     bit, bit_length, count_ones, first_zero, high_zeros, i64, leading_ones, low_zeros, ones_between,
@@ -36,6 +37,7 @@ cdef inline i64 short_lotz_locate(const word* x, i64 words, Shape shape) noexcep
 
 
 cdef inline void give_lotz_cells(Problem problem) noexcept:
+    """Give a problem one cell for each pair of LO and depth."""
     problem.cell_rule = LOTZ_CELLS
     problem.shape.depth = problem.n if problem.n <= 256 else problem.k  # n^2 cells do not scale
     problem.locate, problem.cells = lotz_locate, lotz_cell(problem.n + 1, 0, problem.shape)
@@ -63,7 +65,7 @@ cdef inline i64 ones_locate(const word* x, i64 words, Shape shape) noexcept nogi
 
 
 cdef inline i64 counts_locate(const word* x, i64 words, Shape shape) noexcept nogil:
-    """The digits are the zeros before the first block, and then the ones of each block."""
+    """Return a cell whose digits are the zeros before the first block, then each block's ones."""
     cdef i64 j, first, missing = shape.common, cell
     if words == 1:
         missing -= popcount(x[0] & bit(shape.common) - 1)

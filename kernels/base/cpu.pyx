@@ -1,4 +1,4 @@
-# Which instruction sets this CPU has. The loader asks before it imports any other module.
+"""Tells which instruction sets this CPU has. The loader asks before any other import."""
 
 cdef extern from "base/platform.h":
     bint edo_has_avx2()

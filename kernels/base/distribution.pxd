@@ -15,13 +15,14 @@ cdef class Distribution(MemoryOwner):
     cdef double tabulate(self, i64 size) noexcept nogil
 
     cdef inline i64 value(self, word u) noexcept nogil:
+        """Return the value that the uniform random word u stands for."""
         cdef i64 i = self.lowest
         while u > self.cuts[i]:
             i += 1
         return i
 
     cdef inline i64 value_above(self, i64 floor, word u) noexcept nogil:
-        """A value, given that it exceeds `floor`."""
+        """Draw a value with the random word u, given that the value exceeds `floor`."""
         return self.value(self.cuts[floor] + 1 + high_product(u, ~self.cuts[floor]))
 
 

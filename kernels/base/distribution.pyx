@@ -1,4 +1,4 @@
-# The implementation of distribution.pxd, which says what it is for.
+"""Builds the threshold tables of discrete distributions, and computes binomial probabilities."""
 
 from harness._kernels.base.bits cimport TWO_64
 from harness._kernels.base.memory cimport allocate
@@ -33,6 +33,7 @@ cdef class Distribution(MemoryOwner):
 
 
 cdef Distribution tabulated(weights):
+    """Return the distribution on 0, 1, 2, ... that is proportional to the weights."""
     cdef Distribution table = Distribution(len(weights))
     for i, weight in enumerate(weights):
         table.weights[i] = weight

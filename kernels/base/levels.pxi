@@ -13,6 +13,7 @@ cdef class Levels(MemoryOwner):
             self.next[position] = 1
 
     cdef void follow(self, const int* surplus) noexcept nogil:
+        """Move each position to the row of its imbalance, however far that has changed."""
         cdef i64 position
         cdef int imbalance, gap
         for position in range(self.n):

@@ -1,4 +1,4 @@
-# The implementation of measure.pxd, which says what it is for.
+"""The base class of diversity measures. By default a measure finds all populations equally good."""
 
 from libc.stdint cimport INT32_MAX
 

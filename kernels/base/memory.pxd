@@ -23,6 +23,8 @@ cdef class MemoryOwner:
 
 @cython.final
 cdef class Snapshot:
+    """A run's state on its way to or from bytes. Each method saves, or loads if `loading`."""
+
     cdef bint loading
     cdef list pieces  # while saving
     cdef bytes data   # while loading

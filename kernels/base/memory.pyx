@@ -1,4 +1,4 @@
-# The implementation of memory.pxd, which says what it is for.
+"""Allocates the aligned C arrays of a run, and copies its state to and from checkpoints."""
 
 from libc.string cimport memcpy
 
@@ -22,6 +22,7 @@ cdef void* allocate(list owner, i64 size) except NULL:
 
 
 cdef void* enlarged(list owner, const void* old, i64 used, i64 size) except NULL:
+    """Return a new block of `size` bytes that starts with the first `used` of the old one."""
     return memcpy(allocate(owner, size), old, used) if used else allocate(owner, size)
 
 
@@ -35,6 +36,7 @@ cdef class Snapshot:
         self.loading, self.pieces, self.data = data is not None, [], data
 
     cdef int carry(self, void* address, i64 size) except -1:
+        """Save or load `size` bytes at an address."""
         if size == 0:
             return 0
         if not self.loading:
@@ -47,13 +49,13 @@ cdef class Snapshot:
         return 0
 
     cdef int blocks(self, list memory) except -1:
-        """All that `allocate` has given to an owner, without the padding that aligns it."""
+        """Save or load every block that `allocate` gave an owner, without the aligning padding."""
         for block in memory:
             self.carry(aligned_start(block), block.nbytes - 64)
         return 0
 
     cdef int number(self, i64* address, i64 least, i64 most) except -1:
-        """For a number that says how much follows, or where."""
+        """Save or load a length or an index, and refuse one outside [least, most]."""
         cdef i64 value = address[0]
         self.carry(&value, 8)
         if not least <= value <= most:
@@ -62,5 +64,5 @@ cdef class Snapshot:
         return 0
 
     cdef int require_same(self, i64 value) except -1:
-        """For an argument of the run, which must be the same on both sides."""
+        """Save an argument of the run, or check that the saved one equals it."""
         return self.number(&value, value, value)

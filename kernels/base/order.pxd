@@ -5,7 +5,7 @@ from harness._kernels.base.random cimport Random
 
 
 cdef inline void permute(int* out, i64 size, const word* draws) noexcept nogil:
-    """The numbers below `size` in a uniform order."""
+    """Write the numbers below `size` in a uniformly random order."""
     cdef word j, other
     for j in range(<word>size):
         other = high_product(draws[j], j + 1)

@@ -1,4 +1,4 @@
-# The implementation of order.pxd, which says what it is for.
+"""Draws uniform subsets of an array, and selects values by rank without sorting."""
 # build: for each instruction set
 
 from harness._kernels.base.random cimport POOL, below
@@ -24,7 +24,7 @@ cdef void sample(Random random, int* items, i64 size, i64 count) noexcept nogil:
 
 
 cdef word nth_largest(word* values, i64 size, i64 place) noexcept nogil:
-    """The value that has this place from the top, counting from 1. It spoils the values."""
+    """Return the value at this place from the top, counting from 1. The values are overwritten."""
     cdef word pivot, value, turn
     cdef i64 j, above, equal, kept
     while True:

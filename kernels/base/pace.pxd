@@ -1,5 +1,5 @@
-# When a slice is over, for work whose cost is not known beforehand. Pauses never change a run,
-# so the clock may decide them.
+# Tells when a slice is over: the few milliseconds for which a run works before it returns to
+# Python. Pauses never change a run, so the clock may decide them.
 
 from cpython.time cimport monotonic_ns
 
@@ -10,7 +10,7 @@ from harness._kernels.base.bits cimport i64, rarely
 
 @cython.final
 cdef class Pace:
-    """Reads the clock after ever more units of work, for as long as they prove quick."""
+    """A timer that reads the clock after ever more units of work, while those prove quick."""
 
     cdef i64 began, checked, stride
     cdef i64 left  # units until the next look
@@ -20,7 +20,7 @@ cdef class Pace:
         self.left = self.stride = 1
 
     cdef inline bint spend(self, i64 units) noexcept nogil:
-        """Whether the slice is over."""
+        """Count some units of work, and return whether the slice is over."""
         self.left -= units
         return rarely(self.left <= 0) and self.check_clock()
 

@@ -1,4 +1,4 @@
-# The implementation of pace.pxd, which says what it is for.
+"""Ends a run's slice of work after about ten milliseconds, while reading the clock rarely."""
 
 
 cdef enum:
@@ -7,6 +7,7 @@ cdef enum:
 
 cdef class Pace:
     cdef bint check_clock(self) noexcept nogil:
+        """Return whether the slice is over, and choose when to read the clock next."""
         cdef i64 now = monotonic_ns()
         if now - self.checked < SLICE_NANOSECONDS // 100:
             self.stride = min(2 * self.stride, 1 << 20)

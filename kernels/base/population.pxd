@@ -12,6 +12,12 @@ from harness._kernels.base.tie_break cimport TieBreak
 
 
 cdef class Population(MemoryOwner):
+    """The base class of an algorithm's members.
+
+    A subclass must allocate `strings` and `fitness`, keep `size` current, call `count_front`
+    whenever a vector of the Pareto front comes or goes, and save its size and rows.
+    """
+
     cdef Problem problem
     cdef TieBreak tie_break
     cdef Measure measure
@@ -50,7 +56,7 @@ cdef class Population(MemoryOwner):
         return self.fitness + member * self.problem.objectives
 
     cdef inline void count_front(self, const double* f, int sign) noexcept nogil:
-        """A vector of the front gets its first member (sign 1), or loses its last (sign -1)."""
+        """Record that a vector of the front gains its first member (1), or loses its last (-1)."""
         cdef int* count
         self.on_front += sign
         if self.problem.cell_rule == LOTZ_CELLS:

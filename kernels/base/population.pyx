@@ -1,4 +1,4 @@
-# The implementation of population.pxd, which says what it is for.
+"""The bookkeeping that all populations share: imbalances, and coverage of the Pareto front."""
 
 cimport cython
 from libc.string cimport memset
@@ -41,7 +41,7 @@ cdef class Population(MemoryOwner):
         return self.balance.surplus
 
     cdef int save_or_load(self, Snapshot state) except -1:
-        """The subclass adds `size` and the rows."""
+        """Save or load the shared counts. A subclass adds `size` and the rows."""
         self.balance.save_or_load(state)
         state.carry(self.with_lo, 4 * (self.problem.n + 1))
         state.carry(&self.on_front, 8)
@@ -51,11 +51,13 @@ cdef class Population(MemoryOwner):
 
     @cython.final
     cdef void recount(self) noexcept nogil:
+        """Make `balance` describe the present members."""
         if not self.counting:
             self.balance.count_all(self.strings, self.size)
         if not self.counting or self.balance.stale:
             self.balance.refresh()
 
     cdef void keep_count(self) noexcept nogil:
+        """Make `balance` describe the present members, and keep it up to date from now on."""
         self.recount()
         self.counting = True

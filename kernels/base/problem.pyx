@@ -1,4 +1,4 @@
-# The implementation of problem.pxd, which says what it is for.
+"""The base class of problems, with defaults for the methods that a subclass may leave out."""
 
 from libc.math cimport INFINITY
 
@@ -16,7 +16,7 @@ cdef class Problem(MemoryOwner):
         self.fitness = <double*>allocate(self.memory, 8 * objectives)
 
     def orient(self, signs, quality=None):
-        """Set the signs of the reported objectives, and the value that is good enough in those."""
+        """Set the signs of the reported objectives, and the reported value that is good enough."""
         self.signs = None if signs is None else np.array(signs, float)
         if quality is not None:
             self.ceiling, self.front_size = quality * (1 if signs is None else signs[0]), 1

@@ -15,7 +15,7 @@ cdef enum:
 
 
 cdef inline i64 below(word u, i64 bound) noexcept nogil:
-    """Uniform in [0, bound): each probability is off by less than 2^-64."""
+    """Map a random word to [0, bound). Each probability is off by less than 2^-64."""
     return <i64>high_product(u, <word>bound)
 
 
@@ -26,12 +26,15 @@ cdef inline double as_double(word bits) noexcept nogil:
 
 
 cdef inline double fraction(word u) noexcept nogil:
-    """Uniform in [0, 1). Times a positive number it stays below that number."""
+    """Map a random word to [0, 1). Times a positive number, the result stays below that number."""
     return as_double(u >> 12 | 0x3FF0000000000000ULL) - 1
 
 
 cdef inline double exponential(word u) noexcept nogil:
-    """-ln of a uniform number in (0, 1). The C library's log is scalar and varies by system."""
+    """Return -ln of the uniform number in (0, 1) that a random word stands for.
+
+    The C library's log is scalar and varies by system, so it is not used.
+    """
     cdef double x = as_double(u >> 12 | 0x3FF0000000000000ULL) - (1 - 1 / TWO_53)
     cdef word bits = 0
     memcpy(&bits, &x, 8)
@@ -55,7 +58,7 @@ cdef class Random:
     cdef void fill(self, void* out, i64 size) noexcept nogil
 
     cdef inline void fill_words(self, word* out, i64 count) noexcept nogil:
-        """It writes up to the next multiple of LANES."""
+        """Write `count` random words, and more up to the next multiple of LANES."""
         self.fill(out, 8 * round_up(count, LANES))
 
     cdef inline word next(self) noexcept nogil:
@@ -66,7 +69,7 @@ cdef class Random:
         return self.pool[self.left]
 
     cdef inline void choose(self, i64 count, i64 bound, int* out, word* taken) noexcept nogil:
-        """A uniform set of `count` positions below `bound`, by Floyd's method.
+        """Write a uniform set of `count` positions below `bound`, by Floyd's method.
 
         `taken` is a scratch string, all zeros before and after.
         """

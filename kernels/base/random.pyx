@@ -1,4 +1,4 @@
-# The implementation of random.pxd, which says what it is for.
+"""The random number generator: four xoshiro256++ streams that advance side by side."""
 # build: for each instruction set
 
 from harness._kernels.base.bits cimport WIDTH, lanes
@@ -18,7 +18,7 @@ cdef class Random:
         return state.carry(self.pool, 8 * self.left)
 
     cdef void fill(self, void* out, i64 size) noexcept nogil:
-        """Write `size` bytes, a multiple of 8 * LANES."""
+        """Write `size` random bytes, a multiple of 8 * LANES."""
         cdef lanes s[4]
         cdef lanes result, shifted
         cdef i64 group, block, j

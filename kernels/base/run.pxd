@@ -18,7 +18,7 @@ cdef enum Milestone:
 
 
 cdef class Run(MemoryOwner):
-    """One setting. `restart` begins a replicate, and `advance` continues it.
+    """The runs of one setting: `restart` begins a replicate, and `advance` continues it.
 
     Pausing never changes the random stream, so a run with a budget is a prefix of one without.
     """
@@ -53,7 +53,7 @@ cdef class Run(MemoryOwner):
     cdef int play(self, i64 limit) except -1 nogil
 
     cdef inline bint reached(self, i64 milestone) noexcept nogil:
-        """Whether the population is at a milestone for the first time."""
+        """Return whether the population is at a milestone for the first time."""
         if self.times[milestone] >= 0:
             return False
         if milestone == FEASIBLE:

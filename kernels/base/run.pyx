@@ -1,4 +1,4 @@
-# The implementation of run.pxd, which says what it is for.
+"""The interface through which Python starts, advances, saves and inspects a run of any engine."""
 
 cimport cython
 from libc.string cimport memcpy, memset
@@ -30,6 +30,7 @@ cdef class Run(MemoryOwner):
         self.optimum = imbalances.sum()
 
     def restart(self, bytes seed):
+        """Begin a new replicate from a seed of SEED_BYTES bytes."""
         self.random = Random(seed)
         self.population.clear()
         self.iterations, self.imbalance_at_cover = 0, -1
@@ -38,7 +39,11 @@ cdef class Run(MemoryOwner):
         self.record(0)
 
     def advance(self, str stop, i64 limit):
-        """Work for some milliseconds. True once `stop` is met or no generation fits `limit`."""
+        """Work for some milliseconds, and return whether the run is over.
+
+        It is over once the milestone `stop` is met, or no further generation fits within `limit`
+        iterations.
+        """
         cdef i64 goal = STOPS[stop]
         self.require_start()
         if not self.iterations <= limit <= 1LL << 62:
@@ -49,14 +54,14 @@ cdef class Run(MemoryOwner):
         return self.times[goal] >= 0 or self.iterations + self.stride > limit
 
     def save(self):
-        """The state between two slices, for `restore`."""
+        """Return the state between two calls of `advance`, as bytes for `restore`."""
         cdef Snapshot state = Snapshot()
         self.require_start()
         self.save_or_load_all(state)
         return b"".join(state.pieces)
 
     def restore(self, bytes data not None):
-        """In place of `restart`: go on from where a run with the same arguments was saved.
+        """Go on from where a run with the same arguments was saved, in place of `restart`.
 
         Lengths are checked, but not contents: the caller must know that they are undamaged.
         """
@@ -109,6 +114,7 @@ cdef class Run(MemoryOwner):
 
     @cython.final
     cdef void record(self, i64 now) noexcept nogil:
+        """Set the iteration count to `now`, and record each milestone that is newly reached."""
         cdef i64 milestone
         self.iterations = now
         for milestone in range(MILESTONES):
@@ -122,33 +128,40 @@ cdef class Run(MemoryOwner):
                     self.population.target = -1
 
     def milestones(self):
-        """t_feasible, t_all_lo, t_cover, t_optimal and the imbalance at the cover, or -1 each."""
+        """Return t_feasible, t_all_lo, t_cover, t_optimal and the imbalance at the cover.
+
+        Each is -1 until it is known.
+        """
         return (
             self.times[<int>FEASIBLE], self.times[<int>ALL_LO], self.times[<int>COVER],
             self.times[<int>OPTIMAL], self.imbalance_at_cover,
         )
 
     def census(self):
-        """The members, the vectors of the front among them, and the total imbalance."""
+        """Return the number of members, that of their Pareto optima, and the total imbalance.
+
+        Members with the same vector of the front count as one optimum.
+        """
         self.require_start()
         self.population.recount()
         return self.population.size, self.population.on_front, self.population.balance.total
 
     def imbalances(self):
+        """Return for each position the absolute difference between the ones and the zeros."""
         self.require_start()
         self.population.recount()
         data = (<char*>self.population.balance.surplus)[:4 * self.problem.n]
         return np.abs(np.frombuffer(data, np.intc))
 
     def members(self):
-        """A row of ceil(n / 8) bytes per member, with position 0 in the lowest bit."""
+        """Return a row of ceil(n / 8) bytes per member, with position 0 in the lowest bit."""
         self.require_start()
         cdef i64 size = 8 * self.population.words
         data = (<char*>self.population.strings)[:size * self.population.size]
         return np.frombuffer(data, np.uint8).reshape(-1, size)[:, :(self.problem.n + 7) // 8]
 
     def objectives(self):
-        """A row for each row of `members`, in the user's own signs, or NaN where undefined."""
+        """Return the objectives of each member in the user's own signs, or NaN where undefined."""
         self.require_start()
         cdef i64 member, count = self.problem.objectives
         data = (<char*>self.population.fitness)[:8 * count * self.population.size]
@@ -160,6 +173,6 @@ cdef class Run(MemoryOwner):
         return rows
 
     def violations(self):
-        """A value for each row of `members`: 0 if it is feasible."""
+        """Return the constraint violation of each member, which is 0 if it is feasible."""
         self.require_start()
         return np.array([self.population.violation(i) for i in range(self.population.size)])

@@ -9,10 +9,10 @@ from harness._kernels.base.problem cimport Problem
 
 @cython.final
 cdef class MemberStates(MemoryOwner):
-    """Each member's row has the last string that was evaluated for it, and that string's state.
+    """A table with the last string evaluated for each member, and the problem's state for it.
 
-    The next offspring differs from that string in few positions, so no algorithm has to say who
-    has entered, moved or left. Row 0 is for strings without a parent.
+    The next offspring differs from that string in few positions, so no algorithm has to say who has
+    entered, moved or left. Row 0 is for strings without a parent.
     """
 
     cdef Problem problem

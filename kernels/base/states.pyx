@@ -1,4 +1,4 @@
-# The implementation of states.pxd, which says what it is for.
+"""Evaluates offspring incrementally, for problems that keep a state for each member."""
 
 from harness._kernels.base.bits cimport rarely, take_lowest, words_for
 from harness._kernels.base.memory cimport allocate
@@ -10,6 +10,7 @@ cdef class MemberStates(MemoryOwner):
         self.stride = 1 + self.words + (problem.state_bytes + 7) // 8
 
     cdef int evaluate(self, const word* x, i64 parent) except -1 nogil:
+        """Evaluate x by updating the state in its parent's row, or afresh if much differs."""
         cdef i64 w, count = 0
         cdef word differ
         if rarely(parent + 1 >= self.rows):

@@ -12,7 +12,7 @@ cdef enum:
 
 @cython.final
 cdef class Tally(MemoryOwner):
-    """Plane b holds bit b of every position's number, and is `words` long."""
+    """Bit-sliced counters: plane b holds bit b of every position's number, in `words` words."""
 
     cdef i64 n, words, depth
     cdef i64 size      # how many strings are counted
@@ -25,6 +25,7 @@ cdef class Tally(MemoryOwner):
     cdef void clear(self) noexcept nogil
 
     cdef inline const word* negative(self) noexcept nogil:
+        """Return the plane of the positions that have more zeros than ones."""
         return self.planes + (self.depth - 1) * self.words
 
     cdef inline void count(self, const word* x, i64 sign) noexcept nogil:
@@ -42,7 +43,7 @@ cdef class Tally(MemoryOwner):
                 plane += words
 
     cdef inline i64 imbalances(self) noexcept nogil:
-        """Write the absolute values to `sizes`. Returns how many of those planes are in use."""
+        """Write the absolute values to `sizes`, and return how many of its planes are in use."""
         cdef i64 w, b, used = 0, words = self.words, depth = self.depth
         cdef word flips, size, negative
         for w in range(words):
@@ -55,7 +56,7 @@ cdef class Tally(MemoryOwner):
         return used
 
     cdef inline word* uneven(self) noexcept nogil:
-        """The positions whose surplus is not 0, in the first plane of `masks`."""
+        """Return the positions whose surplus is not 0, written to the first plane of `masks`."""
         cdef i64 w, b, words = self.words, depth = self.depth
         cdef word seen
         for w in range(words):

@@ -1,4 +1,4 @@
-# The implementation of tally.pxd, which says what it is for.
+"""Bit-sliced counts of a population's ones at each position, and the sums that follow from them."""
 # build: for each instruction set
 
 from libc.string cimport memset
@@ -9,7 +9,7 @@ from harness._kernels.base.memory cimport allocate
 
 cdef class Tally(MemoryOwner):
     def __init__(self, i64 n, i64 words, most):
-        """For up to `most` strings."""
+        """Make room for counting up to `most` strings."""
         cdef i64 w
         self.n, self.words, self.depth = n, words, most.bit_length() + 1
         self.planes = <word*>allocate(self.memory, 8 * words * (2 * self.depth + SHALLOW + 3))
@@ -28,13 +28,14 @@ cdef class Tally(MemoryOwner):
         memset(self.planes, 0, 8 * self.words * self.depth)
 
     cdef i64 total(self) noexcept nogil:
+        """Return the sum of the imbalances."""
         cdef i64 b, total = 0
         for b in range(self.imbalances()):
             total += count_ones(self.sizes + b * self.words, self.words) << b
         return total
 
     cdef word squares(self) noexcept nogil:
-        """The sum of the squared imbalances."""
+        """Return the sum of the squared imbalances."""
         cdef i64 a, b, w, used = self.imbalances()
         cdef word both, total = 0
         for a in range(used):
@@ -45,6 +46,7 @@ cdef class Tally(MemoryOwner):
         return total
 
     cdef void write(self, int* surplus) noexcept nogil:
+        """Write the surplus of each position as a plain integer."""
         cdef i64 i, b
         cdef int weight
         memset(surplus, 0, 4 * self.n)

@@ -20,16 +20,16 @@ cdef class TieBreak:
     cdef bint always, by_chance  # whether the rule is OFFSPRING, and RANDOM
 
     cdef inline bint favours_offspring(self, word coin) noexcept nogil:
-        """Whether an offspring beats one old member that the measure finds as good.
+        """Return whether an offspring beats one old member that the measure finds as good.
 
         Only the lowest bit of the coin counts.
         """
         return <int>(coin & 1) & self.by_chance | self.always
 
     cdef inline i64 choose_one(self, Tied tied, Random random, Pace pace) except -2 nogil:
-        """Who goes, as an index into rows of which only the last can be an offspring.
+        """Return the index in `tied.rows` of the member to remove, or -1 at a pause.
 
-        Returns -1 at a pause.
+        Only the last of the rows may be an offspring.
         """
         cdef i64 count = tied.count, last = count - 1
         cdef bint measured = not self.measure.blind and count > 1
@@ -46,7 +46,7 @@ cdef class TieBreak:
     cdef int remove(self, Tied tied, i64 places, Random random, Pace pace) except -1 nogil
 
     cdef inline int narrow(self, Tied tied, Pace pace) except -1 nogil:
-        """Find those without whom the measure is best. Returns False at a pause."""
+        """List in `tied.best` those without whom the measure is best. Return False at a pause."""
         if self.measure.opaque:
             return self.compare_removals(tied, pace)
         pace.left -= tied.count * tied.words

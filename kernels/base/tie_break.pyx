@@ -1,4 +1,4 @@
-# The implementation of tie_break.pxd, which says what it is for.
+"""Breaks ties in survival selection: by the diversity measure, and then by the `ties` rule."""
 # build: for each instruction set
 
 from libc.string cimport memcpy
@@ -16,9 +16,9 @@ cdef class TieBreak:
         self.always, self.by_chance = self.rule == OFFSPRING, self.rule == RANDOM
 
     cdef int remove(self, Tied tied, i64 places, Random random, Pace pace) except -1 nogil:
-        """Shorten the rows to `places`, and return False at a pause.
+        """Shorten `tied.rows` to `places` survivors, and return False at a pause.
 
-        Those who go follow them, the first last.
+        The removed rows follow the survivors, with the first to be removed at the end.
         """
         if self.measure.blind:
             self.remove_blindly(tied, places, random)
@@ -30,7 +30,11 @@ cdef class TieBreak:
         return True
 
     cdef int compare_removals(self, Tied tied, Pace pace) except -1 nogil:
-        """Without the best so far, what if it took the place of the next one?"""
+        """Do the work of `narrow` for an opaque measure, one comparison at a time.
+
+        Each asks how the population without the best candidate so far would change if that
+        candidate took the place of the next one.
+        """
         cdef int verdict = 1
         if tied.judged == 0:
             tied.best[0], tied.found, tied.judged = 0, 1, 1
@@ -54,6 +58,7 @@ cdef class TieBreak:
         return True
 
     cdef inline void remove_one(self, Tied tied, Random random) noexcept nogil:
+        """Remove the candidate in `tied.best` that the rule chooses."""
         cdef i64 j, first = 0, index = tied.best[0]
         if self.rule == OFFSPRING or self.rule == INCUMBENT:
             for j in range(tied.found):  # this overwrites `best` only if someone goes first
@@ -72,10 +77,14 @@ cdef class TieBreak:
         tied.scores[index], tied.follows = tied.scores[tied.count], True
 
     cdef inline bint goes_first(self, Tied tied, i64 index) noexcept nogil:
+        """Return whether the rule OFFSPRING or INCUMBENT would rather remove this member."""
         return (tied.rows[index] >= tied.mu) ^ self.always
 
     cdef void remove_blindly(self, Tied tied, i64 places, Random random) noexcept nogil:
-        """The rule alone. BALANCED is RANDOM here: its quota is the caller's to set aside."""
+        """Shorten the rows to `places` by the rule alone, without a measure.
+
+        BALANCED acts as RANDOM here, since the caller sets its quota aside.
+        """
         cdef i64 j, first = 0, end = tied.count, favoured = 0
         cdef bint stays
         if self.rule == OFFSPRING or self.rule == INCUMBENT:

@@ -40,7 +40,10 @@ cdef class Tied(MemoryOwner):
         self, const int* rows, const word* other, const word* weights, i64 depth, i64 words,
         bint adding,
     ) noexcept nogil:
-        """The weight of the positions in which each differs from `other`. Returns the greatest."""
+        """Score each row by the weight of the positions in which it differs from `other`.
+
+        Return the greatest score. With `adding`, the weight is added to the row's last score.
+        """
         cdef const word* strings = self.strings
         cdef i64* scores = self.scores
         cdef word first_weights = weights[0], first_other = other[0], differ

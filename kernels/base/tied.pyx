@@ -1,4 +1,4 @@
-# The implementation of tied.pxd, which says what it is for.
+"""Scores tied members, to find those whose removal leaves the population most diverse."""
 # build: for each instruction set
 
 from harness._kernels.base.bits cimport bit, low_zeros, words_for
@@ -50,7 +50,7 @@ cdef class Tied(MemoryOwner):
             self.keep(self.score(rows, negative, weights, depth, words, False))
 
     cdef void keep_most_distant(self) noexcept nogil:
-        """The same for the last scores plus the Hamming distance to the one that went last."""
+        """Add to each score the Hamming distance to the last one removed, and keep the highest."""
         cdef const word* gone = self.string(self.count)
         if self.words == 1:
             self.keep(self.score(self.rows, gone, self.tally.inside, 1, 1, True))
@@ -60,6 +60,7 @@ cdef class Tied(MemoryOwner):
             self.keep(self.score(self.rows, gone, self.tally.inside, 1, self.words, True))
 
     cdef void keep(self, i64 top) noexcept nogil:
+        """Keep in `best` only those whose score is `top`."""
         cdef const i64* scores = self.scores
         cdef int* best = self.best
         cdef word bits

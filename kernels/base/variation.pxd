@@ -41,6 +41,7 @@ cdef class Variation:
     cdef int mutate(self, word* x, Population population, Random random) except -1 nogil
 
     cdef inline bint crosses(self, Random random) noexcept nogil:
+        """Draw whether the next offspring is made by crossover."""
         return self.crossover > 0 and <i64>(random.next() >> 11) < self.crossover * TWO_53
 
 

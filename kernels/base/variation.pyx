@@ -1,4 +1,4 @@
-# The implementation of variation.pxd, which says what it is for.
+"""The base class of mutations, and the distributions of flips from which offspring are made."""
 
 from harness._kernels.base.batch cimport QUICK
 from harness._kernels.base.distribution cimport tabulated

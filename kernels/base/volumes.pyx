@@ -1,4 +1,4 @@
-# Hypervolumes in exact arithmetic, and calls of moocore that stay open to Ctrl-C.
+"""Hypervolumes in exact arithmetic, and calls of moocore that stay open to Ctrl-C."""
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, floor
@@ -15,8 +15,8 @@ def hypervolume_steps(points, objectives):
 def interruptibly(call, steps, pause=None):
     """Return `call()`, for a library that releases the GIL but never looks for signals.
 
-    If its `steps` are many, it runs in another thread while this one waits and calls `pause`.
-    When Ctrl-C or `pause` raises, that thread is left to finish on its own.
+    If its `steps` are many, it runs in another thread while this one waits and calls `pause`. When
+    Ctrl-C or `pause` raises, that thread is left to finish on its own.
     """
     if steps < 1e7:
         return call()

@@ -1,4 +1,4 @@
-# The total Hamming distance, which is (n * size^2 - the sum of squared imbalances) / 4.
+"""The total Hamming distance, which is (n * size^2 - the sum of squared imbalances) / 4."""
 # build: for each instruction set
 
 from harness._kernels.base.bits cimport i64, low_zeros, popcount, weigh_64, word
@@ -7,7 +7,10 @@ from harness._kernels.base.tied cimport Tied
 
 
 cdef inline i64 signed_imbalance(const int* surplus, const Part* part, word one) noexcept nogil:
-    """That at a lone bit if it falls, and its negative if it rises. No bit gives 0."""
+    """Return the imbalance at the single bit `one`: positive if it falls, negative if it rises.
+
+    If `one` has no bit, the result is 0.
+    """
     cdef int s = surplus[low_zeros(one) & 63]
     return max(s, -s) * (<i64>(part.lower & one != 0) - (part.higher & one != 0))
 

@@ -1,4 +1,4 @@
-# A measure given as a function f(ones, size) of the user's. Tuples compare lexicographically.
+"""A measure given as a function f(ones, size) of the user's. Tuples compare lexicographically."""
 
 cimport cython
 from libc.string cimport memcmp, memcpy
@@ -10,7 +10,10 @@ from harness._kernels.base.memory cimport allocate
 
 
 cdef class UserMeasure(Measure):
-    """The last two results are remembered, since the next comparison starts from one of them."""
+    """A measure that calls the user's function.
+
+    The last two results are remembered, since the next comparison starts from one of them.
+    """
 
     cdef object function, compile
     cdef Callback callback  # None until n is known
@@ -79,6 +82,7 @@ cdef class UserMeasure(Measure):
         return 0
 
     cdef inline void write(self) noexcept nogil:
+        """Copy `asked` to the arguments of the callback."""
         cdef i64* entries = self.callback.entries
         cdef const int* asked = self.asked
         cdef i64 i, n = self.callback.n

@@ -1,4 +1,4 @@
-# The imbalances in descending order, compared lexicographically.
+"""The measure that compares the imbalances in descending order, lexicographically."""
 # build: for each instruction set
 
 from libc.stdint cimport INT32_MAX

@@ -1,4 +1,4 @@
-# The total imbalance.
+"""The measure that adds up the imbalances of all positions."""
 # build: for each instruction set
 
 from harness._kernels.base.bits cimport i64, popcount

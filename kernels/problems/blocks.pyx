@@ -1,9 +1,9 @@
-# The implementation of blocks.pxd, which says what it is for.
+"""The base class of problems whose string is cut into equal blocks with two objectives each."""
 
 
 cdef class Blocked(Problem):
     def __init__(self, i64 n, i64 blocks, front_size, i64 k=0, i64 common=0):
-        """The first `common` positions belong to no block."""
+        """Cut the string into blocks, leaving out its first `common` positions."""
         Problem.__init__(self, n, 2 * blocks, front_size, k)
         self.blocks = self.shape.blocks = blocks
         self.shape.common, self.shape.width = common, (n - common) // blocks

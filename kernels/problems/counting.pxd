@@ -7,12 +7,15 @@ from harness._kernels.problems.blocks cimport Blocked
 
 
 cdef class Counting(Blocked):
-    """The objectives must stand for the numbers of ones in the blocks and before them."""
+    """A problem whose objectives depend only on the ones in each block and before the first.
+
+    A subclass may replace `score`, as long as different counts give different objectives.
+    """
 
     cdef void score(self, i64 block, i64 count, i64 shared) noexcept nogil
 
     cdef inline i64 cell_of(self, const int* counts) noexcept nogil:
-        """`locate`, from the ones before the first block and then those of each block."""
+        """Return the cell of a string from its ones before the first block and in each block."""
         cdef i64 j, cell = self.shape.common - counts[0]
         if cell > self.shape.depth or self.cells == 1:
             return NO_CELL

@@ -1,4 +1,4 @@
-# The implementation of counting.pxd, which says what it is for.
+"""OneMinMax and COCZ, and the base class of other problems that count the ones in each block."""
 # build: for each instruction set
 
 from harness._kernels.base.bits cimport ones_between, word
@@ -19,7 +19,7 @@ cdef class Counting(Blocked):
             self.cells = 1 + (self.shape.depth + 1) * layer
 
     cdef void score(self, i64 block, i64 count, i64 shared) noexcept nogil:
-        """Write the objectives of a block with `count` ones. There are `shared` before all."""
+        """Write the objectives of a block with `count` ones, given `shared` before the blocks."""
         self.fitness[2 * block] = shared + count
         self.fitness[2 * block + 1] = shared + self.shape.width - count
 

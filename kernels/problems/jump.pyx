@@ -1,4 +1,4 @@
-# Jump_k: the first objective of OneJumpZeroJump.
+"""Jump_k: the first objective of OneJumpZeroJump."""
 # build: for each instruction set
 
 from harness._kernels.base.bits cimport count_ones, i64, word

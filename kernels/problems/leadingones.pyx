@@ -1,4 +1,4 @@
-# LeadingOnes: LO.
+"""LeadingOnes: the number of ones before the first zero."""
 # build: for each instruction set
 
 from harness._kernels.base.bits cimport i64, leading_ones, word

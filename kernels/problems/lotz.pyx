@@ -1,4 +1,7 @@
-# LOTZ: (LO, TZ) of each block. No string has depth 1, so one block is LOTZ_k with k = 1.
+"""LOTZ: the leading ones and the trailing zeros of each block.
+
+No string has exactly one position between the two, so a single block is LOTZ_k with k = 1.
+"""
 # build: for each instruction set
 
 from harness._kernels.base.bits cimport first_zero, i64, past_last_one, word

@@ -1,5 +1,7 @@
-# LOTZ_k: the leading ones, the trailing zeros, and a third objective that rewards a string's
-# depth, which is n minus those two, up to k.
+"""LOTZ_k: the leading ones, the trailing zeros, and a third objective.
+
+The third rewards a string's depth, which is n minus the other two, up to k.
+"""
 # build: for each instruction set
 
 from harness._kernels.base.bits cimport bit_length, i64, leading_ones, word, words_for

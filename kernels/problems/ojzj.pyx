@@ -1,4 +1,4 @@
-# The implementation of ojzj.pxd, which says what it is for.
+"""OneJumpZeroJump, whose objectives are Jump_k on the ones and on the zeros of each block."""
 
 from harness._kernels.problems.counting cimport Counting
 

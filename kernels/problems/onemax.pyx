@@ -1,4 +1,4 @@
-# OneMax: the number of ones.
+"""OneMax: the number of ones."""
 # build: for each instruction set
 
 from harness._kernels.base.bits cimport count_ones, i64, word

@@ -1,4 +1,4 @@
-# A problem given as a function of the user's, perhaps with others for its constraints.
+"""A problem given as a function of the user's, perhaps with others for its constraints."""
 # build: for each instruction set
 
 from libc.string cimport memset
@@ -14,7 +14,10 @@ from harness._kernels.base.callback import FunctionError
 
 
 cdef class Function(Problem):
-    """Only feasible strings are given to the objectives, which may be undefined on the others."""
+    """A problem that calls the user's objectives, but only on strings that are feasible.
+
+    The objectives may be undefined on the others.
+    """
 
     cdef Callback function
     cdef list constraints
@@ -63,6 +66,7 @@ cdef class Function(Problem):
         return self.expect(count)
 
     cdef int expect(self, i64 objectives) except -1:
+        """Fix the number of objectives, once the first evaluation or a checkpoint tells it."""
         if self.signs is not None and len(self.signs) != objectives:
             raise self.failure(
                 f"returned {objectives} objectives, but `minimize` has {len(self.signs)} entries"
@@ -106,7 +110,10 @@ cdef class Function(Problem):
         return 0
 
     cdef int replay_members(self, Callback callback, const word* x) except -1:
-        """Show the callback the exact values that x may be compared with, and then x again."""
+        """Call the function on each member and then on x, so that it learns their exact values.
+
+        The callback needs those to notice two values that round to the same double.
+        """
         cdef i64 member
         for member in range(self.population.size):
             try:

@@ -4,4 +4,4 @@ from harness._kernels.base.problem cimport Problem
 
 
 cdef class Single(Problem):
-    """A subclass sets `locate`, which gives 1 + the value, cut off at `shape.top`."""
+    """A subclass must set `locate` to return 1 + the value, which is cut off at `shape.top`."""

@@ -1,4 +1,4 @@
-# The implementation of single.pxd, which says what it is for.
+"""The base class of problems with one whole-numbered objective, cut off at the wanted quality."""
 
 from libc.math cimport ceil
 from libc.stdint cimport INT32_MAX

@@ -1,4 +1,4 @@
-# What only the tests use: ways to feed the engines chosen events, and to watch the samplers.
+"""What only the tests use: ways to feed the engines chosen events, and to watch the samplers."""
 
 from libc.string cimport memcpy
 
@@ -35,7 +35,7 @@ def sample_waits(Random random, double rate, i64 count):
 
 
 cdef word word_for(value, bound):
-    """A random word that `below` turns into this value."""
+    """Return a random word that `below` turns into this value."""
     return ((2 * value + 1) << 63) // bound
 
 
@@ -62,7 +62,7 @@ cdef object read_mask(Batch batch, i64 j):
 
 
 cdef word with_coin(word u, bint coin) noexcept:
-    """A word just below u, with the coin as its lowest bit."""
+    """Return a word just below u, with the coin as its lowest bit."""
     return (u - 2) & ~<word>1 | coin
 
 
@@ -73,7 +73,7 @@ cdef void plant_words(Random random, list words) except *:
 
 
 def feed_step(Step run, i64 parent, flips, bint coin=False, mate=None, taken=0):
-    """One iteration through the real loop. `taken` has the positions that come from the mate."""
+    """Play one iteration through the real loop. `taken` has the positions from the mate."""
     cdef i64 count = read_flips(run, parent, flips)
     if count == 0 and mate is None:  # no event
         run.iterations += 1
@@ -100,7 +100,7 @@ def forbid_sweeps(Step run):
 
 
 def sample_step(Step run, i64 count):
-    """The parents and masks of `count` events, without playing them."""
+    """Return the parents and masks of `count` events, without playing them."""
     cdef i64 j
     run.require_start()
     events = []
@@ -146,7 +146,7 @@ def feed_skip(LotzSkip run, i64 parent, flips, bint inside, bint coin=False):
 
 
 def sample_skip(LotzSkip run, i64 count):
-    """The parents and masks of about `count` events, without playing them."""
+    """Return the parents and masks of about `count` events, without playing them."""
     cdef FlipSet m
     cdef i64 i, j
     run.require_start()
@@ -168,7 +168,7 @@ def sample_skip(LotzSkip run, i64 count):
 
 
 def sample_entries(OnesSkip run, i64 count):
-    """The event rate, and the parents and offspring that enter in `count` events, none played."""
+    """Return the event rate, and the parents and offspring that would enter in `count` events."""
     cdef i64 parent
     run.require_start()
     entries = []
@@ -185,9 +185,9 @@ cdef list read_rows(const int* rows, i64 count):
 
 
 def last_generation(GenerationalStep run):
-    """Its parents, its offspring, its shuffled order of the rows, and who went, the first last.
+    """Return the last generation's parents, offspring, shuffled order of rows, and losers.
 
-    The first population has only an order.
+    The first to be removed comes last. The first population has only an order.
     """
     cdef i64 row, size = 8 * run.pool.words
     rows = 0 if run.pool.tied.lots == NULL else 2 * run.mu if run.iterations else run.mu
@@ -203,13 +203,13 @@ def last_generation(GenerationalStep run):
 
 
 def standings(GenerationalStep run):
-    """The rank and the crowding distance of each member."""
+    """Return the rank and the crowding distance of each member."""
     cdef const Standing* each = run.survival.standings
     return [(each[row].rank, each[row].distance) for row in range(run.mu)]
 
 
 def feed_offspring(SmsEmoaStep run, x, i64 choice, i64 choices):
-    """One iteration with a given offspring. Of those who may go, it takes choice / choices."""
+    """Play one iteration with offspring x. The draw for who goes is `choice` of `choices`."""
     cdef i64 words = run.pool.words
     cdef bytes string = x.to_bytes(8 * words, "little")
     memcpy(run.pool.string(run.mu), <const char*>string, 8 * words)
@@ -222,7 +222,7 @@ def feed_offspring(SmsEmoaStep run, x, i64 choice, i64 choices):
 
 
 def contributions(SmsEmoaStep run):
-    """Each vector of the last front, with what it contributes in doubles."""
+    """Return each vector of the last front, with what it contributes in doubles."""
     cdef i64 i, j, count = run.problem.objectives
     run.hypervolume.find_least(run.fronts.last, run.fronts.size)
     return {
@@ -233,7 +233,7 @@ def contributions(SmsEmoaStep run):
 
 
 def sample_flips(Run run, i64 parent, i64 count):
-    """The positions that a mutation with `draw` flips in a member, in `count` trials."""
+    """Return the positions that a mutation with `draw` flips in a member, in `count` trials."""
     cdef Population population = run.population
     cdef Mutation mutation = run.variation.mutation
     read_flips(run, parent, ())
@@ -247,7 +247,7 @@ def sample_flips(Run run, i64 parent, i64 count):
 
 
 def evaluate_in_turn(Run run, strings):
-    """The maximised objectives and the violation of each string, as offspring of member 0."""
+    """Return the maximised objectives and violation of each string, as offspring of member 0."""
     cdef Problem problem = run.problem
     cdef bytes x
     results = []
@@ -280,7 +280,7 @@ def locate_calls():
 
 
 def loops(Step run):
-    """The name of the loop that the step engine has chosen, and that of its screen for ties."""
+    """Return the names of the loop that the step engine has chosen, and of its screen for ties."""
     loop = type(run.long).__name__ if run.long is not None else "sweep" if run.sweeps else "plain"
     if run.archive.keeps_levels:
         return loop, "lexical"
@@ -288,7 +288,10 @@ def loops(Step run):
 
 
 def bred_in_registers(GenerationalStep run):
-    """Breed once more, which spoils the run. Only the plain loop reports work to `Pace`."""
+    """Breed once more, which spoils the run, and return how many took the fast path.
+
+    Only the plain loop reports work to `Pace`, which tells the two apart.
+    """
     cdef i64 plain
     run.batch.refill(run.random)
     run.now.bred = 0

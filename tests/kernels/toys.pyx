@@ -1,4 +1,4 @@
-# Small components that use the general interfaces, which no built-in one needs yet.
+"""Small components that use the general interfaces, which no built-in one needs yet."""
 
 from libc.math cimport INFINITY
 
@@ -11,7 +11,7 @@ from harness._kernels.base.variation cimport Mutation
 
 
 cdef class Neighbours(Problem):
-    """It counts the ones, and the neighbours that differ, and keeps both counts as its state."""
+    """A problem that counts the ones and the unequal neighbours, and keeps both as its state."""
 
     cdef readonly i64 updates, evaluations
 
@@ -45,7 +45,7 @@ cdef class Neighbours(Problem):
 
 
 cdef class Contrary(Mutation):
-    """It flips a bit with probability 1/2 if the majority has its value, and else with 1/4."""
+    """A mutation that flips a bit with chance 1/2 if the majority has its value, else 1/4."""
 
     cdef i64 draw(
         self, const word* parent, Population population, Random random, int* flips
@@ -60,7 +60,7 @@ cdef class Contrary(Mutation):
 
 
 cdef class OneByOne(Survival):
-    """In each round, one of those with the least sum of objectives goes."""
+    """A survival rule that removes one of those with the least sum of objectives in each round."""
 
     cdef int select(self, Random random) except -1 nogil:
         cdef double least = INFINITY

@@ -1,4 +1,4 @@
-# The implementation of generational.pxd, which says what it is for.
+"""The loop of generational algorithms: select parents, breed, rank, and remove all but mu."""
 # build: for each instruction set
 
 from cpython.exc cimport PyErr_CheckSignals
@@ -101,6 +101,7 @@ cdef class GenerationalStep(FixedRun):
         return 0
 
     cdef inline const word* draw(self, i64 count) noexcept nogil:
+        """Fill `draws` with `count` random words."""
         self.random.fill_words(self.draws, count)
         return self.draws
 
@@ -131,7 +132,7 @@ cdef class GenerationalStep(FixedRun):
                 ]
 
     cdef int breed_all(self) except -1 nogil:
-        """False at a pause."""
+        """Make the offspring that this generation still lacks, and return False at a pause."""
         if self.pool.words == 1:
             return self.breed_words(1)
         if self.pool.words == 2:
@@ -139,6 +140,7 @@ cdef class GenerationalStep(FixedRun):
         return self.breed_words(self.pool.words)
 
     cdef inline int breed_words(self, i64 words) except -1 nogil:
+        """Do the work of `breed_all`. Callers pass a constant `words`, so its loops unroll."""
         cdef i64 mate, mu = self.mu, j = self.now.bred
         cdef bint only_masks = self.variation.only_masks
         while j < mu:
@@ -160,7 +162,8 @@ cdef class GenerationalStep(FixedRun):
     cdef inline i64 breed_known(self, i64 first, i64 words) noexcept nogil:
         """Do what `breed` and `Ranking.add` do, but in registers, until a mask or cell is missing.
 
-        This fast path needs cells, uniform masks and no crossover. Returns the offspring made.
+        This fast path needs cells, uniform masks and no crossover. Return how many offspring the
+        generation now has.
         """
         cdef const word* masks = self.batch.masks
         cdef const word* draws = self.draws
@@ -213,6 +216,7 @@ cdef class GenerationalStep(FixedRun):
         return True
 
     cdef int start_round(self) except -1 nogil:
+        """Ask the survival rule who goes and who is tied, and check that it makes progress."""
         self.pool.tied.count = self.survival.places = 0
         self.survival.select(self.random)
         self.now.ties = self.pool.tied.count
@@ -234,7 +238,7 @@ cdef class GenerationalStep(FixedRun):
             self.pool.tally.count(self.pool.string(self.survival.gone[j]), -1)
 
     cdef void replace(self) noexcept nogil:
-        """The offspring that survive take the rows of the members that do not."""
+        """Move the offspring that survive into the rows of the members that do not."""
         cdef Standing* standings = self.survival.standings
         cdef VectorEntry* entries = self.pool.vectors.entries
         cdef const int* id_of = self.pool.vector_ids

@@ -32,7 +32,10 @@ cdef class FixedPopulation(Population):
     cdef int fill(self, Run run) except -1
 
     cdef inline i64 classify(self, i64 row, i64 parent, i64 words) except -1 nogil:
-        """The id of the string in a row. It may equal the one in row `parent`, or that is -1."""
+        """Find, store and return the vector_id of the string in a row.
+
+        `parent` is the row of a string that it may equal, or -1.
+        """
         cdef const word* x = self.strings + row * words
         cdef i64 cell = find_cell(
             self.vectors.cell_rule, self.vectors.locate, x, words, self.problem.shape
@@ -61,7 +64,7 @@ cdef class FixedPopulation(Population):
             memcpy(self.vector(row), self.vector(source), 8 * self.problem.objectives)
 
     cdef inline void set_held(self, i64 vector_id, bint held) noexcept nogil:
-        """Say whether the members have this vector."""
+        """Record whether some member has this vector, and update the coverage of the front."""
         cdef VectorEntry* entry = self.vectors.entries + vector_id
         if entry.optimal & (entry.held ^ held):
             entry.held = held

@@ -1,4 +1,4 @@
-# The implementation of population.pxd, which says what it is for.
+"""A population of mu members and their offspring, each with the id of its fitness vector."""
 # build: for each instruction set
 
 from harness._kernels.base.bits cimport words_for
@@ -24,7 +24,7 @@ cdef class FixedPopulation(Population):
         return 0
 
     cdef int fill(self, Run run) except -1:
-        """Make and evaluate the first members. The algorithm counts them."""
+        """Make the first members. The algorithm then evaluates and counts them."""
         cdef i64 row
         self.distinct = self.tied.count = self.tied.judged = self.tied.follows = 0
         for row in range(self.mu):
@@ -50,6 +50,7 @@ cdef class FixedPopulation(Population):
         return state.carry(&self.tallying, sizeof(self.tallying))
 
     cdef i64 evaluate_row(self, i64 row, i64 parent, i64 cell) except -1 nogil:
+        """Return the vector_id of a row whose cell is not cached. Copies are not evaluated."""
         cdef i64 size = 8 * self.problem.objectives if self.own_fitness else 0
         if parent >= 0 and self.same(row, parent, self.words):
             memcpy(self.vector(row), self.vector(parent), size)
@@ -66,7 +67,10 @@ cdef class FixedPopulation(Population):
         self.tallying = True
 
     cdef void keep_count(self) noexcept nogil:
-        """The tally stands in for the balance, which is only ever counted afresh."""
+        """Recount the balance, and let the tally follow the members if the optimum is known.
+
+        In this population the balance is only ever counted afresh.
+        """
         self.recount()
         if self.knows_optimum and not self.tallying:
             self.start_tally()

@@ -40,6 +40,7 @@ cdef class Ranking(MemoryOwner):
     cdef inline int* order(self, i64 number) noexcept nogil
 
     cdef inline void add(self, i64 vector_id) noexcept nogil:
+        """Count one more member with this vector, and list the vector as fresh if it is new."""
         cdef VectorEntry* entry = self.pool.vectors.entries + vector_id
         self.fresh[self.now.fresh] = <int>vector_id
         self.now.fresh += entry.count == 0
@@ -57,7 +58,9 @@ cdef class Ranking(MemoryOwner):
     cdef void arrange(self) noexcept nogil
 
     cdef inline const int* front(self, i64 number, i64 rank) noexcept nogil:
+        """Return the ids of the front with this rank, in the order of list `number`."""
         return self.arranged + number * self.pool.rows + self.starts[rank]
 
     cdef inline i64 size(self, i64 rank) noexcept nogil:
+        """Return how many vectors the front with this rank has."""
         return self.starts[rank + 1] - self.starts[rank]

@@ -1,4 +1,4 @@
-# The implementation of ranking.pxd, which says what it is for.
+"""Incremental non-dominated sorting of the distinct fitness vectors of a generation."""
 # build: for each instruction set
 
 from libc.string cimport memcpy, memset
@@ -39,7 +39,7 @@ cdef class Ranking(MemoryOwner):
         return self.orders + (number - 1) * self.pool.rows if number else self.pool.live
 
     cdef bint update(self, Pace pace) noexcept nogil:
-        """Rank and arrange the vectors, with those that were added. False at a pause."""
+        """Rank and arrange the vectors, with those that were added. Return False at a pause."""
         cdef i64 vector_id, distinct = self.pool.distinct
         # If the parents are one front that dominates every fresh vector, it takes all the places,
         # and those vectors need no exact rank.
@@ -84,6 +84,7 @@ cdef class Ranking(MemoryOwner):
         self.now.flat, self.now.grown = worst == 0, False
 
     cdef void merge_fresh(self) noexcept nogil:
+        """Merge the fresh vectors into each sorted list, as yet without a rank."""
         cdef i64 number, j, count = self.now.fresh, distinct = self.pool.distinct
         for j in range(count):
             self.pool.vectors.entries[self.fresh[j]].rank = -1
@@ -96,6 +97,7 @@ cdef class Ranking(MemoryOwner):
         )
 
     cdef void sort(self, int* ids, i64 count, i64 number) noexcept nogil:
+        """Sort ids into the order of list `number`, by merge sort."""
         cdef i64 half = count >> 1
         if half:
             self.sort(ids, count - half, number)
@@ -106,7 +108,7 @@ cdef class Ranking(MemoryOwner):
     cdef inline void merge(
         self, int* ids, i64 count, const int* others, i64 more, i64 number
     ) noexcept nogil:
-        """Two sorted lists into the first, from the back."""
+        """Merge the sorted list `others` into the sorted list `ids`, from the back."""
         cdef i64 columns = self.pool.vectors.columns
         cdef const double* keys = self.pool.vectors.keys
         cdef const double* a
@@ -124,10 +126,11 @@ cdef class Ranking(MemoryOwner):
         memcpy(ids, others, 4 * more)
 
     cdef inline i64 rank_next(self) noexcept nogil:
-        """All that dominate the next vector precede it. Returns a bound on the work.
+        """Rank the next vector in `live`, and return a bound on the work done.
 
-        If a front dominates it, so do all better ones. A survivor's dominators have survived, so
-        it keeps its rank unless a vector that is new to its front dominates it.
+        All that dominate it precede it. If a front dominates it, so do all better ones. A
+        survivor's dominators have survived, so it keeps its rank unless a vector that is new to its
+        front dominates it.
         """
         cdef i64 place = self.now.ranked, high = self.now.fronts, low, middle
         cdef VectorEntry* entry = self.pool.vectors.entries + self.pool.live[place]
@@ -152,7 +155,7 @@ cdef class Ranking(MemoryOwner):
         return 1 if self.lists == 1 else 1 + place // 16
 
     cdef inline bint dominates(self, i64 place, const double* key) noexcept nogil:
-        """Whether a stack of vectors that precede the key has one that dominates it."""
+        """Return whether a stack of vectors that precede the key has one that dominates it."""
         cdef i64 columns = self.pool.vectors.columns
         cdef const double* other
         while place >= 0:
@@ -165,6 +168,7 @@ cdef class Ranking(MemoryOwner):
         return False
 
     cdef void arrange(self) noexcept nogil:
+        """Group each sorted list by front, into `arranged`."""
         cdef const VectorEntry* entries = self.pool.vectors.entries
         cdef i64 number, j, rank, distinct = self.pool.distinct
         cdef int* starts = self.starts

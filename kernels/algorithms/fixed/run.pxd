@@ -12,6 +12,13 @@ from harness._kernels.base.variation cimport cross
 
 
 cdef class FixedRun(Run):
+    """The base class of engines with mu members.
+
+    A subclass must define `begin`, which calls `populate` and then `evaluate_first` for each row,
+    and `play`, which calls `record_milestones` after each change. If it keeps state outside
+    `memory`, it must extend `save_or_load`.
+    """
+
     cdef FixedPopulation pool
     cdef Batch batch
     cdef Pace pace
@@ -49,7 +56,7 @@ cdef class FixedRun(Run):
         return self.pool.classify(row, parent, words)
 
     cdef inline bint record_milestones(self) noexcept nogil:
-        """Record the milestones that the population meets for the first time, if any."""
+        """Record the milestones that are met for the first time, and return whether any is."""
         if not self.at_milestone():
             return False
         self.record(self.iterations)

@@ -1,4 +1,4 @@
-# The implementation of run.pxd, which says what it is for.
+"""The base class of engines whose population has a fixed size: its arguments, start and memory."""
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
@@ -36,7 +36,10 @@ cdef class FixedRun(Run):
 
     @staticmethod
     def bytes_for(Problem problem, rows):
-        """Return an upper bound. A function that has not been called counts as four objectives."""
+        """Return an upper bound on the memory that a run with so many rows needs.
+
+        A function of the user's that has not been called counts as four objectives.
+        """
         string, columns = 8 * words_for(problem.n), (problem.objectives or 4) + 1
         entries = Vectors.capacity_for(problem, rows) * (8 * columns + sizeof(VectorEntry) + 24)
         cells = 4 * min(problem.cells, <i64>CACHED_CELLS)
@@ -58,7 +61,10 @@ cdef class FixedRun(Run):
 
     @cython.final
     cdef i64 evaluate_first(self, i64 row) except -1:
-        """Evaluate a first member. No slice ends here, so look out for Ctrl-C."""
+        """Evaluate a member of the first population, and return its vector_id.
+
+        No slice ends here, so this looks out for Ctrl-C.
+        """
         PyErr_CheckSignals()
         cdef i64 original = row % self.given if row >= self.given > 0 else -1
         return self.pool.classify(row, original, self.pool.words)

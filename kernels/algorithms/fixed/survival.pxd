@@ -23,7 +23,7 @@ cdef struct Standing:
 
 
 cdef inline word ordinal(Standing standing) noexcept nogil:
-    """Distances are never negative, so they compare as their bits do, which is quicker."""
+    """Return the bits of the distance. It is never negative, so they compare alike, but quicker."""
     return load(<word*>&standing.distance, 0)
 
 

@@ -1,4 +1,4 @@
-# The implementation of survival.pxd, which says what it is for.
+"""The base class of survival rules, with the methods through which a rule sees a generation."""
 
 cimport cython
 

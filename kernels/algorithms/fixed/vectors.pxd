@@ -22,8 +22,11 @@ cdef struct VectorEntry:
 
 @cython.final
 cdef class Vectors(MemoryOwner):
-    """An id's key is minus its violation, and then its objectives, which are all -inf if it is
-    infeasible. So Pareto dominance between keys is the rule for constraints."""
+    """A table that gives each distinct fitness vector an id.
+
+    An id's key is minus its violation, and then its objectives, which are all -inf if it is
+    infeasible. So Pareto dominance between keys is the rule for constraints.
+    """
 
     cdef Problem problem
     cdef i64 capacity, columns
@@ -53,7 +56,7 @@ cdef class Vectors(MemoryOwner):
     cdef i64 intern(self, i64 cell) except -1 nogil
 
     cdef inline i64 place(self, const int* ids, i64 size, const double* key) noexcept nogil:
-        """How many of the sorted ids precede the key."""
+        """Return how many of the sorted ids precede the key."""
         cdef i64 half, first = 0
         cdef bint before
         while size:
@@ -64,7 +67,7 @@ cdef class Vectors(MemoryOwner):
         return first
 
     cdef inline bint dominate(self, const int* front, i64 size, i64 vector_id) noexcept nogil:
-        """Whether a sorted front dominates a vector that is not in it."""
+        """Return whether a sorted front dominates a vector that is not in it."""
         return (
             self.entries[vector_id].dominated_in == self.epoch
             or self.search(front, size, vector_id)
@@ -75,7 +78,7 @@ cdef class Vectors(MemoryOwner):
 
 
 cdef inline bint precedes(const double* a, const double* b, i64 columns) noexcept nogil:
-    """Whether a is lexicographically greater. A vector precedes all that it dominates."""
+    """Return whether a is lexicographically greater. A vector precedes all that it dominates."""
     cdef bint result = False
     cdef i64 i
     for i in range(columns - 1, -1, -1):

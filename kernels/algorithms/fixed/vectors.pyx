@@ -1,4 +1,4 @@
-# The implementation of vectors.pxd, which says what it is for.
+"""A hash table of distinct fitness vectors, with a cache by cell in front of it."""
 # build: for each instruction set
 
 from libc.math cimport INFINITY
@@ -56,7 +56,7 @@ cdef class Vectors(MemoryOwner):
                 self.unused += 1
 
     cdef inline int* table_slot(self, const double* key) noexcept nogil:
-        """Where the table has the key, or would put it."""
+        """Return where the table has the key, or would put it."""
         cdef word hashed = 0
         cdef i64 i
         for i in range(self.columns):
@@ -68,7 +68,7 @@ cdef class Vectors(MemoryOwner):
         return self.table + i
 
     cdef i64 intern(self, i64 cell) except -1 nogil:
-        """The id of what the problem has just evaluated."""
+        """Return the id of the vector that the problem has just evaluated, adding it if new."""
         cdef const double* f = self.problem.fitness
         cdef double violation = self.problem.violation
         cdef i64 i, vector_id = self.free[self.unused - 1]
@@ -93,6 +93,7 @@ cdef class Vectors(MemoryOwner):
         return slot[0] - 1
 
     cdef bint search(self, const int* front, i64 size, i64 vector_id) noexcept nogil:
+        """Do the work of `dominate`, and remember a dominated vector until the epoch ends."""
         cdef const double* key = self.key(vector_id)
         cdef i64 j, end = self.place(front, size, key)
         # With up to two objectives, the nearest that precedes it is best in the last of them.
@@ -103,6 +104,7 @@ cdef class Vectors(MemoryOwner):
         return False
 
     cdef void end_epoch(self) noexcept nogil:
+        """Forget which vectors were found to be dominated, since the front has changed."""
         cdef i64 vector_id
         if self.epoch == INT32_MAX:
             self.epoch = 0

@@ -37,7 +37,10 @@ cdef enum:
 
 
 cdef class Index(MemoryOwner):
-    """A subclass replaces every method."""
+    """A search structure for dominance among the members' fitness vectors.
+
+    A subclass must define every method. index/index.pxi says what each has to do.
+    """
 
     cdef list blocks  # the memory of the arrays that grow
 
@@ -67,8 +70,12 @@ cdef class Staircase(MemoryOwner):
 
 @cython.final
 cdef class Archive(Population):
-    """Members [0, on_front) are Pareto optimal, and never move or leave. Rows OPEN and DOMINATED
-    of the strings exist as scratch, which saves a branch."""
+    """The mutually non-dominated members of GSEMO, one for each fitness vector.
+
+    An offspring's rival is the member with the same fitness. Members [0, on_front) are Pareto
+    optimal, and never move or leave. Rows OPEN and DOMINATED of the strings exist as scratch, which
+    saves a branch.
+    """
 
     # LOTZ and LOTZ_k have a staircase, and the others an index. It has all members off the front,
     # but those on it only once a search needs them.
@@ -92,15 +99,21 @@ cdef class Archive(Population):
     cdef int fill(self, Run run) except -1
 
     cdef inline void set_decoy(self) noexcept nogil:
-        """Fill row DOMINATED with the minority's bits. Screens then reject nearly all offspring
-        that have it as their rival, so the loops need no test of their own for those."""
+        """Fill the scratch row DOMINATED with the minority's bit at each position.
+
+        Screens such as `may_win` then reject nearly all offspring that have that row as their
+        rival, so the loops need no test of their own for dominated offspring.
+        """
         cdef i64 w
         for w in range(self.words):
             self.string(DOMINATED)[w] = ~self.balance.signs[ONES * self.words + w]
 
     cdef inline void apply_tie_rule(self, word coin) noexcept nogil:
-        """Apply the tie rule for the next offspring. The engines take the coin from a random
-        word that the event has in any case, and of which they use only the high bits."""
+        """Decide whether the next offspring wins if the measure finds it as good as its rival.
+
+        The engines take the coin from a random word that the event has in any case, and of which
+        they use only the high bits.
+        """
         self.favoured = self.tie_break.favours_offspring(coin)
 
     cdef int offer(self, i64 parent) except -1 nogil
@@ -124,7 +137,7 @@ cdef class Archive(Population):
     cdef inline void contest(
         self, const word* child, i64 rival, i64 byte, i64 words
     ) noexcept nogil:
-        """Break the tie with a child that holds `words` words from position 8 * byte."""
+        """Break the tie between a rival and a child given as `words` words from a byte on."""
         cdef const word* x = from_byte(self.string(rival), byte)
         cdef word uneven = self.measure.blind
         cdef i64 w
@@ -143,6 +156,7 @@ cdef class Archive(Population):
             memcpy(<word*>x, child, 8 * words)
 
     cdef inline Part part(self, const word* child, const word* x, i64 byte, i64 w) noexcept nogil:
+        """Return the differences between the child and x in word w, sorted by their effect."""
         cdef const word* signs = from_byte(self.balance.signs, byte) + w
         cdef Part part = split(child[w] ^ load(x, w), child[w], signs, self.words)
         part.first = 8 * byte + 64 * w
@@ -151,7 +165,7 @@ cdef class Archive(Population):
     cdef void contest_long(self, const word* child, i64 rival, i64 byte, i64 words) noexcept nogil
 
     cdef inline void settle_one(self, i64 rival, i64 position) noexcept nogil:
-        """`settle` for one flip, on which all measures agree. The outcome takes no branch."""
+        """Do what `settle` does for one flip, on which all measures agree, without branching."""
         cdef word* x = self.string(rival)
         cdef int old = self.balance.surplus[position], new = self.balance.flipped(x, position)
         cdef int rise = self.balance.rise(x, position) & (self.measure.blind - 1)

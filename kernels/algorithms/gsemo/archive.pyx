@@ -1,4 +1,7 @@
-# The implementation of archive.pxd, which says what it is for.
+"""GSEMO's Pareto archive: who enters, who leaves, and who wins a tie in fitness.
+
+Line numbers refer to the paper's Algorithm 1, which archive.pxd lists.
+"""
 # build: for each instruction set
 
 cimport cython
@@ -71,7 +74,7 @@ cdef class Archive(Population):
         return self.excess
 
     cdef int fill(self, Run run) except -1:
-        """Lines 1 and 2. Given strings are offered in turn."""
+        """Make the first population (lines 1 and 2). Given strings are offered in turn."""
         cdef i64 number
         for number in range(max(run.given, 1)):
             run.first_string(number, self.child)
@@ -82,9 +85,9 @@ cdef class Archive(Population):
         return 0
 
     cdef int offer(self, i64 parent) except -1 nogil:
-        """Lines 6 to 10 of Algorithm 1 for `child`. The parent, or -1, is only a hint.
+        """Let `child` enter, replace its rival, or be discarded (lines 6 to 10).
 
-        It may leave the balance stale.
+        The parent, or -1, is only a hint. The balance may be left stale.
         """
         cdef i64 cell = self.problem.locate(self.child, self.words, self.shape)
         cdef i64 rival = self.slots[cell]
@@ -101,7 +104,7 @@ cdef class Archive(Population):
         return 0
 
     cdef i64 look_up(self, i64 parent) except -3 nogil:
-        """The slot of `child`, on a built-in problem."""
+        """Return the rival of `child`, OPEN or DOMINATED, on a problem without constraints."""
         cdef i64 cell = self.problem.locate(self.child, self.words, self.shape)
         if self.slots[cell] != OPEN:
             return self.slots[cell]
@@ -111,7 +114,7 @@ cdef class Archive(Population):
         return slot
 
     cdef int offer_constrained(self) except -1 nogil:
-        """The child or the only member violates the constraint, so objectives do not count."""
+        """Offer `child` by violation alone, as it or the only member violates the constraint."""
         if self.size == 0 or self.problem.violation < self.excess:
             if self.size:
                 self.remove(0)
@@ -123,7 +126,7 @@ cdef class Archive(Population):
         return 0
 
     cdef inline int break_tie(self, i64 rival) except -1 nogil:
-        """Lines 7 and 8 for `child`."""
+        """Let `child` replace its rival if it wins the tie (lines 7 and 8)."""
         cdef word* x = self.string(rival)
         if not self.measure.blind:
             self.keep_count()
@@ -138,7 +141,10 @@ cdef class Archive(Population):
         return 0
 
     cdef i64 search(self, i64 cell, i64 parent) except -3 nogil:
-        """Lines 6 and 9 for the evaluated fitness, whose cell is open. Returns its slot."""
+        """Return the rival of the fitness just evaluated, OPEN or DOMINATED (lines 6 and 9).
+
+        Its cell must be open.
+        """
         cdef const double* f = self.problem.fitness
         cdef i64 member, objectives = self.problem.objectives
         if self.size == 0 or cell != NO_CELL and self.problem.on_front(f):
@@ -162,7 +168,7 @@ cdef class Archive(Population):
         return member if at_least(f, self.vector(member), objectives) else DOMINATED
 
     cdef int insert(self, i64 cell) except -1 nogil:
-        """Line 10."""
+        """Add `child`, and remove the members that it dominates (line 10)."""
         cdef const double* f = self.problem.fitness
         cdef bint optimal = self.problem.on_front(f)
         cdef i64 j
@@ -190,7 +196,10 @@ cdef class Archive(Population):
         return 0
 
     cdef inline i64 find_dominated(self, const double* f) noexcept nogil:
-        """List them in `changed` in rising order, take them out of the index, and count them."""
+        """List the members that f dominates in `changed`, in rising order, and count them.
+
+        They are also taken out of the index.
+        """
         cdef i64 member, count = 0
         if self.staircase is not None:
             for member in range(self.on_front, self.size):
@@ -256,6 +265,7 @@ cdef class Archive(Population):
         return 0
 
     cdef void contest_long(self, const word* child, i64 rival, i64 byte, i64 words) noexcept nogil:
+        """Do what `contest` does for more than SHORT words, skipping those that are equal."""
         cdef const word* x = from_byte(self.string(rival), byte)
         cdef i64 w, first, count = 0
         cdef word used
@@ -285,7 +295,10 @@ cdef class Archive(Population):
         self.decide(rival, count)
 
     cdef void decide(self, i64 rival, i64 parts) noexcept nogil:
-        """Lines 7 and 8, for an offspring that differs from its rival in the first `parts`."""
+        """Let an offspring replace its rival if it wins the tie (lines 7 and 8).
+
+        The first `parts` entries of `self.parts` hold all the differences between the two.
+        """
         cdef word* x = self.string(rival)
         cdef word* at
         cdef word differ

@@ -9,7 +9,10 @@ from harness._kernels.base.random cimport POOL, Random
 
 
 cdef inline word wait(double exponential, double scale) noexcept nogil:
-    """Geometric on 1, 2, ... The cap lies past every budget, and keeps counters from wrapping."""
+    """Turn an exponential variate into a geometric one on 1, 2, ...
+
+    The cap lies past every budget, and keeps counters from wrapping.
+    """
     return 1 + <i64>min(exponential * scale, <double>TWO_62)
 
 
@@ -29,5 +32,6 @@ cdef class Schedule:
     cdef void refill(self, Random random) noexcept nogil
 
     cdef inline void move_on(self) noexcept nogil:
+        """Make the next event due."""
         self.due += wait(self.exponentials[self.next], self.scale)
         self.next += 1

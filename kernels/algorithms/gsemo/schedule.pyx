@@ -1,4 +1,4 @@
-# The implementation of schedule.pxd, which says what it is for.
+"""Draws the waiting times and the types of a skip engine's events, in batches."""
 # build: for each instruction set
 
 from libc.math cimport log1p
@@ -17,6 +17,7 @@ cdef class Schedule:
         return state.carry(self.exponentials, sizeof(self.exponentials))
 
     cdef void set_rate(self, double rate) noexcept nogil:
+        """Set the chance that an iteration is an event."""
         self.rate = rate
         self.scale = 0 if rate >= 1 else -1 / log1p(-max(rate, 1e-300))
 

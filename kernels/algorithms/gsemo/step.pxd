@@ -23,7 +23,11 @@ cdef enum:
 
 
 cdef class LongSweep(MemoryOwner):
-    """A subclass keeps its notes on each member, and plays the events that they settle."""
+    """The base class of inner loops for long strings, which keep a summary of each member.
+
+    A subclass must define `begin`, which builds the summaries, and `play`, which settles the events
+    that it can by them and passes the others to `play_fully`.
+    """
 
     cdef Archive archive
     cdef Batch batch

@@ -1,4 +1,7 @@
-# The implementation of step.pxd, which says what it is for.
+"""GSEMO on any problem: it makes and judges every offspring that may differ from its parent.
+
+Line numbers refer to the paper's Algorithm 1, which archive.pxd lists.
+"""
 # build: for each instruction set
 
 cimport cython
@@ -43,7 +46,7 @@ include "long/ones.pxi"
 
 
 cdef object long_sweep(Problem problem, Measure measure):
-    """Return the loop for long strings that suits the setting, or None if whole masks are as quick."""
+    """Return the class of the loop for long strings, or None if whole masks are as quick."""
     cdef i64 words = words_for(problem.n)
     if problem.cell_rule == LOTZ_CELLS and problem.n <= 0xFFFF and problem.cells <= INT32_MAX:
         return LotzSweep if words > (SHORT if measure.blind else 2) else None
@@ -98,12 +101,13 @@ cdef class Step(Run):
         return self.batch.save_or_load(state)
 
     cdef void open_block(self, i64 origin) noexcept nogil:
+        """Begin the block after `origin` iterations, and draw its number of events."""
         self.origin, self.played = origin, 0
         self.events = self.block_events.value(self.random.next())
         self.placement = self.random.next()
 
     cdef (i64, i64) place_events(self, i64 iterations, i64 events) noexcept nogil:
-        """The iterations and events of the block when either first reaches its bound."""
+        """Return the block's iterations and events at the time that either reaches its bound."""
         cdef i64 passed = 0, seen = 0
         cdef word u
         while passed < iterations and seen < events:
@@ -141,11 +145,11 @@ cdef class Step(Run):
                 return 0
 
     cdef i64 now(self) noexcept nogil:
-        """The iteration of the last event."""
+        """Return the iteration of the last event."""
         return self.origin + self.place_events(BLOCK, self.played)[0]
 
     cdef int play_batch(self, i64 stop) except -1 nogil:
-        """Play at least one mask and none from `stop` on. Say if the last met a milestone."""
+        """Play at least one mask and none from `stop` on. Return True at a milestone."""
         cdef i64 j = self.batch.next
         if self.long is not None:
             self.long.play(stop)
@@ -161,7 +165,7 @@ cdef class Step(Run):
         return self.play_event(j)
 
     cdef int play_event(self, i64 j) except -1 nogil:
-        """Lines 4 to 10 with mask j. Say if that met a milestone."""
+        """Play one iteration with mask j (lines 4 to 10). Return True at a milestone."""
         cdef i64 parent = below(self.batch.picks[j], self.archive.size)
         self.breed(parent, j)
         self.batch.next = j + 1

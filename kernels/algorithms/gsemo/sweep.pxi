@@ -8,7 +8,7 @@ cdef enum:
 
 
 cdef bint can_sweep(Problem problem, Variation variation, Measure measure) noexcept:
-    """A sweep looks offspring up by their cells, makes them from masks, and screens ties."""
+    """Return whether offspring can be made from masks, looked up by cell, and screened."""
     return problem.cell_rule != NO_CELLS and variation.only_masks and not measure.opaque
 
 
@@ -24,7 +24,10 @@ cdef inline bint may_win_lexically(
     const word* child, const word* rival, const word* signs, const word* rows, const int* next,
     i64 words,
 ) noexcept nogil:
-    """As `may_win`. On LOTZ the largest imbalances lie outside, so test the outermost rises."""
+    """Do the test of `may_win` for a lexical measure.
+
+    On LOTZ the largest imbalances lie at the ends, so this tests the outermost rises.
+    """
     cdef word calm[SHORT]
     cdef word higher[SHORT]
     cdef word level[SHORT]
@@ -43,7 +46,7 @@ cdef inline bint may_win_lexically(
 
 # These are kept out of the loops, whose variables then stay in registers.
 cdef bint contest_word(Archive archive, i64 rival, word coin) noexcept nogil:
-    """Lines 7 and 8 for `Archive.child`. Say if that reached the target."""
+    """Break the tie for an `Archive.child` of one word, and return True at the target."""
     archive.apply_tie_rule(coin)
     archive.contest(archive.child, rival, 0, 1)
     return archive.balance.total == archive.target
@@ -66,6 +69,7 @@ cdef i64 look_up_mask(Archive archive, i64 parent, const word* mask) except -3 n
 cdef inline i64 sweep_measured(
     Archive archive, Batch batch, i64 stop, Locate locate, i64 words, int screen
 ) noexcept nogil:
+    """Sweep under a measure. Only the offspring that pass the screen contest their tie."""
     cdef Shape shape = archive.shape
     cdef const word* signs = archive.balance.signs
     cdef const word* strings = archive.strings
@@ -105,8 +109,11 @@ cdef inline i64 sweep_measured(
 cdef inline i64 sweep_blind(
     Archive archive, Batch batch, i64 stop, Locate locate, i64 words, bint always
 ) except? -BATCH nogil:
-    """The tie rule alone decides. A CPU stalls on stores whose address comes late, so the
-    rivals are found ahead of time, and again only if the parent has changed since."""
+    """Sweep without a measure, so that the tie rule alone decides.
+
+    A CPU stalls on stores whose address comes late, so the rivals are found ahead of time, and
+    again only if the parent has changed since.
+    """
     cdef Shape shape = archive.shape
     cdef const word* masks = batch.masks + batch.next
     cdef const word* end = batch.masks + stop

@@ -51,8 +51,10 @@ cdef class Hypervolume(MemoryOwner):
 
 
 cdef class SmsEmoaStep(FixedRun):
-    """Between iterations, `tied` holds the members of the last front that contribute nothing:
-    copies, and those not beyond the reference point. While there are any, one of them goes.
+    """The engine of SMS-EMOA, which also serves the (mu + 1) EA.
+
+    Between iterations, `tied` holds the members of the last front that contribute nothing: copies,
+    and those not beyond the reference point. While there are any, one of them goes.
 
     `VectorEntry.first` is the XOR of the rows that have the vector, so it names a sole member.
     """

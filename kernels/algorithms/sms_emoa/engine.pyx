@@ -1,4 +1,4 @@
-# The implementation of engine.pxd, which says what it is for.
+"""SMS-EMOA: each iteration adds one offspring, and removes a least hypervolume contributor."""
 # build: for each instruction set
 
 cimport cython
@@ -29,7 +29,7 @@ cdef class SmsEmoaStep(FixedRun):
         self, Problem problem, Variation variation, TieBreak tie_break, start=None, *,
         mu, reference=None,
     ):
-        """Without a `reference`, the point lies 1 behind the worst value of each objective."""
+        """Set up the run. Without a `reference`, the point is 1 behind each objective's worst."""
         FixedRun.__init__(self, problem, variation, tie_break, start, mu, 1)
         self.tied = self.pool.tied
         self.fronts = Fronts(self.pool)
@@ -94,7 +94,10 @@ cdef class SmsEmoaStep(FixedRun):
         return 0
 
     cdef inline int offer(self, i64 vector_id, i64 words) except -1 nogil:
-        """Finish the iteration whose offspring is in row mu. True at a milestone or a pause."""
+        """Finish the iteration whose offspring is in row mu.
+
+        Return True at a milestone or a pause.
+        """
         cdef VectorEntry* entry = self.pool.vectors.entries + vector_id
         cdef i64 mu = self.mu
         if entry.count == 0:
@@ -118,7 +121,10 @@ cdef class SmsEmoaStep(FixedRun):
         return self.settle(words)
 
     cdef inline int settle(self, i64 words) except -1 nogil:
-        """Remove one of the tied members, and give its row to the offspring."""
+        """Remove one of the tied members, and give its row to the offspring.
+
+        Return True at a milestone or a pause.
+        """
         cdef i64 mu = self.mu
         cdef i64 index = self.pool.tie_break.choose_one(self.tied, self.random, self.pace)
         self.pending = index < 0
@@ -172,7 +178,7 @@ cdef class SmsEmoaStep(FixedRun):
         self.tied.count += 1
 
     cdef inline void fill_place(self, i64 index) noexcept nogil:
-        """With the entry just past the end of the list."""
+        """Fill a gap in the list of the tied with the entry just past its end."""
         cdef int row = self.tied.rows[self.tied.count]
         self.tied.rows[index], self.places[row] = row, <int>index
 
@@ -184,7 +190,7 @@ cdef class SmsEmoaStep(FixedRun):
 
     @cython.final
     cdef void rebuild_tied(self, i64 rows) noexcept nogil:
-        """Follow a change in the set of vectors."""
+        """Find the last front anew, and list those of its members that contribute nothing."""
         cdef const VectorEntry* entry
         cdef i64 row, count = 0
         self.fronts.find_last()
@@ -198,7 +204,10 @@ cdef class SmsEmoaStep(FixedRun):
 
     @cython.final
     cdef int tie_least_contributors(self) except -1 nogil:
-        """Each vector of the last front has one member. An offspring is listed last."""
+        """List the least contributors as tied, with the offspring last if it is one of them.
+
+        Each vector of the last front must have exactly one member.
+        """
         cdef i64 j, row
         cdef bint has_offspring = False
         for j in range(self.hypervolume.find_least(self.fronts.last, self.fronts.size)):

@@ -13,8 +13,11 @@ cdef class Fronts(MemoryOwner):
         return state.number(&self.size, 1, self.pool.rows)
 
     cdef void insert(self, i64 vector_id) noexcept nogil:
-        """A rank is one more than the worst of the dominators. So a vector moves down by one if
-        the newcomer, or one that has moved, dominates it and now shares its front."""
+        """Rank a new vector, and move those that it displaces to the next front.
+
+        A rank is one more than the worst of the dominators. So a vector moves down by one if the
+        newcomer, or one that has moved, dominates it and now shares its front.
+        """
         cdef VectorEntry* entries = self.pool.vectors.entries
         cdef const double* keys = self.pool.vectors.keys
         cdef int* live = self.pool.live
@@ -45,7 +48,7 @@ cdef class Fronts(MemoryOwner):
         self.pool.distinct += 1
 
     cdef void remove(self, i64 vector_id) noexcept nogil:
-        """It is in the last front, so no rank changes."""
+        """Remove a vector of the last front, which changes no rank."""
         cdef int* live = self.pool.live
         cdef const double* key = self.pool.vectors.key(vector_id)
         cdef i64 place = self.pool.vectors.place(live, self.pool.distinct, key)

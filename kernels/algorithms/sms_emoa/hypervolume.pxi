@@ -37,7 +37,7 @@ cdef class Hypervolume(MemoryOwner):
         return self.pool.vectors.key(vector_id) + 1
 
     cdef bint excludes(self, i64 vector_id) noexcept nogil:
-        """Whether a vector is not beyond the reference point, and so never contributes."""
+        """Return whether a vector is not beyond the reference point, and so never contributes."""
         cdef i64 i
         if self.margin:
             return False
@@ -47,7 +47,10 @@ cdef class Hypervolume(MemoryOwner):
         return False
 
     cdef i64 find_least(self, const int* front, i64 size) except -1 nogil:
-        """Write their ids to `least`, and return their number. None may be excluded."""
+        """Write the ids of the least contributors to `least`, and return their number.
+
+        Every vector of the front must lie beyond the reference point.
+        """
         cdef double smallest = INFINITY, slack
         cdef bint exact
         cdef i64 j, count = 0
@@ -83,7 +86,7 @@ cdef class Hypervolume(MemoryOwner):
         return count
 
     cdef bint measure_boxes(self, const int* front, i64 size) noexcept nogil:
-        """Fill `boxes`, and say if all that they are made from is whole numbers."""
+        """Fill `boxes`, and return whether they are made from whole numbers only."""
         cdef i64 i, j, count = self.objectives
         cdef bint whole = True
         cdef double value
@@ -100,7 +103,7 @@ cdef class Hypervolume(MemoryOwner):
         return whole
 
     cdef double side(self, i64 objective, i64 size) noexcept nogil:
-        """The longest of the boxes. Infinite if any is no number."""
+        """Return the longest side of the boxes in an objective, or infinity if any is NaN."""
         cdef double value, side = 0
         cdef i64 j
         for j in range(size):
@@ -122,7 +125,7 @@ cdef class Hypervolume(MemoryOwner):
         return volume
 
     cdef void subtract_neighbours(self, const int* front, i64 size) noexcept nogil:
-        """Along the front, the first objective falls and the second rises."""
+        """Compute the contributions for two objectives, where the first falls along the front."""
         cdef double width, height
         cdef i64 j
         for j in range(size):
@@ -134,6 +137,7 @@ cdef class Hypervolume(MemoryOwner):
             self.shares[j] = width * height
 
     cdef void include_and_exclude(self, i64 size) noexcept nogil:
+        """Compute the contributions of a few vectors by inclusion and exclusion."""
         cdef i64 i, j, subset, count = self.objectives
         cdef const double* rest
         cdef double* box
@@ -151,7 +155,10 @@ cdef class Hypervolume(MemoryOwner):
                 self.shares[j] += volume * (subset >> j & 1)
 
     cdef int ask_moocore(self, i64 size, bint exact) except -1:
-        """It rounds tiny contributions to 0, so each side is scaled by a power of 2 to 2^24."""
+        """Compute the contributions with moocore.
+
+        It rounds tiny contributions to 0, so each side is scaled by a power of 2 to 2^24.
+        """
         import moocore
 
         cdef i64 j
@@ -168,7 +175,10 @@ cdef class Hypervolume(MemoryOwner):
         return 0
 
     cdef i64 decide_exactly(self, const int* front, i64 size, i64 count) except -1:
-        """Keep those of the first `count` in `least` that are the least indeed."""
+        """Keep those of the first `count` in `least` that are least in exact arithmetic.
+
+        Return how many they are.
+        """
         cdef i64 i, j, found = 0
         # This stands for infinity: no ratio of two products of doubles comes near it.
         huge = <object>1 << 2200 * self.objectives

@@ -35,7 +35,7 @@ cdef class Ladder(Index):
         return self.leaves + self.order[rank]
 
     cdef inline (i64, i64) find(self, double x) noexcept nogil:
-        """The leaf's rank and the place of the first entry from x on, or else of the end."""
+        """Return the leaf's rank and the place of the first entry from x on, or else the end."""
         cdef i64 rank = count_below(self.tops, self.used, x)
         rank -= rank == self.used
         cdef LadderLeaf* leaf = self.leaf(rank)
@@ -70,7 +70,7 @@ cdef class Ladder(Index):
             end = leaf.size
 
     cdef void update_leaf(self, i64 rank) noexcept nogil:
-        """Follow a change in a leaf. An empty one becomes a spare."""
+        """Record a leaf's largest x after a change. An empty leaf becomes a spare."""
         cdef int number = self.order[rank]
         cdef LadderLeaf* leaf = self.leaves + number
         if leaf.size:
@@ -130,8 +130,11 @@ cdef class Ladder(Index):
 
 
 cdef inline i64 count_below(const double* rising, i64 size, double x) noexcept nogil:
-    """It may read LEAF values past the end. Each round compares many values at once, which is
-    quicker than waiting for one comparison after another."""
+    """Return how many of the rising values are below x. It may read LEAF values past the end.
+
+    Each round compares many values at once, which is quicker than waiting for one comparison after
+    another.
+    """
     cdef i64 j, step, passed, first = 0
     while size > LEAF:
         step, passed = size >> 3, 0

@@ -53,7 +53,7 @@ cdef class Tree(Index):
         return self.values + (leaf.children * self.axes + axis) * LEAF
 
     cdef inline word matches(self, Node* leaf, const double* f, bint above) noexcept nogil:
-        """A bit for each member of the leaf that covers f (above), or that f covers."""
+        """Return a bit for each member of the leaf that covers f (above), or that f covers."""
         cdef word found = bit(leaf.size) - 1
         cdef i64 axis
         for axis in range(self.axes):
@@ -111,6 +111,7 @@ cdef class Tree(Index):
         return evicted
 
     cdef inline i64 next(self, i64 node, const double* f) noexcept nogil:
+        """Return the child of an inner node that f belongs in."""
         return self.nodes[node].children + (f[self.nodes[node].axis] >= self.nodes[node].split)
 
     cdef void rename(self, const double* f, i64 member) noexcept nogil:
@@ -203,7 +204,7 @@ cdef class Tree(Index):
 cdef double middle(
     const double* values, i64 stride, i64 count, double least, double most
 ) noexcept nogil:
-    """One of the values near their median, but above the least."""
+    """Return one of the values near their median, but above the least."""
     cdef double sample[9]
     cdef i64 j, at
     for j in range(9):

@@ -29,6 +29,7 @@ cdef class LotzSweep(LongSweep):
         return 0
 
     cdef int follow_entry(self) except -1 nogil:
+        """Update the edges of the members that the last entry to the archive has renumbered."""
         cdef i64 j
         if self.room < self.archive.capacity:
             with gil:
@@ -43,7 +44,10 @@ cdef class LotzSweep(LongSweep):
         self.edges[member] = <uint32_t>f[0] | <uint32_t>(self.archive.problem.n - f[1]) << 16
 
     cdef void find_rivals(self, i64 start, i64 stop) noexcept nogil:
-        """Short loops let the CPU overlap many cache misses, and compilers vectorise the rest."""
+        """Find the parent and the rival of each mask in [start, stop).
+
+        Short loops let the CPU overlap many cache misses, and compilers vectorise the rest.
+        """
         cdef Shape shape = self.archive.shape
         cdef const int* slots = self.archive.slots
         cdef const word* picks = self.batch.picks
@@ -146,7 +150,7 @@ cdef class LotzSweep(LongSweep):
             prefetch(strings + self.rivals[j] * words + 8 * line)
 
     cdef inline int play_tie(self, i64 j, i64 parent, i64 rival) except -1 nogil:
-        """`play_fully`, with a short cut for the commonest winner."""
+        """Do what `play_fully` does, with a short cut for one flip that keeps the fitness."""
         if (rival != parent) | (self.batch.sizes[j] > 1):
             return self.play_fully(j, parent, rival)
         self.archive.apply_tie_rule(self.batch.picks[j])

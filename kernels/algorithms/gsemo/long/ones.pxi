@@ -32,6 +32,7 @@ cdef class OnesSweep(LongSweep):
             self.shortlist.current = False
 
     cdef inline void read_balance(self) noexcept nogil:
+        """Update `level` and `slack` from the archive's imbalances."""
         cdef i64 n = self.archive.problem.n, size = self.archive.size
         # If all members are on the front, they agree before the first block.
         cdef i64 agreed = self.archive.shape.common if self.archive.on_front == size else 0
@@ -40,7 +41,7 @@ cdef class OnesSweep(LongSweep):
         self.slack = (self.archive.balance.total - agreed * size - (size & 1) * (n - agreed)) >> 1
 
     cdef inline i64 rival(self, i64 parent, i64 j) noexcept nogil:
-        """The slot of the offspring, or OPEN if that takes more than the table."""
+        """Return the slot of the offspring of mask j, or OPEN if the table cannot tell it."""
         cdef const word* x = self.archive.string(parent)
         cdef i64 f, spot, own = self.archive.cells[parent], cell = own
         for f in range(QUICK):
@@ -50,6 +51,7 @@ cdef class OnesSweep(LongSweep):
         return self.archive.slots[cell & -(known & (self.batch.sizes[j] <= QUICK))]
 
     cdef inline bint has_shortlist(self) noexcept nogil:
+        """Start or drop the shortlist as the imbalances allow, and return whether it is in use."""
         if self.shortlist is None:
             return False
         if not (self.level and self.slack <= 64 and self.archive.size & 1 == 0):
@@ -91,6 +93,7 @@ cdef class OnesSweep(LongSweep):
         return 0
 
     cdef inline bint may_win(self, i64 parent, i64 rival, i64 j) noexcept nogil:
+        """Return False only if the offspring of mask j cannot replace its rival."""
         cdef const word* x = self.archive.string(parent)
         if self.archive.measure.blind:
             return self.archive.tie_break.rule != INCUMBENT
@@ -102,7 +105,7 @@ cdef class OnesSweep(LongSweep):
         )
 
     cdef inline bint own_may_win(self, const word* x, i64 j) noexcept nogil:
-        """`may_win` for an offspring whose rival is its parent."""
+        """Do the test of `may_win` for an offspring whose rival is its parent x."""
         cdef const int* surplus = self.archive.balance.surplus
         cdef int lead, margin = 0, steep = 0
         cdef i64 f, spot

@@ -13,7 +13,7 @@ cdef inline void split_lanes(
     lanes* calm, lanes* higher, const word* parent, const int* spots, const word* rival,
     const word* signs, i64 words, i64 w,
 ) noexcept nogil:
-    """The differences from word w on: those that raise an imbalance, and the calm others."""
+    """Split the differences from word w on into `higher`, which raise an imbalance, and `calm`."""
     cdef lanes child
     mutate_lanes(&child, parent, spots, w)
     cdef lanes differ = child ^ load_lanes(rival + w)
@@ -26,7 +26,10 @@ cdef inline bint long_may_win(
     const word* parent, const int* spots, const word* rival, const word* signs, i64 words,
     bint flat, i64 most_rises,
 ) noexcept nogil:
-    """It stops early once more than `most_rises` rise, unless that is negative."""
+    """Return False only if the offspring loses the tie.
+
+    The test stops early once more than `most_rises` imbalances rise, unless that is negative.
+    """
     cdef lanes calm, higher, falls, rises, steep
     cdef i64 w = 0
     memset(&falls, 0, sizeof(lanes))
@@ -47,7 +50,10 @@ cdef inline bint long_may_win_lexically(
     const word* parent, const int* spots, const word* rival, const word* signs, i64 words,
     const word* rows, const int* next, word* calms, word* highers,
 ) noexcept nogil:
-    """`calms` and `highers` are scratch. Any rise gives a valid test, so 64 words are enough."""
+    """Return False only if the offspring loses by a lexical measure, or equals its rival.
+
+    `calms` and `highers` are scratch. Any rise gives a valid test, so 64 words are enough.
+    """
     cdef lanes calm, higher, found
     cdef word used = 0
     cdef i64 w = 0, first, last

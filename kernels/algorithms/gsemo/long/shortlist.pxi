@@ -35,6 +35,7 @@ cdef class Shortlist(MemoryOwner):
         self.signatures = <word*>allocate(self.memory, 8 * cells) + QUICK
 
     cdef void start(self) noexcept nogil:
+        """Build the shortlist's tables from the archive."""
         cdef i64 member
         memset(self.uneven, 0, 8 * self.archive.words)
         self.numbers, self.current = 0, True
@@ -45,7 +46,7 @@ cdef class Shortlist(MemoryOwner):
         self.follow_balance()
 
     cdef void follow(self, i64 member) noexcept nogil:
-        """The member may have changed."""
+        """Update the tables after a member may have changed."""
         cdef i64 number, other, cell = self.archive.cells[member]
         cdef word left = self.numbers
         self.fold(member)
@@ -70,6 +71,7 @@ cdef class Shortlist(MemoryOwner):
         self.folds[self.archive.cells[member]] = fold
 
     cdef void measure(self, i64 member) noexcept nogil:
+        """Compute the member's entry of `nearest` from the folds of the cells around it."""
         cdef i64 other, flips, distance, cell = self.archive.cells[member]
         cdef i64 least[4]  # by how many ones away
         least[1] = least[2] = least[3] = 255
@@ -105,7 +107,7 @@ cdef class Shortlist(MemoryOwner):
                 self.set_signatures(number)
 
     cdef inline void set_signatures(self, i64 number) noexcept nogil:
-        """`set_signature` for each member, in the order of the cells: no store waits for its address."""
+        """Call `set_signature` for each member in the order of the cells, so no store waits."""
         cdef i64 cell, position = self.positions[number], words = self.archive.words
         cdef const word* column = self.archive.strings + (position >> 6)
         cdef const int* slots = self.archive.slots
@@ -119,7 +121,7 @@ cdef class Shortlist(MemoryOwner):
         return self.uneven[spot >> 6] >> (spot & 63) & 1
 
     cdef word events(self, Batch batch, i64 first, i64 count) noexcept nogil:
-        """A bit for each of at most 64 events from `first` on, set if it may change the archive."""
+        """Return a bit for each of up to 64 events from `first`, set if it may change a member."""
         cdef const int* spots = &batch.spots[0][first]
         cdef const int* sizes = batch.sizes + first
         cdef const word* around

@@ -16,7 +16,10 @@ cdef class LongSweep(MemoryOwner):
         raise NotImplementedError("a sweep needs `begin`")
 
     cdef int play(self, i64 stop) except -1 nogil:
-        """Play at least one mask and none from `stop` on. End at an entry or the target."""
+        """Play at least one mask and none from `stop` on.
+
+        End early when an offspring enters the archive, or the target imbalance is reached.
+        """
         abort()
 
     cdef inline void breed(self, word* child, i64 parent, i64 j) noexcept nogil:
@@ -33,7 +36,10 @@ cdef class LongSweep(MemoryOwner):
 
     @cython.final
     cdef int play_fully(self, i64 j, i64 parent, i64 rival) except -1 nogil:
-        """Lines 5 to 10 for mask j. The rival may be OPEN. Say if the sweep must end."""
+        """Make and offer the offspring of mask j (lines 5 to 10 of Algorithm 1).
+
+        The rival may be OPEN. Return whether the sweep must end.
+        """
         self.archive.apply_tie_rule(self.batch.picks[j])
         if rival == OPEN:
             self.breed(self.archive.child, parent, j)

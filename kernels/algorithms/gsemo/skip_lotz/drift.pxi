@@ -24,7 +24,7 @@ cdef inline bint touches(Pair pair, Edges edges) noexcept nogil:
 
 
 cdef inline void play_pair(Archive archive, Pair pair, Edges edges, word coin) noexcept nogil:
-    """Flips that touch no edge. Unless both lie between the edges, the parent dominates."""
+    """Play flips that touch no edge. Unless both lie between the edges, the parent dominates."""
     cdef word* x = archive.string(pair.parent)
     cdef int* surplus = archive.balance.surplus
     cdef int sign_a = 2 * <int>(x[pair.a >> 6] >> (pair.a & 63) & 1) - 1
@@ -53,7 +53,10 @@ cdef void drift(
     Archive archive, Schedule schedule, word limit,
     const word* words, i64 width, const int* starts, const Edges* edges,
 ) noexcept nogil:
-    """Play events while they are this simple. Event i draws from words[2 * i] and the next."""
+    """Play events while they have at most two flips and touch no edge.
+
+    Event i draws its parent and flips from words[2 * i] and words[2 * i + 1].
+    """
     cdef word one = schedule.event_types.cuts[<int>INFEASIBLE_ONE]
     cdef word two = schedule.event_types.cuts[<int>INFEASIBLE_TWO], due = schedule.due
     cdef i64 i = schedule.next, size = archive.size

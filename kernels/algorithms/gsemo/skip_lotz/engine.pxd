@@ -31,8 +31,11 @@ cdef struct FlipSet:
 
 @cython.final
 cdef class Window(MemoryOwner):
-    """Each parent of the group has `width` adjacent positions, which hold both of its edges:
-    its first 0-bit and its last 1-bit."""
+    """The chances of the events of one group of parents, the feasible or the infeasible.
+
+    A parent's window is `width` adjacent positions that hold both of its edges: its first 0-bit and
+    its last 1-bit.
+    """
 
     cdef i64 n, most  # most: the largest number of flips
     cdef double* flip_counts

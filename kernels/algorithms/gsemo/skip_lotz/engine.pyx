@@ -1,4 +1,4 @@
-# The implementation of engine.pxd, which says what it is for.
+"""GSEMO on LOTZ_k, skipping the iterations that cannot change the archive."""
 # build: for each instruction set
 
 from libc.string cimport memcpy, memmove, memset
@@ -70,7 +70,7 @@ cdef class LotzSkip(Run):
             self.random.fill(self.pair_words, sizeof(self.pair_words))
 
     cdef void set_rates(self) noexcept nogil:
-        """Follow a change in which fitness vectors the population holds."""
+        """Recompute the windows and the rates of events after the set of vectors has changed."""
         cdef i64 size = self.archive.size, feasible = self.archive.on_front
         cdef i64 member, widest = 0, infeasible = size - feasible
         cdef const double* f
@@ -141,7 +141,7 @@ cdef class LotzSkip(Run):
         return self.feasible.width if parent < self.archive.on_front else self.infeasible.width
 
     cdef inline FlipSet draw(self) noexcept nogil:
-        """The next event, unless it is FEASIBLE_INSIDE."""
+        """Draw the flips of the next event, which must not be of type FEASIBLE_INSIDE."""
         cdef i64 i = self.schedule.next, feasible = self.archive.on_front
         cdef i64 event_type = self.schedule.event_types.value(self.schedule.draws[i])
         cdef i64 parent, count = 1 + event_type - INFEASIBLE_ONE, size = self.archive.size
@@ -164,6 +164,7 @@ cdef class LotzSkip(Run):
         return self.flip_set(parent, count, self.starts[parent])
 
     cdef inline FlipSet flip_set(self, i64 parent, i64 count, i64 shift) noexcept nogil:
+        """Shift the first `count` of `Archive.flips`, and return them with their extremes."""
         cdef FlipSet m = FlipSet(parent, count, self.problem.n, -1)
         cdef int* flips = self.archive.flips
         cdef i64 j
@@ -195,7 +196,7 @@ cdef class LotzSkip(Run):
         return m
 
     cdef inline int play_flips(self, FlipSet m) except -1 nogil:
-        """False if no rate and no milestone can have changed."""
+        """Play an event. Return False if no rate and no milestone can have changed."""
         cdef i64 n = self.problem.n
         cdef Edges edges = self.edges[m.parent]
         if (m.first > edges.lo) & (m.last < edges.end - 1):  # only if the parent is infeasible

@@ -26,6 +26,7 @@ cdef class FeasibleEvents(MemoryOwner):
         self.expected = <word*>allocate(self.memory, 8 * BATCH * self.span)
 
     cdef inline void prepare(self, i64 count, i64 span) noexcept nogil:
+        """Find the parents, offspring and rivals of the next `count` masks ahead of time."""
         cdef const word* masks = self.batch.masks
         cdef word* strings = self.archive.strings
         cdef i64 words = self.archive.words, feasible = self.archive.on_front
@@ -56,8 +57,11 @@ cdef class FeasibleEvents(MemoryOwner):
             self.prepared[j] = Prepared(source, target, byte, <int>parent, <int>rival)
 
     cdef int sweep(self, Schedule schedule, word limit, Random random) noexcept nogil:
-        """Play events while they are of this type. ON_OFFER leaves the last offspring to
-        `Archive.offer`, and ON_TARGET says that it reached the target imbalance."""
+        """Play events while they are of type FEASIBLE_INSIDE, and return why that ended.
+
+        ON_OFFER leaves the last offspring to `Archive.offer`, and ON_TARGET says that it reached
+        the target imbalance.
+        """
         if self.span == 1 and self.archive.problem.front_size <= CACHED and not self.blind:
             if self.archive.measure.linear:
                 return self.sweep_cached(schedule, limit, random, True)
@@ -71,7 +75,7 @@ cdef class FeasibleEvents(MemoryOwner):
     cdef inline int sweep_cached(
         self, Schedule schedule, word limit, Random random, bint flat
     ) noexcept nogil:
-        """`sweep_span` for one word and a measure, where preparing costs more than it saves."""
+        """Sweep spans of one word under a measure, where preparing costs more than it saves."""
         cdef word due = schedule.due, cut = schedule.event_types.cuts[<int>FEASIBLE_INSIDE]
         cdef const word* strings = self.archive.strings
         cdef const word* signs = self.archive.balance.signs
@@ -178,7 +182,7 @@ cdef class FeasibleEvents(MemoryOwner):
         return PAUSED
 
     cdef inline void widen(self, const word* part, i64 byte, i64 span) noexcept nogil:
-        """Make `Archive.child` the whole offspring."""
+        """Write the whole offspring to `Archive.child`, given its span."""
         cdef char* child = <char*>self.archive.child
         cdef i64 after = byte + 8 * span
         memmove(child + byte, part, 8 * span)

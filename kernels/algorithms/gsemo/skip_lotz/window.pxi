@@ -17,6 +17,7 @@ cdef class Window(MemoryOwner):
         self.any_edge = self.edge_counts.tabulate(self.most)
 
     cdef void resize(self, i64 wanted) noexcept nogil:
+        """Make the window `wanted` positions wide, or else as wide as the string."""
         if wanted != self.wanted:
             self.wanted = wanted
             self.weigh(min(wanted, self.n))
@@ -25,6 +26,7 @@ cdef class Window(MemoryOwner):
                 self.weigh(self.n)
 
     cdef void weigh(self, i64 width) noexcept nogil:
+        """Set the width, and compute the chance of each type of event for it."""
         cdef double fits = 1  # the chance that c flips all land in the window
         cdef i64 c, size = max(min(self.most, width), <i64>QUICK) + 1
         self.more = 0
@@ -38,5 +40,5 @@ cdef class Window(MemoryOwner):
         self.edge = self.any_edge if width < self.n else 0
 
     cdef inline int start(self, i64 first) noexcept nogil:
-        """Where the window begins, given the first position that it must hold."""
+        """Return where the window begins, given the first position that it must hold."""
         return <int>min(max(first, 0), self.n - self.width)

@@ -51,21 +51,22 @@ cdef class Boxes(MemoryOwner):
         return self.counts(member) + self.segments
 
     cdef inline i64 first(self, i64 segment) noexcept nogil:
-        """The segment's first position, or n for the one past the last."""
+        """Return the segment's first position, or n for the one past the last."""
         return self.common.size + (segment - 1) * self.block.size if segment else 0
 
     cdef inline i64 wanted(self, i64 member, i64 side) noexcept nogil:
-        """How many bits lead towards a side if they flip."""
+        """Return how many of the member's bits lead towards a side if they flip."""
         cdef i64 count = self.counts(member)[side >> 1]
         return count if side & 1 else (self.block.size if side > 1 else self.common.size) - count
 
     cdef inline double chance(self, i64 member, i64 side) noexcept nogil:
-        """That a mutation of the member passes a side of its box."""
+        """Return the chance that a mutation of the member passes a side of its box."""
         if side > 1:
             return self.block.chance(self.wanted(member, side), self.leads(member)[side])
         return self.common.chance(self.wanted(member, side), self.leads(member)[side])
 
     cdef inline void weigh(self, i64 member) noexcept nogil:
+        """Set the member's weight to the chances of its sides, capped at that of any flip."""
         cdef double total = 0
         cdef i64 side
         for side in range(2 * self.segments):
@@ -81,7 +82,7 @@ cdef class Boxes(MemoryOwner):
         return 0
 
     cdef int reset_box(self, i64 member) except -1 nogil:
-        """Start with a box that holds only the member itself."""
+        """Give a member a box that holds only the member itself."""
         cdef const word* x = self.archive.string(member)
         cdef int* row = self.counts(member)
         cdef i64 j
@@ -125,7 +126,7 @@ cdef class Boxes(MemoryOwner):
         return 0
 
     cdef inline int has_opening(self, i64 member, i64 side) except -1 nogil:
-        """Whether an offspring could enter at some cell just past a side."""
+        """Return whether an offspring could enter at some cell just past a side."""
         cdef const int* counts = self.counts(member)
         cdef const int* leads = self.leads(member)
         cdef int* at = self.corner
@@ -145,7 +146,7 @@ cdef class Boxes(MemoryOwner):
         return True
 
     cdef inline int is_open(self, const int* counts, i64 parent) except -1 nogil:
-        """Whether a string with these counts would enter. If so, its fitness is evaluated."""
+        """Return whether a string with these counts would enter, and if so leave it evaluated."""
         cdef i64 j, slot, cell = self.problem.cell_of(counts)
         if self.archive.slots[cell] != OPEN:
             return False

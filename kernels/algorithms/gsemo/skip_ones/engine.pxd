@@ -25,9 +25,10 @@ cdef struct Tail:
 
 @cython.final
 cdef class Urn(MemoryOwner):
-    """Positions drawn one by one: `chance[a]`, for a in [low, high], is that of a marked ones.
+    """The hypergeometric distribution, for positions that are drawn one by one.
 
-    The recurrence needs no factorials, so it neither overflows nor depends on the C library.
+    `chance[a]`, for a in [low, high], is the chance that a of those drawn are marked. The
+    recurrence needs no factorials, so it neither overflows nor depends on the C library.
     """
 
     cdef double* chance
@@ -58,8 +59,11 @@ cdef class Segment(MemoryOwner):
 
 @cython.final
 cdef class Weights(MemoryOwner):
-    """A binary tree of sums. Each is added up anew from its two parts, since subtracting a large
-    weight would wipe out the small ones. Spare leaves change no draw."""
+    """A binary tree of sums, for drawing an item in proportion to its weight.
+
+    Each sum is added up anew from its two parts, since subtracting a large weight would wipe out
+    the small ones. Spare leaves change no draw.
+    """
 
     cdef i64 leaves  # a power of two
     cdef double* sums  # node i has the parts 2i and 2i + 1, and the leaves come last

@@ -1,4 +1,4 @@
-# The implementation of engine.pxd, which says what it is for.
+"""GSEMO on problems that count ones, skipping most iterations that add no new fitness vector."""
 # build: for each instruction set
 
 from libc.stdint cimport INT32_MAX
@@ -82,6 +82,7 @@ cdef class OnesSkip(Run):
         return 0
 
     cdef inline int enter(self, double enough) except -1 nogil:
+        """Insert the offspring, and give a new box to each member that this has renumbered."""
         cdef i64 j, member
         self.archive.insert(self.boxes.problem.cell_of(self.counts))
         if self.archive.size > self.boxes.weights.leaves:
@@ -97,7 +98,7 @@ cdef class OnesSkip(Run):
         return 0
 
     cdef int propose(self, i64 parent) except -1 nogil:
-        """Draw an event of this parent. If the offspring would enter, make it and say so."""
+        """Draw an event of this parent. If the offspring would enter, make it and return True."""
         cdef double weight = self.boxes.weights.get(parent)
         cdef i64 count, side = 0
         if weight == 0:
@@ -118,6 +119,7 @@ cdef class OnesSkip(Run):
         return self.pass_side(parent, side, self.boxes.common)
 
     cdef int pass_side(self, i64 parent, i64 side, Segment segment) except -1 nogil:
+        """Do what `propose` does, given that the mutation passes this side of the parent's box."""
         cdef const int* counts = self.boxes.counts(parent)
         cdef const int* leads = self.boxes.leads(parent)
         cdef i64 j, outside = 0, wanted = self.boxes.wanted(parent, side)
@@ -152,6 +154,7 @@ cdef class OnesSkip(Run):
             self.counts[segment] += -1 if x[flips[j] >> 6] & bit(flips[j]) else 1
 
     cdef inline int make_if_open(self, i64 parent, i64 flips) except -1 nogil:
+        """If the offspring would enter, apply the first `flips` flips to it and return True."""
         if not self.boxes.is_open(self.counts, parent):
             return False
         memcpy(self.archive.child, self.archive.string(parent), 8 * self.archive.words)

@@ -52,6 +52,7 @@ cdef class Segment(MemoryOwner):
         return 0 if self.tails[wanted].chance != NULL else self.tabulate(wanted)
 
     cdef int tabulate(self, i64 wanted) except -1 nogil:
+        """Compute the `Tail` of a segment with so many wanted bits."""
         cdef i64 a, c, d, length = self.most_inside
         if self.room <= length:
             with gil:
@@ -74,11 +75,11 @@ cdef class Segment(MemoryOwner):
         return 0
 
     cdef inline double chance(self, i64 wanted, i64 lead) noexcept nogil:
-        """That the hits on so many wanted bits exceed the others by at least `lead`."""
+        """Return the chance that the hits on wanted bits exceed the others by `lead` or more."""
         return self.tails[wanted].chance[lead - 1] if lead <= self.tails[wanted].length else 0
 
     cdef Hits draw_hits(self, i64 wanted, i64 lead, word u) noexcept nogil:
-        """The hits, given that lead. There are none if rounding leaves u past the last outcome."""
+        """Draw the hits, given that lead. Rounding may leave u past all outcomes, giving none."""
         cdef double left = fraction(u) * self.chance(wanted, lead)
         cdef i64 a, c
         self.urn.fill(self.size, wanted)
@@ -91,7 +92,7 @@ cdef class Segment(MemoryOwner):
         return Hits(0, 0)
 
     cdef i64 draw_outside(self, i64 inside, word u) noexcept nogil:
-        """How many flips miss the segment, given how many hit it."""
+        """Draw how many flips miss the segment, given how many hit it."""
         cdef double left = fraction(u) * self.inside[inside]
         cdef i64 c
         self.urn.fill(self.n, self.size)

@@ -25,7 +25,7 @@ cdef class Weights(MemoryOwner):
         sums[1] = weight
 
     cdef inline i64 pick(self, word u) noexcept nogil:
-        """Rounding may give an item with weight 0."""
+        """Draw an item in proportion to its weight. Rounding may give one with weight 0."""
         cdef const double* sums = self.sums
         cdef double left = fraction(u) * sums[1]
         cdef i64 node = 1
