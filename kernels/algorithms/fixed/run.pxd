@@ -27,6 +27,7 @@ cdef class FixedRun(Run):
 
     @cython.final
     cdef int populate(self) except -1
+
     @cython.final
     cdef i64 evaluate_first(self, i64 row) except -1
 

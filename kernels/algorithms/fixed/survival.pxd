@@ -1,4 +1,4 @@
-# The contract of a generational algorithm, which is a survival rule on the loop of generational.pyx.
+# The contract of a generational algorithm, which is a survival rule for generational.pyx.
 #
 # Rows [0, mu) of the population hold the members, and rows [mu, 2 mu) the offspring. A rule must
 # define `select`, which names who goes, with `dismiss`, and who is tied, with `tie`. The loop then

@@ -35,6 +35,7 @@ cdef class LongSweep(MemoryOwner):
     cdef int begin(self) except -1
     cdef int play(self, i64 stop) except -1 nogil
     cdef inline void breed(self, word* child, i64 parent, i64 j) noexcept nogil
+
     @cython.final
     cdef int play_fully(self, i64 j, i64 parent, i64 rival) except -1 nogil
 

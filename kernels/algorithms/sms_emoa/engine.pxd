@@ -72,13 +72,17 @@ cdef class SmsEmoaStep(FixedRun):
     cdef inline int play_words(self, i64 limit, i64 words) except -1 nogil
     cdef inline int offer(self, i64 vector_id, i64 words) except -1 nogil
     cdef inline int settle(self, i64 words) except -1 nogil
+
     @cython.final
     cdef bint only_copies_could_go(self) noexcept nogil
     cdef inline void add_tied(self, i64 row) noexcept nogil
     cdef inline void fill_place(self, i64 index) noexcept nogil
+
     @cython.final
     cdef void add_vector(self, i64 vector_id) noexcept nogil
+
     @cython.final
     cdef void rebuild_tied(self, i64 rows) noexcept nogil
+
     @cython.final
     cdef int tie_least_contributors(self) except -1 nogil

@@ -135,7 +135,7 @@ cdef class SmsEmoaStep(FixedRun):
         cdef VectorEntry* entry = self.pool.vectors.entries + vector_id
         cdef VectorEntry* new_entry = self.pool.vectors.entries + newcomer
         cdef bint listed = self.tied.rows[self.tied.count - 1] == mu
-        cdef bint new_vectors = new_entry.count == 1  # whether the members' vectors may have changed
+        cdef bint new_vectors = new_entry.count == 1  # whether the set of vectors may differ
         cdef bint changed = False
         self.iterations += 1
         if self.pool.tallying:
