@@ -256,7 +256,7 @@ EDO_INLINE uint64_t edo_compare_32(const double *values, double x, int above) {
 
 /* Whether the CPU and the system can run the build that uses AVX2, BMI1/2, LZCNT and POPCNT. */
 #if defined(_MSC_VER) && defined(_M_X64)
-static int edo_has_avx2(void) {
+EDO_INLINE int edo_has_avx2(void) {
     int basic[4], extended[4], amd[4];
     __cpuid(basic, 0);
     if (basic[0] < 7) return 0;
@@ -268,14 +268,14 @@ static int edo_has_avx2(void) {
 }
 #elif defined(__x86_64__)
 #include <cpuid.h>
-static int edo_has_avx2(void) {
+EDO_INLINE int edo_has_avx2(void) {
     unsigned a, b, c, d;
     return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi")
         && __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt")
         && __get_cpuid(0x80000001, &a, &b, &c, &d) && (c >> 5 & 1);
 }
 #else
-static int edo_has_avx2(void) { return 0; }
+EDO_INLINE int edo_has_avx2(void) { return 0; }
 #endif
 
 #endif
