@@ -19,7 +19,7 @@ cdef class Callback(MemoryOwner):
     cdef object function
     cdef str role
     cdef object compile  # until it has been asked for the function's machine code
-    cdef object compiled
+    cdef object compiled  # keeps the machine code alive
     cdef Native native
     cdef i64 n
     cdef object array  # signed and wide, so that a function's arithmetic cannot wrap around

@@ -13,11 +13,10 @@ STOPS = {"feasible": FEASIBLE, "cover": COVER, "optimal": OPTIMAL, "budget": MIL
 
 cdef class Run(MemoryOwner):
     def __init__(self, Population population, Variation variation not None, start):
-        cdef Problem problem = population.problem
-        self.problem, self.variation, self.population = problem, variation, population
+        self.problem, self.variation, self.population = population.problem, variation, population
         self.stride, self.optimum = 1, -1
         if start is not None:
-            if not start or min(start) < 0 or max(start) >> problem.n:
+            if not start or min(start) < 0 or max(start) >> self.problem.n:
                 raise ValueError("a start needs at least one string, and none longer than n")
             self.start = b"".join([x.to_bytes(8 * population.words, "little") for x in start])
             self.given = len(start)

@@ -126,13 +126,12 @@ cdef class Function(Problem):
         return 0
 
     cdef object objectives_if_defined(self, const word* x):
-        cdef i64 i
         try:
             with np.errstate(all="ignore"):
                 self.function.call_on(x)
         except FunctionError:
             return np.nan
-        return [self.function.values[i] + 0.0 for i in range(self.objectives)]
+        return [value + 0.0 for value in self.function.values[:self.objectives]]
 
     cdef int on_front(self, const double* f) except -1 nogil:
         cdef i64 i

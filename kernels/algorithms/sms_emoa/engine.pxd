@@ -42,7 +42,6 @@ cdef class Hypervolume(MemoryOwner):
     cdef i64 find_least(self, const int* front, i64 size) except -1 nogil
     cdef bint measure_boxes(self, const int* front, i64 size) noexcept nogil
     cdef double side(self, i64 objective, i64 size) noexcept nogil
-    cdef double longest(self, i64 size) noexcept nogil
     cdef double bounding_volume(self, i64 size) noexcept nogil
     cdef void subtract_neighbours(self, const int* front, i64 size) noexcept nogil
     cdef void include_and_exclude(self, i64 size) noexcept nogil

@@ -72,7 +72,8 @@ cdef class Hypervolume(MemoryOwner):
         for j in range(size):
             smallest = min(smallest, self.shares[j])
         if self.objectives == 2:  # a product has no cancellation, and fractions count as doubles
-            exact, slack = not whole or max(smallest, self.longest(size)) < TWO_53, smallest
+            exact = not whole or max(smallest, max(self.side(0, size), self.side(1, size))) < TWO_53
+            slack = smallest
             sound &= 1e-290 < smallest
         else:
             exact, slack = whole and volume * (1 << FEW) < TWO_53, volume
@@ -110,9 +111,6 @@ cdef class Hypervolume(MemoryOwner):
             value = self.boxes[j * self.objectives + objective]
             side = max(side, value if value == value else INFINITY)
         return side
-
-    cdef double longest(self, i64 size) noexcept nogil:
-        return max(self.side(0, size), self.side(1, size))
 
     cdef double bounding_volume(self, i64 size) noexcept nogil:
         """Return the product of the longest sides, or 0 if it lost digits on the way."""

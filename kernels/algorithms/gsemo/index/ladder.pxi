@@ -113,8 +113,9 @@ cdef class Ladder(Index):
     cdef int grow(self) except -1:
         cdef i64 number, used = self.used, room = 2 * self.room + 4
         cdef list blocks = []
-        cdef i64 each = sizeof(LadderLeaf)
-        cdef void* leaves = enlarged(blocks, self.leaves, each * used, each * room)
+        cdef void* leaves = enlarged(
+            blocks, self.leaves, sizeof(LadderLeaf) * used, sizeof(LadderLeaf) * room
+        )
         cdef void* order = enlarged(blocks, self.order, 4 * used, 4 * room)
         self.tops = <double*>enlarged(blocks, self.tops, 8 * used, 8 * (room + LEAF))
         self.leaves, self.order = <LadderLeaf*>leaves, <int*>order

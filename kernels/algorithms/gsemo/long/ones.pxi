@@ -35,7 +35,7 @@ cdef class OnesSweep(LongSweep):
         """Update `level` and `slack` from the archive's imbalances."""
         cdef i64 n = self.archive.problem.n, size = self.archive.size
         # If all members are on the front, they agree before the first block.
-        cdef i64 agreed = self.archive.shape.common if self.archive.on_front == size else 0
+        cdef i64 agreed = self.archive.shape.common * (self.archive.on_front == size)  # or else 0
         cdef const word* steep = self.archive.balance.signs + STEEP * self.archive.words
         self.level = past_last_one(steep, agreed, n) == agreed
         self.slack = (self.archive.balance.total - agreed * size - (size & 1) * (n - agreed)) >> 1
