@@ -75,8 +75,8 @@ cdef inline bint may_win(
         if not flat:
             steep |= part.lower & load(signs, STEEP * plane + w)
         changed |= part.differ
-    margin -= changed == 0
-    return margin >= 0 if flat else (steep | ~<word>margin >> 63) != 0
+    margin -= changed == 0  # a copy of the rival does not pass
+    return margin >= 0 if flat else (steep | ~<word>margin >> 63) != 0  # margin >= 0 or steep
 
 
 @cython.final

@@ -28,15 +28,15 @@ cdef class Batch(MemoryOwner):
     cdef i64 next  # the first unused mask
     cdef word* masks  # word w of mask j is masks[w * PLANE + j]
     cdef word* picks  # the plane before the masks, which saves the hot loop a register
-    cdef int* flips
-    cdef word* taken
+    cdef int* flips   # scratch for `Random.choose`
+    cdef word* taken  # likewise
     # As positions: -1 fills up a mask with fewer than QUICK flips. One with more has only its least
     # and greatest here, and all of them in `spilled`, from offsets[j] on.
     cdef int spots[QUICK][BATCH]
     cdef int sizes[BATCH]
     cdef i64 offsets[BATCH]
     cdef int* spilled
-    cdef i64 spills, most
+    cdef i64 spills, most  # the entries of `spilled` in use, and the most flips of a mask
 
     cdef int save_or_load(self, Snapshot state) except -1
     cdef void refill(self, Random random) noexcept nogil

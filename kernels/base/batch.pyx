@@ -93,6 +93,7 @@ cdef class Batch(MemoryOwner):
                 self.spots[0][j], self.sizes[j] = at[0][j], 1
             for f in range(1, QUICK):
                 for j in range(BATCH):
+                    # -1 if it is a repeat
                     self.spots[f][j] = at[f][j] | -<int>(at[f][j] == at[0][j])
                     self.sizes[j] += at[f][j] != at[0][j]
         elif self.words == 1:

@@ -68,7 +68,7 @@ cdef inline i64 leading_ones(const word* x, i64 words) noexcept nogil:
     cdef i64 w, run, total = low_zeros(~x[words - 1])
     for w in range(words - 2, -1, -1):
         run = low_zeros(~x[w])
-        total = run + (total & -(run >> 6))
+        total = run + (total & -(run >> 6))  # run + total if run == 64 else run
     return total
 
 
@@ -77,7 +77,7 @@ cdef inline i64 bit_length(const word* x, i64 words) noexcept nogil:
     cdef i64 w, run, total = high_zeros(x[0])
     for w in range(1, words):
         run = high_zeros(x[w])
-        total = run + (total & -(run >> 6))
+        total = run + (total & -(run >> 6))  # run + total if run == 64 else run
     return 64 * words - total
 
 
@@ -128,7 +128,7 @@ cdef inline i64 nth_one(word x, i64 rank) noexcept nogil:
     cdef i64 step, count, later, position = 0
     for step in range(6):
         count = popcount(x >> position & bit(32 >> step) - 1)
-        later = -<i64>(rank >= count)
+        later = -<i64>(rank >= count)  # all ones if the bit lies in the upper half
         rank -= count & later
         position += 32 >> step & later
     return position

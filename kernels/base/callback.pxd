@@ -11,7 +11,7 @@ from harness._kernels.base.memory cimport MemoryOwner
 # Writes `count` numbers to `out` and returns 0, or else leaves the call to Python.
 ctypedef i64 (*Native)(i64* array, i64 n, i64 size, double* out, i64 count) noexcept nogil
 
-cdef i64 NIBBLES[16][4]
+cdef i64 NIBBLES[16][4]  # the four bits of each number below 16, lowest first
 
 
 @cython.final

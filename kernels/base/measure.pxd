@@ -30,7 +30,7 @@ cdef class Measure:
     cdef bint linear  # whether only the numbers of imbalances that fall and rise matter
     # Whether a change is for the worse if it raises some imbalance past all that it lowers.
     cdef bint lexical
-    cdef readonly bint opaque
+    cdef readonly bint opaque  # whether only `compare` can judge a change
 
     # Return a number above 0 if the change is for the better, below if worse, and else 0.
     cdef i64 gain(self, const Part* parts, i64 count, const int* surplus) noexcept nogil

@@ -34,10 +34,10 @@ cdef word nth_largest(word* values, i64 size, i64 place) noexcept nogil:
             equal += values[j] == pivot
         if above < place <= above + equal:
             return pivot
-        turn = -<word>(place > above)  # keep those below the pivot
+        turn = -<word>(place > above)  # all ones if those below the pivot are kept
         for j in range(size):
             values[kept] = value = values[j]
-            kept += value ^ turn > pivot ^ turn
+            kept += value ^ turn > pivot ^ turn  # value < pivot if turn else value > pivot
         size = kept
         if turn:
             place -= above + equal

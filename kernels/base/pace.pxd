@@ -12,8 +12,8 @@ from harness._kernels.base.bits cimport i64, rarely
 cdef class Pace:
     """A timer that reads the clock after ever more units of work, while those prove quick."""
 
-    cdef i64 began, checked, stride
-    cdef i64 left  # units until the next look
+    cdef i64 began, checked, stride  # two times in nanoseconds, and the units between readings
+    cdef i64 left  # units until the clock is read again
 
     cdef inline void begin(self) noexcept nogil:
         self.began = self.checked = monotonic_ns()

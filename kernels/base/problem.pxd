@@ -5,8 +5,9 @@
 #   - define `evaluate`, as a pure function of the string;
 #   - define `on_front` if it passes a `front_size`.
 # It may
+#   - get C arrays from `allocate(self.memory, size)`;
 #   - set `state_bytes` and define `update`, to evaluate an offspring from a few flips;
-#   - set `locate` and `cells`, so that most offspring are checked up and not evaluated.
+#   - set `locate` and `cells`, so that most offspring are looked up and not evaluated.
 
 from harness._kernels.base.bits cimport i64, word
 from harness._kernels.base.memory cimport MemoryOwner, Snapshot

@@ -52,7 +52,7 @@ cdef class Tally(MemoryOwner):
                 size = self.planes[b * words + w] ^ flips
                 flips |= size & negative  # negating flips the bits above the lowest 1
                 self.sizes[b * words + w] = size
-                used = max(used, (b + 1) & -<i64>(size != 0))
+                used = max(used, (b + 1) & -<i64>(size != 0))  # b + 1 if size else 0
         return used
 
     cdef inline word* uneven(self) noexcept nogil:

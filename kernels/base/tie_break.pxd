@@ -24,7 +24,7 @@ cdef class TieBreak:
 
         Only the lowest bit of the coin counts.
         """
-        return <int>(coin & 1) & self.by_chance | self.always
+        return <int>(coin & 1) & self.by_chance | self.always  # always or (by_chance and coin)
 
     cdef inline i64 choose_one(self, Tied tied, Random random, Pace pace) except -2 nogil:
         """Return the index in `tied.rows` of the member to remove, or -1 at a pause.

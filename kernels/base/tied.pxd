@@ -13,10 +13,10 @@ cdef class Tied(MemoryOwner):
     cdef i64 words
     cdef i64 mu       # the rows from here on are offspring
     cdef word* strings
-    cdef i64 count
+    cdef i64 count    # the length of `rows`
     cdef int* rows    # of the tied members
     cdef const word* lots  # of each row, if the rule is STABLE: they ascend in the shuffled order
-    cdef i64 found
+    cdef i64 found    # the length of `best`
     cdef int* best    # ascending indices into `rows`: who may still be the one to go
     cdef i64 judged   # how many of the rows an opaque measure had seen at a pause
     cdef int* chosen  # scratch: the rows of `best`

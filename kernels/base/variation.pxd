@@ -33,7 +33,7 @@ cdef class Variation:
     cdef bint only_masks  # whether it is uniform and never crosses, as the fast paths require
     cdef object flip_counts
     cdef readonly double crossover
-    cdef double any_flip
+    cdef double any_flip  # the chance that a mutation flips at least one bit
     cdef Distribution counts     # of the flips
     cdef Distribution some_flips  # the same, given that there is one: what a `Batch` draws from
 

@@ -24,7 +24,8 @@ cdef class Sorted(Measure):
                 bits = parts[j].lower
                 while bits:
                     size = take_imbalance(&bits, surplus + parts[j].first)
-                    size &= -<i64>(size < ceiling)
+                    size &= -<i64>(size < ceiling)  # size if size < ceiling else 0
+                    # A higher level restarts the count at 1, and an equal one adds 1.
                     gain = (gain & -<i64>(size <= level)) + (size >= level)
                     level = max(level, size)
             for j in range(count):
@@ -54,7 +55,7 @@ cdef class Sorted(Measure):
                 for w in range(words):
                     seen |= level[w] & plane[w]
                 for w in range(words):
-                    level[w] &= plane[w] | -<word>(seen == 0)
+                    level[w] &= plane[w] | -<word>(seen == 0)  # only if seen
             tied.keep_most_typical(level, 1)
             for w in range(words):
                 left[w] ^= level[w]

@@ -180,7 +180,7 @@ cdef class GenerationalStep(FixedRun):
         cdef word flips, unchanged = self.unchanged
         cdef i64 w, vector_id, j = first, mu = self.mu, mask = self.batch.next
         while j < mu and mask < BATCH:
-            flips = -<word>(draws[j] >= unchanged)
+            flips = -<word>(draws[j] >= unchanged)  # all ones if the mask applies, and else 0
             for w in range(words):
                 children[j * words + w] = (
                     strings[parents[j] * words + w] ^ masks[w * PLANE + mask] & flips

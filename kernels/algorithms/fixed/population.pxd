@@ -19,13 +19,13 @@ cdef class FixedPopulation(Population):
     cdef Tied tied
     cdef Tally tally
     cdef bint tallying  # whether `tally` is current
-    cdef int* vector_ids     # of each row
+    cdef int* vector_ids  # of each row
     cdef bint own_fitness  # whether the rows keep their objectives, which the keys may not hold
     cdef bint knows_optimum
     cdef word squares   # what the squared imbalances of an optimum add up to, or 0 if any will do
     # These wait for the first evaluation, which tells the number of objectives.
     cdef Vectors vectors
-    cdef i64 distinct
+    cdef i64 distinct   # how many ids are in use
     cdef int* live      # the ids in use, in the order of `precedes`
 
     cdef int prepare(self) except -1

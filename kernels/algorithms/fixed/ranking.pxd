@@ -14,7 +14,7 @@ cdef struct Sorting:
     i64 dismissed  # how many of those have been compared with the parents
     i64 ranked   # how many of `live` have their rank
     i64 fronts
-    i64 stage
+    i64 stage    # ARRANGED, or what has happened since: SHRUNK or MERGED
     bint flat    # whether the survivors were all in the first front
     bint grown   # whether this generation has added to `live`
 

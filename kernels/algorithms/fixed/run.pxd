@@ -37,7 +37,7 @@ cdef class FixedRun(Run):
         """Make an offspring in a row, and return its vector_id. The mate is a row, or -1."""
         cdef word* child = self.pool.strings + row * words
         cdef const word* source = self.pool.strings + parent * words
-        cdef word flips = -<word>(coin >= self.unchanged)
+        cdef word flips = -<word>(coin >= self.unchanged)  # all ones if the mask applies, else 0
         cdef i64 w
         if rarely(self.batch.next == BATCH):
             self.batch.refill(self.random)

@@ -62,7 +62,7 @@ cdef class Vectors(MemoryOwner):
         while size:
             half = size >> 1
             before = precedes(self.key(ids[first + half]), key, self.columns)
-            first += (size - half) & -<i64>before
+            first += (size - half) & -<i64>before  # size - half if before else 0
             size = half
         return first
 

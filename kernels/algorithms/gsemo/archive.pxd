@@ -168,12 +168,12 @@ cdef class Archive(Population):
         """Do what `settle` does for one flip, on which all measures agree, without branching."""
         cdef word* x = self.string(rival)
         cdef int old = self.balance.surplus[position], new = self.balance.flipped(x, position)
-        cdef int rise = self.balance.rise(x, position) & (self.measure.blind - 1)
+        cdef int rise = self.balance.rise(x, position) & (self.measure.blind - 1)  # 0 if blind
         cdef bint wins = rise < self.favoured
         if self.counting:
-            self.balance.move(position, old + ((new - old) & -wins))
+            self.balance.move(position, old + ((new - old) & -wins))  # new if wins else old
         x[position >> 6] ^= <word>wins << (position & 63)
-        self.winner += (rival - self.winner) & -<i64>wins
+        self.winner += (rival - self.winner) & -<i64>wins  # rival if wins
 
     cdef void settle(self, i64 rival, i64 count) noexcept nogil
     cdef void decide(self, i64 rival, i64 parts) noexcept nogil

@@ -15,7 +15,7 @@ from harness._kernels.base.pace cimport Pace
 from harness._kernels.base.run cimport Run
 
 cdef enum:
-    AHEAD = 32
+    AHEAD = 32  # how many events have their rivals found in advance
 
 # What an event does to its parent.
 cdef enum:

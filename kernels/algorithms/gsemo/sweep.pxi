@@ -1,8 +1,9 @@
-# The inner loops of the step engine, inlined once for each problem and short string length.
-# They give the very runs of `Step.play_event`. `can_sweep` says what they need.
+# The sweeps: the step engine's inner loops over a batch of masks, inlined once for each problem and
+# short string length. They give the very runs of `Step.play_event`. `can_sweep` says what they
+# need.
 
 
-# Which screen suits the measure.
+# Which screen suits the measure. A screen is a quick test that rejects most losers of a tie.
 cdef enum:
     BLIND, FLAT, CONVEX, LEXICAL
 
@@ -146,6 +147,7 @@ cdef inline i64 sweep_blind(
                     return masks + j - batch.masks
             if not always:
                 wins = archive.tie_break.favours_offspring(masks[j - PLANE])
+                # A loser goes to the scratch row: rival if wins else DOMINATED.
                 rival = DOMINATED + ((rival - DOMINATED) & -wins)
             for w in range(words):
                 strings[rival * words + w] = child[w]

@@ -27,7 +27,7 @@ cdef class Fronts(MemoryOwner):
         cdef int rank = 0
         for j in range(place):
             other = live[j]
-            rank = max(
+            rank = max(  # Only the vectors that dominate the key count.
                 rank, (entries[other].rank + 1) & -at_least(keys + other * columns, key, columns)
             )
         entries[vector_id].rank, self.moved[0] = rank, <int>vector_id

@@ -34,8 +34,8 @@ cdef class OnesSweep(LongSweep):
     cdef inline void read_balance(self) noexcept nogil:
         """Update `level` and `slack` from the archive's imbalances."""
         cdef i64 n = self.archive.problem.n, size = self.archive.size
-        # If all members are on the front, they agree before the first block.
-        cdef i64 agreed = self.archive.shape.common * (self.archive.on_front == size)  # or else 0
+        # If all members are on the front, they agree before the first block. Else `agreed` is 0.
+        cdef i64 agreed = self.archive.shape.common * (self.archive.on_front == size)
         cdef const word* steep = self.archive.balance.signs + STEEP * self.archive.words
         self.level = past_last_one(steep, agreed, n) == agreed
         self.slack = (self.archive.balance.total - agreed * size - (size & 1) * (n - agreed)) >> 1
@@ -48,6 +48,7 @@ cdef class OnesSweep(LongSweep):
             spot = self.batch.spots[f][j]
             cell += self.strides[2 * spot + (x[spot >> 6] >> (spot & 63) & 1)]
         cdef i64 known = (<word>cell < <word>self.archive.cell_count) & (own != NO_CELL)
+        # The cell counts only if it is known and all flips are listed. Else this is NO_CELL.
         return self.archive.slots[cell & -(known & (self.batch.sizes[j] <= QUICK))]
 
     cdef inline bint has_shortlist(self) noexcept nogil:
@@ -113,7 +114,7 @@ cdef class OnesSweep(LongSweep):
             spot = self.batch.spots[f][j]
             # By how much the bit's side leads, less one: a flip pays above 0, and costs below.
             lead = surplus[max(spot, 0)] * (2 * <int>(x[spot >> 6] >> (spot & 63) & 1) - 1) - 1
-            lead &= ~<int>(spot >> 63)
+            lead &= ~<int>(spot >> 63)  # 0 if spot is -1
             margin += (lead > 0) - (lead < 0)
             steep |= lead >= self.archive.balance.steep - 1
         return (margin >= 0) | steep

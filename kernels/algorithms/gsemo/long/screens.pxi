@@ -66,7 +66,7 @@ cdef inline bint long_may_win_lexically(
     first, last = low_zeros(used | bit(min(words, 64) - 1)), 63 - high_zeros(used | 1)
     first = 64 * first + low_zeros(highers[first])
     last = 64 * last + 63 - high_zeros(highers[last])
-    rows += words * (max(next[first], next[last]) & -<i64>(used != 0))
+    rows += words * (max(next[first], next[last]) & -<i64>(used != 0))  # row 0 if nothing rises
     memset(&found, 0, sizeof(lanes))
     for w in range(words // WIDTH):
         found |= load_lanes(calms + w * WIDTH) & load_lanes(rows + w * WIDTH)

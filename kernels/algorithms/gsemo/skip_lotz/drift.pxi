@@ -14,7 +14,7 @@ cdef inline Pair draw_pair(
     cdef i64 parent = below(u[0], size)
     # What the choice of the parent leaves of the word is uniform again.
     cdef i64 a = below(u[0] * <word>size, width), b = below(u[1], width - 1)
-    b = a + ((b + (b >= a) - a) & -<i64>two)
+    b = a + ((b + (b >= a) - a) & -<i64>two)  # b + (b >= a) if two else a
     return Pair(parent, starts[parent] + a, starts[parent] + b)
 
 

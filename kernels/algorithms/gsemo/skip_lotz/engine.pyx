@@ -177,7 +177,7 @@ cdef class LotzSkip(Run):
         """Draw the flips besides the edge, among n - 1 positions, and let them pick the edge.
 
         Either edge is in the window, so a flip is on the same side of it whichever is left out.
-        Unless just one side has flips, the event is surplus, and its count is 0.
+        Unless just one side has flips, the event is void, and its count is 0.
         """
         cdef int* flips = self.archive.flips
         cdef i64 j, others = self.feasible.edge_counts.value(self.random.next())
@@ -186,13 +186,13 @@ cdef class LotzSkip(Run):
         cdef Edges edges = self.edges[parent]
         cdef i64 left = m.first < self.starts[parent]
         cdef i64 right = m.last + 1 >= self.starts[parent] + self.width(parent)
-        cdef i64 edge = edges.lo + ((edges.end - 1 - edges.lo) & -left)
+        cdef i64 edge = edges.lo + ((edges.end - 1 - edges.lo) & -left)  # end - 1 if left else lo
         for j in range(others):
             flips[j] += flips[j] >= edge
         flips[others] = <int>edge
         m.first = min(edge, m.first + (m.first >= edge))
         m.last = max(edge, m.last + (m.last >= edge))
-        m.count = (others + 1) & -(left ^ right)
+        m.count = (others + 1) & -(left ^ right)  # others + 1 if left != right else 0
         return m
 
     cdef inline int play_flips(self, FlipSet m) except -1 nogil:
@@ -204,6 +204,7 @@ cdef class LotzSkip(Run):
             return False
         # Upper bounds on LO and TZ reject nearly all the rest without touching the string.
         cdef i64 lo = min(m.first, edges.lo), end = max(m.last + 1, edges.end)
+        # If its edge flips, lo becomes edges.end + m.count, and end becomes edges.lo - m.count.
         lo = min(lo + ((edges.end + m.count - lo) & -<i64>(m.first == edges.lo)), n)
         end = max(end + ((edges.lo - m.count - end) & -<i64>(m.last == edges.end - 1)), 0)
         if self.archive.staircase.dominates(lo, n - end) | (m.count == 0):

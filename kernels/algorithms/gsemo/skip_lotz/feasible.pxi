@@ -167,7 +167,7 @@ cdef class FeasibleEvents(MemoryOwner):
             return ON_OFFER
         if not self.archive.counting:
             wins = self.archive.tie_break.favours_offspring(coin)
-            rival = DOMINATED + ((rival - DOMINATED) & -wins)
+            rival = DOMINATED + ((rival - DOMINATED) & -wins)  # rival if wins else DOMINATED
         cdef word* target = from_byte(self.archive.string(rival), event.byte)
         if not self.archive.counting:
             memcpy(target, child, 8 * span)

@@ -21,7 +21,7 @@ cdef class Window(MemoryOwner):
         if wanted != self.wanted:
             self.wanted = wanted
             self.weigh(min(wanted, self.n))
-            # With their surplus, the two types together may outnumber all mutations.
+            # With their void events, the two types together may outnumber all mutations.
             if self.inside + self.edge > self.any_flip:
                 self.weigh(self.n)
 

@@ -165,7 +165,7 @@ cdef class OnesSkip(Run):
         """Flip a uniform one of the `left` bits in [first, end) that still have this value."""
         cdef const word* x = self.archive.string(parent)
         cdef word* child = self.archive.child
-        cdef word invert = value - 1
+        cdef word invert = value - 1  # all ones if value is 0
         cdef i64 w = first >> 6, rank = below(self.random.next(), left)
         cdef word bits = (x[w] ^ invert) & (child[w] ^ invert) & between(w, first, end)
         while rank >= popcount(bits):  # bits past the end would come after all that count
