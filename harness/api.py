@@ -31,7 +31,15 @@ from harness.simulation.replicate import Simulation, unpack_population
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """One replicate: the columns of runs.csv, with None for an empty cell, and its population."""
+    """The outcome of one replicate, as `simulate` returns it.
+
+    Each column of runs.csv is an attribute, which is None where the cell is empty.
+
+    Three more attributes hold arrays. `population` has a row of 0s and 1s for each member of the
+    final population. `objectives` has a row for each row of `population`, in the problem's own
+    signs. `trace` is None unless `trace=True` was given, and then has rows of iteration, population
+    size, front vectors covered and total imbalance.
+    """
 
     experiment: str
     problem: str
@@ -58,8 +66,7 @@ class Result:
     beta: float | None
     max_iterations: int | None
     seed: int
-    population: NDArray[np.int8] = field(repr=False)  # a 0/1 row per member
-    # On request, rows of iteration, population size, front vectors covered and total imbalance.
+    population: NDArray[np.int8] = field(repr=False)
     trace: NDArray[np.int64] | None = field(repr=False)
     mean_distance: float | None = None
     max_imbalance: int | None = None
@@ -76,7 +83,6 @@ class Result:
     minimize: str | None = None
     constraint: str | None = None
     reference: str | None = None
-    # A row for each row of `population`, in the problem's own signs.
     objectives: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 0)), repr=False)
     relative_distance: float | None = None
     missed: str | None = None
@@ -88,7 +94,14 @@ class Result:
 
 @dataclass(frozen=True, eq=False)
 class Diversity:
-    """The measures of a population. Less is more diverse, except for `hamming`."""
+    """The diversity measures of a population. Less is more diverse, except for `hamming`.
+
+    Attributes:
+        imbalances: For each position, the absolute difference between its ones and its zeros.
+        total: The sum of the imbalances.
+        sorted: The imbalances in descending order, which are compared lexicographically.
+        hamming: The sum of the Hamming distances over all unordered pairs of members.
+    """
 
     imbalances: NDArray[np.int64]
     total: int
@@ -106,17 +119,43 @@ def run(
     figures: bool = True,
     fresh: bool = False,
 ) -> list[dict[str, Any]]:
-    """Run a config, and return the rows of runs.csv.
+    """Run all experiments of a config, and return the rows of runs.csv.
 
-    With `out`, results are stored in that report folder and resumed from it, as by the command.
-    Without, nothing is written. `fresh` moves the stored results to backups/ first.
+    What the command would warn of is issued as a Python warning.
+
+    Args:
+        config: The path of a TOML file, the name of a bundled config, or a dict of config keys.
+        out: The report folder. Results are stored there and resumed from there, as by the
+            command. Without it, nothing is written.
+        jobs: The largest number of workers on this machine, from 1 to 1024. By default all
+            usable cores work.
+        backend: Whether those workers are processes or threads.
+        scheduler: The address of a Dask scheduler, whose workers then do the runs instead.
+        figures: Whether the report in `out` gets the figures, the workbook and the web page.
+        fresh: Whether to move the results stored in `out` to backups/ and compute all again.
+
+    Returns:
+        A dict for each experiment, setting and replicate. Its keys are the columns of runs.csv,
+        and an empty cell is None.
+
+    Raises:
+        ConfigError: The config or an argument is invalid. No work was done.
+        HarnessError: A replicate failed, the cluster or the report folder could not be used, or
+            a file could not be written. With `out`, finished replicates are stored first.
     """
     try:
-        kind = choose(backend, ("processes", "threads"), "backend")
+        backend_name = choose(backend, ("processes", "threads"), "backend")
     except ValueError as error:
         raise ConfigError(f"{error}.") from None
     folder = None if out is None else Path(out)
-    options = Options(folder, check_jobs(jobs), kind, scheduler, fresh, figures)
+    options = Options(
+        out=folder,
+        jobs=check_jobs(jobs),
+        backend=backend_name,
+        scheduler=scheduler,
+        fresh=fresh,
+        figures=figures,
+    )
     with deferred() as interrupts:
         study = load_study(config, options, Inline(), interrupts)
         if out is None and any(each.trace or each.save_population for each in study.experiments):
@@ -132,9 +171,22 @@ def run(
 
 
 def simulate(*, replicate: int = 0, **keys: Any) -> Result:
-    """Run one replicate of the setting that the config keys describe.
+    """Run one replicate of one setting in this process, and write nothing.
 
-    A whole row of runs.csv may be passed: its empty cells and its results are ignored.
+    A whole row of runs.csv may be passed, to replay it. Its empty cells and results are ignored.
+
+    Args:
+        replicate: The number of the replicate, from 0. Together with the keys, it determines
+            the random numbers.
+        **keys: Config keys, each with a single value. A value of None stands for the default.
+
+    Returns:
+        The replicate's row of runs.csv with its final population, that population's objectives
+        and, with `trace=True`, its trace.
+
+    Raises:
+        ConfigError: `replicate` or a key is invalid, or the keys describe several settings.
+        HarnessError: The run could not be completed, as when a function of yours fails.
     """
     number = str(replicate).strip().removesuffix(".0")
     if not number.isdecimal() or int(number) >= 2**62:
@@ -142,8 +194,8 @@ def simulate(*, replicate: int = 0, **keys: Any) -> Result:
     if "finished" in keys:  # a row
         results = set(COLUMNS) - set(GRID_KEYS)
         keys["name"] = str(keys.get("experiment", "experiment"))
-        keys = {key: v for key, v in keys.items() if key not in results and not _empty(v)}
-    experiment = _single(keys)
+        keys = {key: v for key, v in keys.items() if key not in results and not _is_empty_cell(v)}
+    experiment = _single_experiment(keys)
     for note in notes(Study("", "", (experiment,))):
         warnings.warn(note, stacklevel=2)
     with Simulation([experiment.points[0].setting], experiment.trace) as simulation:
@@ -167,7 +219,17 @@ def simulate(*, replicate: int = 0, **keys: Any) -> Result:
 def front_size(
     n: int, k: int | str | None = None, problem: str = "lotz_k", blocks: int | None = None
 ) -> int:
-    """The number of Pareto optimal fitness vectors: Lemma 1, for LOTZ_k."""
+    """Return the number of Pareto optimal fitness vectors. For LOTZ_k this is the paper's Lemma 1.
+
+    Args:
+        n: The length of the bit strings.
+        k: The problem's parameter k, if it has one, as a number or a formula such as "n/2".
+        problem: The name of a built-in problem, or "file.py:name" for your own.
+        blocks: The number of blocks, if the problem has that key.
+
+    Raises:
+        ConfigError: The arguments describe no valid problem, or its front is unknown.
+    """
     if (size := _problem(n=n, k=k, problem=problem, blocks=blocks).front_size) is None:
         raise ConfigError(f"{problem} declares no `front`, so its size is unknown.")
     return size
@@ -176,16 +238,40 @@ def front_size(
 def optimal_imbalances(
     n: int, k: int | str | None = None, problem: str = "lotz_k", blocks: int | None = None
 ) -> NDArray[np.int64]:
-    """The least imbalance of each position in a cover of the front: Lemma 2, for LOTZ_k."""
-    if (
-        imbalances := _problem(n=n, k=k, problem=problem, blocks=blocks).optimal_imbalances()
-    ) is None:
+    """Return the least imbalance of each position in a population that covers the Pareto front.
+
+    For LOTZ_k this is the paper's Lemma 2.
+
+    Args:
+        n: The length of the bit strings.
+        k: The problem's parameter k, if it has one, as a number or a formula such as "n/2".
+        problem: The name of a built-in problem.
+        blocks: The number of blocks, if the problem has that key.
+
+    Returns:
+        An array of n integers, each the absolute difference between a position's ones and zeros.
+
+    Raises:
+        ConfigError: The arguments describe no valid problem, or its optimal diversity is unknown.
+    """
+    imbalances = _problem(n=n, k=k, problem=problem, blocks=blocks).optimal_imbalances()
+    if imbalances is None:
         raise ConfigError(f"the optimal diversity of {problem} is unknown.")
     return imbalances
 
 
 def diversity(population: ArrayLike) -> Diversity:
-    """The measures of any population, given as a 0/1 array with one row per member."""
+    """Compute the diversity measures of any population.
+
+    Args:
+        population: An array or nested list of 0s and 1s, with one row for each member.
+
+    Returns:
+        The imbalance of each position, and the total, sorted and Hamming measures.
+
+    Raises:
+        ConfigError: `population` is not such an array.
+    """
     try:
         members = as_members(population)
     except ValueError as error:
@@ -197,14 +283,15 @@ def diversity(population: ArrayLike) -> Diversity:
     return Diversity(imbalances, sum(ordered), ordered, sum((ones * zeros).tolist()))
 
 
-def _empty(value: object) -> bool:
-    """As the csv module, NumPy, pandas and polars give an empty cell."""
+def _is_empty_cell(value: object) -> bool:
+    """Return whether the csv module, NumPy, pandas or polars read this from an empty cell."""
     nan = isinstance(value, float | np.floating) and math.isnan(value)
     blank = isinstance(value, str) and not value.strip()
     return nan or blank or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant")
 
 
-def _single(keys: Mapping[str, Any], local: bool = True) -> Experiment:
+def _single_experiment(keys: Mapping[str, Any], local: bool = True) -> Experiment:
+    """Load the keys as a config, and refuse it unless it has exactly one setting."""
     experiments = load({key: x for key, x in keys.items() if x is not None}, local).experiments
     if len(experiments) > 1 or len(experiments[0].distinct) > 1:
         raise ConfigError("give one value for each key. To span a grid, use harness.run.")
@@ -212,5 +299,5 @@ def _single(keys: Mapping[str, Any], local: bool = True) -> Experiment:
 
 
 def _problem(**keys: Any) -> Problem:
-    experiment = _single(keys | {"stop": "budget", "max_iterations": 0}, False)
+    experiment = _single_experiment(keys | {"stop": "budget", "max_iterations": 0}, local=False)
     return experiment.points[0].setting.components.problem

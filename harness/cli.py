@@ -1,4 +1,7 @@
-"""The command's flags and exit status. It imports the rest late, to catch signals early."""
+"""The command's flags and exit status.
+
+The rest of the package is imported late, so that the signal handlers are installed early.
+"""
 
 import argparse
 import gc
@@ -84,18 +87,24 @@ def _parse(program: str) -> argparse.Namespace:
     if flags.config is None and not flags.list and flags.example is None:
         place = ", before --merge" if flags.merge else ", such as quick; --list shows the others"
         parser.error(f"give a CONFIG{place}")
-    for pair in (
-        "report_only fresh",
-        "report_only dry_run",
-        "merge dry_run",
-        "config list",
-        "config example",
+    given = {
+        "CONFIG": flags.config,
+        "--dry-run": flags.dry_run,
+        "--example": flags.example,
+        "--fresh": flags.fresh,
+        "--list": flags.list,
+        "--merge": flags.merge,
+        "--report-only": flags.report_only,
+    }
+    for first, second in (
+        ("--report-only", "--fresh"),
+        ("--report-only", "--dry-run"),
+        ("--merge", "--dry-run"),
+        ("CONFIG", "--list"),
+        ("CONFIG", "--example"),
     ):
-        if all(getattr(flags, name) for name in pair.split()):
-            names = (
-                "CONFIG" if x == "config" else f"--{x.replace('_', '-')}" for x in pair.split()
-            )
-            parser.error(f"{' and '.join(names)} do not go together. Leave one out")
+        if given[first] and given[second]:
+            parser.error(f"{first} and {second} do not go together. Leave one out")
     return flags
 
 
@@ -139,6 +148,7 @@ def _run(flags: argparse.Namespace, command: str, interrupts: Interrupts) -> Non
 
 
 def main(program: Sequence[str] = ("edo-harness",)) -> int:
+    """Run the command, and return its exit status. `program` is how the user invoked it."""
     # Nothing here multiplies large matrices, and idle BLAS threads burn CPU time at start-up.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     outlive_readers()

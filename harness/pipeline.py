@@ -1,4 +1,4 @@
-"""From a config to a report: load, plan, compute and write. The command and the API share it."""
+"""The steps from a config to a report, which the command and the API share."""
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from harness.analysis.results import Results
-from harness.base.errors import HarnessError, raise_failures
+from harness.base.errors import HarnessError, counted, raise_failures
 from harness.base.interrupts import Interrupted, Interrupts
 from harness.config.load import load
 from harness.config.notes import notes
@@ -39,6 +39,8 @@ _GRACE_SECONDS = 1.5  # that a step may still take after a signal
 
 @dataclass
 class Options:
+    """The choices of the command's flags or of `harness.run`, which change no result."""
+
     out: Path | None = None  # without it, nothing is written
     jobs: int | None = None
     backend: str = "processes"
@@ -53,34 +55,43 @@ class Options:
 
 
 class Listener(Protocol):
-    """What a front door shows of a run."""
+    """Shows the course of a run to the user. The command and the API each have one.
 
-    def warn(self, message: str, /) -> None: ...
+    The pipeline prints nothing itself. It calls these methods from the thread that called it.
+    """
 
-    def tell(self, message: str, /) -> None: ...
+    def warn(self, message: str, /) -> None:
+        """Show something that the user should check or act on."""
+
+    def tell(self, message: str, /) -> None:
+        """Show a routine message, or drop it."""
 
     def reused(self, replicates: int, files: Sequence[str], /) -> None:
-        """Stored rows of the user's own functions are used, since these files are unchanged."""
+        """Say that stored rows of the user's functions are reused, as `files` are unchanged."""
 
     def computing(
         self, study: Study, works: list[Work], jobs: int, options: Options, /
     ) -> AbstractContextManager[Advance]:
-        """Entered also if there is no work."""
+        """Return a context that spans the computation, and is entered even without work.
 
-    def analysed(self, report: Report, /) -> None: ...
+        It yields a function that is called regularly with the latest outcomes, to show progress.
+        """
+
+    def analysed(self, report: Report, /) -> None:
+        """Show the report's summary. Its tables are written, and its figures not yet."""
 
     def written(self, results: Results, folder: Path, page: bool, /) -> None:
-        """`page` says whether report.html shows these results."""
+        """Say where the report is. `page` is whether report.html shows these results."""
 
 
 def load_study(
     config: Config, options: Options, listener: Listener, interrupts: Interrupts
 ) -> Study:
+    """Load and check a config, and warn of anything doubtful in it or in `options.merge`."""
     with interrupts.raising():
         options.merge = usable_sources(options.merge, listener.warn)
-        study = load(
-            config, not options.scheduler, bool(options.scheduler) or options.backend != "threads"
-        )
+        remote = bool(options.scheduler)
+        study = load(config, not remote, remote or options.backend != "threads")
         for note in notes(study):
             listener.warn(note)
         return study
@@ -89,21 +100,25 @@ def load_study(
 def run_study(
     study: Study, options: Options, listener: Listener, interrupts: Interrupts
 ) -> Results:
-    """The store is closed by the end, so the results have their records but not their arrays."""
+    """Compute what the store lacks, write the report, and return the results.
+
+    The store is closed by the end, so the results have their records but not their arrays. Failures
+    are raised together, as one HarnessError, after all that can be done is done.
+    """
     with ExitStack() as stack:
         folder, failures = _open(stack, options, listener, interrupts), list[str]()
         store = folder.store if folder else stack.enter_context(closing(Store(None)))
         with interrupts.raising():
-            _take_stock(study, store, options, listener)
+            _gather_stored_rows(study, store, options, listener)
         if not options.report_only:
-            with _noting(failures):  # what was stored until then still gets its report
+            with _collecting_errors(failures):  # what was stored until then still gets its report
                 failures += _compute(study, store, options, listener, interrupts)
-        with _noting(failures):
+        with _collecting_errors(failures):
             recover(store, remove=not options.report_only)
             with interrupts.raising(tolerated=1):
                 if folder:
                     stack.enter_context(folder.writing())
-                results = Results(study, store, _hurrying(interrupts, listener))
+                results = Results(study, store, _deadline_after_signal(interrupts, listener))
             if folder and may_replace(results, folder, options.report_only, listener.warn):
                 _report(results, folder, options, listener, interrupts)
         raise_failures([*failures, *(folder.failures if folder else ())])
@@ -125,7 +140,7 @@ def _open(
 
 
 def _patience(path: Path, interrupts: Interrupts, listener: Listener) -> Patience:
-    """Wait for a locked store, but say so, and give up soon after a signal."""
+    """Return a rule for waiting on a locked store, which warns once and yields to a signal."""
     told = False
 
     def wait_on(seconds: float) -> bool:
@@ -140,8 +155,8 @@ def _patience(path: Path, interrupts: Interrupts, listener: Listener) -> Patienc
     return wait_on
 
 
-def _hurrying(interrupts: Interrupts, listener: Listener) -> Callable[[], None]:
-    """Return a pause that gives up the report if it is not ready soon after a signal."""
+def _deadline_after_signal(interrupts: Interrupts, listener: Listener) -> Callable[[], None]:
+    """Return a callback that raises `Interrupted` if the report takes long after a signal."""
     deadline = time.monotonic() + _GRACE_SECONDS
 
     def pause() -> None:
@@ -152,14 +167,14 @@ def _hurrying(interrupts: Interrupts, listener: Listener) -> Callable[[], None]:
     return pause
 
 
-def _take_stock(study: Study, store: Store, options: Options, listener: Listener) -> None:
-    """Gather the rows from elsewhere, and say which of all the stored ones the study uses."""
+def _gather_stored_rows(study: Study, store: Store, options: Options, listener: Listener) -> None:
+    """Merge the rows of other stores, and say which of all the stored rows the study uses."""
     if not options.report_only:
         recover(store)
     settings = [point.setting for each in study.experiments for point in each.distinct]
     for source in options.merge:
         added = merge(store, source, settings)
-        listener.tell(f"Took {added:,} new row{'' if added == 1 else 's'} from {source}.")
+        listener.tell(f"Took {counted(added, 'new row')} from {source}.")
     stock = census(study, store)
     if stock.message:
         listener.warn(stock.message)
@@ -171,7 +186,7 @@ def _take_stock(study: Study, store: Store, options: Options, listener: Listener
 
 
 @contextmanager
-def _noting(failures: list[str]) -> Iterator[None]:
+def _collecting_errors(failures: list[str]) -> Iterator[None]:
     try:
         yield
     except HarnessError as error:
@@ -205,7 +220,7 @@ def _compute(
 def _report(
     results: Results, folder: Folder, options: Options, listener: Listener, interrupts: Interrupts
 ) -> None:
-    before = _entries(folder.names())
+    before = _top_level_names(folder.names())
     with interrupts.raising(tolerated=1):
         report = Report(results, folder, DIALECTS[options.csv], options.command)
         report.write_essentials()
@@ -217,10 +232,11 @@ def _report(
     again = "--report-only writes them anew."
     outdated = report.outdated_documents()
     if outdated and interrupts.received:
-        listener.warn(f"Kept, but from earlier results: {', '.join(_entries(outdated))}. {again}")
+        kept = ", ".join(_top_level_names(outdated))
+        listener.warn(f"Kept, but from earlier results: {kept}. {again}")
     else:
         folder.remove(outdated)
-    if gone := [entry for entry in before if entry not in _entries(folder.names())]:
+    if gone := [entry for entry in before if entry not in _top_level_names(folder.names())]:
         advice = (
             again if interrupts.received or not options.figures else "The store has their data."
         )
@@ -229,6 +245,6 @@ def _report(
     listener.written(results, folder.path, page)
 
 
-def _entries(names: Iterable[str]) -> list[str]:
+def _top_level_names(names: Iterable[str]) -> list[str]:
     """Return the files and folders at the top of a report that hold these files."""
     return sorted({name.partition("/")[0] for name in names})

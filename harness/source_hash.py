@@ -5,6 +5,7 @@ from pathlib import Path
 
 
 def source_hash(folder: Path) -> str:
+    """Return a digest of all Cython and C sources in a folder, whatever their line ends."""
     digest = hashlib.sha256()
     for path in sorted(folder.rglob("*"), key=Path.as_posix):
         if path.suffix in {".pyx", ".pxd", ".pxi", ".h"}:

@@ -8,17 +8,17 @@ from harness.analysis.results import Results, Sample
 
 
 def cautions(results: Results) -> list[str]:
-    """Return whole sentences, which name their experiment if the study has several."""
+    """Return the warnings about a study's results, each naming its experiment if need be."""
     experiments, found = results.study.experiments, []
     for experiment in experiments:
         prefix = f"{experiment.name}: " if len(experiments) > 1 else ""
-        samples = [results[point] for point in experiment.distinct]
+        samples = results.samples(experiment)
         found += [prefix + text for text in (*reference_cautions(samples), *_missed(samples))]
     return found
 
 
 def reference_cautions(samples: Sequence[Sample]) -> Iterator[str]:
-    """Say if the samples' common `reference` leaves runs without a hypervolume."""
+    """Yield a warning if the samples' common `reference` leaves runs without a hypervolume."""
     if not (blocked := [sample for sample in samples if sample.blocked]):
         return
     setting, advice = blocked[0].setting, []
@@ -41,6 +41,7 @@ def reference_cautions(samples: Sequence[Sample]) -> Iterator[str]:
 
 
 def _missed(samples: Sequence[Sample]) -> Iterator[str]:
+    """Yield a warning for runs that found nothing feasible, and one for those below `quality`."""
     for runs, what in (
         (sum(np.count_nonzero(x.infeasible) for x in samples), "found nothing feasible"),
         (sum(np.count_nonzero(x.below_quality) for x in samples), "ended below `quality`"),

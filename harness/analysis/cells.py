@@ -13,5 +13,6 @@ NEWEST_COLUMNS = (*LAST_COLUMNS, *(f"{name}_rule" for name in RULED if name in L
 
 
 def point_cells(point: Point) -> Row:
+    """Return a cell for each key's value, and a `<key>_rule` cell for each formula."""
     rules = {f"{name}_rule": rule_cell(point.rules[name]) for name in RULED}
     return point.setting.cells() | rules

@@ -24,6 +24,8 @@ COLUMNS = (
 
 @dataclass(frozen=True)
 class Comparison:
+    """The table of comparison.csv, and whether our means agree with the published ones."""
+
     table: Table
     verdicts: list[Verdict]  # on the paper and on the literature, where we ran points of theirs
 
@@ -37,13 +39,14 @@ class Comparison:
 
 
 def compare(results: Results) -> Comparison:
+    """Compare each published mean with our runs of the same setting, where there are any."""
     # The same runs may serve several experiments and rules. The one with most runs stands for all.
     best: dict[tuple[object, Published], tuple[tuple[object, ...], Experiment, Point]] = {}
     for experiment, point, published in _matches(results):
         key = (point.setting.sharing_key, published)
         rank = (
             len(results[point]),
-            _is_whole(point, results[point], published),
+            _is_unbiased(point, results[point], published),
             experiment.name == published.experiment,
             point.rules["k"] == published.k_rule,
             experiment.name,
@@ -58,8 +61,10 @@ def compare(results: Results) -> Comparison:
         score = _score(point, results[point], published, repeats[published])
         rows.append({"experiment": experiment.name} | _row(point, results[point], score))
         scores.append(score)
-    groups = ([x for x in scores if (x.published.source == PAPER) is y] for y in (True, False))
-    return Comparison(Table("comparison", COLUMNS, rows), [Verdict(x) for x in groups if x])
+    paper = [score for score in scores if score.published.source == PAPER]
+    literature = [score for score in scores if score.published.source != PAPER]
+    verdicts = [Verdict(group) for group in (paper, literature) if group]
+    return Comparison(Table("comparison", COLUMNS, rows), verdicts)
 
 
 def _matches(results: Results) -> Iterator[tuple[Experiment, Point, Published]]:
@@ -74,8 +79,8 @@ def _matches(results: Results) -> Iterator[tuple[Experiment, Point, Published]]:
                     yield experiment, point, published
 
 
-def _is_whole(point: Point, sample: Sample, published: Published) -> bool:
-    """Whether it is a runtime that would be here whatever its value.
+def _is_unbiased(point: Point, sample: Sample, published: Published) -> bool:
+    """Return whether the quantity is a runtime that would be compared whatever its value.
 
     One that is here because all its runs were quick is biased, which adds up over many points.
     """
@@ -88,7 +93,7 @@ def _score(point: Point, sample: Sample, published: Published, repeats: int) -> 
     z = z_score(sample.values(published.quantity) / published.divisor, published)
     # Up to k = 2 the cover is optimal, so both times are the same sample.
     quantity = "t_cover" if setting.k == 2 else published.quantity
-    unseeded = setting.changed(seed=0).rng_key if _is_whole(point, sample, published) else None
+    unseeded = setting.changed(seed=0).rng_key if _is_unbiased(point, sample, published) else None
     return Score(published, len(sample), z, repeats, (setting.sharing_key, quantity), unseeded)
 
 

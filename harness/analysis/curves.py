@@ -24,13 +24,18 @@ COLUMNS = (
 
 @dataclass(frozen=True)
 class Course:
+    """The mean and quartiles of a setting's traces, at each of the `iterations`."""
+
     iterations: NDArray[np.int64]
     runs: int
     statistics: dict[str, Values]  # by column
 
 
 def course(results: Results, sample: Sample) -> Course | None:
-    """At the iterations that all runs recorded, so it ends where the shortest one does."""
+    """Summarise a sample's traces, or return None if it has none.
+
+    It uses the iterations that all runs recorded, so it ends where the shortest run does.
+    """
     traces = [points for _, points in results.traces(sample)]
     if not traces:
         return None
@@ -41,26 +46,19 @@ def course(results: Results, sample: Sample) -> Course | None:
     fields["relative_imbalance"] = fields["imbalance"] / most
     if sample.setting.front_size is None:
         del fields["front_covered"]
-    statistics = {
-        f"{name}_{statistic}": line
-        for name, values in fields.items()
-        for statistic, line in spread(values).items()
-    }
+    statistics = {}
+    for name, values in fields.items():
+        lines = [values.mean(axis=0), *np.quantile(values, [0.25, 0.5, 0.75], axis=0)]
+        statistics |= {f"{name}_{x}": line for x, line in zip(_STATISTICS, lines, strict=True)}
     return Course(shared, len(traces), statistics)
 
 
-def spread(values: Values) -> dict[str, Values]:
-    """Of each column."""
-    lines = [values.mean(axis=0), *np.quantile(values, [0.25, 0.5, 0.75], axis=0)]
-    return dict(zip(_STATISTICS, lines, strict=True))
-
-
 def curve_rows(results: Results) -> Iterator[Row]:
+    """Yield the rows of curves.csv."""
     for experiment in results.study.experiments:
-        for point in experiment.distinct if experiment.trace else ():
-            if found := course(results, results[point]):
-                row: Row = point_cells(point)
-                row |= {"experiment": experiment.name, "runs": found.runs}
+        for point in experiment.distinct:
+            if experiment.trace and (found := course(results, results[point])):
+                row = point_cells(point) | {"experiment": experiment.name, "runs": found.runs}
                 columns = {"iteration": found.iterations, **found.statistics}
                 for cells in zip(*(each.tolist() for each in columns.values()), strict=True):
                     yield row | dict(zip(columns, cells, strict=True))

@@ -15,8 +15,8 @@ SIZES_DIFFER = (
 
 
 def setting_cells(rows: Sequence[Row]) -> tuple[str, list[str], list[list[str]]]:
-    """What the rows share, as a line, and the header and cells of what tells them apart."""
-    shown = [{name: shown_value(row, name) for name in GRID_KEYS} for row in rows]
+    """Return a caption of the keys that the rows share, and a header and cells for the rest."""
+    shown = [{name: _shown_value(row, name) for name in GRID_KEYS} for row in rows]
     varying = [name for name in GRID_KEYS if len({row[name] for row in shown}) > 1]
     shared = [
         f"{name} = {shown[0][name]}"
@@ -27,15 +27,15 @@ def setting_cells(rows: Sequence[Row]) -> tuple[str, list[str], list[list[str]]]
     for name in ("engine", "rate", "max_iterations", "ties"):
         rest = [other for other in varying if other != name]
         plain = name == "engine" or all(_is_default(row, name) for row in rows)
-        if plain and _count(shown, rest) == _count(shown, varying):
+        if plain and _count_distinct(shown, rest) == _count_distinct(shown, varying):
             varying = rest
     return ", ".join(shared), varying, [[row[name] for name in varying] for row in shown]
 
 
-def shown_value(row: Row, name: str) -> str:
-    """A fraction is shown by its rule, such as 2/n, and so is a budget."""
-    kind, value = GRID_KEYS[name].type, row.get(name)
-    if (isinstance(kind, Number) and not kind.whole) or name == "max_iterations":
+def _shown_value(row: Row, name: str) -> str:
+    """Return a key's value as text. A fraction or a budget is shown by its rule, such as 2/n."""
+    value_type, value = GRID_KEYS[name].type, row.get(name)
+    if (isinstance(value_type, Number) and not value_type.whole) or name == "max_iterations":
         value = row.get(f"{name}_rule", value)
     return "-" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
 
@@ -48,9 +48,9 @@ def _is_default(row: Row, name: str) -> bool:
 
 
 def digest(summary: Sequence[Row], sign: str = "±") -> tuple[str, list[str], list[list[str]]]:
-    """A caption, a header and cells, with one line per setting."""
+    """Condense an experiment's summary into a caption, a header and a line for each setting."""
     # Two rules may give the same setting. It gets a line for each only if they are shown.
-    lines = {tuple(shown_value(row, name) for name in GRID_KEYS): row for row in summary}
+    lines = {tuple(_shown_value(row, name) for name in GRID_KEYS): row for row in summary}
     rows = list(lines.values())
     caption, header, cells = setting_cells(rows)
 
@@ -90,8 +90,10 @@ def digest_notes(summary: Sequence[Row]) -> list[str]:
 
 
 def _quantities(rows: Sequence[Row]) -> list[str]:
-    def known(quantity: str) -> list[bool]:
-        return [row.get(f"{quantity}_mean") is not None for row in rows]
+    """Return the quantities that are worth a column, given how the rows' runs stop."""
+
+    def known(quantity: str) -> bool:
+        return any(row.get(f"{quantity}_mean") is not None for row in rows)
 
     stops = {row["stop"] for row in rows}
     # Only populations of one size have imbalances that compare.
@@ -100,26 +102,27 @@ def _quantities(rows: Sequence[Row]) -> list[str]:
     alike &= not any(
         x.get("population_size_std") or x.get("population_size_mean") == 1 for x in rows
     )
+    distance = "budget" in stops or any(
+        row["stop"] == "cover" and row.get("excess_at_cover_mean") is None for row in rows
+    )
     wanted = {
-        "t_feasible": "feasible" in stops or any(known("best")),
+        "t_feasible": "feasible" in stops or known("best"),
         "t_cover": stops != {"feasible"}
         and any(row["start"] != "worst" or row.get("t_cover_mean") for row in rows),
         "t_optimal": not stops <= {"feasible", "cover"},
         "excess_at_cover": "cover" in stops and any(x.get("excess_at_cover_mean") for x in rows),
-        "mean_distance": True,
-        "relative_distance": False,
-        **{name: True for name, each in QUANTITIES.items() if each.final},
+        "mean_distance": distance,
+        "relative_distance": distance and bool(rows[0].get("sizes_differ")),
+        **{
+            name: True
+            for name, each in QUANTITIES.items()
+            if each.final and name != "mean_distance"
+        },
+        "population_size": "budget" in stops and any(row["mu"] is None for row in rows),
+        "imbalance": "budget" in stops and alike,
     }
-    wanted["mean_distance"] = "budget" in stops or any(
-        row["stop"] == "cover" and not excess
-        for row, excess in zip(rows, known("excess_at_cover"), strict=True)
-    )
-    wanted["relative_distance"] = wanted["mean_distance"] and bool(rows[0].get("sizes_differ"))
     wanted["best"] = any(x["stop"] == "budget" or x["finished"] != x["runs"] for x in rows)
-    varied = any(row["mu"] is None for row in rows)
-    wanted["population_size"] = "budget" in stops and varied
-    wanted["imbalance"] = "budget" in stops and alike
-    return [name for name in wanted if wanted[name] and any(known(name))]
+    return [name for name in wanted if wanted[name] and known(name)]
 
 
 def _share(part: Cell, whole: Cell) -> str:
@@ -132,12 +135,12 @@ def _moments(row: Row, name: str, sign: str) -> str:
     return "-" if mean is None else mean_and_deviation(float(mean), spread, sign)
 
 
-def _count(rows: Sequence[dict[str, str]], keys: Sequence[str]) -> int:
+def _count_distinct(rows: Sequence[dict[str, str]], keys: Sequence[str]) -> int:
     return len({tuple(row[key] for key in keys) for row in rows})
 
 
 def mean_and_deviation(mean: float, std: float | None, sign: str = "±") -> str:
-    """To three digits of the mean, and at least two of the deviation."""
+    """Format "mean ± std" to three digits of the mean, and at least two of the deviation."""
     if not math.isfinite(mean):
         return f"{mean:.3g}"
     if (mean and not 1e-4 <= abs(mean) < 1e7) or (std and not 1e-7 <= std < 1e7):

@@ -11,17 +11,17 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from harness.base import limits
 from harness.base.native import kernel
 
 Objectives = NDArray[np.float64]
 
 _volumes = kernel("base.volumes")
-_MOST_OBJECTIVES = 31  # that moocore takes
 _SAFE_POWER = 900  # of 2, for a product of a box's sides
 
 
 def feasible(objectives: Objectives) -> Objectives:
-    """Without the column of violations."""
+    """Return the objectives of the feasible members, without the column of violations."""
     return objectives[objectives[:, -1] <= 0, :-1]
 
 
@@ -31,10 +31,13 @@ def hypervolume(
     reference: Sequence[float],
     pause: Callable[[], None] | None = None,
 ) -> float:
-    """Return that of the feasible members. `pause` is called now and then if that takes long."""
+    """Return the hypervolume of the feasible members, or NaN for too many objectives.
+
+    `pause` is called now and then if that takes long, and may raise to give up.
+    """
     import moocore
 
-    if len(signs) > _MOST_OBJECTIVES:
+    if len(signs) > limits.HYPERVOLUME_OBJECTIVES:
         return math.nan
     points = feasible(objectives)
     points = points[_beyond(points, signs, reference).all(axis=1)]
@@ -54,7 +57,7 @@ def hypervolume(
 def _exact_hypervolume(
     points: Objectives, reference: Sequence[float], pause: Callable[[], None] | None
 ) -> float:
-    """This is for values whose products would leave the range of doubles on the way."""
+    """Compute the hypervolume in fractions, where products would leave the range of doubles."""
     boxes = [
         tuple(abs(Fraction(x) - Fraction(y)) for x, y in zip(point, reference, strict=True))
         for point in np.unique(points, axis=0).tolist()
@@ -84,7 +87,10 @@ def _beyond(
 
 
 def attained(fronts: Sequence[Objectives], signs: Sequence[int], runs: int) -> Objectives:
-    """The corners of what so many of the two-objective fronts reach, from left to right."""
+    """Return the corners of the region that `runs` of the fronts attain, from left to right.
+
+    This is a level of the empirical attainment function, for two objectives.
+    """
     import moocore
 
     filled = [front for front in fronts if len(front)]

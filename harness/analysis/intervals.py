@@ -15,22 +15,23 @@ _STUDENT_FROM = 100  # runs apart from the commonest value; from here on the ske
 
 
 def mean_interval(values: Values) -> Interval | None:
-    """Student's interval, widened for skew. Runs that all agree show no spread, and get none.
+    """Return a 95% interval for the mean, or None if all runs agree.
 
-    Few runs understate their skewness, most of all when their mean is off. So each end moves
-    out by about the first Edgeworth term for a skewness 1 further to its side than the sample's.
-    Runs at the commonest value tell nothing of the tails, and count as one in that term.
+    It is Student's interval, widened for skew. Few runs understate their skewness, most of all when
+    their mean is off. So each end moves out by about the first Edgeworth term for a skewness 1
+    further to its side than the sample's. Runs at the commonest value tell nothing of the tails,
+    and count as one in that term.
     """
     runs = len(values)
-    telling = runs + 1 - int(np.unique(values, return_counts=True)[1].max())
-    if telling < 2:
+    informative = runs + 1 - int(np.unique(values, return_counts=True)[1].max())
+    if informative < 2:
         return None
     values, exponent = normalised(values)
     mean, std = float(values.mean()), float(values.std(ddof=1))
     below = above = student(runs - 1)
-    if telling < _STUDENT_FROM:
+    if informative < _STUDENT_FROM:
         skew = float((((values - mean) / std) ** 3).mean())
-        term = student(telling - 1) / math.sqrt(telling)
+        term = student(informative - 1) / math.sqrt(informative)
         below, above = below + term * max(1 - skew, 0), above + term * max(1 + skew, 0)
     error = std / math.sqrt(runs)
     low, high = restored(mean - below * error, exponent), restored(mean + above * error, exponent)
@@ -39,13 +40,15 @@ def mean_interval(values: Values) -> Interval | None:
 
 @dataclass(frozen=True)
 class LogMean:
+    """The logarithm of a sample's mean, with the variance of that estimate."""
+
     value: float
     variance: float | None  # by the jackknife, unless the runs cannot show it
     runs: int
 
 
 def log_mean(values: Values) -> LogMean:
-    """Of values that are not negative, and not all 0."""
+    """Return the logarithm of the mean of values that are not negative, and not all 0."""
     runs, variance = len(values), None
     if np.count_nonzero(values) > 1 and values.min() < values.max():
         variance = float(np.log(values.sum() - values).var()) * (runs - 1)
@@ -53,7 +56,7 @@ def log_mean(values: Values) -> LogMean:
 
 
 def slope(sizes: Sequence[int], means: Sequence[LogMean]) -> tuple[float, Interval | None]:
-    """The least-squares slope against ln(size), with Welch's interval."""
+    """Return the least-squares slope against ln(size), with Welch's interval."""
     centred = np.log(sizes) - np.log(sizes).mean()
     weights = (centred / (centred @ centred)).tolist()
     middle = sum(weight * each.value for weight, each in zip(weights, means, strict=True))
@@ -68,6 +71,7 @@ def slope(sizes: Sequence[int], means: Sequence[LogMean]) -> tuple[float, Interv
 
 
 def student(freedom: float, level: float = 0.975) -> float:
+    """Return a quantile of Student's t distribution."""
     from scipy.special import stdtrit
 
     return float(stdtrit(freedom, level))

@@ -36,7 +36,7 @@ def moments(values: Values) -> tuple[float, float | None]:
 
 
 def quantile(ordered: Values, share: float, censored: bool = True) -> float | None:
-    """Return it as a spreadsheet's QUARTILE does.
+    """Return a quantile of sorted values, interpolated as a spreadsheet's QUARTILE does.
 
     If infinities stand for `censored` runs, a quantile that depends on one is None.
     """

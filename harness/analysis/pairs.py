@@ -5,8 +5,9 @@ Nothing here depends on the order of a list.
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from harness.analysis.results import Results, Sample
@@ -31,7 +32,7 @@ _ALL_PAIRS = 32  # a longer sweep is compared between neighbours only
 
 @dataclass(frozen=True, eq=False)
 class Arm:
-    """One set of runs of an experiment, at each of its stops."""
+    """One side of a comparison: a set of runs of an experiment, at each of its stops."""
 
     experiment: Experiment
     point: Point
@@ -44,7 +45,7 @@ class Arm:
 
 
 def pairs(results: Results) -> Iterator[tuple[str, Arm, Arm]]:
-    """The factor, and the two arms in the order of its values."""
+    """Yield each factor with two arms that differ in it, in the order of its values."""
     arms = [arm for each in results.study.experiments for arm in _arms(results, each)]
     for factor in FACTORS:
         levels = {
@@ -75,7 +76,10 @@ def _arms(results: Results, experiment: Experiment) -> Iterator[Arm]:
 
 
 def _level(arm: Arm, factor: str) -> tuple[Any, ...]:
-    """Sorts numbers by size, and words as the table of keys has them, with the default first."""
+    """Return a sort key for the arm's value of a factor.
+
+    Numbers sort by size, and words as the table of keys has them, with the default first.
+    """
     level: list[object] = []
     for name in FACTORS[factor]:
         key, value = GRID_KEYS[name], getattr(arm.setting, name)
@@ -88,7 +92,7 @@ def _level(arm: Arm, factor: str) -> tuple[Any, ...]:
 
 
 def _alike(arms: Iterable[Arm], factor: str) -> Iterator[tuple[list[Arm], list[Arm]]]:
-    """Lists of arms, such that one of each differ in nothing that counts but the factor.
+    """Yield pairs of lists, such that an arm from each differ in nothing but the factor.
 
     A key does not count if one of the two lacks it, or if neither experiment chose its value.
     """
@@ -100,25 +104,33 @@ def _alike(arms: Iterable[Arm], factor: str) -> Iterator[tuple[list[Arm], list[A
     for one, other in itertools.combinations_with_replacement(shapes, 2):
         loose = one[0] | other[0] | (one[1] & other[1])
         names = [*_FIXED, *(name for name in others if name not in loose)]
-        groups: dict[object, tuple[list[Arm], list[Arm]]] = defaultdict(lambda: ([], []))
-        for side, shape in enumerate((one, other)):
-            for arm in shapes[shape]:
-                values = (getattr(arm.setting, name) for name in names)
-                groups[arm.point.rules["engine"], *values][side].append(arm)
-        yield from groups.values()
+        yield from _grouped(shapes[one], shapes[other], partial(_values, names)).values()
+
+
+def _values(names: Sequence[str], arm: Arm) -> tuple[object, ...]:
+    return arm.point.rules["engine"], *(getattr(arm.setting, name) for name in names)
+
+
+def _grouped(
+    left: Sequence[Arm], right: Sequence[Arm], key: Callable[[Arm], object]
+) -> dict[Any, tuple[list[Arm], list[Arm]]]:
+    """Return the left and the right arms that have each value of `key`."""
+    groups: dict[Any, tuple[list[Arm], list[Arm]]] = defaultdict(lambda: ([], []))
+    for side, arms in enumerate((left, right)):
+        for arm in arms:
+            groups[key(arm)][side].append(arm)
+    return groups
 
 
 def _contrasts(
     left: Sequence[Arm], right: Sequence[Arm], levels: dict[Arm, Any]
 ) -> Iterator[tuple[Arm, Arm]]:
-    """Within each experiment and across each two, by their own values alone.
+    """Yield the pairs to compare, within each experiment and across each two experiments.
 
-    Very many experiments are a long sweep themselves.
+    Only the values of those experiments decide which arms are neighbours. Very many experiments are
+    treated as one long sweep.
     """
-    own: dict[Experiment, tuple[list[Arm], list[Arm]]] = defaultdict(lambda: ([], []))
-    for side, arms in enumerate((left, right)):
-        for arm in arms:
-            own[arm.experiment][side].append(arm)
+    own = _grouped(left, right, lambda arm: arm.experiment)
     for sides in own.values():
         yield from _sweep(*sides, levels)
     twos = ((a[0] + b[0], a[1] + b[1]) for a, b in itertools.combinations(own.values(), 2))
@@ -129,10 +141,8 @@ def _contrasts(
 def _sweep(
     left: Sequence[Arm], right: Sequence[Arm], levels: dict[Arm, Any]
 ) -> Iterator[tuple[Arm, Arm]]:
-    at: dict[Any, tuple[list[Arm], list[Arm]]] = defaultdict(lambda: ([], []))
-    for side, arms in enumerate((left, right)):
-        for arm in arms:
-            at[levels[arm]][side].append(arm)
+    """Pair a left and a right arm at each two levels, or at neighbouring ones if many."""
+    at = _grouped(left, right, levels.__getitem__)
     ordered = [at[level] for level in sorted(at)]
     short = len(ordered) <= _ALL_PAIRS
     for low, high in itertools.combinations(ordered, 2) if short else itertools.pairwise(ordered):

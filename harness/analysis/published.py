@@ -26,6 +26,8 @@ _LISTED = ("algorithm", "problem", "n", "k", "blocks", "mu", "mutation", "select
 
 @dataclass(frozen=True, eq=False)
 class Published:
+    """One published mean, with its deviation and its number of runs."""
+
     source: str
     label: str  # the quantity as it was published
     quantity: str  # the same in our terms, before it is divided
@@ -38,7 +40,7 @@ class Published:
 
     @property
     def sample_std(self) -> float:
-        """The paper's error bars have the divisor `runs`."""
+        """The deviation with the divisor `runs` - 1. The paper's error bars divide by `runs`."""
         return self.std * (math.sqrt(self.runs / (self.runs - 1)) if self.source == PAPER else 1)
 
 
@@ -49,6 +51,7 @@ def is_papers_algorithm(setting: Setting) -> bool:
 
 
 def published_points(setting: Setting) -> list[Published]:
+    """Return the published means that were measured on this very setting."""
     if setting.functions or not isinstance(setting.start, str):
         return []
     if is_papers_algorithm(setting):
@@ -65,6 +68,7 @@ def published_points(setting: Setting) -> list[Published]:
 
 
 def credit(sources: set[str]) -> str:
+    """Return the citations of these sources, to follow "the points of"."""
     return "; and of ".join(text for source, text in CREDITS.items() if source in sources)
 
 
@@ -73,7 +77,7 @@ def published_count() -> int:
 
 
 def _is_row(setting: Setting, row: dict[str, str]) -> bool:
-    """An empty cell means the default."""
+    """Return whether a row of literature.csv is about the setting. An empty cell is a default."""
     values = setting.values
     for name in _LISTED:
         default = GRID_KEYS[name].default

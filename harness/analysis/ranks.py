@@ -17,7 +17,7 @@ _FINEST = 256  # ranks; more are rounded to so many, which leaves the test exact
 
 
 def mann_whitney(x: Values, y: Values) -> tuple[float, float]:
-    """U of `x`, and the two-sided p. Infinite values tie with each other, in last place."""
+    """Return the U of `x`, and the two-sided p. Infinite values tie, in last place."""
     _, places, ties = np.unique(np.concatenate([x, y]), return_inverse=True, return_counts=True)
     total, few = len(places), min(len(x), len(y))
     scores = 2 * ties.cumsum() - ties - total  # twice the midranks, centred on 0
@@ -30,7 +30,7 @@ def mann_whitney(x: Values, y: Values) -> tuple[float, float]:
         smaller = places[: len(x)] if len(x) == few else places[len(x) :]
         levels, groups = np.unique(scores, return_inverse=True)
         counts = np.bincount(groups, ties).astype(np.int64)
-        sums, chances = _null(tuple(levels.tolist()), tuple(counts.tolist()), few)
+        sums, chances = _null_distribution(tuple(levels.tolist()), tuple(counts.tolist()), few)
         centre = few * int(scores @ ties)  # times `total`, so that it is whole
         seen = abs(total * int(scores[smaller].sum()) - centre)
         p = float(chances[np.abs(total * sums - centre) >= seen].sum())
@@ -41,10 +41,11 @@ def mann_whitney(x: Values, y: Values) -> tuple[float, float]:
 
 
 @lru_cache(maxsize=32)
-def _null(scores: tuple[int, ...], counts: tuple[int, ...], drawn: int) -> tuple[Values, Values]:
-    """Each sum that `drawn` of the scores can have, with its chance. A sum may occur repeatedly."""
-    groups = sorted(zip(counts, scores, strict=True))
-    *rest, (common, commonest) = groups
+def _null_distribution(
+    scores: tuple[int, ...], counts: tuple[int, ...], drawn: int
+) -> tuple[Values, Values]:
+    """Return each sum that `drawn` of the scores can have, and its chance. Sums may repeat."""
+    *rest, (common, commonest) = sorted(zip(counts, scores, strict=True))
     total, lowest = sum(counts), min(score for _, score in rest)
     most = min(drawn, total - common)
     width = most * (max(score for _, score in rest) - lowest) + 1
@@ -72,6 +73,7 @@ def _null(scores: tuple[int, ...], counts: tuple[int, ...], drawn: int) -> tuple
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
+    """Return the p-values adjusted by Holm's method, in their given order."""
     order = np.argsort(p_values, kind="stable")
     adjusted = np.empty(len(order))
     steps = np.array(p_values)[order] * np.arange(len(order), 0, -1)

@@ -21,6 +21,8 @@ from harness.storage.store import Store
 
 @dataclass(frozen=True)
 class Sample:
+    """The stored replicates of one setting."""
+
     setting: Setting
     records: Records
     hypervolumes: Values | None = None  # one for each record, if the setting has a `reference`
@@ -31,6 +33,7 @@ class Sample:
         return len(self.records)
 
     def field(self, name: str) -> NDArray[Any]:
+        """Return a quantity as it is stored, where an unknown integer is -1."""
         if QUANTITIES[name].derive:
             return self.values(name)
         if name != "hypervolume":
@@ -42,7 +45,7 @@ class Sample:
         return Sample(self.setting, self.records[rows], volumes)
 
     def values(self, quantity: str) -> Values:
-        """A value per replicate, which is NaN where the run ended before it was known."""
+        """Return a value per replicate, which is NaN where the run ended before it was known."""
         if derive := QUANTITIES[quantity].derive:
             return derive(self.values, self.setting)
         return np.where(is_known(self.field(quantity)), self.field(quantity), np.nan)
@@ -66,12 +69,12 @@ class Sample:
         return int((self.infeasible | self.below_quality).sum())
 
     def complete(self, quantity: str) -> Values | None:
-        """The values if all are known: a mean over the lucky runs would be biased."""
+        """Return the values if all are known, since a mean over the lucky runs would be biased."""
         values = self.values(quantity)
         return values if len(values) and not np.isnan(values).any() else None
 
     def censored(self, quantity: str) -> Values | None:
-        """The values, with infinity for runs that the budget stopped, if that ranks them rightly.
+        """Return the values with infinity for runs that the budget stopped, if that ranks rightly.
 
         It does for a time that all runs were waiting for: the stopped ones take the longest.
         """
@@ -81,7 +84,7 @@ class Sample:
         return np.nan_to_num(self.values(quantity), nan=np.inf)
 
     def awaits(self, quantity: str) -> bool:
-        """Whether it is a milestone that each run met, unless the budget ended it first."""
+        """Return whether the quantity is a milestone that each run met, budget permitting."""
         setting, stops = self.setting, list(MILESTONES.values())
         if quantity not in MILESTONES:
             return False
@@ -95,6 +98,7 @@ class Sample:
 
     @cached_property
     def starts_covered(self) -> bool:
+        """Whether the first population of every run covers the front already."""
         if not len(self):
             return self.setting.start == "worst"
         return self.setting.start != "random" and not self.field("t_cover").any()
@@ -115,7 +119,10 @@ def with_hypervolumes(
     finals: Iterable[tuple[int, Objectives]],
     pause: Callable[[], None] = lambda: None,
 ) -> Sample:
-    """Add what follows from `reference`. `finals` has replicates' numbers and objectives."""
+    """Return the sample with its hypervolumes, if its setting has a `reference`.
+
+    `finals` has each replicate's number and the objectives of its final population.
+    """
     signs, reference = sample.setting.signs, sample.setting.reference
     if reference is None:
         return sample
@@ -131,36 +138,46 @@ def with_hypervolumes(
 
 
 class Results:
+    """The sample of each point of a study, which `results[point]` returns."""
+
     def __init__(
         self, study: Study, store: Store, pause: Callable[[], None] = lambda: None
     ) -> None:
-        """`pause` is called often while hypervolumes are worked out, and may raise to give up."""
+        """Read the samples from the store.
+
+        `pause` is called often while hypervolumes are worked out, and may raise to give up.
+        """
         self.study, self.store = study, store
         self._samples: dict[tuple[Setting, int], Sample] = {}
-        for _, point in self._points():
+        for point in (point for each in study.experiments for point in each.distinct):
             if (point.setting, point.runs) not in self._samples:
                 # The hypervolumes are still wanted once the store is closed.
                 sample = Sample(point.setting, store.records(point.setting, point.runs))
                 sample = with_hypervolumes(sample, self.objectives(sample), pause)
                 self._samples[point.setting, point.runs] = sample
 
-    def _points(self) -> Iterator[tuple[Experiment, Point]]:
-        return ((each, point) for each in self.study.experiments for point in each.distinct)
+    def samples(self, experiment: Experiment) -> list[Sample]:
+        """Return a sample for each distinct setting of the experiment."""
+        return [self[point] for point in experiment.distinct]
 
     def __getitem__(self, point: Point) -> Sample:
         return self._samples[point.setting, point.runs]
 
     def __iter__(self) -> Iterator[tuple[Experiment, Sample]]:
-        """In the config's order."""
-        return ((experiment, self[point]) for experiment, point in self._points())
+        """Yield each experiment with each of its samples, in the config's order."""
+        return ((each, sample) for each in self.study.experiments for sample in self.samples(each))
 
     def traces(self, sample: Sample) -> Iterator[tuple[int, NDArray[np.int64]]]:
+        """Yield the number and the trace of each replicate that has one."""
         for number in sample.field("replicate").tolist():
             if (points := self.store.array(sample.setting, "trace", number)) is not None:
                 yield number, points
 
     def objectives(self, sample: Sample) -> Iterator[tuple[int, Objectives]]:
-        """Of each replicate that has them. Release 1.0 saved only the strings."""
+        """Yield the number and the final objectives of each replicate that has them.
+
+        Release 1.0 saved only the strings, so for its rows they are evaluated here.
+        """
         setting = sample.setting
         for number in sample.field("replicate").tolist():
             if (objectives := self.store.array(setting, "objectives", number)) is not None:
@@ -174,13 +191,13 @@ class Results:
 
     @property
     def state(self) -> str:
-        """Changes whenever a report would."""
+        """A digest that changes whenever the report would."""
         digest = hashlib.sha256(__version__.encode())
         for each in self.study.experiments:
             options = {name: x for name, x in vars(each).items() if name in EXPERIMENT_KEYS}
             digest.update(repr(options).encode())
             for point in each.points:
-                with self.store.explaining():
+                with self.store.translating_errors():
                     entry = self.store.find(point.setting)
                 key = entry.key if entry else point.setting.storage_key
                 digest.update(repr((key, point.series, len(self[point]))).encode())

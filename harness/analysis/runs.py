@@ -25,13 +25,13 @@ COLUMNS = (
 
 
 def constant_cells(experiment: str, setting: Setting) -> Row:
-    """The cells that all replicates of a setting share."""
+    """Return the cells that all replicates of a setting share."""
     own: Row = {"experiment": experiment, "optimal_imbalance": setting.optimal_imbalance}
     return own | setting.cells()
 
 
 def known_cells(column: NDArray[np.generic]) -> list[Cell]:
-    """A field of some records, with None for what is unknown."""
+    """Return a field of some records as cells, with None for what is unknown."""
     cells = column.astype(object)
     cells[~is_known(column)] = None
     return list(cells)
@@ -46,6 +46,7 @@ def missed_cells(sample: Sample) -> list[Cell]:
 
 
 def sample_rows(experiment: str, sample: Sample) -> Iterator[Row]:
+    """Yield a row of runs.csv for each replicate of a sample."""
     template = dict.fromkeys(COLUMNS) | constant_cells(experiment, sample.setting)
     columns = {"missed": missed_cells(sample)}
     for name in (name for name in QUANTITIES if name in template):

@@ -43,7 +43,7 @@ def scaling_table(results: Results) -> Table:
 
 def _quantities(samples: Sequence[Sample]) -> list[str]:
     names = [x for x in MILESTONES if any(x in sample.runtimes for sample in samples)]
-    return names + ["t_diversify"] * ("t_cover" in names and "t_optimal" in names)
+    return [*names, "t_diversify"] if "t_cover" in names and "t_optimal" in names else names
 
 
 def _describe(point: Point, quantity: str, cells: Row) -> Row:
@@ -60,7 +60,10 @@ def _describe(point: Point, quantity: str, cells: Row) -> Row:
 
 
 def fit(sizes: Sequence[int], samples: Sequence[Values]) -> list[Row]:
-    """Least squares of ln(mean) on ln(n), over all sizes and from each size to the next."""
+    """Return a row for each size, with the least-squares slopes of ln(mean) on ln(n).
+
+    One slope is over all sizes, and the local one is from the previous size to this.
+    """
     rows: list[Row] = [
         {"runs": len(x), "mean": float(x.mean()), "sizes": len(sizes)} for x in samples
     ]
@@ -83,7 +86,10 @@ def _slope(name: str, sizes: Sequence[int], means: Sequence[LogMean]) -> Row:
 
 
 def proved_bound(setting: Setting, quantity: str) -> tuple[str, float] | None:
-    """The last explicit bound in each proof of the paper, with Theorem 1's o(1) taken as 0."""
+    """Return the paper's theorem about a quantity and its bound, or None if there is none.
+
+    The bound is the last explicit one in the proof, with Theorem 1's o(1) taken as 0.
+    """
     if not is_papers_algorithm(setting) or setting.k is None:
         return None
     n, k, e = setting.n, setting.k, math.e

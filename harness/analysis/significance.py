@@ -32,6 +32,8 @@ _DIVERSITY = ("mean_distance", "imbalance")
 
 @dataclass(frozen=True, eq=False)
 class Test:
+    """One comparison of a quantity, whose values are `x` in arm `a` and `y` in arm `b`."""
+
     factor: str
     a: Arm
     b: Arm
@@ -42,11 +44,12 @@ class Test:
 
     @property
     def family(self) -> tuple[str, ...]:
-        """The one or two experiments. Holm's correction is over the tests that agree in this."""
+        """The names of its one or two experiments. Holm's correction is within a family."""
         return tuple(sorted({self.a.experiment.name, self.b.experiment.name}))
 
     @property
     def question(self) -> tuple[object, ...]:
+        """What the test asks, whatever the number of runs that answer it."""
         setting = self.a.setting
         when = (
             self.stop,
@@ -57,7 +60,10 @@ class Test:
 
     @cached_property
     def identity(self) -> str:
-        """Equal for the same data: two milestones may be one, and a budget may stop no run."""
+        """A digest that is equal for tests of the same data.
+
+        Two milestones may coincide, and a budget may stop no run.
+        """
         what = self.question if self.stop else self.question[:2]
         digest = hashlib.sha256(repr((what, len(self.x))).encode())
         digest.update(self.x.tobytes() + self.y.tobytes())
@@ -65,6 +71,7 @@ class Test:
 
     @property
     def order(self) -> tuple[object, ...]:
+        """The key by which the rows of tests.csv are sorted."""
         values = [getattr(arm.setting, name) for arm in (self.a, self.b) for name in GRID_KEYS]
         return (
             list(FACTORS).index(self.factor),
@@ -80,6 +87,7 @@ class Test:
 
 
 def tests_table(results: Results) -> Table:
+    """Test each comparable pair of samples, and correct the p-values within each family."""
     every = (Test(factor, a, b, *x) for factor, a, b in pairs(results) for x in _comparable(a, b))
     # Values that are all the same, as where a problem has only one cover, can show nothing and
     # would only add to Holm's correction. At a budget, that they agree is a result.
@@ -94,7 +102,7 @@ def tests_table(results: Results) -> Table:
 
 
 def _needed(tests: Sequence[Test]) -> Iterator[Test]:
-    """A test across two experiments gives way to one that asks the same of more runs."""
+    """Yield the tests, except those across experiments where another has more of the runs."""
     runs: dict[object, set[tuple[int, int]]] = defaultdict(set)
     for test in tests:
         runs[test.question].add((len(test.x), len(test.y)))
@@ -106,7 +114,10 @@ def _needed(tests: Sequence[Test]) -> Iterator[Test]:
 
 
 def _families(tests: Iterator[Test], names: list[str]) -> list[list[Test]]:
-    """A test that several families hold stays in the largest that is a single experiment."""
+    """Group the tests into families, each test in only one.
+
+    A test that several families hold stays in the largest that is a single experiment.
+    """
     families: dict[tuple[str, ...], dict[str, Test]] = defaultdict(dict)
     for test in sorted(tests, key=lambda test: test.order):
         families[test.family].setdefault(test.identity, test)
@@ -122,15 +133,16 @@ def _families(tests: Iterator[Test], names: list[str]) -> list[list[Test]]:
 
 
 def _comparable(a: Arm, b: Arm) -> Iterator[tuple[str, str | None, Values, Values]]:
+    """Yield each quantity that two arms can fairly be compared in, its stop and both samples."""
     wanted = {name for arm in (a, b) for each in arm.samples.values() for name in each.runtimes}
     for name in filter(wanted.__contains__, MILESTONES):
         if (one := _awaiting(a, name)) and (other := _awaiting(b, name)):
-            x, y = _times(one, other, name), _times(other, one, name)
-            yield name, None, x, y
+            yield name, None, _censored_times(one, other, name), _censored_times(other, one, name)
     finals: list[tuple[str, str | None, Sample, Sample]] = []
     one, other = _awaiting(a, "t_cover"), _awaiting(b, "t_cover")
-    same = a.setting.optimal_imbalance == b.setting.optimal_imbalance
-    if one and other and "t_cover" in wanted and same and _cover_size(one) == _cover_size(other):
+    same_optimum = a.setting.optimal_imbalance == b.setting.optimal_imbalance
+    same_size = a.setting.components.population_size == b.setting.components.population_size
+    if one and other and "t_cover" in wanted and same_optimum and same_size:
         finals.append(("excess_at_cover", None, one, other))
     for stop in a.samples.keys() & b.samples.keys():
         one, other = a.samples[stop], b.samples[stop]
@@ -139,7 +151,8 @@ def _comparable(a: Arm, b: Arm) -> Iterator[tuple[str, str | None, Values, Value
         if a.setting.reference != b.setting.reference:
             names.remove("hypervolume")
         sizes = np.union1d(one.field("population_size"), other.field("population_size"))
-        names += ["imbalance"] * (stop == "budget" and len(sizes) == 1 and int(sizes[0]) > 1)
+        if stop == "budget" and len(sizes) == 1 and int(sizes[0]) > 1:
+            names.append("imbalance")
         if one.missed or other.missed or not sizes_agree(one, other):
             names = [name for name in names if name not in _DIVERSITY]
         finals += [(name, stop, one, other) for name in names]
@@ -149,17 +162,19 @@ def _comparable(a: Arm, b: Arm) -> Iterator[tuple[str, str | None, Values, Value
             yield name, when, first, second
 
 
-def _cover_size(sample: Sample) -> int | None:
-    return sample.setting.components.population_size
-
-
 def _awaiting(arm: Arm, name: str) -> Sample | None:
-    """Any such sample has the same times, since they are the same runs with the same budget."""
+    """Return a sample of the arm whose runs wait for the milestone, if there is one.
+
+    Any such sample has the same times, since they are the same runs with the same budget.
+    """
     return next((each for each in arm.samples.values() if each.awaits(name)), None)
 
 
-def _times(sample: Sample, rival: Sample, name: str) -> Values:
-    """Infinite past the earliest end of a stopped run: whole generations end before the budget."""
+def _censored_times(sample: Sample, rival: Sample, name: str) -> Values:
+    """Return the times, made infinite past the earliest end of a stopped run in either sample.
+
+    That end may lie before the budget, since generations are run whole.
+    """
     ends = [each.values("iterations")[np.isnan(each.values(name))] for each in (sample, rival)]
     times = sample.values(name)
     return np.where(times <= np.concatenate(ends).min(initial=np.inf), times, np.inf)
@@ -174,7 +189,7 @@ def _row(test: Test) -> Row:
     row |= {"experiment": test.a.experiment.name, "experiment_b": test.b.experiment.name}
     row |= {"u": u, "p": p, "a12": u / (len(test.x) * len(test.y))}
     for side, arm, rival, values in (("a", test.a, test.b, test.x), ("b", test.b, test.a, test.y)):
-        row[side] = _level(arm, rival, test.factor)
+        row[side] = _arm_label(arm, rival, test.factor)
         row[f"runs_{side}"] = len(values)
         timed = test.quantity in MILESTONES  # any other infinity is a true value
         row[f"censored_{side}"] = int(np.isinf(values).sum()) if timed else 0
@@ -182,15 +197,16 @@ def _row(test: Test) -> Row:
     return row
 
 
-def _level(arm: Arm, rival: Arm, factor: str) -> str:
-    """The factor's value, and whatever else tells the arm from its rival, as the config has it."""
+def _arm_label(arm: Arm, rival: Arm, factor: str) -> str:
+    """Return the factor's value and all else that tells the arm from its rival, as configured."""
     rules, words = arm.point.rules, []
     for name in dict.fromkeys([factor, *VARIED]):
         key, value = GRID_KEYS[name], getattr(arm.setting, name)
         if name == factor and not isinstance(key.type, Number):
             words.append(str(rules[name]))
         elif name in FACTORS[factor][1:]:
-            words += [f"{name}={rules[name]}"] * (rules[name] not in (None, key.default))
+            if rules[name] not in (None, key.default):
+                words.append(f"{name}={rules[name]}")
         elif value is not None and value != getattr(rival.setting, name):
             words.append(f"{name}={rules[name]}")
     return " ".join(words)

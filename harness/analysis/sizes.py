@@ -7,12 +7,21 @@ import numpy as np
 
 from harness.analysis.ranks import mann_whitney
 from harness.analysis.results import Sample
+from harness.model.setting import Setting
 
 _TOLERANCE = 0.05  # of the mean size
 
 
+def problem_instance(setting: Setting) -> tuple[object, ...]:
+    """Return what settings must share to have the same objective space."""
+    return setting.problem, setting.n, setting.k, setting.blocks
+
+
 def sizes_agree(one: Sample, other: Sample) -> bool:
-    """Fixed sizes must be equal. Those that vary must be close, and show no difference at 5%."""
+    """Return whether two samples' populations are alike in size.
+
+    Fixed sizes must be equal. Those that vary must be close, and show no difference at 5%.
+    """
     a, b = one.values("population_size"), other.values("population_size")
     if len(np.union1d(a, b)) <= 1:
         return True
@@ -26,8 +35,7 @@ def sizes_differ(samples: Sequence[Sample]) -> bool:
     """Return whether some settings on one and the same problem do not agree in size."""
     groups = defaultdict(list)
     for sample in filter(len, samples):
-        setting = sample.setting
-        groups[setting.problem, setting.n, setting.k, setting.blocks].append(sample)
+        groups[problem_instance(sample.setting)].append(sample)
     for group in groups.values():
         group.sort(key=lambda sample: sample.values("population_size").mean())
         if len(group) > 1 and not sizes_agree(group[0], group[-1]):

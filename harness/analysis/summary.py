@@ -57,12 +57,12 @@ def summary_table(results: Results) -> Table:
     rows = []
     for experiment in results.study.experiments:
         points = {(x.setting, *(x.rules[name] for name in RULED)): x for x in experiment.points}
-        mixed: Row = {"sizes_differ": sizes_differ([results[x] for x in experiment.distinct])}
-        rows += [summary_row(experiment, x, results[x]) | mixed for x in points.values()]
+        mixed: Row = {"sizes_differ": sizes_differ(results.samples(experiment))}
+        rows += [_summary_row(experiment, x, results[x]) | mixed for x in points.values()]
     return Table("summary", COLUMNS, rows)
 
 
-def summary_row(experiment: Experiment, point: Point, sample: Sample) -> Row:
+def _summary_row(experiment: Experiment, point: Point, sample: Sample) -> Row:
     setting, finished = point.setting, int(sample.field("finished").sum())
     row: Row = {"experiment": experiment.name, **point_cells(point)}
     row |= {

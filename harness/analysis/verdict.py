@@ -31,14 +31,14 @@ class Score:
 
     @property
     def skewness(self) -> float:
-        """Of z, if runs are as skewed as an exponential time or as a gamma of their variation."""
+        """The skewness of z, for runs as skewed as an exponential or a gamma of their variation."""
         point, ours, theirs = self.published, 1 / self.runs, 1 / self.published.runs
         skew = 2 * max(1, point.sample_std / point.mean if point.mean else 0)
         return skew * (ours - theirs) / math.sqrt(ours + theirs)
 
     @property
     def limit(self) -> float:
-        """For |z|, on the side that z is on."""
+        """The largest |z| that counts as agreement, on the side that z is on."""
         tail = _POINTS / (2 * published_count() * self.repeats)
         towards = self.skewness * math.copysign(1, self.z)
         return _limit(tail, towards, self.runs + self.published.runs - 2)
@@ -49,7 +49,10 @@ class Score:
 
 
 def z_score(values: Values, published: Published) -> float:
-    """The variance is pooled, which stays sound for few runs, and at equal counts is Welch's."""
+    """Return the difference between our mean and the published one, in standard errors.
+
+    The variance is pooled, which stays sound for few runs, and at equal counts is Welch's.
+    """
     mean, std = moments(values)
     ours, theirs = len(values), published.runs
     squares = (ours - 1) * (std or 0) ** 2 + (theirs - 1) * published.sample_std**2
@@ -60,7 +63,7 @@ def z_score(values: Values, published: Published) -> float:
 
 @lru_cache(maxsize=1024)
 def _limit(tail: float, skewness: float, freedom: int) -> float:
-    """Student's quantile, stretched as a gamma's is beyond the normal one (Wilson and Hilferty)."""
+    """Return Student's quantile, stretched for skew by Wilson and Hilferty's approximation."""
     normal, sixth = NormalDist().inv_cdf(1 - tail), max(skewness / 6, 1e-6)
     gamma = ((1 - sixth**2 + sixth * normal) ** 3 - 1) / (3 * sixth)
     return student(freedom, 1 - tail) * max(gamma / normal, 1)
@@ -68,6 +71,8 @@ def _limit(tail: float, skewness: float, freedom: int) -> float:
 
 @dataclass(frozen=True)
 class Verdict:
+    """Whether some scores agree with their source. `str` gives the sentence for the user."""
+
     scores: Sequence[Score]
 
     @property
@@ -80,7 +85,7 @@ class Verdict:
 
     @property
     def distinct_z(self) -> list[float]:
-        """One per sample that varies: two rules for k may share one."""
+        """The z of each sample that varies. Two rules for k may share a sample."""
         return list({each.sample: each.z for each in self.scores if each.published.std}.values())
 
     @property

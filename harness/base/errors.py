@@ -2,16 +2,19 @@
 
 import errno
 
+_MOST_FAILURES = 12  # that one error lists
+
 
 class HarnessError(Exception):
-    """A run could not be completed."""
+    """A run could not be completed. The message names the cause and the fix."""
 
 
 class ConfigError(HarnessError, ValueError):
-    """The config or the arguments are invalid, and no work was done."""
+    """The config or the arguments are invalid, and no work was done. It is also a ValueError."""
 
 
 def describe_os_error(path: object, error: OSError) -> str:
+    """Return a message that says why `path` could not be written, and what to do."""
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         fix = "The disk or your quota is full: free some space"
     elif isinstance(error, PermissionError):
@@ -21,15 +24,20 @@ def describe_os_error(path: object, error: OSError) -> str:
     return f"cannot write {path}: {error.strerror or error}. {fix}, then run the command again."
 
 
-def raise_failures(messages: list[str], shown: int = 12) -> None:
-    """One error for all that went wrong in a run that went on regardless."""
+def raise_failures(messages: list[str]) -> None:
+    """Raise one HarnessError that lists the distinct messages, if there are any."""
     distinct = list(dict.fromkeys(messages))
-    if len(distinct) > shown:
-        distinct[shown:] = [f"and {len(distinct) - shown} more."]
+    if len(distinct) > _MOST_FAILURES:
+        distinct[_MOST_FAILURES:] = [f"and {len(distinct) - _MOST_FAILURES} more."]
     if distinct:
         raise HarnessError("\n".join(distinct))
 
 
+def counted(count: int, noun: str) -> str:
+    """Return the count with its noun, such as "1 job" or "1,000 jobs"."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def printable(text: str) -> str:
-    """A path may hold line breaks, and bytes that are no letters."""
+    """Escape what a terminal cannot show, such as line breaks or undecodable bytes in a path."""
     return "".join(x if x.isprintable() else x.encode("unicode_escape").decode() for x in text)

@@ -9,10 +9,12 @@ from typing import Any
 
 
 class Interrupted(BaseException):
-    pass
+    """A signal ended a block that `Interrupts.raising` had opened to interruption."""
 
 
 class Interrupts:
+    """Counts the signals that have come. `received` is the number of the first, or None."""
+
     def __init__(self) -> None:
         self.received: int | None = None
         self.count, self._process = 0, os.getpid()
@@ -24,7 +26,7 @@ class Interrupts:
 
     @contextmanager
     def raising(self, tolerated: int = 0) -> Iterator[None]:
-        """A stretch that ends with `Interrupted` once more than so many signals have come."""
+        """Raise `Interrupted` within the block once more than `tolerated` signals have come."""
         self._tolerated = tolerated
         try:
             self._check()
@@ -51,23 +53,23 @@ class Interrupts:
 
 @contextmanager
 def deferred() -> Iterator[Interrupts]:
-    """For a caller's own program: a signal takes its usual course, but only after the block.
+    """Hold back SIGINT and SIGTERM during the block, and then deliver the first that came.
 
     Signals for which the program has a handler of its own are left to that.
     """
     interrupts = Interrupts()
-    usual: dict[int, Any] = {
+    defaults: dict[int, Any] = {
         signal.SIGINT: signal.default_int_handler,
         signal.SIGTERM: signal.SIG_DFL,
     }
     main = threading.current_thread() is threading.main_thread()
-    taken = [number for number in usual if main and signal.getsignal(number) == usual[number]]
+    taken = [number for number in defaults if main and signal.getsignal(number) == defaults[number]]
     interrupts.install(taken)
     try:
         with suppress(Interrupted):
             yield interrupts
     finally:
         for number in taken:
-            signal.signal(number, usual[number])
+            signal.signal(number, defaults[number])
         if interrupts.received:
             signal.raise_signal(interrupts.received)

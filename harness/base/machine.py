@@ -1,5 +1,6 @@
 """The cores and memory that this process may use."""
 
+import math
 import os
 import platform
 from contextlib import suppress
@@ -13,16 +14,19 @@ MEMBERSHIP = Path("/proc/self/cgroup")
 
 
 def usable_cores() -> int:
-    """joblib honours affinity and a container's quota, but not SLURM or a nested cgroup."""
-    limits = [int(joblib.cpu_count())]
-    limits += _slurm_cores()
+    """Return the number of cores that this process may use.
+
+    joblib honours affinity and a container's quota, but not SLURM or a nested cgroup.
+    """
+    limits = [int(joblib.cpu_count()), *_slurm_cores()]
     quotas = _cgroup_limits("", "cpu.max")
     quotas += _cgroup_limits("cpu", "cpu.cfs_quota_us", "cpu.cfs_period_us")
-    limits += [-(-quota // period) for quota, period in quotas if quota > 0]
+    limits += [math.ceil(quota / period) for quota, period in quotas if quota > 0]
     return max(1, min(limits))
 
 
 def usable_memory() -> int:
+    """Return the bytes that this process may use, within the limits of cgroups and SLURM."""
     limits = [psutil.virtual_memory().total]
     for controller, name in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
         limits += [limit for (limit,) in _cgroup_limits(controller, name)]
@@ -32,6 +36,7 @@ def usable_memory() -> int:
 
 
 def describe() -> dict[str, str | int]:
+    """Return the facts about this machine that go into a report's manifest."""
     processor = platform.machine()
     with suppress(OSError, IndexError):
         info = Path("/proc/cpuinfo").read_text(errors="replace")
@@ -54,7 +59,7 @@ def _slurm_cores() -> list[int]:
 
 
 def _cgroup_limits(controller: str, *names: str) -> list[list[int]]:
-    """The numbers in these files of our cgroup and its ancestors, wherever they set a limit.
+    """Return the numbers in these files, for our cgroup and each ancestor that sets a limit.
 
     Version 1 has a tree for each controller, and version 2 has one tree without a name.
     """

@@ -38,7 +38,7 @@ class Pool(joblib.ParallelBackendBase):  # type: ignore[misc]
     supports_retrieve_callback = True
 
     def __init__(self, jobs: int, reusable: bool = True) -> None:
-        """If they are `reusable`, the workers may come from an earlier pool and go to a later."""
+        """With `reusable`, take the idle workers of an earlier pool, and leave ours to a later."""
         super().__init__(nesting_level=0)
         self._jobs, self._reusable, self._killed = jobs, reusable, False
         self._executor: Any = _spare.pop(jobs, None) if reusable else None
@@ -51,13 +51,13 @@ class Pool(joblib.ParallelBackendBase):  # type: ignore[misc]
         # joblib's own batching can put slow tasks in a row.
         parallel = joblib.Parallel(self._jobs, backend=self, batch_size=1, **options)
         with tempfile.TemporaryDirectory(prefix="harness-", ignore_cleanup_errors=True) as folder:
-            parcels = parallel(joblib.delayed(_send)(function, item, folder) for item in items)
+            results = parallel(joblib.delayed(_send)(function, item, folder) for item in items)
             try:
-                yield map(_receive, parcels)
+                yield map(_receive, results)
             finally:
-                if parcels.gi_frame:
+                if results.gi_frame:
                     with warnings.catch_warnings(action="ignore"):  # that results were not used
-                        parcels.close()
+                        results.close()
 
     def kill(self) -> None:
         """End the workers at once, from any thread. Calls that are under way raise an error."""
@@ -80,7 +80,7 @@ class Pool(joblib.ParallelBackendBase):  # type: ignore[misc]
     # joblib calls the methods below.
 
     def effective_n_jobs(self, n_jobs: int) -> int:
-        """With 1, joblib would work in this process, which a crash would then take down."""
+        """Return at least 2. With 1, joblib would work in this process, which a crash would end."""
         return max(n_jobs, 2)
 
     def submit(self, func: Callable[[], Any], callback: Any = None) -> Any:
@@ -128,6 +128,7 @@ class IsolatedProcess:
         self._executor: Any = None
 
     def call(self, function: Callable[..., Value], *arguments: object) -> Value:
+        """Return the function's result from the other process, or raise `Crashed`."""
         if self._executor is None:
             self._executor = ProcessPoolExecutor(
                 1, initializer=_start_worker, initargs=(os.getpid(),)
@@ -148,8 +149,11 @@ class IsolatedProcess:
 
 
 def _send(function: Callable[[Item], Value], item: Item, folder: str) -> bytes | Path:
-    """Results go through a file: if a worker died halfway through a long message in the pool's
-    pipe, the pool would wait for the rest for ever."""
+    """Call the function in a worker, and return a file with its pickled result.
+
+    If a worker died halfway through a long message in the pool's pipe, the pool would wait for the
+    rest for ever.
+    """
     data = pickle.dumps(function(item))
     with suppress(OSError), tempfile.NamedTemporaryFile(dir=folder, delete=False) as file:
         file.write(data)
@@ -158,17 +162,17 @@ def _send(function: Callable[[Item], Value], item: Item, folder: str) -> bytes |
     return data  # with a full disk, the pipe is the lesser risk
 
 
-def _receive(parcel: bytes | Path) -> Any:
-    if isinstance(parcel, bytes):
-        return pickle.loads(parcel)
-    data = parcel.read_bytes()
-    parcel.unlink()
+def _receive(sent: bytes | Path) -> Any:
+    if isinstance(sent, bytes):
+        return pickle.loads(sent)
+    data = sent.read_bytes()
+    sent.unlink()
     return pickle.loads(data)
 
 
 @contextmanager
 def _sigint_blocked() -> Iterator[None]:
-    """Workers that are started here do not hear Ctrl-C, even before their initializer runs."""
+    """Block SIGINT, so that workers started here ignore it even before their initializer runs."""
     if sys.platform == "win32":
         yield
         return

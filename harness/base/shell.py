@@ -10,11 +10,15 @@ from typing import Any, TextIO
 
 
 def command_line(words: Iterable[str], windows: bool = os.name == "nt") -> str:
+    """Join the words into a line that this system's shell splits into the same words."""
     return " ".join(map(_for_windows if windows else shlex.quote, words))
 
 
 def _for_windows(word: str) -> str:
-    """cmd knows only double quotes, and a backslash before the closing one would escape it."""
+    """Quote a word for cmd.exe.
+
+    cmd knows only double quotes, and a backslash before the closing one would escape it.
+    """
     if re.fullmatch(r"[\w./\\:+-]+", word):
         return word
     return '"' + re.sub(r"(\\+)$", r"\1\1", word) + '"'
@@ -35,14 +39,16 @@ def system_name(name: str) -> str:
 
 
 def outlive_readers() -> None:
-    """From now on, output that nobody reads any more, as after `| head`, is dropped."""
+    """From now on, drop output that nobody reads any more, as after `| head`."""
     for name in ("stdout", "stderr"):
         if isinstance(stream := getattr(sys, name), io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-            setattr(sys, name, _Forgiving(stream))
+            setattr(sys, name, _DiscardingStream(stream))
 
 
-class _Forgiving:
+class _DiscardingStream:
+    """A text stream that discards its output once writing has failed."""
+
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
 

@@ -17,6 +17,8 @@ from harness.pipeline import Advance
 
 
 class Inline:
+    """The `Listener` of `harness.run`."""
+
     def warn(self, message: str) -> None:
         warnings.warn(message, stacklevel=2)
 
@@ -35,13 +37,13 @@ class Inline:
         print(reuse_line(replicates, files, "pass fresh=True"), file=sys.stderr)
 
     def tell(self, *_: object) -> None:
-        """The caller has the rows, and needs no account of them."""
+        """Show nothing, since the caller gets the rows themselves."""
 
     analysed = written = tell
 
 
 def _in_a_notebook(tally: Tally, display: Any) -> Advance:
-    """Plain HTML, since rich's live display would need widgets."""
+    """Show progress bars in plain HTML, since rich's live display would need widgets."""
 
     def frame() -> dict[str, str]:
         rows = "".join(

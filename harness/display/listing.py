@@ -6,6 +6,7 @@ from harness.config.document import BUNDLED, bundled_configs
 
 
 def listing() -> str:
+    """Return the text of --list: every component and bundled config, with its meaning."""
     lines = []
     for role, components in ROLES.items():
         values = {name: each.meaning for name, each in components.items()}
@@ -22,7 +23,7 @@ def _section(title: str, values: dict[str, str]) -> list[str]:
 
 
 def example(name: str) -> str:
-    """A bundled config, or a Python file that one names."""
+    """Return the text of a bundled config, or of a Python file that one names."""
     files = bundled_configs() | {path.name: path for path in sorted(BUNDLED.glob("[!_]*.py"))}
     if (path := files.get(name.strip().lower().removesuffix(".toml"))) is None:
         raise ConfigError(f"there is no example {name}. The examples are: {', '.join(files)}.")

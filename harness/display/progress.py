@@ -18,6 +18,8 @@ _SETTLING_SECONDS = 5.0  # before that, too little is measured for a warning
 
 
 class Progress:
+    """Shows a run's progress while it is entered. A `transient` one vanishes and never warns."""
+
     def __init__(
         self, console: Console, study: Study, works: list[Work], transient: bool = False
     ) -> None:
@@ -39,6 +41,7 @@ class Progress:
             say(self._console, self._tally.status())
 
     def warn_if_long(self, seconds: float, of_what: str = "") -> None:
+        """Warn, at most once, if the expected time is over an hour."""
         if seconds > LONG_SECONDS and not self._warned:
             self._warned = True
             say(
@@ -49,6 +52,7 @@ class Progress:
             )
 
     def advance(self, results: list[Result]) -> None:
+        """Take in the latest outcomes, and update the bars or print a line if one is due."""
         tally = self._tally
         tally.advance(results)
         if tally.elapsed > _SETTLING_SECONDS:

@@ -16,6 +16,7 @@ MAX_ROWS = 200
 
 
 def show_summary(console: Console, study: Study, summary: Sequence[Row]) -> None:
+    """Print the main columns of summary.csv, as a table for each experiment."""
     sign = "+/-" if console.options.ascii_only else "±"
     for experiment in study.experiments:
         rows = [row for row in summary if row["experiment"] == experiment.name]
@@ -25,6 +26,7 @@ def show_summary(console: Console, study: Study, summary: Sequence[Row]) -> None
 
 
 def show_settings(console: Console, study: Study) -> None:
+    """Print each setting with its expected iterations and memory, for --dry-run."""
     for experiment in study.experiments:
         rows = [point_cells(point) for point in experiment.distinct]
         caption, header, cells = setting_cells(rows)
@@ -65,6 +67,8 @@ def _show(
             for line in lines
         ]
         texts.insert(1, ("-" if console.options.ascii_only else "─") * cell_len(texts[0]))
-        console.out("\n" * (part is not parts[0]) + "\n".join(texts))
+        if part is not parts[0]:
+            console.print()
+        console.out("\n".join(texts))
     if len(cells) > MAX_ROWS:
         say(console, f"... and {len(cells) - MAX_ROWS:,} more settings", "dim")

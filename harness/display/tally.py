@@ -12,6 +12,8 @@ _NEARLY = 0.97  # a replicate that outlasts its forecast waits at this share
 
 
 class Tally:
+    """Counts finished replicates and iterations, and estimates the time that is left."""
+
     def __init__(self, study: Study, works: list[Work]) -> None:
         self._study, self._works, self._began = study, works, time.monotonic()
         self._done = Counter[Work]()
@@ -20,6 +22,7 @@ class Tally:
         self._finished_iterations = -self._partial_iterations()
 
     def advance(self, results: list[Result]) -> None:
+        """Count the latest outcomes, and the news of replicates that are under way."""
         for work, outcome in results:
             if outcome.done:
                 self._done[work] += outcome.done
@@ -33,12 +36,10 @@ class Tally:
         return sum(sum(each.values()) for each in self._partial.values())
 
     def _share(self, works: list[Work]) -> float:
-        total = done = 0.0
+        total, done = sum(work.total_seconds for work in works), 0.0
         for work in works:
             parts = (min(x / work.iterations, _NEARLY) for x in self._partial[work].values())
-            seconds = work.seconds
-            total += seconds * len(work.replicates)
-            done += seconds * (self._done[work] + sum(parts))
+            done += work.seconds * (self._done[work] + sum(parts))
         return done / total if total else 1.0
 
     @property
@@ -48,7 +49,7 @@ class Tally:
     @property
     def seconds_left(self) -> float | None:
         share = self._share(self._works)
-        total = sum(work.seconds * len(work.replicates) for work in self._works)
+        total = sum(work.total_seconds for work in self._works)
         head_start = sum(
             work.seconds * min(x / work.iterations, _NEARLY) / total
             for work in self._works
@@ -59,6 +60,7 @@ class Tally:
         return self.elapsed * (1 - share) / (share - head_start)
 
     def status(self) -> str:
+        """Return one line with the share done, the time left and the speed."""
         elapsed, iterations = self.elapsed, self._finished_iterations + self._partial_iterations()
         parts = [f"{percent(self._share(self._works))} in {duration(elapsed)}"]
         if left := self.seconds_left:
@@ -67,7 +69,7 @@ class Tally:
         return ", ".join([*parts, f"{amount(max(iterations, 0) / max(elapsed, 1e-3))} per second"])
 
     def bars(self) -> list[tuple[str, float, str]]:
-        """For each experiment its name, its share that is done, and a count of its runs."""
+        """Return for each experiment its name, the share that is done, and a count of its runs."""
         bars = []
         for experiment in self._study.experiments:
             works = [work for work in self._works if experiment in work.shares]

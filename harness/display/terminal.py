@@ -7,6 +7,7 @@ from pathlib import Path
 from rich.text import Text
 
 from harness.analysis.results import Results
+from harness.base.errors import counted
 from harness.display.console import amount, duration, make_console, reuse_line, say
 from harness.display.overview import overview
 from harness.display.progress import Progress
@@ -21,22 +22,22 @@ from harness.storage.store import Store
 
 
 class Terminal:
+    """The `Listener` of the command."""
+
     def __init__(self) -> None:
         self._console = make_console()
 
-    def _say(self, message: str, style: str = "") -> None:
+    def tell(self, message: str, style: str = "") -> None:
         say(self._console, message, style)
 
     def warn(self, message: str) -> None:
-        self._say(message, "yellow")
-
-    def tell(self, message: str) -> None:
-        self._say(message)
+        self.tell(message, "yellow")
 
     def reused(self, replicates: int, files: Sequence[str]) -> None:
-        self._say(reuse_line(replicates, files, "use --fresh"))
+        self.tell(reuse_line(replicates, files, "use --fresh"))
 
     def forecast(self, study: Study, options: Options) -> None:
+        """Print the settings with their expected time and memory, for --dry-run."""
         with closing(Store(None)) as empty:
             works = plan(study, empty, options.shard)
         show_settings(self._console, study)
@@ -47,9 +48,9 @@ class Terminal:
         measure(works)
         time = duration(wall_seconds(works, jobs))
         part = f" in shard {options.shard}" if options.shard else ""
-        self._say(f"{_rows(works):,} replicates and about {amount(iterations)} iterations{part}.")
-        self._say(f"Expected time: about {time} on {_count(jobs, 'job')}, without the figures.")
-        self._say(f"Expected memory: about {memory >> 20} MB per job.")
+        self.tell(f"{_rows(works):,} replicates and about {amount(iterations)} iterations{part}.")
+        self.tell(f"Expected time: about {time} on {counted(jobs, 'job')}, without the figures.")
+        self.tell(f"Expected memory: about {memory >> 20} MB per job.")
 
     @contextmanager
     def computing(
@@ -58,7 +59,7 @@ class Terminal:
         name = f"{study.name}, shard {options.shard}" if options.shard else study.name
         if not works:
             done = f"all {study.replicates:,} replicates are stored already"
-            self._say(f"{name}: {'nothing is left to compute' if options.shard else done}.")
+            self.tell(f"{name}: {'nothing is left to compute' if options.shard else done}.")
             yield lambda _: None
             return
         counts = {
@@ -66,13 +67,13 @@ class Terminal:
             "from a checkpoint": sum(len(work.checkpoints) for work in works),
         }
         notes = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
-        self._say(
-            f"{name}: running {_count(_rows(works), 'replicate')}{f' ({notes})' if notes else ''} "
-            f"on {options.scheduler or _count(jobs, 'job')}."
+        self.tell(
+            f"{name}: running {counted(_rows(works), 'replicate')}{f' ({notes})' if notes else ''} "
+            f"on {options.scheduler or counted(jobs, 'job')}."
         )
         with Progress(self._console, study, works) as progress:
             progress.warn_if_long(
-                wall_seconds(works, jobs), " of CPU time" * bool(options.scheduler)
+                wall_seconds(works, jobs), " of CPU time" if options.scheduler else ""
             )
             yield progress.advance
 
@@ -90,7 +91,7 @@ class Terminal:
         for caution in report.cautions:
             self.warn(caution)
         if verdict:
-            self._say(verdict, "bold red" if report.comparison.differs else "bold green")
+            self.tell(verdict, "bold red" if report.comparison.differs else "bold green")
 
     def written(self, results: Results, folder: Path, page: bool) -> None:
         folder = folder / "report.html" if page else folder
@@ -98,13 +99,9 @@ class Terminal:
             folder = folder.relative_to(Path.cwd())
         if results.replicates < results.study.replicates:
             part = f"{results.replicates:,} of {results.study.replicates:,} replicates"
-            self._say(f"Partial report, with {part}: {folder}")
+            self.tell(f"Partial report, with {part}: {folder}")
         else:
-            self._say(f"Report: {folder}")
-
-
-def _count(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
+            self.tell(f"Report: {folder}")
 
 
 def _rows(works: list[Work]) -> int:

@@ -24,6 +24,8 @@ EARLY_SHARE, EARLY_LONGEST = 0.1, 0.02
 
 @dataclass(frozen=True)
 class Chunk:
+    """Some replicates of one `Work`, with the number of times that a worker died over them."""
+
     work: Work
     replicates: NDArray[np.int64]
     crashes: int = 0
@@ -42,12 +44,14 @@ class Chunk:
 
 
 class Backlog:
+    """The replicates that are still to run. `failures` has a message for each that failed."""
+
     def __init__(self, works: list[Work]) -> None:
         self.failures: list[str] = []
         self._waiting = [chunk for work in works for chunk in _chunks(work)]
         self._queue: deque[Chunk] = deque()  # of this round
         self._early: set[Work] | None = None
-        self._out: dict[int, Chunk] = {}
+        self._running: dict[int, Chunk] = {}
         self._ids = itertools.count()
 
     def next_round(self, workers: int) -> Iterator[Task] | None:
@@ -58,8 +62,8 @@ class Backlog:
         """
         waiting = [
             each
-            for each in (*self._waiting, *self._queue, *self._out.values())
-            if not _hopeless(each.work)
+            for each in (*self._waiting, *self._queue, *self._running.values())
+            if not _given_up(each.work)
         ]
         suspect = next((each for each in waiting if each.crashes >= ALONE_AFTER), None)
         if suspect:
@@ -72,7 +76,7 @@ class Backlog:
                 waiting, self._waiting = early, [x for x in waiting if x.work not in self._early]
             order = 1 if early else -1
             chunks = sorted(waiting, key=lambda x: (x.checkpoint is None, order * x.work.seconds))
-        self._out, self._queue = {}, deque(chunks)
+        self._running, self._queue = {}, deque(chunks)
         return self._tasks(workers, whole=suspect is not None) if chunks else None
 
     def _tasks(self, workers: int, whole: bool) -> Iterator[Task]:
@@ -86,9 +90,9 @@ class Backlog:
             if size < len(chunk.replicates):
                 self._queue.appendleft(replace(chunk, replicates=chunk.replicates[size:]))
             number, chunk = next(self._ids), replace(chunk, replicates=chunk.replicates[:size])
-            self._out[number], left = chunk, left - len(chunk.replicates)
+            self._running[number], left = chunk, left - len(chunk.replicates)
             work = chunk.work
-            if not _hopeless(work):
+            if not _given_up(work):
                 yield Task(
                     number,
                     work.settings,
@@ -98,16 +102,17 @@ class Backlog:
                     CHECKPOINT_SECONDS,
                 )
 
-    def hear(self, news: Outcome) -> Work | None:
+    def record_news(self, news: Outcome) -> Work | None:
         """Take in a running task's news. Return its work, or None if it has ended since."""
-        if (chunk := self._out.get(news.id)) and news.checkpoint:
+        if (chunk := self._running.get(news.id)) and news.checkpoint:
             chunk.work.checkpoints[news.replicate] = news.checkpoint  # in case its worker dies
         if chunk and news.iterations and news.seconds:
             chunk.work.speeds.record(chunk.work.last, news.seconds, news.iterations)
         return chunk.work if chunk else None
 
     def settle(self, outcome: Outcome) -> Work:
-        chunk = self._out.pop(outcome.id)
+        """Take in a task's outcome, queue what is left of the task, and return its work."""
+        chunk = self._running.pop(outcome.id)
         work, rest = chunk.work, replace(chunk, replicates=chunk.replicates[outcome.done :])
         if outcome.done:
             work.checkpoints.pop(outcome.replicate, None)
@@ -129,20 +134,21 @@ class Backlog:
         return work
 
     def _fail(self, work: Work, replicate: int, failure: str) -> None:
-        if not _hopeless(work):
+        if not _given_up(work):
             work.failures += 1
-            rest = " Its other unfinished replicates were left out." if _hopeless(work) else ""
+            rest = " Its other unfinished replicates were left out." if _given_up(work) else ""
             self.failures.append(f"replicate {replicate} of {work.settings[0]}: {failure}.{rest}")
 
 
 def _chunks(work: Work) -> list[Chunk]:
-    """A replicate that is resumed gets a task to itself."""
+    """Split a work so that each replicate with a checkpoint gets a task to itself."""
     resumed = np.isin(work.replicates, list(work.checkpoints))
     parts = [*work.replicates[resumed][:, None], work.replicates[~resumed]]
     return [Chunk(work, part) for part in parts if len(part)]
 
 
 def _cheapest(chunks: list[Chunk], workers: int) -> set[Work]:
+    """Return the works that are cheap enough for a first round of their own."""
     total, spent, early = sum(each.seconds for each in chunks), 0.0, set()
     for chunk in sorted(chunks, key=lambda each: each.work.seconds):
         spent += chunk.seconds
@@ -152,5 +158,5 @@ def _cheapest(chunks: list[Chunk], workers: int) -> set[Work]:
     return early
 
 
-def _hopeless(work: Work) -> bool:
+def _given_up(work: Work) -> bool:
     return work.failures >= FAILURES_PER_SETTING

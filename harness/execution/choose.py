@@ -12,6 +12,7 @@ MAX_JOBS = 1024
 
 
 def check_jobs(jobs: object) -> int | None:
+    """Return the number of jobs that the user asked for, or raise ConfigError."""
     if jobs is None:
         return None
     if not (isinstance(jobs, numbers.Integral) and 1 <= int(jobs) <= MAX_JOBS):
@@ -22,6 +23,7 @@ def check_jobs(jobs: object) -> int | None:
 
 
 def job_count(works: list[Work], jobs: int | None, notify: Callable[[str], None]) -> int:
+    """Return how many workers to start, given the cores, the memory and the amount of work."""
     wanted = min(jobs or usable_cores(), max(1, sum(len(work.replicates) for work in works)))
     fitting = max(1, usable_memory() // max((work.memory for work in works), default=1))
     if fitting < wanted:
@@ -30,13 +32,14 @@ def job_count(works: list[Work], jobs: int | None, notify: Callable[[str], None]
 
 
 def drawing_processes(jobs: int | None, backend: str) -> int:
-    """matplotlib is not safe in threads, and a report has few figures."""
+    """Return how many processes draw. matplotlib is not thread-safe, and figures are few."""
     return 1 if backend == "threads" else min(jobs or usable_cores(), 8)
 
 
 def choose_executor(
     works: list[Work], jobs: int, backend: str, scheduler: str | None, notify: Callable[[str], None]
 ) -> Executor:
+    """Return the executor that was asked for, or one thread if the user's functions need that."""
     if scheduler is not None:
         from harness.execution.cluster import Cluster
 
@@ -44,10 +47,10 @@ def choose_executor(
     functions = [x for work in works for x in work.settings[0].functions.values()]
     if backend == "threads":
         return Threads(jobs if all(each.thread_safe for each in functions) else 1)
-    if stuck := [each for each in functions if not each.travels]:
+    if local := [each for each in functions if not each.travels]:
         if jobs > 1:
             notify(
-                f"{stuck[0]} cannot be sent to other processes as it is, so it runs in one "
+                f"{local[0]} cannot be sent to other processes as it is, so it runs in one "
                 'thread. To use more cores, put it in a file and name it as "file.py:name".'
             )
         return Threads(1)  # such an object may not be safe to share, either

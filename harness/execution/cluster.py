@@ -28,7 +28,7 @@ CONNECT_SECONDS = 10.0
 WORKER_SECONDS = 20.0  # how long the cluster may be without workers
 
 
-def release() -> str:
+def _release() -> str:
     return f"{__version__} with kernels {SOURCE_HASH}"
 
 
@@ -36,6 +36,8 @@ _channels: dict[str, MemoryChannel] = {}  # on a worker, one for each run
 
 
 class _TaskChannel:
+    """The `WorkerChannel` of a task on a Dask worker."""
+
     def __init__(self, run: str) -> None:
         self._channel = _channels.setdefault(run, MemoryChannel())
         worker = distributed.get_worker()
@@ -51,14 +53,15 @@ class _TaskChannel:
         self._channel.post(news)
 
 
-def _run_there(task: bytes, expected: str, run: str) -> Outcome:
+def _run_on_worker(task: bytes, expected: str, run: str) -> Outcome:
     # Checked for each task, since workers may join at any time.
-    if release() != expected:
-        raise HarnessError(_mismatch(release(), expected))
+    if _release() != expected:
+        raise HarnessError(_mismatch(_release(), expected))
     return run_task(pickle.loads(task), _TaskChannel(run))
 
 
-def _visit(run: str, halt: bool) -> bytes:
+def _collect_news(run: str, halt: bool) -> bytes:
+    """On a worker, return the pickled news of a run's tasks, and pass on a request to halt."""
     channel = _channels.setdefault(run, MemoryChannel())
     if halt:
         channel.halt()
@@ -73,6 +76,8 @@ def _mismatch(found: str, expected: str) -> str:
 
 
 class Cluster:
+    """The `Executor` for a Dask cluster. Every worker must have this release of the harness."""
+
     def __init__(self, address: str) -> None:
         self._address = address
         self._client: Any = None
@@ -92,9 +97,9 @@ class Cluster:
                 "there, and give the address that it printed, such as tcp://127.0.0.1:8786."
             ) from None
         threads = self._await_workers()
-        for found in self._client.run(release, on_error="return").values():
-            if found != release():
-                raise HarnessError(_mismatch(str(found), release()))
+        for found in self._client.run(_release, on_error="return").values():
+            if found != _release():
+                raise HarnessError(_mismatch(str(found), _release()))
         threading.Thread(target=self._listen, daemon=True).start()
         return threads
 
@@ -102,7 +107,7 @@ class Cluster:
         while not self._stopped.wait(0.1):
             halt = self._halted.wait(1.0)
             with suppress(Exception):  # `execute` reports a scheduler that is lost
-                answers = self._client.run(_visit, self._run, halt, on_error="ignore")
+                answers = self._client.run(_collect_news, self._run, halt, on_error="ignore")
                 for news in itertools.chain(*map(pickle.loads, answers.values())):
                     self._inbox.post(news)
 
@@ -125,14 +130,14 @@ class Cluster:
                 "Restart it, then run the command again."
             ) from None
         except ImportError as error:
-            raise HarnessError(_mismatch(str(error), release())) from None
+            raise HarnessError(_mismatch(str(error), _release())) from None
 
     def _execute(self, tasks: Iterator[Task]) -> Iterator[Outcome]:
         running: dict[Any, Task] = {}
         fetched: queue.SimpleQueue[tuple[Any, Outcome | Exception]] = queue.SimpleQueue()
 
         def fetch(future: Any) -> None:
-            """It takes any time: the link may be slow, or Dask may have to redo a lost result."""
+            """Wait for a result. The link may be slow, or Dask may have to redo a lost result."""
             try:
                 fetched.put((future, future.result()))
             except Exception as error:
@@ -143,9 +148,9 @@ class Cluster:
             for task in itertools.islice(tasks, max(0, room)):
                 # As bytes, since Dask would take a dataclass apart.
                 future = self._client.submit(
-                    _run_there,
+                    _run_on_worker,
                     pickle.dumps(task),
-                    release(),
+                    _release(),
                     self._run,
                     pure=False,
                     priority=-task.id,

@@ -10,6 +10,7 @@ from harness.execution.backlog import Backlog
 from harness.execution.messages import Outcome
 from harness.execution.plan import Work
 from harness.execution.pool import Executor
+from harness.execution.speed import call_seconds
 from harness.storage.saver import Saver
 from harness.storage.store import ChangedInput, Store
 
@@ -29,20 +30,24 @@ def compute(
     advance: Callable[[list[Result]], None] = lambda _: None,
     notify: Callable[[str], None] = lambda _: None,
 ) -> list[str]:
-    """Returns a message for each replicate that failed. `signals` says how many have come.
+    """Run the works, store their results, and return a message for each failure.
 
-    The executor blocks, so it gets a thread of its own, and this one stays free to commit on
-    time and to notice a signal.
+    `signals` returns how many signals have come: the first halts the run, and the second ends the
+    wait for checkpoints. `advance` gets each batch of outcomes once it is stored.
+
+    The executor blocks, so it gets a thread of its own, and this one stays free to commit on time
+    and to notice a signal.
     """
     backlog, saver = Backlog(works), Saver(store, notify)
     conflicts: list[str] = []
     results: queue.SimpleQueue[Result] = queue.SimpleQueue()
     unstored: list[Result] = []
-    patience: dict[int, float] = {}  # with each task that has posted news
+    grace_seconds: dict[int, float] = {}  # after a halt, by the id of a task with news
     errors: list[BaseException] = []
     stopping = threading.Event()
 
     def feed() -> None:
+        """Run round after round on the executor, and queue the outcomes."""
         try:
             workers = executor.connect()
             while not stopping.is_set() and (tasks := backlog.next_round(workers)):
@@ -53,16 +58,17 @@ def compute(
                 errors.append(error)
 
     def gather() -> None:
+        """Move the latest news and outcomes to `unstored`."""
         for news in executor.news():
-            if work := backlog.hear(news):
+            if work := backlog.record_news(news):
                 unstored.append((work, news))
                 # A call of the user's function must end first.
-                call = sum(function.seconds for function in work.last.functions.values())
-                patience[news.id] = SAVING_SECONDS if news.saving else 3 + 2 * call
+                usual = 3 + 2 * call_seconds(work.last)
+                grace_seconds[news.id] = SAVING_SECONDS if news.saving else usual
         with suppress(queue.Empty):
             while True:
                 unstored.append(results.get_nowait())
-                patience.pop(unstored[-1][1].id, None)
+                grace_seconds.pop(unstored[-1][1].id, None)
 
     def commit() -> None:
         gather()
@@ -82,9 +88,8 @@ def compute(
         executor.halt()
         began = time.monotonic()
         while feeder.is_alive() and signals() < 2:
-            if time.monotonic() > began + min(
-                max([HALT_SECONDS, *patience.values()]), SAVING_SECONDS
-            ):
+            grace = min(max([HALT_SECONDS, *grace_seconds.values()]), SAVING_SECONDS)
+            if time.monotonic() > began + grace:
                 break
             feeder.join(0.02)
             gather()

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from harness.base.errors import HarnessError
 from harness.execution.plan import Work
+from harness.execution.speed import call_seconds
 from harness.simulation.replicate import Simulation
 
 OVERHEAD_SECONDS = 2.0  # starting the workers, and writing the CSV files
@@ -17,12 +18,12 @@ _SLOW_CALL = 1e-3  # seconds; from here on, what the probes took says enough
 
 
 class _TimeUp(Exception):
-    pass
+    """A sample run has used up its time."""
 
 
 def wall_seconds(works: list[Work], jobs: int) -> float:
     """Return the expected time, by what has been measured so far."""
-    total = sum(work.seconds * len(work.replicates) for work in works)
+    total = sum(work.total_seconds for work in works)
     return OVERHEAD_SECONDS + max([total / jobs, *(work.seconds for work in works)])
 
 
@@ -31,8 +32,7 @@ def measure(works: list[Work]) -> None:
     suitable = [
         work
         for work in works
-        if work.memory < _LARGEST_SAMPLE
-        and sum(function.seconds for function in work.last.functions.values()) < _SLOW_CALL
+        if work.memory < _LARGEST_SAMPLE and call_seconds(work.last) < _SLOW_CALL
     ]
     samples = suitable[:: math.ceil(len(suitable) / _MOST_SAMPLES) or 1]
     for work in samples:

@@ -19,6 +19,8 @@ from harness.model.setting import Inputs, Setting
 
 @dataclass(frozen=True)
 class Task:
+    """Some replicates for a worker to run in order, each once for all the settings."""
+
     id: int
     settings: tuple[Setting, ...]  # they differ only in `stop`
     replicates: NDArray[np.int64]
@@ -29,6 +31,8 @@ class Task:
 
 @dataclass
 class Outcome:
+    """What a task has produced, either at its end or as news while it runs."""
+
     id: int
     done: int = 0  # so many of the task's replicates, from its first
     seconds: float = 0.0
@@ -47,14 +51,21 @@ class Outcome:
 
 
 class WorkerChannel(Protocol):
-    """A worker's side. Of a task's news, only the latest of each kind need arrive."""
+    """A worker's link to the coordinator while a task is running."""
 
-    def halted(self) -> bool: ...
+    def halted(self) -> bool:
+        """Return whether the task should hand in what it has. It is called often, so be quick."""
 
-    def post(self, news: Outcome) -> None: ...
+    def post(self, news: Outcome) -> None:
+        """Send news without waiting for the coordinator.
+
+        Of each task, only the latest news with a checkpoint and the latest without need arrive.
+        """
 
 
 class MemoryChannel:
+    """A `WorkerChannel` between threads. The coordinator calls `halt` and `collect`."""
+
     def __init__(self) -> None:
         self._halted = threading.Event()
         self._news: dict[tuple[int, bool], Outcome] = {}
@@ -73,7 +84,10 @@ class MemoryChannel:
 
 
 class FolderChannel:
-    """For processes on one machine. Unlike a pipe, it is unharmed if a worker dies mid-message."""
+    """A `WorkerChannel` between processes on one machine, through files in a folder.
+
+    Unlike a pipe, it is unharmed if a worker dies in the middle of a message.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._folder, self._next_look = folder, 0.0
@@ -97,6 +111,7 @@ class FolderChannel:
             draft.replace(self._folder / f"{news.id}-{news.checkpoint is None}.news")
 
     def collect(self) -> list[Outcome]:
+        """Return the news that has been posted since the last call."""
         news = []
         for path in self._folder.glob("*.news"):
             with suppress(OSError):

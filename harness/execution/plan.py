@@ -1,6 +1,6 @@
 """Which replicates a study still lacks."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from harness.execution.shard import Shard
 from harness.execution.speed import Speeds, rough_iterations
-from harness.execution.worker import discarded
+from harness.execution.worker import discard_notice
 from harness.model.keys import STOPS
 from harness.model.setting import Setting
 from harness.model.study import Experiment, Study
@@ -22,7 +22,7 @@ _FRONTS = 1000  # runs of a user's problem up to which the final fronts are kept
 
 @dataclass(eq=False)
 class Work:
-    """Replicates of one process, each of which is run once for all the settings."""
+    """Replicates to run for settings that differ only in `stop`. One run serves all of them."""
 
     settings: tuple[Setting, ...]
     array_names: frozenset[str]
@@ -37,7 +37,7 @@ class Work:
 
     @cached_property
     def iterations(self) -> float:
-        """A rough guess for one replicate."""
+        """A rough guess at the iterations of one replicate."""
         return rough_iterations(self.last)
 
     @property
@@ -46,6 +46,11 @@ class Work:
         if self.measured_replicates:
             return max(self.measured_seconds / self.measured_replicates, 1e-6)
         return self.iterations * self.speeds.per_iteration(self.last)
+
+    @property
+    def total_seconds(self) -> float:
+        """The time of all its replicates."""
+        return self.seconds * len(self.replicates)
 
     def record(self, seconds: float, replicates: int) -> None:
         """Take note of the time that some whole replicates took."""
@@ -64,13 +69,14 @@ class Work:
 
 
 def plan(study: Study, store: Store, shard: Shard | None = None) -> list[Work]:
+    """Return the replicates that the store lacks, grouped so that no run is made twice."""
     mine = shard.replicates(study) if shard else None
-    # What each process is wanted for, and which replicates that lacks.
+    # For each group of runs, the settings that want them and the replicates that each lacks.
     wants = defaultdict(list)
     for experiment in study.experiments:
         for point in experiment.distinct:
             setting, array_names = point.setting, experiment.array_names
-            present = [store.present(setting, point.runs, kind) for kind in (None, *array_names)]
+            present = [store.present(setting, point.runs, name) for name in (None, *array_names)]
             if experiment.save_population or (
                 "problem" in setting.functions and point.runs <= _FRONTS
             ):
@@ -91,13 +97,12 @@ def plan(study: Study, store: Store, shard: Shard | None = None) -> list[Work]:
             left &= ~alike
             chosen = [each for each, wanted in zip(group, pattern, strict=True) if wanted]
             settings = tuple(dict.fromkeys(setting for _, setting, _, _ in chosen))
-            owners = [experiment for experiment, *_ in chosen]
             works.append(
                 Work(
                     settings,
-                    frozenset(kind for _, _, array_names, _ in chosen for kind in array_names),
+                    frozenset(name for _, _, array_names, _ in chosen for name in array_names),
                     np.flatnonzero(alike),
-                    {owner: owners.count(owner) for owner in owners},
+                    Counter(experiment for experiment, *_ in chosen),
                     speeds,
                 )
             )
@@ -105,19 +110,21 @@ def plan(study: Study, store: Store, shard: Shard | None = None) -> list[Work]:
 
 
 def add_checkpoints(works: list[Work], store: Store, notify: Callable[[str], None]) -> None:
+    """Give the works their stored checkpoints, and discard those that cannot be resumed."""
     for work in works:
         for number, data in store.checkpoints(work.last).items():
             if number not in work.replicates:
                 continue
             try:
-                work.head_starts[number] = _fitting(work, number, data).iterations
+                work.head_starts[number] = _checked_checkpoint(work, number, data).iterations
                 work.checkpoints[number] = data
             except ValueError as error:
-                notify(discarded(work.last, number, error))
+                notify(discard_notice(work.last, number, error))
                 store.discard_checkpoint(work.last, number)
 
 
-def _fitting(work: Work, number: int, data: bytes) -> Checkpoint:
+def _checked_checkpoint(work: Work, number: int, data: bytes) -> Checkpoint:
+    """Unpack a checkpoint, or raise ValueError with the reason why it cannot be resumed."""
     checkpoint = Checkpoint.unpack(data)
     if (checkpoint.process, checkpoint.replicate) != (work.last.trajectory_key, number):
         raise ValueError("belongs to another run")

@@ -15,25 +15,34 @@ from harness.execution.worker import run_task
 
 
 class Executor(Protocol):
-    """`connect` and `execute` block, and are called from another thread than the rest."""
+    """Runs tasks on workers, and passes their outcomes and news back.
+
+    `connect` and `execute` may block, and are called from another thread than the other methods.
+    """
 
     def connect(self) -> int:
         """Get ready, and return the number of workers."""
 
     def execute(self, tasks: Iterator[Task]) -> Iterator[Outcome]:
-        """Tasks that get no outcome are offered again."""
+        """Run the tasks, and yield their outcomes in any order.
+
+        Draw tasks only as workers need them. If a worker dies, yield an outcome that is `crashed`
+        for each task that may be to blame. Tasks that get no outcome are offered again.
+        """
 
     def news(self) -> list[Outcome]:
-        """What running tasks have posted since the last call."""
+        """Return what running tasks have posted since the last call."""
 
     def halt(self) -> None:
         """Begin no more tasks, and ask the running ones to hand in what they have."""
 
     def stop(self) -> None:
-        """Called at any time after `halt`, and repeatedly: end all work at once."""
+        """End all work at once. It is called at any time after `halt`, and repeatedly."""
 
 
 class Threads:
+    """The `Executor` that runs tasks in threads of this process."""
+
     def __init__(self, jobs: int) -> None:
         self._jobs, self._channel = jobs, MemoryChannel()
         self.news, self.halt = self._channel.collect, self._channel.halt
@@ -53,6 +62,8 @@ class Threads:
 
 
 class Processes:
+    """The `Executor` that runs tasks in worker processes on this machine."""
+
     def __init__(self, jobs: int, fresh: bool = False) -> None:
         """Workers that are not `fresh` may date from an earlier run, and keep its environment."""
         self._jobs, self._busy, self._stopped = jobs, False, False

@@ -13,6 +13,8 @@ Runs = tuple[tuple[str, ...], int]  # a sharing_key and a budget: replicates tha
 
 @dataclass(frozen=True)
 class Shard:
+    """One of the `count` parts of a study, as --shard names it."""
+
     number: int  # from 1
     count: int
 
@@ -20,10 +22,10 @@ class Shard:
         return f"{self.number}/{self.count}"
 
     def replicates(self, study: Study) -> dict[Runs, NDArray[np.bool_]]:
-        """Which replicates are this shard's. What is stored already has no bearing on it.
+        """Return a mask of this shard's replicates for each group of runs, whatever is stored.
 
-        Each shard gets an equal share of every setting, so a wrong forecast hurts little. What
-        is left over goes, dearest first, to the shards that have the least.
+        Each shard gets an equal share of every setting, so a wrong forecast hurts little. What is
+        left over goes, dearest first, to the shards that have the least.
         """
         runs: dict[Runs, int] = {}
         order: dict[Runs, tuple[float, str, int]] = {}
@@ -35,10 +37,8 @@ class Shard:
                 f"{setting.rng_key} {setting}",
                 key[1],
             )
-            runs[key], order[key] = (
-                max(runs.get(key, 0), point.runs),
-                min(order.get(key, rank), rank),
-            )
+            runs[key] = max(runs.get(key, 0), point.runs)
+            order[key] = min(order.get(key, rank), rank)
         loads, mine = np.zeros(self.count), {}
         for key in sorted(runs, key=order.__getitem__):
             owners = np.arange(runs[key]) % self.count

@@ -8,7 +8,10 @@ _LEAST = 1e-9  # seconds; before any measurement, only the proportions between w
 
 
 class Speeds:
-    """A setting that has not run yet is taken to be as fast as those most like it that have."""
+    """Measured times per iteration.
+
+    A setting that has not run yet is taken to be as fast as those most like it that have.
+    """
 
     def __init__(self) -> None:
         # The seconds and the iterations, for each group of settings.
@@ -23,14 +26,19 @@ class Speeds:
             self._totals[group][1] += iterations
 
     def per_iteration(self, setting: Setting) -> float:
-        """Return the seconds. The probes give a lower bound for the user's functions."""
+        """Return the seconds per iteration, at least what the user's functions take."""
         # About every other offspring equals its parent, and needs no call.
-        calls = sum(function.seconds for function in setting.functions.values()) / 2
+        calls = call_seconds(setting) / 2
         for group in _groups(setting):
             seconds, iterations = self._totals.get(group, (0, 0))
             if iterations:
                 return max(seconds / iterations, 0 if group is setting else calls)
         return max(_LEAST, calls)
+
+
+def call_seconds(setting: Setting) -> float:
+    """Return the time that one call of each of the user's functions took when it was probed."""
+    return sum(function.seconds for function in setting.functions.values())
 
 
 def _groups(setting: Setting) -> tuple[object, ...]:

@@ -15,31 +15,35 @@ HOLD_SECONDS = 0.6
 NEWS_SECONDS = 0.5
 
 
-class _Abandoned(Exception):
-    pass
+class _HandInEarly(Exception):
+    """The task stops here, since it was halted or has held finished replicates long enough."""
 
 
 def run_task(task: Task, channel: WorkerChannel) -> Outcome:
+    """Run a task's replicates. An error becomes the outcome's `failure`, and is not raised."""
     runner = _TaskRunner(task, channel)
     try:
         if not channel.halted():
             with Simulation(task.settings, trace="trace" in task.array_names) as simulation:
                 runner.run(simulation)
-    except _Abandoned:
+    except _HandInEarly:
         pass
     except HarnessError as error:
         runner.outcome.failure = str(error)
     except Exception as error:  # the other tasks must go on
         runner.outcome.failure = f"{type(error).__name__}: {error}"
-    return runner.so_far()
+    return runner.outcome_so_far()
 
 
 class _TaskRunner:
+    """Runs one task, and posts its news and checkpoints as they fall due."""
+
     def __init__(self, task: Task, channel: WorkerChannel) -> None:
         self._task, self._channel = task, channel
         self._records: list[list[Record]] = [[] for _ in task.settings]
-        self.outcome = Outcome(task.id, arrays=[[] for _ in task.settings])
-        self.outcome.replicate = int(task.replicates[0])
+        self.outcome = Outcome(
+            task.id, arrays=[[] for _ in task.settings], replicate=int(task.replicates[0])
+        )
         self._began = time.monotonic()
         self._news_due = self._began + NEWS_SECONDS
         self._checkpoint_due = self._began + task.checkpoint_seconds
@@ -53,7 +57,7 @@ class _TaskRunner:
             try:
                 self._replicate(number, resume)
             except IncompatibleCheckpoint as error:
-                self.outcome.notice = discarded(self._task.settings[0], number, error)
+                self.outcome.notice = discard_notice(self._task.settings[0], number, error)
                 self._replicate(number, None)
             self.outcome.done, resume = self.outcome.done + 1, None
             self.outcome.seconds = time.monotonic() - self._began
@@ -61,26 +65,24 @@ class _TaskRunner:
     def _replicate(self, number: int, resume: Checkpoint | None) -> None:
         for setting, record in self._simulation.replicate(number, self._pause, resume):
             place = self._task.settings.index(setting)
-            if self._task.array_names:
-                self.outcome.arrays[place] += _arrays(
-                    self._simulation, number, self._task.array_names
-                )
+            self.outcome.arrays[place] += _arrays(self._simulation, number, self._task.array_names)
             self._records[place].append(record)
 
     def _pause(self) -> None:
+        """Between two stretches of a run, post what is due, or raise `_HandInEarly`."""
         now, halted = time.monotonic(), self._channel.halted()
         if self.outcome.done:
             if halted or now > self._began + HOLD_SECONDS:
-                raise _Abandoned
+                raise _HandInEarly
             return
         self.outcome.iterations = self._simulation.iterations
         if halted:
             if self._simulation.seconds > HOLD_SECONDS:
                 self._channel.post(self._news(saving=True))
                 self.outcome.checkpoint = self._checkpoint()
-            raise _Abandoned
+            raise _HandInEarly
         if now >= self._checkpoint_due:
-            self._channel.post(replace(self.so_far(), checkpoint=self._checkpoint()))
+            self._channel.post(replace(self.outcome_so_far(), checkpoint=self._checkpoint()))
             took = time.monotonic() - now
             self._checkpoint_due = now + max(self._task.checkpoint_seconds, 20 * took)
         elif now >= self._news_due:
@@ -104,7 +106,8 @@ class _TaskRunner:
             saving=saving,
         )
 
-    def so_far(self) -> Outcome:
+    def outcome_so_far(self) -> Outcome:
+        """Return a copy of the outcome, with the records and the files read up to now."""
         began = any(self._records) or self.outcome.iterations
         setting = self._task.settings[0]
         for function in setting.functions.values() if began else ():
@@ -121,7 +124,8 @@ class _TaskRunner:
         )
 
 
-def discarded(setting: object, replicate: int, reason: object) -> str:
+def discard_notice(setting: object, replicate: int, reason: object) -> str:
+    """Return the message for a discarded checkpoint. `reason` is a verb phrase about it."""
     return (
         f"The checkpoint of replicate {replicate} of {setting} {reason}, so that one starts over."
     )

@@ -19,6 +19,7 @@ _DASHES = ("solid", "dash", "dash_dot", "round_dot")
 
 
 def add_charts(book: Book, results: Results) -> None:
+    """Add the sheet "charts" to the workbook."""
     sheet, row = book.file.add_worksheet("charts"), 0
     sheet.set_column(0, 0, 40)
     sheet.set_column(1, 1, 22)
@@ -37,7 +38,7 @@ def add_charts(book: Book, results: Results) -> None:
 
 
 def _pieces(panel: Panel) -> Iterator[Curve]:
-    """A chart has no arrows or rings, so the points that have one are a series of their own."""
+    """Yield the curves to chart. Points with an arrow or a ring become series of their own."""
     for curve in (each for each in panel.curves if each.ceiling or not each.hollow):
         plain_places = [i for i in range(len(curve.x)) if i not in (*curve.censored, *curve.missed)]
         yield _part(curve, plain_places)
@@ -57,7 +58,7 @@ def _part(curve: Curve, places: Sequence[int]) -> Curve:
 
 
 def _write_data(book: Book, sheet: Any, panel: Panel, row: int) -> tuple[list[dict[str, Any]], int]:
-    """Returns the chart's series, and the last row."""
+    """Write a panel's data below `row`, and return the chart's series and the last row."""
     series, shades = [], Counter[str]()  # columns have no dashes, so a colour has shades
     for curve in _pieces(panel):
         note = "at least" if curve.censored else plain(MISSED) if curve.missed else None
@@ -70,8 +71,10 @@ def _write_data(book: Book, sheet: Any, panel: Panel, row: int) -> tuple[list[di
         if panel.categories:  # a series has a row for each, or else they would shift
             at = {round(x): cells for x, cells in points.items()}
             lines = [[plain(x), *at.get(i, [None] * 3)] for i, x in enumerate(panel.categories)]
+        if not points:
+            continue
         first = row + 1
-        for line in lines if points else ():
+        for line in lines:
             row += 1
             book.write(sheet, row, [curve.name, *line])
         if curve.x:

@@ -28,7 +28,7 @@ _NOT_TEXT = re.compile(
 
 
 def readable(value: float) -> float:
-    """Keep a finite value from being rounded up to digits that read back as infinite."""
+    """Return the value, limited so that its 15 digits do not read back as infinite."""
     if math.isfinite(value) and abs(value) > _LARGEST_FLOAT:
         return math.copysign(_LARGEST_FLOAT, value)
     return value
@@ -36,11 +36,14 @@ def readable(value: float) -> float:
 
 @dataclass(frozen=True)
 class Dialect:
+    """The delimiter, decimal point and encoding of a CSV file."""
+
     delimiter: str
     point: str
     encoding: str
 
     def cell(self, value: Cell) -> str:
+        """Format a value, with an apostrophe before whatever a spreadsheet would misread."""
         if value is None:
             return ""
         if isinstance(value, float):
@@ -56,7 +59,7 @@ class Dialect:
         return _text_cell(value)
 
     def line(self, values: Iterable[Cell]) -> str:
-        """Without its end."""
+        """Return a line of cells, without its line end."""
         return self.delimiter.join(map(self.cell, values))
 
     def open(self, path: Path) -> TextIO:

@@ -11,6 +11,8 @@ _AFTER = (*TRAILING_COLUMNS, "engine", *APPENDED_COLUMNS, *LAST_COLUMNS)
 
 
 class Frame:
+    """Formats the lines of one setting. The setting's own cells are formatted only once."""
+
     def __init__(self, dialect: Dialect, experiment: str, setting: Setting) -> None:
         cells, self._dialect = setting.cells(), dialect
         self._left = dialect.line([experiment, *(cells[name] for name in LEADING_COLUMNS)])

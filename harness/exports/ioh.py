@@ -22,15 +22,14 @@ _IOH_LARGEST = 2**16 - 1  # its dimensions and instances have 16 bits
 
 
 def gaps(sample: Sample, number: int, points: NDArray[np.int64]) -> list[int]:
-    """A distance to the goal that never rises, and ends at 1, which suits a logarithmic axis.
+    """Return the distance to the goal at each point of a replicate's trace.
+
+    It never rises, and ends at 1, which suits a logarithmic axis.
 
     A missing front vector counts for more than any excess of imbalance can.
     """
-    setting, front, optimum = (
-        sample.setting,
-        sample.setting.front_size or 0,
-        sample.setting.optimal_imbalance,
-    )
+    setting = sample.setting
+    front, optimum = setting.front_size or 0, setting.optimal_imbalance
     record = sample.records[np.searchsorted(sample.field("replicate"), number)]
     weight = setting.n * max(front, setting.mu or 0)
     values: list[int] = []
@@ -45,7 +44,7 @@ def gaps(sample: Sample, number: int, points: NDArray[np.int64]) -> list[int]:
 
 
 def ioh_exports(results: Results) -> Iterator[Export]:
-    """A folder per setting. Problems without a known front have no gap, and are left out."""
+    """Yield the files of each traced setting. Without a known front there is no gap to show."""
     functions: dict[tuple[object, ...], int] = {}
     for experiment in (each for each in results.study.experiments if each.trace):
         # The algorithm is whatever tells a series from another, apart from the function.
@@ -64,7 +63,8 @@ def ioh_exports(results: Results) -> Iterator[Export]:
             function = (setting.problem, *(point.rules[key] for key in _FUNCTION[1:]))
             repeats[setting, function] += 1
             folder = f"ioh/{slug(experiment.name)}/{setting_slug(setting)}"
-            folder += f"_{repeats[setting, function]}" * (repeats[setting, function] > 1)
+            if repeats[setting, function] > 1:
+                folder += f"_{repeats[setting, function]}"
             words = [experiment.name, setting.mutation, str(setting.measure)]
             if setting.algorithm != GRID_KEYS["algorithm"].neutral and "algorithm" not in varying:
                 words.append(setting.algorithm)

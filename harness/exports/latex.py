@@ -41,7 +41,8 @@ def _document(name: str, rows: Sequence[Row]) -> str:
     lines = [comment(f"{name}: {caption}. Means and sample deviations.")]
     lines += [*map(comment, digest_notes(rows)), _OPENING]
     for first in range(0, len(cells), _ROWS):
-        lines += [r"\par"] * bool(first)
+        if first:
+            lines.append(r"\par")
         lines += [rf"\begin{{tabular}}{{{''.join('l' if x else 'r' for x in words)}}}", r"\toprule"]
         lines += [rf"{titles} \\", r"\midrule"]
         # The braces keep a leading "[" or "*" from the \\ before it.

@@ -41,7 +41,7 @@ def write_page(
     drawings: Sequence[Drawing],
     path: Path,
 ) -> None:
-    """`tables` starts with the summary."""
+    """Write report.html. The first of the `tables` must be the summary."""
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     text = environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
         manifest=manifest,
@@ -67,7 +67,7 @@ def _views(table: Table) -> Iterator[tuple[str, View]]:
             if table.name == "tests":  # a dash there only means that `a` and `b` name the key
                 kept = [i for i in range(len(header)) if len({x[i] for x in cells} - {"-"}) > 1]
                 header, cells = [header[i] for i in kept], [[x[i] for i in kept] for x in cells]
-            shown = [x for x in _SHOWN[table.name] if any(_tells(row, x) for row in rows)]
+            shown = [x for x in _SHOWN[table.name] if any(_is_informative(row, x) for row in rows)]
             for line, row in zip(cells, rows, strict=True):
                 line += [_cell(row.get(column)) for column in shown]
             yield name, (caption, header + shown, cells)
@@ -81,7 +81,7 @@ def _by_quantity(summary: Sequence[Row]) -> Iterator[Row]:
                 yield row | cells | {"quantity": name}
 
 
-def _tells(row: Row, column: str) -> bool:
+def _is_informative(row: Row, column: str) -> bool:
     cell = row.get(column)
     if column.endswith("_rule"):
         return isinstance(cell, str)

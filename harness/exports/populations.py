@@ -18,6 +18,7 @@ from harness.storage.folder import Export
 
 
 def population_exports(results: Results, dialect: Dialect) -> Iterator[Export]:
+    """Yield fronts.csv and a file for each saved population."""
     saved = [(each.name, sample) for each, sample in results if each.save_population]
     if saved:
         yield "fronts.csv", partial(_write_fronts, results, saved, dialect)

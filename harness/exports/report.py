@@ -25,6 +25,8 @@ from harness.storage.folder import Export, Folder
 
 
 class Report:
+    """Analyses some results, and writes their files in three steps of falling importance."""
+
     def __init__(
         self, results: Results, folder: Folder, dialect: Dialect, command: str | None
     ) -> None:
@@ -37,7 +39,7 @@ class Report:
         self._tables = [self.summary]
 
     def write_essentials(self) -> None:
-        """What even an interrupted run leaves. No table about other results stays beside it."""
+        """Write what even an interrupted run leaves, and remove the tables of other results."""
         manifest = json.dumps(self._manifest, indent=1).encode() + b"\n"
         exports: list[Export] = [
             self._csv(self.summary),
@@ -49,11 +51,12 @@ class Report:
         self._folder.remove(outdated - self.outdated_documents())
 
     def outdated_documents(self) -> set[str]:
-        """The figures, workbook and page of other results. They are slow to make, so go last."""
+        """Return the figures, workbook and page of other results. They are replaced last."""
         names = self._folder.outdated(self._state)
         return {name for name in names if name.startswith(("figures/", "report."))}
 
     def write_analyses(self) -> None:
+        """Write the remaining tables, the traces and the populations."""
         results = self.results
         self._tables += [self.comparison.table, tests_table(results), scaling_table(results)]
         exports = [self._csv(table) for table in self._tables[1:]]
@@ -62,7 +65,7 @@ class Report:
         self._folder.publish([*exports, *ioh_exports(results)], self._state)
 
     def write_documents(self, processes: int) -> None:
-        """The figures, the workbook and the page. Each may fail without costing another."""
+        """Write the figures, the workbook and the page. Each may fail without costing another."""
         from harness.figures.catalogue import study_figures
         from harness.figures.drawing import Drawing, drawing
 

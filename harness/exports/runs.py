@@ -21,7 +21,7 @@ def write_runs(results: Results, dialect: Dialect, path: Path) -> None:
 
 
 def _lines(experiment: str, sample: Sample, dialect: Dialect) -> str:
-    """One template for many rows: a million of them must be written soon after a Ctrl-C."""
+    """Format a sample's rows from one template, so that a million are done soon after Ctrl-C."""
     constants = constant_cells(experiment, sample.setting)
     template, columns = [], list[list[int] | list[str]]()
     for name in COLUMNS:

@@ -12,6 +12,8 @@ _DIGITS = 4
 
 
 class Book:
+    """An XlsxWriter workbook, `file`, with the formats of its cells."""
+
     def __init__(self, file: Any) -> None:
         self.file = file
         self._bold = file.add_format({"bold": True})
@@ -21,6 +23,7 @@ class Book:
         self._scientific = file.add_format({"num_format": "0.00E+00"})
 
     def write(self, sheet: Any, row: int, values: Sequence[Cell], bold: bool = False) -> None:
+        """Write a row of cells. `bold` applies to those that hold text."""
         # Never `sheet.write`, which would take "=1+1" for a formula.
         for column, value in enumerate(values):
             if value is None:

@@ -22,14 +22,10 @@ def _write_traces(results: Results, dialect: Dialect, path: Path) -> None:
     with dialect.open(path) as file:
         file.write(Frame.header(dialect, ["replicate", *TRACE_FIELDS]))
         for experiment, sample in results:
+            if not experiment.trace:
+                continue
             frame = Frame(dialect, experiment.name, sample.setting)
-            for number, points in results.traces(sample) if experiment.trace else ():
+            for number, points in results.traces(sample):
                 for time, size, covered, imbalance in points.tolist():
-                    cells = [
-                        number,
-                        time,
-                        size,
-                        covered if sample.setting.front_size else None,
-                        imbalance,
-                    ]
-                    file.write(frame.line(cells))
+                    known = covered if sample.setting.front_size else None
+                    file.write(frame.line([number, time, size, known, imbalance]))

@@ -17,10 +17,8 @@ from harness.model.table import Row, Table
 
 SHEET_ROWS = 2**20 - 1  # below the header
 MAX_RUNS = 200_000  # beyond, the sheet would take minutes to write, and to open
-_SETTING = ["experiment", "experiment_b"] + [
-    column for name in GRID_KEYS for column in (name, f"{name}_rule")[: 1 + (name in RULED)]
-]
-_SETTING += ["factor", "a", "b", "quantity", "replicate"]
+_KEYS = [x for key in GRID_KEYS for x in ([key, f"{key}_rule"] if key in RULED else [key])]
+_SETTING = ["experiment", "experiment_b", *_KEYS, "factor", "a", "b", "quantity", "replicate"]
 _ALWAYS = ("experiment", "problem", "n", "factor", "a", "b", "quantity", "replicate")
 _MAIN = ("algorithm", "k", "mu", "measure")
 _WIDEST = 24
@@ -49,10 +47,12 @@ def write_workbook(results: Results, tables: Sequence[Table], path: Path) -> Non
 
 
 def _add_table(book: Book, table: Table, rows: Iterable[Row]) -> None:
-    """The table's own rows need only show each setting. Rows past a sheet's end go on in another.
+    """Write `rows` to a sheet, and to further sheets if they do not fit in one.
 
-    The setting's columns come first and are frozen. So that they leave room for the results,
-    those that tell no rows apart are folded away.
+    `table.rows` only decide the layout, so one row for each setting is enough there.
+
+    The setting's columns come first and are frozen. So that they leave room for the results, those
+    that tell no rows apart are folded away.
     """
     # Later keys that the study does not use would only take time to write.
     unused = [
@@ -64,7 +64,7 @@ def _add_table(book: Book, table: Table, rows: Iterable[Row]) -> None:
     columns = [*setting, *(name for name in table.columns if name not in _SETTING)]
     folded = _redundant(table.rows, setting)
     widths = {name: _width(table.rows, name) for name in columns}
-    edges = itertools.accumulate(widths[name] * (name not in folded) for name in setting)
+    edges = itertools.accumulate(0 if name in folded else widths[name] for name in setting)
     frozen = sum(edge <= _FROZEN for edge in edges)
     remaining = iter(rows)
     waiting = next(remaining, None)
@@ -91,7 +91,7 @@ def _width(rows: Sequence[Row], name: str) -> int:
 
 
 def _redundant(rows: Sequence[Row], setting: Sequence[str]) -> set[str]:
-    """Columns that are constant, or are details that follow from the others."""
+    """Return the columns that are constant, or are details that follow from the others."""
 
     def count(names: Iterable[str]) -> int:
         return len(set(zip(*([row.get(x) for row in rows] for x in names), strict=True)))

@@ -12,7 +12,7 @@ from harness.analysis.results import Results
 from harness.figures.labels import shared_text
 from harness.figures.layout import Roles, factors, groups
 from harness.figures.model import Curve, Figure, Panel
-from harness.figures.scales import scaled
+from harness.figures.scales import evenly_spaced, scaled
 from harness.figures.text import Label
 from harness.figures.units import Unit
 from harness.model.study import Experiment, Point
@@ -28,55 +28,57 @@ Series = tuple[Curve, list[Objectives]]  # with the feasible members of each run
 
 
 def front_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
-    points = [point for point in experiment.points if len(point.setting.signs) > 1]
-    points = [point for point in points if _keeps_objectives(experiment, point)]
+    """Yield the figure of an experiment's final fronts, if it keeps several objectives."""
+    points = [point for point in experiment.points if _has_front(experiment, point)]
     if not points:
         return
-    roles = Roles(points, factors(points, None, True), _DASHES, _PROBLEM)
-    panels, notes = [], dict[str, None]()
+    roles = Roles(points, factors(points, None, final=True), _DASHES, _PROBLEM)
+    panels, notes = [], list[str]()
     if len(points) < len(experiment.points):
-        notes["Settings with one objective, or whose objectives are not kept, have no front."] = (
-            None
+        notes.append(
+            "Settings with one objective, or whose objectives are not kept, have no front."
         )
     for title, members in groups(points, roles.panels):
         series: list[Series] = []
         for point in members:
             fronts = [feasible(each) for _, each in results.objectives(results[point])]
             if len(fronts) < len(results[point]):
-                notes["Runs that were stored without their objectives are left out."] = None
+                notes.append("Runs that were stored without their objectives are left out.")
             if results[point].infeasible.any():
-                notes["Some runs found nothing feasible, and attain nothing."] = None
+                notes.append("Some runs found nothing feasible, and attain nothing.")
             series.append((roles.style(point), fronts))
         series = _drawable(series, notes)
         signs = members[0].setting.signs
         if len(signs) > 2:
-            notes["Each panel is a projection on two of the objectives."] = None
+            notes.append("Each panel is a projection on two of the objectives.")
         panels += [_panel(title, series, signs, list(pair)) for pair in _pairs(len(signs))]
     if any(curve.band for panel in panels for curve in panel.curves):
         caption = (
             f"{experiment.name}: The final fronts{shared_text(experiment)}. A line bounds what "
             "half of the runs attain, and its band reaches from what all attain to what any does."
         )
-        yield Figure("fronts", caption, panels, roles.legend(), note=" ".join(notes))
+        yield Figure("fronts", caption, panels, roles.legend(), note=" ".join(dict.fromkeys(notes)))
 
 
-def _drawable(series: list[Series], notes: dict[str, None]) -> list[Series]:
+def _drawable(series: list[Series], notes: list[str]) -> list[Series]:
     """Leave out infinite members, and those with a huge penalty that would hide all others."""
     sizes = [np.abs(front).max(axis=1) for _, fronts in series for front in fronts]
     limit = _PENALTY if any((each < _PENALTY).any() for each in sizes) else math.inf
     if any(np.isinf(each).any() for each in sizes):
-        notes["Members with an infinite value are left out."] = None
+        notes.append("Members with an infinite value are left out.")
     if any(((each >= limit) & np.isfinite(each)).any() for each in sizes):
-        notes[f"Members with a value beyond {_PENALTY:g} are left out."] = None
+        notes.append(f"Members with a value beyond {_PENALTY:g} are left out.")
     return [
         (style, [front[np.abs(front).max(axis=1) < limit] for front in fronts])
         for style, fronts in series
     ]
 
 
-def _keeps_objectives(experiment: Experiment, point: Point) -> bool:
+def _has_front(experiment: Experiment, point: Point) -> bool:
+    """Return whether the point has several objectives, and its runs keep their final values."""
     own = "problem" in point.setting.functions
-    return own or experiment.save_population or experiment.reference is not None
+    kept = own or experiment.save_population or experiment.reference is not None
+    return kept and len(point.setting.signs) > 1
 
 
 def _pairs(count: int) -> list[tuple[int, int]]:
@@ -117,19 +119,19 @@ def _panel(
 
 
 def _converted(corners: Objectives, units: Sequence[Unit]) -> Objectives:
-    if all(unit == Unit() for unit in units):
-        return corners
     columns = zip(corners.T.tolist(), units, strict=True)
     return np.array([[unit.place(value) for value in column] for column, unit in columns]).T
 
 
 def _staircase(corners: Objectives, sign: int, worst: tuple[float, float]) -> Path:
-    """From the worst first objective to the best. Leaving corners out only understates it."""
+    """Return the steps through the corners, from the worst first objective to the best.
+
+    Of very many corners some are left out, which only understates what is attained.
+    """
     if not len(corners):
         return []
-    shown = np.unique(np.linspace(0, len(corners) - 1, _CORNERS).round().astype(int))
     path, last = [], worst[0]
-    for x, y in corners[shown][::sign].tolist():
+    for x, y in corners[evenly_spaced(len(corners), _CORNERS)][::sign].tolist():
         path += [(last, y), (x, y)]
         last = x
     return [*path, (last, worst[1])]

@@ -17,7 +17,10 @@ _COORDINATES = 12_000  # of a page; TeX's memory holds few more
 
 
 def study_figures(results: Results) -> Iterator[Figure]:
-    """An experiment's main figure has its name, and the others add what they show."""
+    """Yield all figures of a study, page by page, with the names of their files.
+
+    An experiment's main figure has its name, and the others add what they show.
+    """
     for experiment in results.study.experiments:
         figures = list(mean_figures(results, experiment))
         main = figures[0] if figures else None
@@ -29,6 +32,7 @@ def study_figures(results: Results) -> Iterator[Figure]:
 
 
 def paged(figure: Figure) -> Iterator[Figure]:
+    """Split a figure into pages that TeX can hold, and note any panels beyond the last page."""
     step, pages = figure.across or 1, [list[Panel]()]
     for first in range(0, len(figure.panels), step):
         row = figure.panels[first : first + step]
@@ -45,5 +49,5 @@ def paged(figure: Figure) -> Iterator[Figure]:
         )
     for number, panels in enumerate(shown, 1):
         name = f"{figure.name}.{number}" if number > 1 else figure.name
-        page = f"Page {number} of {len(shown)}." * (len(shown) > 1)
+        page = f"Page {number} of {len(shown)}." if len(shown) > 1 else ""
         yield replace(figure, name=name, panels=panels, note=" ".join(filter(None, [page, *notes])))

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from harness.analysis.curves import Course, course
 from harness.analysis.results import Results
+from harness.analysis.sizes import problem_instance
 from harness.figures.labels import shared_text
 from harness.figures.layout import Roles, factors, groups
 from harness.figures.model import Curve, Figure, Panel
-from harness.figures.scales import scaled
+from harness.figures.scales import evenly_spaced, scaled
 from harness.figures.text import Label, Math
 from harness.model.keys import GRID_KEYS
 from harness.model.recorded import Values
@@ -27,14 +27,17 @@ _OPTIMUM = Curve(dash=3, marker=None, hollow=True, name="optimal cover")
 
 
 def course_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
+    """Yield the figure of an experiment's traces, if it has any."""
     points = experiment.points if experiment.trace else ()
     courses = {point.setting: course(results, results[point]) for point in points}
     if not any(courses.values()):
         return
     # What the experiment compares gets the colours.
-    among = sorted(factors(points, None, True), key=lambda x: not GRID_KEYS[x.keys[0]].compared)
+    among = sorted(
+        factors(points, None, final=True), key=lambda x: not GRID_KEYS[x.keys[0]].compared
+    )
     lines = all(len(each.iterations) > 1 for each in courses.values() if each)
-    roles, panels = Roles(points, among, _DASHES * lines), []
+    roles, panels = Roles(points, among, _DASHES if lines else 0), []
     for title, members in groups(points, roles.panels):
         series = [(x, roles.style(x), courses[x.setting]) for x in members]
         panels += _row(results, title, series)
@@ -46,8 +49,8 @@ def course_figures(results: Results, experiment: Experiment) -> Iterator[Figure]
         "between the quartiles. A curve ends where its shortest run does."
     )
     many = any(point.setting.n > _POSITIONS for point in points)
-    note = f"Of longer strings, {_POSITIONS} evenly spaced positions are drawn." * many
-    if missed := sum(results[point].missed for point in experiment.distinct):
+    note = f"Of longer strings, {_POSITIONS} evenly spaced positions are drawn." if many else ""
+    if missed := sum(sample.missed for sample in results.samples(experiment)):
         note = f"{missed:,} of these runs ended infeasible or below quality. {note}".strip()
     yield Figure("curves", caption, panels, legend, note=note, across=3)
 
@@ -55,6 +58,7 @@ def course_figures(results: Results, experiment: Experiment) -> Iterator[Figure]
 def _row(
     results: Results, title: Label, series: Sequence[tuple[Point, Curve, Course | None]]
 ) -> list[Panel]:
+    """Return three panels: how the population fills, its imbalance, and that by position."""
     fronts = all(point.setting.front_size for point, _, _ in series)
     filling, imbalance, positions = list[Curve](), list[Curve](), list[Curve]()
     for point, style, found in series:
@@ -85,12 +89,8 @@ def _row(
     return [scaled([panel], from_zero=True)[0] for panel in panels]
 
 
-def _spaced(count: int, most: int) -> NDArray[np.intp]:
-    return np.unique(np.linspace(0, count - 1, most).round().astype(np.intp))
-
-
 def _banded(style: Curve, found: Course, name: str, unit: float) -> Curve:
-    shown = _spaced(len(found.iterations), _TIMES)
+    shown = evenly_spaced(len(found.iterations), _TIMES)
     x = (found.iterations[shown] + 1).tolist()
     mean, low, high = (
         (found.statistics[f"{name}_{each}"][shown] / unit).tolist() for each in ("mean", "q1", "q3")
@@ -101,7 +101,7 @@ def _banded(style: Curve, found: Course, name: str, unit: float) -> Curve:
 
 
 def _by_position(style: Curve, values: Values) -> Curve:
-    shown = _spaced(len(values), _POSITIONS)
+    shown = evenly_spaced(len(values), _POSITIONS)
     return replace(style, x=(shown + 1).tolist(), y=values[shown].tolist(), marker=None)
 
 
@@ -114,8 +114,8 @@ def _final_imbalances(results: Results, point: Point) -> Values:
 
 
 def _optimum(points: Sequence[Point]) -> Values | None:
-    """Per member, if all the settings aim at one and the same cover."""
-    aims = {(x.setting.problem, x.setting.n, x.setting.k, x.setting.blocks) for x in points}
+    """Return each position's optimal imbalance per member, if all points aim at one cover."""
+    aims = {problem_instance(x.setting) for x in points}
     if len(aims) != 1 or any(x.setting.mu not in (None, x.setting.front_size) for x in points):
         return None
     optimal = points[0].setting.components.problem.optimal_imbalances()

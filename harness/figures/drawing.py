@@ -11,6 +11,8 @@ from harness.figures.pgfplots import to_tex
 
 @dataclass(frozen=True)
 class Drawing:
+    """The files of one figure, and the error if some of them could not be made."""
+
     name: str
     caption: str
     files: dict[str, bytes]  # by suffix
@@ -18,6 +20,7 @@ class Drawing:
 
 
 def draw(figure: Figure) -> Drawing:
+    """Render a figure in every format. An error is returned in the result, and not raised."""
     files, failure = {}, None
     try:
         files["tex"] = to_tex(figure).encode()
@@ -31,7 +34,10 @@ def draw(figure: Figure) -> Drawing:
 
 @contextmanager
 def drawing(figures: Sequence[Figure], processes: int) -> Iterator[Iterator[Drawing]]:
-    """With several processes the work begins at once, and the caller can do something else."""
+    """Give an iterator over the figures' drawings.
+
+    With several processes the work begins at once, and the caller can do something else.
+    """
     if processes < 2 or not figures:
         yield map(draw, figures)
     else:

@@ -26,6 +26,7 @@ _WRAPPERS = {
 
 
 def value_label(key: str, value: str | None) -> Label:
+    """Return the label for one value or rule of a key."""
     if value is None:
         return (f"no {key}",)
     if symbol := GRID_KEYS[key].symbol:
@@ -49,7 +50,7 @@ def has_one_objective(experiment: Experiment) -> bool:
 
 
 def runtime_label(quantities: Sequence[str], experiment: Experiment) -> Label:
-    """The legend names the quantities where there are several."""
+    """Return the y label for runtimes. Where there are several, the legend names them."""
     name, normalize = "Iterations", experiment.normalize
     if len(quantities) == 1:
         name = QUANTITIES[quantities[0]].label
@@ -61,11 +62,12 @@ def runtime_label(quantities: Sequence[str], experiment: Experiment) -> Label:
 
 
 def shared_text(experiment: Experiment) -> str:
-    """What all settings have in common, for a caption."""
+    """Return what all settings have in common, in brackets, for a caption."""
     return f" ({setting_cells([point_cells(point) for point in experiment.points])[0]})"
 
 
 def tex(formula: Formula) -> str:
+    """Typeset a formula as TeX mathematics."""
     head, arguments = formula.head, formula.arguments
     if not arguments:
         return head if head.isdecimal() or head in ("n", "k") else rf"\mathrm{{{head}}}"
@@ -86,4 +88,5 @@ def tex(formula: Formula) -> str:
 
 
 def _grouped(formula: Formula, *loose: str) -> str:
+    """Typeset a formula, in brackets if its operator is one of the `loose` ones."""
     return f"({tex(formula)})" if formula.head in loose else tex(formula)

@@ -27,7 +27,7 @@ class Factor:
         return tuple(point.rules[key] for key in self.keys)
 
     def levels(self, points: Sequence[Point]) -> dict[Level, Label]:
-        """In the config's order."""
+        """Return the label of each level that the points have, in the config's order."""
         firsts = {self.level(point): point for point in points}
         return {level: self.label(point) for level, point in firsts.items()}
 
@@ -43,7 +43,7 @@ def _is_default(point: Point, name: str) -> bool:
 
 
 def factors(points: Sequence[Point], apart: str | None, final: bool) -> list[Factor]:
-    """They tell any two points apart. The key `apart` leads a factor, even if it is constant.
+    """Return factors that tell any two points apart. `apart` leads one, even if constant.
 
     `final` says that the figure shows how runs ended, so that their `stop` must be named.
     """
@@ -65,7 +65,8 @@ def factors(points: Sequence[Point], apart: str | None, final: bool) -> list[Fac
                 continue
             if leaders:
                 leaders[0].keys.append(name)
-                leaders[0].quiet.update({name} - {"measure", "stop"})
+                if name not in ("measure", "stop"):
+                    leaders[0].quiet.add(name)
             elif owners and any(point.rules[name] is None for point in points):
                 owners[0].keys.append(name)
             else:
@@ -74,7 +75,7 @@ def factors(points: Sequence[Point], apart: str | None, final: bool) -> list[Fac
 
 
 def groups(points: Sequence[Point], by: Sequence[Factor]) -> Iterator[tuple[Label, list[Point]]]:
-    """With their titles, in the order in which the config lists each factor's values."""
+    """Yield the title and the points of each combination of levels, in the config's order."""
     places = [{level: i for i, level in enumerate(each.levels(points))} for each in by]
     grouped = defaultdict(list)
     for point in points:
@@ -84,7 +85,7 @@ def groups(points: Sequence[Point], by: Sequence[Factor]) -> Iterator[tuple[Labe
 
 
 class Axis:
-    """The x axis of a figure of means, and the factors that it leaves to other means."""
+    """The x axis of a figure of means. `rest` has the factors that it does not show."""
 
     def __init__(self, points: Sequence[Point], chosen: str | None, final: bool) -> None:
         name = chosen or _default_axis(points)
@@ -130,12 +131,12 @@ class Axis:
         return self._factor.label(point) if self.categories else (f"{self.x(point):g}",)
 
     def along(self, points: Sequence[Point]) -> list[Point]:
-        """One for each place: two rules may give the same setting."""
+        """Return a point for each place on the axis, in order. Two rules may give one setting."""
         return sorted({self.x(point): point for point in points}.values(), key=self.x)
 
 
 def _default_axis(points: Sequence[Point]) -> str | None:
-    """The first of the keys of release 1.0 that varies, or else the later one that varies most."""
+    """Return the first varying key of release 1.0, or else the later key that varies most."""
     counts = {}
     for name in (name for name, key in GRID_KEYS.items() if key.label):
         values = {getattr(point.setting, name) for point in points}
@@ -149,7 +150,7 @@ def _default_axis(points: Sequence[Point]) -> str | None:
 
 
 def _per_n(points: Sequence[Point], name: str) -> bool:
-    """Whether every rule of the key is a constant over n."""
+    """Return whether every rule of the key is a constant over n."""
     rules = {point.rules[name] for point in points}
     if not GRID_KEYS[name].label or None in rules:
         return False
@@ -173,7 +174,7 @@ class Roles:
         dashes: int,
         panels: Collection[str] = (),
     ) -> None:
-        """`dashes` is how many line styles the figure can spare. `panels` names keys for those."""
+        """`dashes` is the number of line styles to spare. The keys in `panels` make panels."""
         free = [each for each in among if each.keys[0] not in panels]
         self._hue = next((x for x in free if len(x.levels(points)) <= len(COLOURS)), None)
         free = [each for each in free if each is not self._hue]
@@ -190,7 +191,7 @@ class Roles:
         return Curve(colour=COLOURS[hue], dash=dash, marker=hue % len(MARKERS), name=name)
 
     def legend(self) -> list[tuple[Label, Curve]]:
-        """For lines without markers."""
+        """Return the legend's entries, as lines without markers."""
         hues = zip(self.hues.values(), COLOURS, strict=False)
         return [(label, Curve(colour=colour, marker=None)) for label, colour in hues] + [
             (label, Curve(colour=BLACK, dash=dash, marker=None))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,11 +11,11 @@ from harness.analysis.moments import moments
 from harness.analysis.published import Published, credit, published_points
 from harness.analysis.results import Results, Sample
 from harness.analysis.sizes import sizes_differ
-from harness.figures.kinds import Kind, kinds
 from harness.figures.labels import milestone_name, shared_text
 from harness.figures.layout import Axis, Roles, groups
 from harness.figures.model import COLOURS, DASHES, MARKERS, Curve, Figure, Panel
 from harness.figures.scales import scaled
+from harness.figures.specs import FigureSpec, figure_specs
 from harness.figures.text import Label
 from harness.model.recorded import MILESTONES, distance_ceiling
 from harness.model.study import Experiment, Point
@@ -24,45 +25,56 @@ _PUBLISHED_SHIFT = 0.022  # of the panel's width, to the right of our points
 _CEILING = Curve(dash=3, hollow=True, ceiling=True, name="ceiling for the population size")
 
 
+class DrawnValue(NamedTuple):
+    """A point of a figure of means, with the length of its error bar."""
+
+    mean: float
+    std: float = 0
+    is_lower_bound: bool = False  # some runs were stopped before the milestone
+
+
 def mean_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
-    """The first is the one that best suits the experiment's `stop`."""
-    for kind in kinds(experiment, [results[point] for point in experiment.distinct]):
-        if figure := _Means(results, experiment, kind).figure():
+    """Yield an experiment's figures of means, the one that best suits its `stop` first."""
+    for spec in figure_specs(experiment, results.samples(experiment)):
+        if figure := _Means(results, experiment, spec).figure():
             yield figure
 
 
 class _Means:
-    def __init__(self, results: Results, experiment: Experiment, kind: Kind) -> None:
-        self.results, self.experiment, self.kind = results, experiment, kind
-        points, several = experiment.points, len(kind.quantities) > 1
-        self.axis = Axis(points, experiment.x, kind.final)
+    """Builds one figure of means."""
+
+    def __init__(self, results: Results, experiment: Experiment, spec: FigureSpec) -> None:
+        self.results, self.experiment, self.spec = results, experiment, spec
+        points, several = experiment.points, len(spec.quantities) > 1
+        self.axis = Axis(points, experiment.x, spec.final)
         self.roles = Roles(points, self.axis.rest, 0 if several else len(DASHES))
         self.lines: list[Label] = list(self.roles.dashes.values())
         if several:
-            self.lines = [(milestone_name(name, experiment),) for name in kind.quantities]
+            self.lines = [(milestone_name(name, experiment),) for name in spec.quantities]
         # A point without a line shows no dash, so there its marker stands for the dash.
         self.lone = bool(self.lines) and (
             bool(self.axis.categories)
-            or any(self._drawn(series) == 1 for _, series in groups(points, self.axis.rest))
+            or any(self._fewest_points(series) == 1 for _, series in groups(points, self.axis.rest))
         )
         self.sources: set[str] = set()
-        self.ceilings = "mean_distance" in kind.quantities and sizes_differ(
-            [results[point] for point in experiment.distinct]
+        self.ceilings = "mean_distance" in spec.quantities and sizes_differ(
+            results.samples(experiment)
         )
 
-    def _drawn(self, series: Sequence[Point]) -> int:
-        """The fewest points of any of the series' curves."""
-        along, kind = self.axis.along(series), self.kind
-        names = [*kind.quantities, *(kind.beside.quantities if kind.beside else ())]
+    def _fewest_points(self, series: Sequence[Point]) -> int:
+        """Return the fewest points that any of the series' curves has, apart from empty ones."""
+        along, spec = self.axis.along(series), self.spec
+        names = [*spec.quantities, *(spec.beside.quantities if spec.beside else ())]
         counts = (sum(bool(self._value(x, name)) for x in along) for name in names)
         return min(filter(None, counts), default=0)
 
     def figure(self) -> Figure | None:
-        panels = self._panels(self.kind)
+        """Return the figure, or None if it would have no point."""
+        panels = self._panels(self.spec)
         if not any(curve.x for panel in panels for curve in panel.curves):
             return None
-        caption = f"{self.experiment.name}: {self.kind.caption}{shared_text(self.experiment)}."
-        if self.kind.name != "success":
+        caption = f"{self.experiment.name}: {self.spec.caption}{shared_text(self.experiment)}."
+        if self.spec.name != "success":
             caption += " Means, with standard deviations as error bars."
         if self.ceilings:
             caption += " Smaller populations have higher ceilings, so sizes cannot be ranked here."
@@ -70,9 +82,9 @@ class _Means:
             caption += (
                 f" Hollow marks, just to the right, are the points of {credit(self.sources)}."
             )
-        if beside := self.kind.beside:
+        if beside := self.spec.beside:
             panels = [x for row in zip(panels, self._panels(beside), strict=True) for x in row]
-        return Figure(self.kind.name, caption, panels, self._legend(), across=2 if beside else None)
+        return Figure(self.spec.name, caption, panels, self._legend(), across=2 if beside else None)
 
     def _legend(self) -> list[tuple[Label, Curve]]:
         plain = None if self.axis.categories else 0
@@ -89,7 +101,7 @@ class _Means:
             legend.append((("published (hollow)",), Curve(dash=None, marker=1, hollow=True)))
         return legend
 
-    def _panels(self, kind: Kind) -> list[Panel]:
+    def _panels(self, spec: FigureSpec) -> list[Panel]:
         axis, panels = self.axis, []
         for title, points in groups(self.experiment.points, self.roles.panels):
             parts: dict[int, list[Point]] = {}
@@ -98,22 +110,23 @@ class _Means:
                 parts.setdefault(first, []).append(point)
             for first, part in sorted(parts.items()):
                 names = list(axis.categories.values())[first : first + _CATEGORIES]
-                panel = Panel(title, axis.label, kind.y_label, categories=names, x_base=axis.base)
-                panels.append(self._filled(replace(panel, ticked=True), kind, part, first))
-        if kind.from_zero:
-            return scaled(panels, True, kind.logarithmic)
-        return [scaled([panel], False)[0] for panel in panels]
+                panel = Panel(title, axis.label, spec.y_label, categories=names, x_base=axis.base)
+                panels.append(self._filled(replace(panel, ticked=True), spec, part, first))
+        if spec.from_zero:
+            return scaled(panels, from_zero=True, logarithmic=spec.logarithmic)
+        return [scaled([panel], from_zero=False)[0] for panel in panels]
 
-    def _filled(self, panel: Panel, kind: Kind, points: Sequence[Point], first: int) -> Panel:
+    def _filled(self, panel: Panel, spec: FigureSpec, points: Sequence[Point], first: int) -> Panel:
+        """Return the panel with the points' curves. `first` is the place of its first category."""
         hues, lines = max(len(self.roles.hues), 1), max(len(self.lines), 1)
         step = 0.7 / (hues * lines + 1)  # between the series of one category
         pairs, ceilings = [], []
         for _, series in groups(points, self.roles.series):
-            for place, quantity in enumerate(kind.quantities):
+            for place, quantity in enumerate(spec.quantities):
                 style = self.roles.style(series[0])
                 dash, shift = (style.dash or 0) + place, 0.0
-                named = len(kind.quantities) > 1 or not style.name
-                name = ", ".join(filter(None, [style.name, quantity * named]))
+                named = len(spec.quantities) > 1 or not style.name
+                name = ", ".join(filter(None, [style.name, quantity if named else ""]))
                 style = replace(
                     style, dash=dash, marker=dash if self.lone else style.marker, name=name
                 )
@@ -122,7 +135,7 @@ class _Means:
                     style, shift = replace(style, dash=None), step * (slot - (hues * lines - 1) / 2)
                 along = self.axis.along(series)
                 xs = [self.axis.x(point) - first + shift for point in along]
-                pairs.append(self._curves(along, xs, quantity, kind, style))
+                pairs.append(self._curves(along, xs, quantity, spec, style))
                 if self.ceilings and quantity == "mean_distance":
                     ceilings.append(self._ceiling(along, xs, style))
         panel = replace(panel, curves=[ours for ours, _ in pairs])
@@ -145,35 +158,43 @@ class _Means:
         return _through(replace(_CEILING, colour=style.colour, dash=dash, name=name), marks)
 
     def _curves(
-        self, points: Sequence[Point], xs: Sequence[float], quantity: str, kind: Kind, style: Curve
+        self,
+        points: Sequence[Point],
+        xs: Sequence[float],
+        quantity: str,
+        spec: FigureSpec,
+        style: Curve,
     ) -> tuple[Curve, Curve]:
-        """Ours, and the published one."""
+        """Return our curve of a quantity, and the curve of its published means."""
         ours: list[tuple[float, float, float]] = []
         theirs, censored, missed, missing = [], [], [], []
         for point, x in zip(points, xs, strict=True):
             divisor = (point.divisor or 1) if quantity in MILESTONES else 1
             if value := self._value(point, quantity):
-                mean, std, bound = value
-                censored += [len(ours)] * bound
+                if value.is_lower_bound:
+                    censored.append(len(ours))
                 if quantity not in MILESTONES and self.results[point].missed:
                     missed.append(len(ours))
-                ours.append((x, mean / divisor, std / divisor))
+                ours.append((x, value.mean / divisor, value.std / divisor))
                 for each in self._published(point, quantity):
                     scale = each.divisor / divisor
                     theirs.append((x, each.mean * scale, each.std * scale))
                     self.sources.add(each.source)
-            elif quantity == kind.quantities[0]:
-                missing += [x] * (not any(self._value(point, name) for name in kind.quantities))
+            elif quantity == spec.quantities[0] and not self._has_value(point, spec):
+                missing.append(x)
         return (
             replace(_through(style, ours), censored=censored, missed=missed, missing=missing),
             replace(_through(style, theirs), dash=None, hollow=True),
         )
 
+    def _has_value(self, point: Point, spec: FigureSpec) -> bool:
+        return any(self._value(point, name) for name in spec.quantities)
+
     def _published(self, point: Point, quantity: str) -> list[Published]:
         points = published_points(point.setting) if self.experiment.published else []
         return [each for each in points if each.quantity == quantity][:1]
 
-    def _value(self, point: Point, quantity: str) -> tuple[float, float, bool] | None:
+    def _value(self, point: Point, quantity: str) -> DrawnValue | None:
         return drawn_value(self.results[point], quantity)
 
 
@@ -182,15 +203,17 @@ def _through(style: Curve, points: Sequence[tuple[float, float, float]]) -> Curv
     return replace(style, x=x, y=y, error=error)
 
 
-def drawn_value(sample: Sample, quantity: str) -> tuple[float, float, bool] | None:
-    """The mean, the deviation, and whether the mean is only a lower bound."""
+def drawn_value(sample: Sample, quantity: str) -> DrawnValue | None:
+    """Return the mean to draw for a quantity, or None if the sample has none."""
     if not len(sample) or (quantity in MILESTONES and quantity not in sample.runtimes):
         return None
     if quantity == "covered":
-        return float(np.isfinite(sample.values("t_cover")).mean()), 0, False
+        return DrawnValue(float(np.isfinite(sample.values("t_cover")).mean()))
     values = sample.values(quantity)
     if np.isnan(values).any():
         bound = float(np.fmin(values, sample.values("iterations")).mean())
-        return (bound, 0, True) if quantity in MILESTONES else None
+        return DrawnValue(bound, is_lower_bound=True) if quantity in MILESTONES else None
     mean, std = moments(values)
-    return (mean, (std or 0) * (quantity != "finished"), False) if math.isfinite(mean) else None
+    if not math.isfinite(mean):
+        return None
+    return DrawnValue(mean) if quantity == "finished" else DrawnValue(mean, std or 0)

@@ -39,6 +39,8 @@ Range = tuple[float, float]
 
 @dataclass(frozen=True)
 class Curve:
+    """One series of a panel, with its style. Without points it serves as a key of the legend."""
+
     x: Sequence[float] = ()
     y: Sequence[float] = ()
     error: Sequence[float] | None = None
@@ -57,6 +59,8 @@ class Curve:
 
 @dataclass(frozen=True)
 class Panel:
+    """One pair of axes with its data."""
+
     title: Label
     x_label: Label
     y_label: Label
@@ -71,10 +75,14 @@ class Panel:
     ticked: bool = False  # whether the x values are a grid's, and worth a tick each
 
     def heights(self, curve: Curve) -> list[float]:
+        """Return the curve's y values as drawn, with 0 at its place on a logarithmic axis."""
         return [y or self.y_zero or 0 for y in curve.y]
 
     def errors(self, curve: Curve) -> tuple[list[float], list[float]]:
-        """Down and up. On a logarithmic axis a bar ends at the place for 0, or past the edge."""
+        """Return the lengths of the error bars, downwards and upwards.
+
+        On a logarithmic axis a bar ends at the place for 0, or past the edge.
+        """
         floor = self.y_zero or (self.y_range[0] / 2 if self.y_base else -math.inf)
         bars = list(zip(self.heights(curve), curve.error or [], strict=bool(curve.error)))
         return [min(error, y - floor) for y, error in bars], [error for _, error in bars]
@@ -95,17 +103,18 @@ class Panel:
         return xs[0] - margin, xs[-1] + margin
 
     def along(self, x: float) -> float:
-        """From 0 at the left edge to 1 at the right."""
+        """Return where x lies, from 0 at the left edge to 1 at the right."""
         low, high, at = (math.log(v) if self.x_base else v for v in (*self.x_range, x))
         return (at - low) / (high - low)
 
     def shifted(self, x: float, share: float) -> float:
+        """Return x moved to the right by a share of the panel's width."""
         low, high = self.x_range
         return float(x * (high / low) ** share if self.x_base else x + share * (high - low))
 
     @property
     def x_ticks(self) -> dict[float, Label]:
-        """The grid's own values, where they are few and not too close."""
+        """The ticks at the grid's own values, where those are few and not too close."""
         if self.categories:
             return dict(enumerate(self.categories))
         xs = self._xs(hollow=False) if self.ticked else []
@@ -118,7 +127,7 @@ class Panel:
 
     @property
     def y_ticks(self) -> dict[float, int | None]:
-        """Of an axis that has a place for 0: each height with its power of ten."""
+        """The height and power of ten of each tick, if the axis has a place for 0."""
         if self.y_zero is None:
             return {}
         first, last = math.ceil(math.log10(2 * self.y_zero)), math.log10(self.y_range[1])
@@ -146,6 +155,8 @@ def _number(x: float) -> str:
 
 @dataclass(frozen=True)
 class Figure:
+    """One page of panels with a caption and a legend, independent of any renderer."""
+
     name: str
     caption: str
     panels: Sequence[Panel]

@@ -16,7 +16,7 @@ from harness.figures.model import (
     Panel,
 )
 from harness.figures.tex import comment, escape, typeset
-from harness.figures.text import Label, plain, tick_layout, wrapped
+from harness.figures.text import Label, plain, tick_extent, tick_layout, wrapped
 
 _PREAMBLE = r"""% Compile this file with pdflatex, or load the packages below in your manuscript,
 % with \usepackage{standalone}, and \input it.
@@ -49,6 +49,7 @@ def _depth(texts: list[str]) -> float:
 
 
 def to_tex(figure: Figure) -> str:
+    """Return a standalone LaTeX document that draws the figure."""
     panels, columns = figure.panels, figure.columns
     width, height = {1: (12.0, 7.0), 2: (7.0, 6.5)}.get(
         columns, (5.5 if columns == 3 else 4.5, 4.5)
@@ -56,10 +57,9 @@ def to_tex(figure: Figure) -> str:
     titles = [_text(panel.title, width - 1) for panel in panels]
     y_labels = [_text(panel.y_label, height - 1.2) for panel in panels]
     ticks = [tick_layout(panel.categories, int((width - 1.6) * _LETTERS)) for panel in panels]
-    slanted = [len(plain(x)) for labels, slant in ticks if slant for each in labels for x in each]
-    deepest = max(len(each) for labels, _ in ticks for each in labels or [[()]])
-    below = _LINE * deepest + 0.72 * max(slanted, default=0) / _LETTERS
-    above = 0.5 + 0.4 * bool(panels[0].title) + _depth(titles)
+    deepest, slanted = tick_extent(ticks)
+    below = _LINE * deepest + 0.72 * slanted / _LETTERS
+    above = (0.9 if panels[0].title else 0.5) + _depth(titles)
     colours = dict.fromkeys([*COLOURS, *(colour for colour, _, _ in LAYERS)])
     lines = [comment(figure.caption), _PREAMBLE]
     lines += [rf"\definecolor{{c{colour}}}{{HTML}}{{{colour}}}" for colour in colours]
@@ -102,7 +102,8 @@ def _axes(panel: Panel, categories: list[list[Label]], slanted: bool) -> list[st
     if ticks := panel.x_ticks:
         labels = [_lines(each) for each in categories or [[x] for x in ticks.values()]]
         options.append(_ticks("x", dict(zip(ticks, labels, strict=True))))
-        options += ["xticklabel style={rotate=45, anchor=north east, align=right}"] * slanted
+        if slanted:
+            options.append("xticklabel style={rotate=45, anchor=north east, align=right}")
     if powers := panel.y_ticks:
         names = {y: "0" if x is None else f"{{$10^{{{x}}}$}}" for y, x in powers.items()}
         options.append(_ticks("y", names))
@@ -112,17 +113,21 @@ def _axes(panel: Panel, categories: list[list[Label]], slanted: bool) -> list[st
         )
     for axis, (low, high) in (("x", panel.x_range), ("y", panel.y_range)):
         # A common power of ten in the corner is easy to overlook.
-        options += [f"scaled {axis} ticks=false"] * (1e-3 < max(-low, high) < 1e6)
+        if 1e-3 < max(-low, high) < 1e6:
+            options.append(f"scaled {axis} ticks=false")
     return options
 
 
 def _crosses(panel: Panel) -> list[str]:
-    """They are drawn after the axis, which would clip them, and stack them on bars."""
+    """Return the option that marks missing values.
+
+    The crosses are drawn after the axis, which would clip them, and stack them on bars.
+    """
     marks = [
         rf"\draw[c{colour}, {_CROSS}] plot coordinates {{(rel axis cs:{panel.along(x):.4f},0)}};"
         for x, colour in panel.crosses
     ]
-    return [f"after end axis/.code={{{' '.join(marks)}}}"] * bool(marks)
+    return [f"after end axis/.code={{{' '.join(marks)}}}"] if marks else []
 
 
 def _ticks(axis: str, labels: dict[float, str]) -> str:
@@ -132,13 +137,15 @@ def _ticks(axis: str, labels: dict[float, str]) -> str:
 
 
 def _legend(figure: Figure, width: float) -> tuple[list[str], int]:
-    """Its entries, and how many fit side by side."""
+    """Return the legend's entries, and how many of them fit side by side."""
     entries = [(_style(curve), label) for label, curve in figure.legend]
     entries += [(f"area legend, {_fill(layer)}", (name,)) for layer, name in figure.layers.items()]
-    entries += [(_ARROW, CENSORED)] * figure.has_censored
+    if figure.has_censored:
+        entries.append((_ARROW, CENSORED))
     if figure.has_missed:
         entries.append((_RING, MISSED))
-    entries += [(_CROSS, MISSING)] * figure.has_missing
+    if figure.has_missing:
+        entries.append((_CROSS, MISSING))
     longest = max((len(plain(label)) for _, label in entries), default=0)
     lines = [
         rf"\addlegendimage{{{style}}}\addlegendentry{_text(label, width - 3)}"
@@ -167,7 +174,7 @@ def _fill(layer: int) -> str:
 
 
 def _plot(options: str, cells: list[str], end: str = "") -> list[str]:
-    return [rf"\addplot[{options}] coordinates {{{' '.join(cells)}}}{end};"] * bool(cells)
+    return [rf"\addplot[{options}] coordinates {{{' '.join(cells)}}}{end};"] if cells else []
 
 
 def _cell(x: float, y: float) -> str:

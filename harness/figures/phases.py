@@ -22,6 +22,7 @@ _BARS = 16  # of one panel
 
 
 def phase_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
+    """Yield the figure of the phases, if the experiment runs the paper's algorithm to a cover."""
     fitting = [
         point
         for point in experiment.points
@@ -40,13 +41,13 @@ def phase_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
         setting = point.setting
         return setting.stop == "cover" and (setting.sharing_key, len(results[point])) in longer
 
-    axis, panels, notes = Axis(fitting, experiment.x, final=False), [], dict[str, None]()
+    axis, panels, notes = Axis(fitting, experiment.x, final=False), [], list[str]()
     if len(fitting) < len(experiment.points):
-        notes["Only the paper's algorithm, on its way to a cover, has these phases."] = None
+        notes.append("Only the paper's algorithm, on its way to a cover, has these phases.")
     rest = sorted(axis.rest, key=lambda each: each.keys[0] == "k")  # k runs along each row
     for title, series in groups(fitting, rest):
         if all(map(elsewhere, series)):
-            notes["Settings that another experiment runs to the optimum are drawn there."] = None
+            notes.append("Settings that another experiment runs to the optimum are drawn there.")
             continue
         along = axis.along(series)
         for part in (along[first : first + _BARS] for first in range(0, len(along), _BARS)):
@@ -56,7 +57,7 @@ def phase_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
                 title,
                 axis.label,
                 ("% of runtime",),
-                [Curve(missing=unknown)] * bool(unknown),
+                [Curve(missing=unknown)] if unknown else [],
                 bars=np.transpose(shares).tolist(),
                 categories=[axis.tick(point) for point in part],
                 y_range=(0, 100),
@@ -65,12 +66,15 @@ def phase_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
     names = enumerate(_PHASES.values())
     if layers := {i: name for i, name in names if any(any(panel.bars[i]) for panel in panels)}:
         caption = f"The share of each phase in the mean runtime{shared_text(experiment)}."
-        note = " ".join(notes)
+        note = " ".join(dict.fromkeys(notes))
         yield Figure("phases", f"{experiment.name}: {caption}", panels, layers=layers, note=note)
 
 
 def _shares(sample: Sample) -> Values:
-    """They are all 0 if the runs did not get through all phases, or took no time."""
+    """Return each phase's percentage of the mean runtime.
+
+    They are all 0 if the runs did not get through all phases, or took no time.
+    """
     ends = {name: sample.complete(name) for name in _PHASES}
     if sample.setting.stop == "cover":
         ends["t_optimal"] = ends["t_cover"]

@@ -27,7 +27,7 @@ from harness.figures.model import (
     Figure,
     Panel,
 )
-from harness.figures.text import Label, Math, plain, tick_layout, wrapped
+from harness.figures.text import Label, Math, tick_extent, tick_layout, wrapped
 
 _STYLE = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
@@ -55,8 +55,9 @@ logging.getLogger("matplotlib").setLevel(logging.ERROR)
 
 
 def render(figure: Figure) -> tuple[bytes, bytes]:
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # such as a letter that the font lacks
+    """Return the figure as a PNG file and as a PDF file."""
+    quiet = warnings.catch_warnings(action="ignore", category=UserWarning)  # as of missing glyphs
+    with matplotlib.style.context(["default", _STYLE]), quiet:
         canvas = _draw(figure)
         png, pdf = io.BytesIO(), io.BytesIO()
         canvas.savefig(png, format="png", dpi=170, pil_kwargs={"compress_level": 3})
@@ -80,7 +81,7 @@ def _depth(texts: list[str]) -> float:
 
 
 def _draw(figure: Figure) -> Canvas:
-    """With margins worked out from the text: an automatic layout would draw all twice more."""
+    """Draw with margins worked out from the text. An automatic layout would draw twice more."""
     panels, columns = figure.panels, figure.columns
     rows, width = math.ceil(len(panels) / columns), {1: 6.5, 2: 8.0}.get(columns, 10.0)
     cell, tall = width / columns, 1.3 if figure.layers else 2.2 if columns > 2 else 2.8
@@ -89,9 +90,8 @@ def _draw(figure: Figure) -> Canvas:
     wide = cell - margin - 0.1
     titles = [_text(panel.title, wide + 0.2) for panel in panels]
     ticks = [tick_layout(panel.categories, int(wide * _LETTERS)) for panel in panels]
-    slanted = [len(plain(x)) for labels, slant in ticks if slant for each in labels for x in each]
-    deepest = max(len(each) for labels, _ in ticks for each in labels or [[()]])
-    foot = 0.38 + _LINE * deepest + 0.72 * max(slanted, default=0) / _LETTERS
+    deepest, slanted = tick_extent(ticks)
+    foot = 0.38 + _LINE * deepest + 0.72 * slanted / _LETTERS
     height = tall + foot + _depth(titles) + 0.1
     labels, handles = _legend(figure, width)
     longest = max((len(line) for label in labels for line in label.splitlines()), default=0)

@@ -5,13 +5,22 @@ from dataclasses import replace
 from itertools import compress
 
 import numpy as np
+from numpy.typing import NDArray
 
 from harness.figures.model import Curve, Panel
 from harness.figures.units import Unit
 
 
-def scaled(panels: Sequence[Panel], from_zero: bool, logarithmic: bool = False) -> list[Panel]:
-    """One y axis for all. It is logarithmic only where the values span enough for it."""
+def evenly_spaced(count: int, most: int) -> NDArray[np.intp]:
+    """Return at most `most` indices below `count`, which include the first and the last."""
+    return np.unique(np.linspace(0, count - 1, most).round().astype(np.intp))
+
+
+def scaled(panels: Sequence[Panel], *, from_zero: bool, logarithmic: bool = False) -> list[Panel]:
+    """Return the panels with one y axis that fits them all.
+
+    Even with `logarithmic`, the axis is that only where the values span enough for it.
+    """
     panels = _in_one_unit(panels, shift=not from_zero)
     curves = [curve for panel in panels for curve in panel.curves]
     ys = [y for curve in curves for y in (*curve.y, *(y for _, y in curve.band))] or [0.0]
@@ -58,7 +67,7 @@ def _in_one_unit(panels: Sequence[Panel], shift: bool) -> Sequence[Panel]:
 
 
 def _layered(panel: Panel) -> list[Curve]:
-    """A curve that another would hide is drawn heavier, so that its colour or dash shows."""
+    """Return the curves, heavier where another would hide them, so their colour or dash shows."""
     scale = np.log if panel.y_base else np.asarray
     near = 0.004 * float(np.ptp(scale(panel.y_range)))
     lines = [(curve, list(curve.x), scale(panel.heights(curve))) for curve in panel.curves]
@@ -70,6 +79,6 @@ def _layered(panel: Panel) -> list[Curve]:
         ]
         over = {each.colour for each in compress(panel.curves[place:], same[place:])}
         under = {each.colour for each in compress(panel.curves[:place], same)}
-        weight = 1 + 0.7 * (len(over) - 1) ** 0.7 + 0.35 * (curve.colour in under)
+        weight = 1 + 0.7 * (len(over) - 1) ** 0.7 + (0.35 if curve.colour in under else 0)
         curves.append(replace(curve, weight=weight))
     return curves

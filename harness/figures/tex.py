@@ -20,7 +20,10 @@ _ESCAPES |= {chr(0x3B1 + i): f"$\\{name}$" for i, name in enumerate(_GREEK.split
 
 
 def escape(text: str) -> str:
-    """A letter that pdflatex has no glyph for is shown by its code, rather than stop it."""
+    """Escape text for LaTeX.
+
+    A letter that pdflatex has no glyph for is shown by its code, rather than stop it.
+    """
     known = re.compile("[ -~À-ÖØ-öø-ÿ]")
     return "".join(_ESCAPES.get(x) or (x if known.match(x) else f"[U+{ord(x):04X}]") for x in text)
 

@@ -25,7 +25,7 @@ def joined(labels: Iterable[Label]) -> Label:
 
 
 def wrapped(label: Label, width: int) -> list[Label]:
-    """Lines of about `width` letters. Mathematics stays whole."""
+    """Break a label into lines of about `width` letters. Mathematics stays whole."""
     lines: list[Label] = [()]
     for part in label:
         for word in [part] if isinstance(part, Math) else re.findall(rf"\S{{1,{width}}}|\s", part):
@@ -38,7 +38,7 @@ def wrapped(label: Label, width: int) -> list[Label]:
 
 
 def tick_layout(labels: Sequence[Label], width: int) -> tuple[list[list[Label]], bool]:
-    """The lines of each label of an axis of `width` letters, and whether to slant them."""
+    """Return the lines of each label on an axis of `width` letters, and whether to slant them."""
     room = width // max(len(labels), 1) - 1
     words = [x for label in labels for part in label for x in _words(part)]
     if all(len(word) <= room for word in words):
@@ -46,6 +46,13 @@ def tick_layout(labels: Sequence[Label], width: int) -> tuple[list[list[Label]],
         if all(len(lines) <= 5 for lines in upright):
             return upright, False
     return [wrapped(label, 30) for label in labels], True
+
+
+def tick_extent(layouts: Sequence[tuple[list[list[Label]], bool]]) -> tuple[int, int]:
+    """Return the most lines of a label in these layouts, and the most letters of a slanted line."""
+    deepest = max(len(lines) for labels, _ in layouts for lines in labels or [[()]])
+    slanted = [line for labels, slant in layouts if slant for lines in labels for line in lines]
+    return deepest, max((len(plain(line)) for line in slanted), default=0)
 
 
 def _words(part: str | Math) -> list[str]:

@@ -13,7 +13,7 @@ _CLOSEST = Decimal("1e-5")  # the range of the values over their size; TeX resol
 
 @dataclass(frozen=True)
 class Unit:
-    """A value v is drawn at (v - offset) / 10^power."""
+    """The offset and scale of an axis: a value v is drawn at (v - offset) / 10^power."""
 
     offset: Decimal = Decimal(0)
     power: int = 0

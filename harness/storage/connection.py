@@ -22,7 +22,10 @@ def is_busy(error: sqlite3.Error) -> bool:
 
 
 class Connection(sqlite3.Connection):
-    """Begin each change with BEGIN EXCLUSIVE, after which nothing has to wait."""
+    """A connection whose statements wait for a lock for as long as `patience` says.
+
+    Begin each change with BEGIN EXCLUSIVE, after which nothing has to wait.
+    """
 
     patience: Patience = staticmethod(usual_patience)
 

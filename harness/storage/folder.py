@@ -30,6 +30,8 @@ Export = tuple[str, Writer]  # a path within the folder, and what writes that fi
 
 
 class Folder:
+    """An open report folder, with its store. It knows the harness's own files by their digests."""
+
     def __init__(self, path: Path, store: Store, notify: Callable[[str], None]) -> None:
         self.path, self.store, self._notify = path, store, notify
         self.failures: list[str] = []
@@ -37,7 +39,7 @@ class Folder:
 
     @contextmanager
     def writing(self) -> Iterator[None]:
-        """Hold this to publish. A run and --report-only take turns."""
+        """Hold the lock that `publish` and `remove` need, so a run and --report-only take turns."""
         with _locked(self.path, _REPORT_LOCK, timeout=-1):
             for name, digest, _ in self.store.exports():
                 self._ours.setdefault(name, set()).add(digest)
@@ -54,7 +56,7 @@ class Folder:
         staged: list[tuple[str, str, Path]] = []
         for number, (name, write) in enumerate(exports):
             temporary = self.path / _STAGING / f"{number}{Path(name).suffix}"
-            with self._reporting(name):
+            with self._collecting_errors(name):
                 temporary.parent.mkdir(exist_ok=True)
                 write(temporary)
                 staged.append((name, _digest(temporary, sync=True), temporary))
@@ -62,14 +64,14 @@ class Folder:
         self.store.note_exports((name, digest, state) for name, digest, _ in staged)
         placed = []
         for name, digest, temporary in staged:
-            with self._reporting(name):
+            with self._collecting_errors(name):
                 self._place(name, digest, temporary)
                 self._ours[name] = {digest}
                 placed.append((name, digest, state))
         self.store.note_exports(placed, forget=[name for name, _, _ in placed])
 
     def outdated(self, state: str) -> set[str]:
-        """Our own files that show other results."""
+        """Return our own files that show other results than those of `state`."""
         exports = self.store.exports()
         return {x for x, _, _ in exports} - {x for x, _, shown in exports if shown == state}
 
@@ -110,14 +112,14 @@ class Folder:
             target = self.path / system_name(name)
             if not target.resolve().is_relative_to(self.path.resolve()):
                 continue
-            with self._reporting(name):
+            with self._collecting_errors(name):
                 if target.is_file() and _digest(target) in self._ours.get(name, ()):
                     target.unlink()
                     for parent in Path(system_name(name)).parents[:-1]:
                         with suppress(OSError):  # not empty
                             (self.path / parent).rmdir()
                 elif target.exists():
-                    self._keep(target)
+                    self._set_aside(target)
                 removed.append(name)
         self.store.note_exports([], forget=removed)
 
@@ -129,20 +131,20 @@ class Folder:
             if found == digest:
                 return
             if found not in self._ours.get(name, ()):
-                self._keep(target)
+                self._set_aside(target)
             if target.with_name(f".~lock.{target.name}#").exists():
                 self._notify(
                     f"{target} is open in a spreadsheet. Reload it to see the new results."
                 )
         temporary.replace(target)
 
-    def _keep(self, target: Path) -> None:
+    def _set_aside(self, target: Path) -> None:
         kept = _unused(target.with_stem(f"{target.stem}.kept"))
         target.rename(kept)
         self._notify(f"{target} is not as the harness left it, so it is kept as {kept.name}.")
 
     @contextmanager
-    def _reporting(self, name: str) -> Iterator[None]:
+    def _collecting_errors(self, name: str) -> Iterator[None]:
         try:
             yield
         except OSError as error:
@@ -153,7 +155,7 @@ class Folder:
 def open_folder(
     path: Path, fresh: bool, notify: Callable[[str], None], patience: Patience = usual_patience
 ) -> Iterator[Folder]:
-    """For the one run that may add results."""
+    """Lock and open a folder for the one run that may add results. `fresh` backs up its store."""
     with _locked(path, _LOCK, timeout=0.5):  # `is_in_use` holds it for a moment
         try:
             exports = _back_up(path, notify) if fresh else []
@@ -170,7 +172,7 @@ def open_folder(
 def visit_folder(
     path: Path, notify: Callable[[str], None], patience: Patience = usual_patience
 ) -> Iterator[Folder]:
-    """For writing the report alone, whether or not a run is using the folder."""
+    """Open a folder only to write its report, whether or not a run is using it."""
     if not (path / STORE).is_file():
         raise ConfigError(f"{path} holds no results. Run the config first, or correct --out.")
     with closing(Store(path / STORE, patience)) as store:
@@ -202,7 +204,7 @@ def _locked(path: Path, name: str, timeout: float) -> Iterator[None]:
 
 
 def _back_up(path: Path, notify: Callable[[str], None]) -> list[tuple[str, str, str]]:
-    """Move the store away. Returns what the next one must know to tell our files from others."""
+    """Move the store to backups/, and return its list of our files for the next store."""
     exports = []
     if (path / STORE).exists():
         with suppress(UnreadableStore), closing(Store(path / STORE)) as store:
@@ -218,6 +220,7 @@ def _back_up(path: Path, notify: Callable[[str], None]) -> list[tuple[str, str, 
 
 
 def _unused(path: Path) -> Path:
+    """Return the path with the time in its name, and with a number too if that is taken."""
     stem = f"{path.stem}-{time.strftime('%Y%m%d-%H%M%S')}"
     names = (path.with_stem(stem + (f"-{n}" if n > 1 else "")) for n in itertools.count(1))
     return next(name for name in names if not os.path.lexists(name))

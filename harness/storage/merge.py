@@ -48,7 +48,7 @@ def merge_file(target: Store, file: Path, settings: Sequence[Setting], newer: bo
     folder = file.parent
     with _copy(file, target.path.parent) as source:
         for store in (source, target):
-            with store.explaining():
+            with store.translating_errors():
                 # This ties rows of earlier formats to the functions as they are.
                 for setting in settings:
                     store.find(setting)
@@ -68,7 +68,10 @@ def merge_file(target: Store, file: Path, settings: Sequence[Setting], newer: bo
 
 @contextmanager
 def _copy(path: Path, beside: Path) -> Iterator[Store]:
-    """Opening the source itself would migrate it, or finish off a write that a kill cut short."""
+    """Open a temporary copy of a store, made in the folder `beside`.
+
+    Opening the source itself would migrate it, or finish off a write that a kill cut short.
+    """
     try:
         with tempfile.TemporaryDirectory(prefix=".harness-merging-", dir=beside) as folder:
             copy, uri = Path(folder, STORE), f"{path.absolute().as_uri()}?mode=ro"
@@ -101,8 +104,11 @@ def _copy(path: Path, beside: Path) -> Iterator[Store]:
 def _counterpart(
     target: Store, source: Store, theirs: Entry, description: str, identity: str | None
 ) -> Entry:
-    """The entry of the same runs. For the user's functions, the files read must agree too."""
-    inputs, db = source.entry_inputs(theirs.id), target.db
+    """Find or create the target's entry for the same runs as the source's entry `theirs`.
+
+    For the user's functions, the files that they read must agree too.
+    """
+    inputs, db = source.read_digests("inputs", theirs.id), target.db
     candidates = db.execute(
         "SELECT id, key FROM settings WHERE identity = :identity "
         "OR key = :key AND (identity IS NULL OR :identity IS NULL) ORDER BY id DESC",
@@ -111,7 +117,9 @@ def _counterpart(
     fitting = [
         (number, key)
         for number, key in candidates.fetchall()
-        if all(inputs.get(name, x) == x for name, x in target.entry_inputs(number).items())
+        if all(
+            inputs.get(name, x) == x for name, x in target.read_digests("inputs", number).items()
+        )
     ]
     if fitting:
         number, key = fitting[0]
@@ -128,10 +136,11 @@ def _counterpart(
 
 
 def _take_rows(target: Store, ours: Entry, source: Store, theirs: Entry, what: str) -> int:
+    """Copy an entry's rows, and return how many were new. `what` names them in an error."""
     query = "SELECT min(replicate) FROM replicates WHERE setting = ? AND replicate >= ?"
     added = first = 0
     while (first := source.db.execute(query, (theirs.id, first)).fetchone()[0]) is not None:
-        with source.explaining():
+        with source.translating_errors():
             new = read_records(source.db, theirs, first, first + _BLOCK - 1)
         old = read_records(target.db, ours, first, first + _BLOCK - 1)
         both = np.isin(new["replicate"], old["replicate"])
@@ -143,12 +152,16 @@ def _take_rows(target: Store, ours: Entry, source: Store, theirs: Entry, what: s
 
 
 def _completed(old: Records, new: Records, what: str) -> Records:
-    """Those of the old rows that lack a value which the new ones have, with that value."""
+    """Return the old rows that lack a value which the new ones have, with it filled in.
+
+    Raise HarnessError if the two contradict each other.
+    """
     changed = np.zeros(len(old), bool)
     for each in (each for each in STORED if each.name != "microseconds"):
         a, b = old[each.name], new[each.name]
         comparable = is_known(a) & is_known(b) if each.added else True
-        for place in np.flatnonzero(comparable & (a != b))[:1]:
+        if (differs := comparable & (a != b)).any():
+            place = differs.argmax()
             raise HarnessError(
                 f"replicate {old['replicate'][place]} of {what} has {each.name} = {b[place]}, but "
                 f"{a[place]} is stored here. Nothing was taken from that folder. One of the two "
@@ -161,14 +174,15 @@ def _completed(old: Records, new: Records, what: str) -> Records:
 
 
 def _take_arrays(target: Store, ours: Entry, source: Store, theirs: Entry, newer: bool) -> None:
+    """Copy an entry's arrays, and its checkpoints of replicates that are not finished."""
     arrays = "SELECT kind, replicate, data FROM arrays WHERE setting = ?"
-    for kind, number, data in source.db.execute(arrays, (theirs.id,)):
-        with source.explaining():
+    for name, number, data in source.db.execute(arrays, (theirs.id,)):
+        with source.translating_errors():
             try:
                 zlib.decompress(data)
             except (zlib.error, TypeError) as error:
                 raise DamagedRow(error) from None
-        row = (ours.id, kind, number, data)
+        row = (ours.id, name, number, data)
         target.db.execute("INSERT OR IGNORE INTO arrays VALUES (?, ?, ?, ?)", row)
     checkpoints = f"SELECT {ours.id}, replicate, data FROM checkpoints WHERE setting = ?"
     for row in source.db.execute(checkpoints, (theirs.id,)):

@@ -19,6 +19,8 @@ _MINOR = ("rate", "engine", "ties", "reference")
 
 @dataclass(frozen=True)
 class Census:
+    """How many stored replicates a study uses, and why it has no use for the others."""
+
     matching: int  # stored replicates that the study uses
     reasons: Mapping[str, int]  # why the others do not belong to it, with their numbers
 
@@ -43,7 +45,7 @@ def census(study: Study, store: Store) -> Census:
     """Count the stored replicates, and explain each that the study has no use for."""
     points = [point for experiment in study.experiments for point in experiment.distinct]
     settings = {point.setting: _values(point.setting.description) for point in points}
-    with store.explaining():
+    with store.translating_errors():
         wanted: dict[int, int] = {}
         for point in points:
             if entry := store.find(point.setting):
@@ -64,8 +66,8 @@ def census(study: Study, store: Store) -> Census:
                 reason = "the settings are others"
             else:
                 sources = store.read_digests("sources", number)
-                stranger = _Entry(key, _values(description), sources, store.entry_inputs(number))
-                reason = _reason(stranger, settings)
+                inputs = store.read_digests("inputs", number)
+                reason = _reason(_Entry(key, _values(description), sources, inputs), settings)
             reasons[reason] += stored - int(used)
     return Census(matching, reasons)
 
@@ -79,6 +81,7 @@ class _Entry:
 
 
 def _values(description: str) -> dict[str, str]:
+    """Parse a setting's stored description into the text of each key's value."""
     parts = _KEY.split(description)
     return dict(zip(parts[1::2], parts[2::2], strict=True))
 

@@ -20,12 +20,13 @@ class Entry(NamedTuple):
 
 
 class DamagedRow(Exception):
-    pass
+    """Stored data fails its checksum or cannot be decoded."""
 
 
 def write_records(
     db: sqlite3.Connection, entry: Entry, records: Records, replace: bool = False
 ) -> None:
+    """Store records with their checksums. A stored replicate stays, unless `replace` is set."""
     columns = [*(records[name] for name in _FIELDS), _checksums(entry, records)]
     db.executemany(
         f"INSERT OR {'REPLACE' if replace else 'IGNORE'} INTO replicates "
@@ -35,7 +36,7 @@ def write_records(
 
 
 def read_records(db: sqlite3.Connection, entry: Entry, first: int, last: int) -> Records:
-    """The stored replicates in that range, in order."""
+    """Return the stored replicates from `first` to `last` inclusive, in order."""
     cursor = db.execute(
         f"SELECT {', '.join(_FIELDS)}, checksum FROM replicates "
         "WHERE setting = ? AND replicate BETWEEN ? AND ? ORDER BY replicate",
@@ -51,7 +52,7 @@ def read_records(db: sqlite3.Connection, entry: Entry, first: int, last: int) ->
 
 
 def _checksums(entry: Entry, records: Records) -> NDArray[np.int64]:
-    """SQLite checks its structure, but would not notice a changed number."""
+    """Return a checksum for each record, since SQLite would not notice a changed number."""
     state = np.full(len(records), zlib.crc32(entry.key.encode()), np.uint64)
     for each in STORED:
         column = records[each.name]

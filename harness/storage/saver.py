@@ -11,7 +11,10 @@ _FIRST_SECONDS = 1.0  # a lock that lasts longer is not that of a passing reader
 
 
 class Saver:
-    """While the store is locked, results go to a spare one beside it. `recover` moves them over."""
+    """Writes results without waiting for a locked store.
+
+    While the store is locked, results go to a spare one beside it. `recover` moves them over.
+    """
 
     def __init__(self, store: Store, notify: Callable[[str], None] = lambda _: None) -> None:
         self._store, self._notify = store, notify

@@ -44,7 +44,7 @@ FORMAT = len(_STEPS)
 
 
 def upgrade(db: sqlite3.Connection, version: int) -> None:
-    """In one transaction, so that a kill leaves the store as it was.
+    """Bring a store to the current format in one transaction, so a kill leaves it as it was.
 
     From format 2 on, a recorded value that the store lacks is just one more column.
     """

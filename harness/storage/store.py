@@ -26,11 +26,11 @@ DigestTable = Literal["inputs", "sources"]
 
 
 class UnreadableStore(HarnessError):
-    pass
+    """The file is damaged, is not a store, or comes from a newer release."""
 
 
 class BusyStore(HarnessError):
-    pass
+    """Another program kept the store locked for too long."""
 
 
 class ChangedInput(HarnessError):
@@ -38,22 +38,26 @@ class ChangedInput(HarnessError):
 
 
 def pack(array: NDArray[np.number]) -> bytes:
+    """Return an array as the compressed bytes that the store keeps."""
     buffer = io.BytesIO()
     np.save(buffer, array, allow_pickle=False)
     return zlib.compress(buffer.getbuffer(), 1)
 
 
 class Store:
-    """Keeps the default rollback journal: a write-ahead log is unsafe on network file systems."""
+    """A study's replicates, arrays and checkpoints in SQLite, or in memory without a path.
+
+    It keeps the default rollback journal: a write-ahead log is unsafe on network file systems.
+    """
 
     def __init__(self, path: Path | None, patience: Patience = usual_patience) -> None:
         self.path = path
         self._entries: dict[object, Entry | None] = {}
-        with self.explaining():
+        with self.translating_errors():
             self.db = sqlite3.connect(path or ":memory:", timeout=TRY_SECONDS, factory=Connection)
         self.db.patience = patience
         try:
-            with self.explaining():
+            with self.translating_errors():
                 self._check()
         except BaseException:
             self.db.close()
@@ -90,7 +94,8 @@ class Store:
         )
 
     @contextmanager
-    def explaining(self) -> Iterator[None]:
+    def translating_errors(self) -> Iterator[None]:
+        """Turn SQLite's errors within the block into a HarnessError that names the fix."""
         try:
             yield
         except DamagedRow as error:
@@ -112,12 +117,12 @@ class Store:
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        """Within another transaction, this one is just a part of that."""
+        """Make the block's changes atomic. Within another transaction, it is a part of that."""
         if self.db.in_transaction:
             yield
             return
         try:
-            with self.explaining(), self.db:
+            with self.translating_errors(), self.db:
                 self.db.execute("BEGIN EXCLUSIVE")
                 yield
         except BaseException:
@@ -125,11 +130,11 @@ class Store:
             raise
 
     def forget(self) -> None:
-        """Look each setting up anew."""
+        """Clear the cache of entries, so that each setting is looked up anew."""
         self._entries.clear()
 
     def find(self, setting: Setting) -> Entry | None:
-        """The entry whose rows hold for the setting. It stays the same for the whole run."""
+        """Return the entry whose rows hold for the setting. It stays the same for the whole run."""
         place = setting.storage_key, setting.sharing_key
         if place not in self._entries:
             self._entries[place] = self._search(setting)
@@ -141,7 +146,7 @@ class Store:
         for identity in (setting.storage_key, setting.format_2_key):
             query = "SELECT id, key FROM settings WHERE identity = ? ORDER BY id DESC"
             for number, key in self.db.execute(query, (identity,)).fetchall():
-                if setting.inputs_hold(self.entry_inputs(number)):
+                if setting.inputs_hold(self.read_digests("inputs", number)):
                     entry = Entry(number, key)
                     return entry if identity == setting.storage_key else self._adopt(entry, setting)
         for key in setting.format_1_keys:
@@ -153,7 +158,7 @@ class Store:
         """Tie the rows of an earlier format to the functions as this format sees them now."""
         inputs = setting.late_inputs() | {
             (role, path): digest(setting.functions[role].source.folder / path)
-            for role, path in self.entry_inputs(entry.id)
+            for role, path in self.read_digests("inputs", entry.id)
         }
         with self.transaction():
             self.db.execute(
@@ -181,22 +186,22 @@ class Store:
             "INSERT INTO settings (key, description, identity) VALUES (?, ?, ?)",
             (key, setting.description, identity),
         )
-        entry = self._entries[setting.storage_key, setting.sharing_key] = Entry(
-            cursor.lastrowid or 0, key
-        )
+        entry = Entry(cursor.lastrowid or 0, key)
+        self._entries[setting.storage_key, setting.sharing_key] = entry
         self.write_digests("sources", entry.id, setting.sources())
         return entry
 
-    def entry_inputs(self, number: int | None) -> Inputs:
-        return self.read_digests("inputs", number)
-
     def read_digests(self, table: DigestTable, number: int | None) -> Inputs:
+        """Return an entry's digests of files, by the function's role and the file's path."""
         query = f"SELECT role, CAST(path AS BLOB), digest FROM {table} WHERE setting = ?"
         rows = self.db.execute(query, (number,))
         return {(role, os.fsdecode(path)): known for role, path, known in rows}
 
     def write_digests(self, table: DigestTable, number: int, digests: Inputs) -> None:
-        """Paths go in as the bytes that the system has for them, which need not be UTF-8."""
+        """Store an entry's digests of files.
+
+        Paths go in as the bytes that the system has for them, which need not be UTF-8.
+        """
         rows = [
             (number, role, os.fsencode(path), known)
             for (role, path), known in digests.items()
@@ -205,8 +210,9 @@ class Store:
         self.db.executemany(f"REPLACE INTO {table} VALUES (?, ?, CAST(? AS TEXT), ?)", rows)
 
     def inputs(self, setting: Setting) -> Inputs:
-        with self.explaining():
-            return self.entry_inputs(self._id(setting))
+        """Return the stored digests of the files that the setting's functions read when called."""
+        with self.translating_errors():
+            return self.read_digests("inputs", self._id(setting))
 
     def check_inputs(self, setting: Setting, inputs: Inputs) -> None:
         """Raise ChangedInput if rows that were made from these files must not be stored."""
@@ -226,7 +232,10 @@ class Store:
         arrays: Iterable[tuple[str, int, bytes]],
         inputs: Inputs,
     ) -> None:
-        """Call within a transaction. `arrays` holds a kind, a replicate and a packed array."""
+        """Store finished replicates. Call it within a transaction.
+
+        Each of the `arrays` is a name, a replicate's number and the bytes from `pack`.
+        """
         entry = self._ensure(setting)
         self.write_digests("inputs", entry.id, inputs)
         write_records(self.db, entry, records)
@@ -237,14 +246,14 @@ class Store:
         )
 
     def keep_checkpoint(self, setting: Setting, number: int, data: bytes, inputs: Inputs) -> None:
-        """Call within a transaction."""
+        """Store a replicate's checkpoint in place of its last. Call it within a transaction."""
         entry = self._ensure(setting)
         self.write_digests("inputs", entry.id, inputs)
         self.db.execute("REPLACE INTO checkpoints VALUES (?, ?, ?)", (entry.id, number, data))
 
     def checkpoints(self, setting: Setting) -> dict[int, bytes]:
         query = "SELECT replicate, CAST(data AS BLOB) FROM checkpoints WHERE setting = ?"
-        with self.explaining():
+        with self.translating_errors():
             return dict(self.db.execute(query, (self._id(setting),)))
 
     def discard_checkpoint(self, setting: Setting, number: int) -> None:
@@ -255,29 +264,32 @@ class Store:
         query = "DELETE FROM checkpoints WHERE setting = ? AND replicate = ?"
         self.db.execute(query, (entry, number))
 
-    def present(self, setting: Setting, runs: int, kind: str | None = None) -> NDArray[np.bool_]:
-        """For each replicate, whether its record, or else its array of this kind, is stored."""
-        table = "replicates WHERE" if kind is None else "arrays WHERE kind = :kind AND"
+    def present(
+        self, setting: Setting, runs: int, array_name: str | None = None
+    ) -> NDArray[np.bool_]:
+        """Return a mask of the replicates whose record, or array of the given name, is stored."""
+        table = "replicates WHERE" if array_name is None else "arrays WHERE kind = :kind AND"
         found = np.zeros(runs, bool)
-        with self.explaining():
+        with self.translating_errors():
             cursor = self.db.execute(
                 f"SELECT replicate FROM {table} setting = :id AND replicate BETWEEN 0 AND :last",
-                {"kind": kind, "id": self._id(setting), "last": runs - 1},
+                {"kind": array_name, "id": self._id(setting), "last": runs - 1},
             )
             found[np.fromiter((number for (number,) in cursor), np.int64)] = True
         return found
 
     def records(self, setting: Setting, runs: int) -> Records:
-        """The stored replicates below `runs`, in order."""
-        with self.explaining():
+        """Return the stored replicates below `runs`, in order."""
+        with self.translating_errors():
             entry = self.find(setting)
             return read_records(self.db, entry, 0, runs - 1) if entry else np.empty(0, RECORD)
 
-    def array(self, setting: Setting, kind: str, replicate: int) -> NDArray[Any] | None:
-        with self.explaining():
+    def array(self, setting: Setting, array_name: str, replicate: int) -> NDArray[Any] | None:
+        """Return a replicate's array of the given name, or None if it is not stored."""
+        with self.translating_errors():
             row = self.db.execute(
                 "SELECT data FROM arrays WHERE setting = ? AND kind = ? AND replicate = ?",
-                (self._id(setting), kind, replicate),
+                (self._id(setting), array_name, replicate),
             ).fetchone()
         try:
             return None if row is None else np.load(io.BytesIO(zlib.decompress(row[0])))
@@ -285,13 +297,14 @@ class Store:
             raise self._damaged(error) from None
 
     def exports(self) -> list[tuple[str, str, str]]:
-        """The name, digest and state of each file version that the harness may have left."""
-        with self.explaining():
+        """Return the name, digest and state of each file version that the harness may have left."""
+        with self.translating_errors():
             return self.db.execute("SELECT name, digest, state FROM exports").fetchall()
 
     def note_exports(
         self, exports: Iterable[tuple[str, str, str]], forget: Iterable[str] = ()
     ) -> None:
+        """Record these file versions as our own, after dropping all of the names in `forget`."""
         old, new = [(name,) for name in forget], list(exports)
         if old or new:
             with self.transaction():

@@ -39,6 +39,7 @@ def native(function: Any, role: str) -> Any:
 
 
 def _wrapper(numba: Any, code: Any, arguments: int, role: str) -> Any:
+    """Compile the C function that the kernels call. It returns 1 on failure, and else 0."""
     call = _caller(numba, code, arguments)
     store = _storer(numba, code.signature.return_type, summed=role == "constraint")
 
@@ -53,13 +54,16 @@ def _wrapper(numba: Any, code: Any, arguments: int, role: str) -> Any:
 
 
 def _caller(numba: Any, code: Any, arguments: int) -> Any:
-    """Calls by address. Compiled into the wrapper, `fastmath` code could round differently."""
+    """Return a Numba intrinsic that calls the compiled code by its address.
+
+    Compiled into the wrapper, `fastmath` code could round differently.
+    """
     address = code.library.get_pointer_to_function(code.fndesc.llvm_func_name)
     returns, takes = code.signature.return_type, code.signature.args
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = context.call_conv.get_function_type(returns, takes).as_pointer()
-        target = builder.inttoptr(context.get_constant(numba.uintp, address), kind)
+        pointer_type = context.call_conv.get_function_type(returns, takes).as_pointer()
+        target = builder.inttoptr(context.get_constant(numba.uintp, address), pointer_type)
         cast = [
             context.cast(builder, values[i], signature.args[i], takes[i]) for i in range(arguments)
         ]

@@ -4,16 +4,25 @@ Call these functions straight after loading the file.
 """
 
 import hashlib
-import json
 from pathlib import Path
 
-from harness.user.files import content_digest, digest, is_users_data, module_file, users_modules
+from harness.user.files import (
+    content_digest,
+    digest,
+    is_users_data,
+    json_digest,
+    module_file,
+    users_modules,
+)
 from harness.user.source import Source
 from harness.user.tracking import CODE_SUFFIXES
 
 
 def format_1(source: Source, name: str) -> tuple[str, ...]:
-    """Return the candidates: a module counted only if the caller had not imported it."""
+    """Return the fingerprints that store format 1 may have for the function.
+
+    There can be two, since a module counted only if the caller had not imported it.
+    """
     workspace, folder = source.loaded().workspace, source.folder
     opened = workspace.trail.read - workspace.trail.databases
     data = {Path(x).resolve() for x in opened if not x.endswith((".py", ".pyc"))}
@@ -31,7 +40,10 @@ def format_1(source: Source, name: str) -> tuple[str, ...]:
 
 
 def format_2(source: Source, name: str) -> str:
-    """Return the fingerprint in which every letter counts, and databases opened by URI do not."""
+    """Return the function's fingerprint in store format 2.
+
+    In that format comments count too, and databases that are opened by a URI do not.
+    """
     trail, folder = source.loaded().workspace.trail, source.folder
     files = {
         path.resolve()
@@ -40,5 +52,4 @@ def format_2(source: Source, name: str) -> str:
         and (opened.endswith((*CODE_SUFFIXES, ".pyc")) or is_users_data(path.resolve(), folder))
     }
     digests = sorted(digest(path, literal=True) for path in files if path != source.file)
-    parts = [name, content_digest(source.content), *digests]
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+    return json_digest([name, content_digest(source.content), *digests])

@@ -1,7 +1,5 @@
 """Probes a function before any work, and refuses one whose values cannot be reproduced."""
 
-import hashlib
-import json
 import time
 from contextlib import suppress
 from dataclasses import replace
@@ -9,6 +7,7 @@ from statistics import median_low
 
 from harness.base.processes import Crashed, IsolatedProcess
 from harness.user import numba_check, probes
+from harness.user.files import json_digest
 from harness.user.front import Front
 from harness.user.function import UserFunction, running
 from harness.user.probes import CRASHED, Probe, Value
@@ -19,7 +18,11 @@ _REPEATS = 8  # of the probes, to tell noise from an instance once something is 
 
 
 class Examiner:
-    """With `elsewhere`, the first look is in another process, which a crash may take down."""
+    """Calls the user's functions on fixed inputs, the probes, and checks what they return.
+
+    With `elsewhere`, the first calls are made in another process, which a crash may take down. With
+    `must_travel`, a function that other processes cannot run is refused.
+    """
 
     def __init__(self, elsewhere: bool = False, must_travel: bool = False) -> None:
         self.elsewhere, self.must_travel = elsewhere or must_travel, must_travel
@@ -32,7 +35,7 @@ class Examiner:
         """Return the function with what the probes show. Raise ValueError if it is unfit."""
         inputs, source = probes.probes(role, n), function.source
         function = _with_numba_checked(function, inputs)
-        theirs = self._in_a_worker(function, inputs) if self.elsewhere else None
+        theirs = self._values_in_a_worker(function, inputs) if self.elsewhere else None
         travels = theirs is not None
         safe = [x for i, x in enumerate(inputs) if not theirs or theirs[i] != CRASHED]
         found, times = [], []
@@ -49,7 +52,7 @@ class Examiner:
         if ours != theirs:
             _refuse_noise(function, safe)
             if source.file or not travels:
-                raise ValueError(_unseeded(inputs, ours, theirs, bool(source.file)))
+                raise ValueError(_noise_message(inputs, ours, theirs, per_load=bool(source.file)))
             travels = False
         if self.must_travel and not travels:
             raise ValueError(
@@ -62,12 +65,12 @@ class Examiner:
             with running([function]):
                 front = Front(source.function(function.name).front, n)  # type: ignore[attr-defined]
         vectors = None if front is None else front.vectors.tolist()
-        fingerprint = _digest([function.fingerprint, ours, vectors])
+        fingerprint = json_digest([function.fingerprint, ours, vectors])
         source.loaded().confirmed.add(fingerprint)
         return replace(
             function,
             fingerprint=fingerprint,
-            format_2=_digest([function.format_2, ours]),
+            format_2=json_digest([function.format_2, ours]),
             values=tuple(ours),
             outputs=next((len(each) for each in ours if isinstance(each, tuple)), None),
             front=front,
@@ -75,8 +78,10 @@ class Examiner:
             seconds=median_low(times or [0]),
         )
 
-    def _in_a_worker(self, function: UserFunction, inputs: list[Probe]) -> list[Value] | None:
-        """None if a callable does not arrive there."""
+    def _values_in_a_worker(
+        self, function: UserFunction, inputs: list[Probe]
+    ) -> list[Value] | None:
+        """Return the values in another process, or None if a callable cannot be sent there."""
         if not (function.source.content or function.source.file):
             return None
         try:
@@ -94,10 +99,6 @@ class Examiner:
             except Crashed:
                 values.append(CRASHED)
         return values
-
-
-def _digest(parts: list[object]) -> str:
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
 
 def _with_numba_checked(function: UserFunction, inputs: list[Probe]) -> UserFunction:
@@ -120,19 +121,22 @@ def _values(function: UserFunction, inputs: list[Probe]) -> list[Value]:
 
 
 def _refuse_noise(function: UserFunction, inputs: list[Probe]) -> None:
+    """Raise ValueError if repeated calls give different values for the same input."""
     before = _values(function, inputs)
     for _ in range(_REPEATS):
         if (now := _values(function, inputs)) != before:
-            raise ValueError(_unseeded(inputs, before, now, False))
+            raise ValueError(_noise_message(inputs, before, now, per_load=False))
 
 
-def _unseeded(inputs: list[Probe], first: list[Value], second: list[Value], loads: bool) -> str:
+def _noise_message(
+    inputs: list[Probe], first: list[Value], second: list[Value], per_load: bool
+) -> str:
     example = next(
         probes.describe(probe, a, b)
         for probe, a, b in zip(inputs, first, second, strict=True)
         if a != b
     )
-    if loads:
+    if per_load:
         return (
             f"it gives other values each time that its file is loaded, {example}. Seed what the "
             "file draws at random, as with rng = np.random.default_rng(1)"

@@ -2,11 +2,13 @@
 
 import codecs
 import hashlib
+import json
 import os
 import re
 import site
 import sys
 import sysconfig
+from collections.abc import Sequence
 from functools import lru_cache
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
@@ -32,7 +34,7 @@ _BINARY = re.compile(rb"[\0-\x08\x0e-\x1f]|\r(?!\n)")
 
 @lru_cache(maxsize=2**14)
 def is_users_code(file: str) -> bool:
-    """All that is not installed, wherever it lies. A notebook's cells count too."""
+    """Return whether a file of code is not an installed one. A notebook's cells count too."""
     path = Path(file).resolve()
     installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
     ours = file.startswith(("<frozen", "kernels/", "kernels\\"))
@@ -40,7 +42,10 @@ def is_users_code(file: str) -> bool:
 
 
 def is_users_data(path: Path, folder: Path) -> bool:
-    """Hidden folders hold caches and settings, which change for reasons of their own."""
+    """Return whether a data file is neither the system's nor in a hidden folder.
+
+    Hidden folders hold caches and settings, which change for reasons of their own.
+    """
     below = path.relative_to(folder) if path.is_relative_to(folder) else path
     hidden = any(part.startswith(".") or part == "site-packages" for part in below.parent.parts)
     system = any(path.is_relative_to(top) and not folder.is_relative_to(top) for top in _SYSTEM)
@@ -48,7 +53,7 @@ def is_users_data(path: Path, folder: Path) -> bool:
 
 
 def module_file(module: object) -> str | None:
-    """Its folder, for a package without a file. Lazy modules are not woken."""
+    """Return a module's file, or the folder of a package without one, loading no lazy module."""
     if not issubclass(type(module), ModuleType):  # some objects only claim to be one
         return None
     members = object.__getattribute__(module, "__dict__")
@@ -61,7 +66,10 @@ def module_file(module: object) -> str | None:
 
 
 def users_modules() -> dict[str, ModuleType]:
-    """Those that can be imported anew, which a package with compiled parts cannot."""
+    """Return the user's loaded modules, except packages with compiled parts.
+
+    Those cannot be imported anew.
+    """
     loaded = dict(sys.modules)
     files = {name: module_file(module) for name, module in loaded.items()}
     own = {name: file for name, file in files.items() if file and is_users_code(file)}
@@ -90,6 +98,7 @@ def digest(path: Path, literal: bool = False) -> str:
 
 
 def source_digest(data: bytes) -> str:
+    """Return a digest of Python source: of its syntax tree if it is valid, else of its text."""
     return code_digest(data) or content_digest(data)
 
 
@@ -99,8 +108,12 @@ def content_digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
+def json_digest(parts: Sequence[object]) -> str:
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+
+
 def relative(path: Path, folder: Path) -> str:
-    """So that a study can move together with the folders around it."""
+    """Return the path from the folder, so that a study can move with the folders around it."""
     try:
         return Path(os.path.relpath(path, folder)).as_posix()
     except ValueError:  # on another drive

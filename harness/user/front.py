@@ -11,6 +11,8 @@ Fitness = tuple[float, ...]
 
 
 class Front:
+    """The distinct vectors of a `front` attribute, which is a list or a function of n."""
+
     def __init__(self, declared: Any, n: int) -> None:
         try:
             vectors = [np.atleast_1d(v) for v in (declared(n) if callable(declared) else declared)]
@@ -22,7 +24,7 @@ class Front:
         self._tests: dict[object, Callable[[Fitness], bool]] = {}
 
     def test(self, minimize: tuple[bool, ...] | None) -> Callable[[Fitness], bool]:
-        """A function that says whether a fitness is on the front."""
+        """Return a function that says whether a fitness is on the front."""
         if minimize not in self._tests:
             if minimize and len(minimize) != self.vectors.shape[1]:
                 raise ValueError("its `front` has another number of objectives")
@@ -36,7 +38,10 @@ class Front:
 
 
 def _holds(front: NDArray[np.float64], signs: NDArray[np.float64], fitness: Fitness) -> bool:
-    """Raises where a wrong front would give a wrong cover time, or none at all."""
+    """Return whether a fitness is on the front, or raise ValueError if it disproves the front.
+
+    A wrong front would give a wrong cover time, or none at all.
+    """
     if len(fitness) != front.shape[1]:
         raise ValueError(f"returned {fitness}, but its `front` has another number of objectives")
     maximised = signs * fitness

@@ -16,6 +16,8 @@ from harness.user.workspace import active
 
 @dataclass(frozen=True)
 class UserFunction:
+    """One of the user's functions, with what is known about it. It can be sent to workers."""
+
     label: str  # in reports
     name: str  # in the random stream
     fingerprint: str  # of its files; once it is examined at some n, of its values and front too
@@ -39,6 +41,7 @@ class UserFunction:
 
     @property
     def callable(self) -> Callable[..., Any]:
+        """The function itself in this process. Call it only within `running`."""
         function = self.source.function(self.name)
         if not self.needs_bounds:
             return function
@@ -54,7 +57,10 @@ class UserFunction:
 
     @property
     def thread_safe(self) -> bool:
-        """Numba code keeps no state, but its own pool aborts if two threads enter it at once."""
+        """Whether threads may call it at once.
+
+        Numba code keeps no state, but its own pool aborts if two threads enter it at once.
+        """
         return self.compiled and not self.parallel
 
     def confirm(self, role: str, n: int) -> None:
@@ -75,7 +81,7 @@ class UserFunction:
 
 @contextmanager
 def running(functions: Sequence[UserFunction]) -> Iterator[None]:
-    """Within this, and only there, the functions may be called."""
+    """Put the functions' modules, folder and environment in force. Call them only in here."""
     workspaces = [each.source.loaded().workspace for each in functions]
     with ExitStack() as stack:
         stack.enter_context(active(workspaces, all(each.thread_safe for each in functions)))

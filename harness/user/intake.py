@@ -1,8 +1,6 @@
 """Takes in the functions that one config names, each once, and gives them names of their own."""
 
 import functools
-import hashlib
-import json
 import shutil
 import sys
 import weakref
@@ -13,7 +11,7 @@ from typing import Any
 
 from harness.user import earlier
 from harness.user.examiner import Examiner
-from harness.user.files import digest, source_digest
+from harness.user.files import digest, json_digest, source_digest
 from harness.user.function import UserFunction
 from harness.user.objective_count import count_on_feasible
 from harness.user.shipping import pickled
@@ -23,6 +21,8 @@ from harness.user.workspace import Workspace
 
 
 class Intake:
+    """Loads and examines the functions of one config, and caches them."""
+
     def __init__(self, folder: Path, examiner: Examiner) -> None:
         self.folder = folder.absolute()  # from which the config's paths count
         self._examiner = examiner
@@ -32,6 +32,7 @@ class Intake:
         self._outputs: dict[tuple[UserFunction, tuple[UserFunction, ...]], int | None] = {}
 
     def from_file(self, label: str, path: Path, name: str) -> UserFunction:
+        """Run the file unless that is done, and return its function `name`, not yet examined."""
         if path not in self._sources:
             source = Source(path.read_bytes(), path)
             weakref.finalize(source, shutil.rmtree, source.scratch, ignore_errors=True)
@@ -41,11 +42,10 @@ class Intake:
         source = self._sources[path]
         has_front = getattr(source.function(name), "front", None) is not None
         files = [name, source_digest(source.content), *sorted(source.inputs.values())]
-        fingerprint = hashlib.sha256(json.dumps(files).encode()).hexdigest()
         return UserFunction(
             label,
             name,
-            fingerprint,
+            json_digest(files),
             source,
             has_front,
             format_1=earlier.format_1(source, name),
@@ -53,6 +53,7 @@ class Intake:
         )
 
     def from_callable(self, function: Callable[..., Any]) -> UserFunction:
+        """Return a callable that the caller holds as a function that is not yet examined."""
         for known, taken in self._callables:
             if known is function:
                 return taken
@@ -73,7 +74,7 @@ class Intake:
         return taken
 
     def examined(self, function: UserFunction, role: str, n: int) -> UserFunction:
-        """Call it once the whole config is read."""
+        """Return the function, examined at n. Call it once the whole config is read."""
         if (function, role, n) not in self._examined:
             named = replace(function, label=self._label(function))
             self._examined[function, role, n] = self._examiner.examine(named, role, n)
@@ -88,6 +89,7 @@ class Intake:
         return replace(problem, outputs=self._outputs[problem, constraints])
 
     def _label(self, function: UserFunction) -> str:
+        """Return the function's label, extended if another callable has the same name."""
         namesakes = {y: _describe(x) for x, y in self._callables if y.label == function.label}
         if len(namesakes) < 2:
             return function.label

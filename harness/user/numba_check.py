@@ -24,7 +24,7 @@ _settled: set[tuple[tuple[Value, ...], ...]] = set()
 
 
 class _TooSlow(BaseException):
-    pass
+    """The plain Python form of a function has used up its time."""
 
 
 def check_bounds(function: Function, inputs: Sequence[Probe]) -> tuple[list[Value] | None, bool]:
@@ -77,12 +77,13 @@ def check_values(
 
 
 def _refuse_outdated(function: Function, inputs: Sequence[Probe], values: list[Value]) -> None:
+    """Raise ValueError if compiling the function anew changes its values."""
     parts, fresh = dispatchers(function), checked_twin(function)
     reordered = any(x.targetoptions.get(key) for x in parts for key in ("fastmath", "parallel"))
     cached = any(part.stats.cache_hits for part in parts)
+    rounding = (_ROUNDING if cached else _SINGLE_ROUNDING) if reordered else 0.0
     for probe, value in zip(inputs, values, strict=True):
         expected = probes.value(fresh, probe)
-        rounding = _SINGLE_ROUNDING if reordered and not cached else _ROUNDING * reordered
         if isinstance(expected, str) or _close(value, expected, rounding):
             continue
         if probes.value(function, probe) != value or probes.value(fresh, probe) != expected:

@@ -10,7 +10,7 @@ _PREAMBLE = ("Failed in ", "During:")
 
 
 def explain_error(error: BaseException) -> str | None:
-    """Return None unless the error says that Numba cannot compile a function for our input."""
+    """Return a short message if the error says that Numba cannot compile a function."""
     text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
     if isinstance(error, TypeError) and text.startswith("No matching definition for argument"):
         return f"its Numba signature does not fit. {_INPUT}: write int64[:], or no signature"

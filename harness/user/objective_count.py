@@ -15,7 +15,7 @@ _SEARCH_STEPS = 20_000
 def count_on_feasible(
     problem: UserFunction, constraints: Sequence[UserFunction], n: int
 ) -> int | None:
-    """Return the number, or None if the problem gives no value on any string that was tried."""
+    """Return the number of objectives, or None if no string that was tried gives a value."""
     feasible = [
         value
         for i, value in enumerate(problem.values)

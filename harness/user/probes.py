@@ -14,22 +14,27 @@ CRASHED = "crashed"
 
 
 def probes(role: str, n: int) -> list[Probe]:
-    """Random strings have about n/2 ones and no long runs, so these spread over both."""
+    """Return the inputs for a function of this role.
+
+    Random strings have about n/2 ones and no long runs, so these spread over both.
+    """
     if role == "measure":
-        counts = [
+        return [
             (np.zeros(n, np.int64), 1),
             (_shuffled(n, 0) % 3, 2),
             (_shuffled(n, 1) % 8, 7),
             (np.arange(n, dtype=np.int64) * 64 // (n - 1), 64),
         ]
-        return list(counts)
     strings = [np.arange(n) < ones for ones in (0, n, n // 2)]
     strings += [_shuffled(n, i) < share * n for i, share in enumerate((0.2, 0.5, 0.8))]
     return [(x.astype(np.int64),) for x in strings]
 
 
 def value(function: Callable[..., Any], probe: Probe) -> Value:
-    """A run may never meet a probe, so a failure on one is no fault yet."""
+    """Return the function's numbers on a probe as text, or the name of the error it raises.
+
+    A run may never meet a probe, so a failure on one is no fault yet.
+    """
     try:
         result = _call(function, probe)
         if isinstance(result, bool | np.bool_):
@@ -49,7 +54,9 @@ def error(function: Callable[..., Any], probe: Probe) -> BaseException | None:
 
 
 def _call(function: Callable[..., Any], probe: Probe) -> Any:
-    silenced: Any = {kind: "ignore" for kind, action in np.geterr().items() if action == "warn"}
+    silenced: Any = {
+        category: "ignore" for category, action in np.geterr().items() if action == "warn"
+    }
     with np.errstate(**silenced):
         return function(*(x.copy() if isinstance(x, np.ndarray) else x for x in probe))
 
@@ -59,11 +66,13 @@ def numbers(value: tuple[str, ...]) -> list[float]:
 
 
 def describe(probe: Probe, first: Value, second: Value) -> str:
+    """Return the part of a message that shows two different values on one probe."""
     digits = ("" if len(probe) == 1 else " ").join(map(str, probe[0][:60]))
     shown = [x if isinstance(x, str) else f"({', '.join(x)})" for x in (first, second)]
-    return f"on the input {digits}{'...' * (len(probe[0]) > 60)}: {shown[0]}, then {shown[1]}"
+    more = "..." if len(probe[0]) > 60 else ""
+    return f"on the input {digits}{more}: {shown[0]}, then {shown[1]}"
 
 
 def _shuffled(n: int, number: int) -> NDArray[np.int64]:
     words = np.frombuffer(hashlib.shake_256(f"probe {number}".encode()).digest(8 * n), "<u8")
-    return np.argsort(words, kind="stable").astype(np.int64)
+    return np.argsort(words, category="stable").astype(np.int64)

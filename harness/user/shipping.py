@@ -15,7 +15,7 @@ _registry = threading.Lock()  # cloudpickle has one for the process
 
 
 def pickled(function: Callable[..., Any], by_value: bool = True) -> bytes | None:
-    """The function with the user's modules that it imports when called, or None if it cannot be."""
+    """Pickle the function with the user's modules that it imports, or return None on failure."""
     own = users_modules() if by_value else {}
     imported: set[str] = set()
 

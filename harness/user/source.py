@@ -32,6 +32,8 @@ OUTPUT = "output"  # it was written after the code was loaded, so it seems to be
 
 @dataclass(eq=False)
 class Loaded:
+    """A source as it has been loaded in one process."""
+
     workspace: Workspace
     names: Mapping[str, Any]  # a file's globals, or just the callable
     confirmed: set[str] = field(default_factory=set)  # fingerprints whose probes held here
@@ -41,7 +43,10 @@ class Loaded:
 
 @dataclass(eq=False)
 class Source:
-    """It travels to workers with the caller's folder, path and the variables that it reads."""
+    """The file or the pickle that a user's function comes from.
+
+    It is sent to workers with the caller's folder, import path and the variables that it reads.
+    """
 
     content: bytes  # a file's text, so that an edit during the run changes nothing; or a pickle
     file: Path | None = None
@@ -66,6 +71,7 @@ class Source:
         return Path(tempfile.gettempdir(), f".harness-numba-{self.token}")
 
     def loaded(self) -> Loaded:
+        """Return the source as loaded in this process, and load it if need be."""
         if self.here:
             return self.here
         with _loading:
@@ -81,10 +87,11 @@ class Source:
             return _loaded[self.token]
 
     def again(self) -> "Source":
-        """The same source, loaded a second time in this process."""
+        """Return the same source, loaded a second time in this process."""
         return replace(self, here=self.load())
 
     def load(self) -> Loaded:
+        """Run the file, or unpickle the callable, in a new workspace."""
         # Installed libraries stay those of this process, which may lie elsewhere.
         own = [x for x in self.path if is_users_code(x)]
         first = [str(self.folder)] if self.file else []
@@ -136,6 +143,7 @@ class Source:
         return {"": function}
 
     def function(self, name: str) -> Callable[..., Any]:
+        """Return the function of this name in the file, or the callable. Raise ValueError if none."""
         names = self.loaded().names
         function = names.get(name if self.file else "")
         if not callable(function):
@@ -216,7 +224,7 @@ _loading = threading.RLock()
 
 
 def frames(error: BaseException | None) -> str:
-    """Where in the user's own code an error arose, innermost first."""
+    """Return where in the user's own code an error arose, innermost first."""
     stack = traceback.extract_tb(error.__traceback__) if error else []
     own = [x for x in stack if is_users_code(x.filename) and not x.filename.endswith(".pxi")]
     places = [f"{x.filename}, line {x.lineno}, in {x.name}" for x in own[::-1][:_FRAMES]]

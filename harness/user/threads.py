@@ -47,7 +47,7 @@ def limited_threads(counts: Mapping[str, int]) -> Iterator[None]:
 
 @contextmanager
 def limited_numba_threads(counts: Mapping[str, int]) -> Iterator[None]:
-    """Do the same for Numba, whose pool this starts. It holds for the calling thread alone."""
+    """Limit Numba's threads, for the calling thread alone. This starts Numba's pool."""
     numba = sys.modules["numba"]
     before = numba.get_num_threads()
     numba.set_num_threads(min(counts[NUMBA_THREADS], numba.config.NUMBA_NUM_THREADS))
@@ -59,7 +59,10 @@ def limited_numba_threads(counts: Mapping[str, int]) -> Iterator[None]:
 
 @lru_cache(maxsize=1)
 def _libraries(_modules: int) -> list[Any]:
-    """The search takes milliseconds, so it is repeated only after an import."""
+    """Return the loaded numerical libraries.
+
+    The search takes milliseconds, so it is repeated only when the number of modules changes.
+    """
     from threadpoolctl import ThreadpoolController
 
     return list(ThreadpoolController().lib_controllers)

@@ -43,7 +43,7 @@ class Trail:
 
     def __init__(self) -> None:
         self.began = time.time()
-        self.bystanders = set(threading.enumerate())  # any later thread may be the code's own
+        self.earlier_threads = set(threading.enumerate())  # any later thread may be the code's own
         self.read: set[str] = set()  # opened for reading alone
         self.used: set[str] = set()  # as a library, a database, or for reading and writing
         self.written: set[str] = set()
@@ -53,6 +53,7 @@ class Trail:
         self.variables: dict[str, str | None] = {}
 
     def note(self, name: str, flags: int) -> None:
+        """Record that a file was opened with these flags of `os.open`."""
         if flags & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL):
             names = self.written
         elif flags & os.O_RDWR:
@@ -70,10 +71,11 @@ class Trail:
         return {x: name for x, name in self._files(folder) if not self._is_output(x, name)}
 
     def outputs(self, folder: Path) -> dict[Path, str]:
-        """Return those that were read, but seem to come from a program that the code started."""
+        """Return the files that were read, but seem to be written by a program the code started."""
         return {x: name for x, name in self._files(folder) if self._is_output(x, name)}
 
     def is_recent(self, state: Stamp | None) -> bool:
+        """Return whether a file in this state was modified after the trail began."""
         return state is not None and self.began < state.modified < time.time() + 1
 
     def _is_output(self, path: Path, name: str) -> bool:
@@ -108,7 +110,8 @@ class Trail:
 
 @contextmanager
 def watching(trails: Sequence[Trail]) -> Iterator[None]:
-    _install()
+    """Record in the trails each file that this thread, or one that it starts, opens."""
+    _install_audit_hook()
     before, _watch.trails = getattr(_watch, "trails", ()), trails
     _watched.extend(trails)
     try:
@@ -143,11 +146,12 @@ def watching_variables() -> Iterator[None]:
 
 
 @cache
-def _install() -> None:
-    sys.addaudithook(_note)
+def _install_audit_hook() -> None:
+    sys.addaudithook(_audit_hook)
 
 
-def _note(event: str, arguments: tuple[Any, ...]) -> None:
+def _audit_hook(event: str, arguments: tuple[Any, ...]) -> None:
+    """Pass each file that Python opens on to the trails that are being recorded."""
     if event not in ("open", "import", "ctypes.dlopen", "sqlite3.connect"):
         return
     # An import names a file only for a compiled module.
@@ -176,7 +180,7 @@ def _trails() -> Sequence[Trail]:
         if str(frame.f_globals.get("__name__")).startswith("harness."):
             return ()  # another run in the same program
         frame = frame.f_back
-    return [x for x in _watched[:] if threading.current_thread() not in x.bystanders]
+    return [x for x in _watched[:] if threading.current_thread() not in x.earlier_threads]
 
 
 def _database(uri: str) -> tuple[str, int]:

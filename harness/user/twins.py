@@ -4,7 +4,7 @@ import functools
 import sys
 from collections.abc import Callable, Iterator
 from types import CellType, CodeType, FunctionType, MethodType, ModuleType
-from typing import Any
+from typing import Any, cast
 
 from harness.user.files import is_users_code, module_file
 
@@ -34,8 +34,7 @@ def dispatchers(function: Function) -> list[Any]:
 
 def python_twin(function: Function) -> Function:
     """Return the function as plain Python."""
-    twin: Function = _Copier(lambda _, original: original).copy(function)
-    return twin
+    return cast(Function, _Copier(lambda _, original: original).copy(function))
 
 
 def checked_twin(function: Function) -> Function:
@@ -44,8 +43,8 @@ def checked_twin(function: Function) -> Function:
     def compile_anew(dispatcher: Any, original: FunctionType) -> Function:
         # An error inside a parallel loop would not come out of it.
         options = dispatcher.targetoptions | {"boundscheck": True, "parallel": False}
-        twin: Function = sys.modules["numba"].jit(locals=dispatcher.locals, **options)(original)
-        return twin
+        jit = sys.modules["numba"].jit(locals=dispatcher.locals, **options)
+        return cast(Function, jit(original))
 
     def keep_signatures(dispatcher: Any, twin: Any) -> None:
         if not dispatcher._can_compile:  # they were declared, and may convert values
@@ -53,18 +52,19 @@ def checked_twin(function: Function) -> Function:
                 twin.compile(signature)
             twin.disable_compile()
 
-    twin: Function = _Copier(compile_anew, keep_signatures).copy(function)
-    return twin
+    return cast(Function, _Copier(compile_anew, keep_signatures).copy(function))
 
 
 class _Copier:
+    """Copies the user's functions and modules, and converts each Numba function on the way."""
+
     def __init__(self, convert: Convert, finish: Callable[[Any, Any], None] | None = None) -> None:
         """`finish` gets each dispatcher and its replacement, once all that it calls is copied."""
         self._convert, self._finish = convert, finish
         self._copies: dict[int, Any] = {}
 
     def copy(self, value: Any, names: frozenset[str] = frozenset()) -> Any:
-        """Of a module, only the attributes in `names` are looked at."""
+        """Return a value's copy. Of a module, only the attributes in `names` are looked at."""
         if id(value) in self._copies:
             return self._copies[id(value)]
         if is_dispatcher(value):

@@ -22,6 +22,8 @@ from harness.user.tracking import Trail, watching
 
 @dataclass(eq=False)
 class Workspace:
+    """The state of the process that one source's code expects to run in."""
+
     directory: Path
     path: list[str]  # as `sys.path`
     variables: Mapping[str, str | None]  # where they differ from the process's own
@@ -33,6 +35,8 @@ class Workspace:
 
 @dataclass
 class _Turn:
+    """The workspaces that are in force, and how many blocks of `active` are using them."""
+
     workspaces: tuple[Workspace, ...] = ()
     users: int = 0
     undo: ExitStack = field(default_factory=ExitStack)
@@ -45,7 +49,10 @@ _inside = threading.local()
 
 @contextmanager
 def active(workspaces: Sequence[Workspace], shared: bool = False) -> Iterator[None]:
-    """Unless the code may be `shared`, one thread has it at a time."""
+    """Put the workspaces in force during the block, and record what the code reads.
+
+    Unless the code may be `shared`, one thread has them at a time.
+    """
     wanted = tuple(dict.fromkeys(workspaces))
     # A function that itself calls the harness already has the turn.
     mine = getattr(_inside, "depth", 0) > 0
@@ -73,6 +80,7 @@ def active(workspaces: Sequence[Workspace], shared: bool = False) -> Iterator[No
 
 @contextmanager
 def _swapped(workspaces: Sequence[Workspace]) -> Iterator[None]:
+    """Swap the workspaces' folder, path, variables and modules for the process's own."""
     directory, path, variables = Path.cwd(), sys.path[:], dict(os.environ)
     # Another machine may lack the folder, and the probes tell if that matters.
     with suppress(OSError):
@@ -93,6 +101,7 @@ def _swapped(workspaces: Sequence[Workspace]) -> Iterator[None]:
 
 @contextmanager
 def _own_modules(owners: Sequence[dict[str, ModuleType]]) -> Iterator[None]:
+    """Hide the caller's own modules behind those of the `owners`, which keep new imports."""
     if not owners:
         yield
         return
@@ -116,6 +125,7 @@ def _own_modules(owners: Sequence[dict[str, ModuleType]]) -> Iterator[None]:
 
 
 def changed_variables(old: Mapping[str, str], new: Mapping[str, str]) -> dict[str, str | None]:
+    """Return the new value of each variable that differs, with None for a deleted one."""
     return {name: new.get(name) for name in {*old, *new} if old.get(name) != new.get(name)}
 
 
@@ -131,17 +141,21 @@ def _set_variables(variables: Mapping[str, str | None]) -> None:
 
 
 class _SourceLoader(SourceFileLoader):
-    """Cached bytecode can outlive an edit that was made within the same second."""
+    """Always compiles the source: cached bytecode can outlive an edit in the same second."""
 
     def get_code(self, fullname: str) -> CodeType:
         return compile(self.get_data(self.path), self.path, "exec", dont_inherit=True)
 
 
 class _Finder:
+    """While `fresh` is set, has the user's modules imported by `_SourceLoader`."""
+
     fresh = False
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        for finder in sys.meta_path if self.fresh else ():
+        if not self.fresh:
+            return None
+        for finder in sys.meta_path:
             if finder is not self and (spec := finder.find_spec(name, path, target)):
                 plain = isinstance(spec.loader, SourceFileLoader)
                 if plain and spec.origin and is_users_code(spec.origin):
