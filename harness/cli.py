@@ -108,12 +108,6 @@ def _parse(program: str) -> argparse.Namespace:
     return flags
 
 
-def _show(flags: argparse.Namespace) -> None:
-    from harness.display.listing import example, listing
-
-    print(listing() if flags.list else example(flags.example), end="")
-
-
 def _run(flags: argparse.Namespace, command: str, interrupts: Interrupts) -> None:
     from harness.display.terminal import Terminal
     from harness.execution.choose import check_jobs
@@ -158,7 +152,9 @@ def main(program: Sequence[str] = ("edo-harness",)) -> int:
     words, status = [*program, *sys.argv[1:]], 0
     try:
         if options.config is None:
-            _show(options)
+            from harness.display.listing import example, listing
+
+            print(listing() if options.list else example(options.example), end="")
         else:
             _run(options, printable(command_line(words)), interrupts)
     except Interrupted:

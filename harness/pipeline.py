@@ -14,7 +14,7 @@ from harness.base.interrupts import Interrupted, Interrupts
 from harness.config.load import load
 from harness.config.notes import notes
 from harness.execution.choose import choose_executor, drawing_processes, job_count
-from harness.execution.compute import Result, compute
+from harness.execution.compute import WorkOutcome, compute
 from harness.execution.plan import Work, add_checkpoints, plan
 from harness.execution.shard import Shard
 from harness.exports.dialects import DIALECTS
@@ -30,7 +30,7 @@ from harness.storage.saver import recover
 from harness.storage.store import Store
 
 Config = str | Path | Mapping[str, Any]
-Advance = Callable[[list[Result]], None]
+Advance = Callable[[list[WorkOutcome]], None]
 
 # Every report needs these. They load while the workers run, one at a time to stay responsive.
 _REPORT_LIBRARIES = ("scipy.special",)
@@ -205,7 +205,7 @@ def _compute(
         if not works:
             return []
 
-        def advance(results: list[Result]) -> None:
+        def advance(results: list[WorkOutcome]) -> None:
             show(results)
             for notice in {outcome.notice for _, outcome in results} - noticed:
                 noticed.add(notice)

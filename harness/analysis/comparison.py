@@ -94,7 +94,9 @@ def _score(point: Point, sample: Sample, published: Published, repeats: int) -> 
     # Up to k = 2 the cover is optimal, so both times are the same sample.
     quantity = "t_cover" if setting.k == 2 else published.quantity
     unseeded = setting.changed(seed=0).rng_key if _is_unbiased(point, sample, published) else None
-    return Score(published, len(sample), z, repeats, (setting.sharing_key, quantity), unseeded)
+    return Score(
+        published, len(sample), z, repeats, sample=(setting.sharing_key, quantity), setting=unseeded
+    )
 
 
 def _row(point: Point, sample: Sample, score: Score) -> Row:

@@ -102,7 +102,8 @@ def _alike(arms: Iterable[Arm], factor: str) -> Iterator[tuple[list[Arm], list[A
         lacking = frozenset(name for name in others if getattr(arm.setting, name) is None)
         shapes[lacking, arm.unchosen].append(arm)
     for one, other in itertools.combinations_with_replacement(shapes, 2):
-        loose = one[0] | other[0] | (one[1] & other[1])
+        (lacking, unchosen), (other_lacking, other_unchosen) = one, other
+        loose = lacking | other_lacking | (unchosen & other_unchosen)
         names = [*_FIXED, *(name for name in others if name not in loose)]
         yield from _grouped(shapes[one], shapes[other], partial(_values, names)).values()
 
@@ -145,7 +146,8 @@ def _sweep(
     at = _grouped(left, right, levels.__getitem__)
     ordered = [at[level] for level in sorted(at)]
     short = len(ordered) <= _ALL_PAIRS
-    for low, high in itertools.combinations(ordered, 2) if short else itertools.pairwise(ordered):
-        yield from itertools.product(low[0], high[1])
+    steps = itertools.combinations(ordered, 2) if short else itertools.pairwise(ordered)
+    for (low_left, low_right), (high_left, high_right) in steps:
+        yield from itertools.product(low_left, high_right)
         if left != right:
-            yield from itertools.product(low[1], high[0])
+            yield from itertools.product(low_right, high_left)

@@ -89,7 +89,7 @@ def _is_row(setting: Setting, row: dict[str, str]) -> bool:
 
 @cache
 def _rows(name: str) -> list[dict[str, str]]:
-    with (Path(__file__).parent.parent / "data" / name).open(encoding="utf-8") as file:
+    with (Path(__file__).parents[1] / "data" / name).open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
 
 
@@ -106,8 +106,15 @@ def _paper() -> dict[object, list[Published]]:
         if quantity == "imbalance_at_cover":
             quantity, scale = "excess_at_cover", "1"
         start = "worst" if row["experiment"] == "worst_start" else "random"
-        place = float(parse(scale).value(n, k)), row["experiment"], row["k_rule"]
-        point = Published(PAPER, row["quantity"], quantity, *_statistics(row), *place)
+        point = Published(
+            PAPER,
+            row["quantity"],
+            quantity,
+            *_statistics(row),
+            divisor=float(parse(scale).value(n, k)),
+            experiment=row["experiment"],
+            k_rule=row["k_rule"],
+        )
         points[n, k, row["measure"], start].append(point)
     return points
 

@@ -10,7 +10,7 @@ from typing import Any
 from harness.display.console import make_console, reuse_line
 from harness.display.progress import Progress
 from harness.display.tally import Tally, percent
-from harness.execution.compute import Result
+from harness.execution.compute import WorkOutcome
 from harness.execution.plan import Work
 from harness.model.study import Study
 from harness.pipeline import Advance
@@ -55,7 +55,7 @@ def _in_a_notebook(tally: Tally, display: Any) -> Advance:
 
     handle = display.display(frame(), raw=True, display_id=True)
 
-    def advance(results: list[Result]) -> None:
+    def advance(results: list[WorkOutcome]) -> None:
         tally.advance(results)
         handle.update(frame(), raw=True)
 

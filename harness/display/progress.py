@@ -8,7 +8,7 @@ from rich.text import Text
 
 from harness.display.console import duration, say
 from harness.display.tally import Tally, percent
-from harness.execution.compute import Result
+from harness.execution.compute import WorkOutcome
 from harness.execution.plan import Work
 from harness.model.study import Study
 
@@ -51,7 +51,7 @@ class Progress:
                 "bold yellow",
             )
 
-    def advance(self, results: list[Result]) -> None:
+    def advance(self, results: list[WorkOutcome]) -> None:
         """Take in the latest outcomes, and update the bars or print a line if one is due."""
         tally = self._tally
         tally.advance(results)

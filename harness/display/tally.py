@@ -4,7 +4,7 @@ import time
 from collections import Counter
 
 from harness.display.console import amount, duration
-from harness.execution.compute import Result
+from harness.execution.compute import WorkOutcome
 from harness.execution.plan import Work
 from harness.model.study import Study
 
@@ -21,13 +21,13 @@ class Tally:
         self._partial = {work: dict(work.head_starts) for work in works}
         self._finished_iterations = -self._partial_iterations()
 
-    def advance(self, results: list[Result]) -> None:
+    def advance(self, results: list[WorkOutcome]) -> None:
         """Count the latest outcomes, and the news of replicates that are under way."""
         for work, outcome in results:
             if outcome.done:
                 self._done[work] += outcome.done
                 self._partial[work].pop(outcome.replicate, None)
-                records = outcome.records[work.settings.index(work.last) :][:1]
+                records = outcome.records[work.settings.index(work.last) :][:1]  # if there are any
                 self._finished_iterations += sum(x["iterations"].sum(dtype=float) for x in records)
             elif outcome.iterations:
                 self._partial[work][outcome.replicate] = outcome.iterations

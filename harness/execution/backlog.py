@@ -38,10 +38,6 @@ class Chunk:
     def checkpoint(self) -> bytes | None:
         return self.work.checkpoints.get(int(self.replicates[0]))
 
-    def split(self, parts: int) -> list["Chunk"]:
-        pieces = np.array_split(self.replicates, min(parts, len(self.replicates)))
-        return [replace(self, replicates=piece) for piece in pieces]
-
 
 class Backlog:
     """The replicates that are still to run. `failures` has a message for each that failed."""
@@ -74,7 +70,7 @@ class Backlog:
             self._waiting = []
             if early := [each for each in waiting if each.work in self._early]:
                 waiting, self._waiting = early, [x for x in waiting if x.work not in self._early]
-            order = 1 if early else -1
+            order = 1 if early else -1  # shortest first, or longest first
             chunks = sorted(waiting, key=lambda x: (x.checkpoint is None, order * x.work.seconds))
         self._running, self._queue = {}, deque(chunks)
         return self._tasks(workers, whole=suspect is not None) if chunks else None
@@ -104,11 +100,13 @@ class Backlog:
 
     def record_news(self, news: Outcome) -> Work | None:
         """Take in a running task's news. Return its work, or None if it has ended since."""
-        if (chunk := self._running.get(news.id)) and news.checkpoint:
+        if not (chunk := self._running.get(news.id)):
+            return None
+        if news.checkpoint:
             chunk.work.checkpoints[news.replicate] = news.checkpoint  # in case its worker dies
-        if chunk and news.iterations and news.seconds:
+        if news.iterations and news.seconds:
             chunk.work.speeds.record(chunk.work.last, news.seconds, news.iterations)
-        return chunk.work if chunk else None
+        return chunk.work
 
     def settle(self, outcome: Outcome) -> Work:
         """Take in a task's outcome, queue what is left of the task, and return its work."""
@@ -121,7 +119,9 @@ class Backlog:
         failure = outcome.failure
         if outcome.crashed:
             if chunk.crashes >= ALONE_AFTER and len(chunk.replicates) > 1:
-                self._waiting += chunk.split(2)
+                self._waiting += [
+                    replace(chunk, replicates=half) for half in np.array_split(chunk.replicates, 2)
+                ]
                 return work
             rest = replace(rest, crashes=chunk.crashes + 1)
             if rest.crashes >= GIVE_UP_AFTER:

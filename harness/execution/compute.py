@@ -19,7 +19,7 @@ HALT_SECONDS = 0.8  # for running tasks to hand in
 SAVING_SECONDS = 50.0  # at most, for those that have a checkpoint to write
 STOP_SECONDS = 0.5
 
-Result = tuple[Work, Outcome]
+WorkOutcome = tuple[Work, Outcome]
 
 
 def compute(
@@ -27,7 +27,7 @@ def compute(
     executor: Executor,
     store: Store,
     signals: Callable[[], int] = lambda: 0,
-    advance: Callable[[list[Result]], None] = lambda _: None,
+    advance: Callable[[list[WorkOutcome]], None] = lambda _: None,
     notify: Callable[[str], None] = lambda _: None,
 ) -> list[str]:
     """Run the works, store their results, and return a message for each failure.
@@ -40,8 +40,8 @@ def compute(
     """
     backlog, saver = Backlog(works), Saver(store, notify)
     conflicts: list[str] = []
-    results: queue.SimpleQueue[Result] = queue.SimpleQueue()
-    unstored: list[Result] = []
+    results: queue.SimpleQueue[WorkOutcome] = queue.SimpleQueue()
+    unstored: list[WorkOutcome] = []
     grace_seconds: dict[int, float] = {}  # after a halt, by the id of a task with news
     errors: list[BaseException] = []
     stopping = threading.Event()
@@ -107,7 +107,7 @@ def compute(
     return [*conflicts, *backlog.failures]
 
 
-def _store(batch: list[Result], store: Store) -> list[str]:
+def _store(batch: list[WorkOutcome], store: Store) -> list[str]:
     """Store the outcomes, and return a message for each that a changed file has spoilt."""
     conflicts = []
     for work, outcome in batch:

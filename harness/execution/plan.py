@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,11 +69,19 @@ class Work:
         return self.settings[0].memory_bytes("population" in self.array_names)
 
 
+class _Need(NamedTuple):
+    """What one experiment needs of one setting."""
+
+    experiment: Experiment
+    setting: Setting
+    array_names: list[str]
+    lacking: NDArray[np.bool_]  # for each replicate
+
+
 def plan(study: Study, store: Store, shard: Shard | None = None) -> list[Work]:
     """Return the replicates that the store lacks, grouped so that no run is made twice."""
     mine = shard.replicates(study) if shard else None
-    # For each group of runs, the settings that want them and the replicates that each lacks.
-    wants = defaultdict(list)
+    needs = defaultdict(list)  # by the runs that they share
     for experiment in study.experiments:
         for point in experiment.distinct:
             setting, array_names = point.setting, experiment.array_names
@@ -82,28 +91,26 @@ def plan(study: Study, store: Store, shard: Shard | None = None) -> list[Work]:
             ):
                 array_names.append("objectives")
             lacking = ~np.logical_and.reduce(present)
-            wants[setting.sharing_key, setting.limit].append(
-                (experiment, setting, array_names, lacking)
-            )
+            need = _Need(experiment, setting, array_names, lacking)
+            needs[setting.sharing_key, setting.limit].append(need)
     works, speeds = [], Speeds()
-    for runs, group in wants.items():
-        lacks = np.zeros((len(group), max(len(each[-1]) for each in group)), bool)
-        for row, (*_, lacking) in zip(lacks, group, strict=True):
-            row[: len(lacking)] = lacking
+    for runs, group in needs.items():
+        lacks = np.zeros((len(group), max(len(need.lacking) for need in group)), bool)
+        for row, need in zip(lacks, group, strict=True):
+            row[: len(need.lacking)] = need.lacking
         left = lacks.any(axis=0) & (True if mine is None else mine[runs])
-        while left.any():
+        while left.any():  # replicates that the same settings lack make one work
             pattern = lacks[:, left.argmax()]
             alike = left & (lacks == pattern[:, None]).all(axis=0)
             left &= ~alike
             chosen = [each for each, wanted in zip(group, pattern, strict=True) if wanted]
-            settings = tuple(dict.fromkeys(setting for _, setting, _, _ in chosen))
             works.append(
                 Work(
-                    settings,
-                    frozenset(name for _, _, array_names, _ in chosen for name in array_names),
-                    np.flatnonzero(alike),
-                    Counter(experiment for experiment, *_ in chosen),
-                    speeds,
+                    settings=tuple(dict.fromkeys(need.setting for need in chosen)),
+                    array_names=frozenset(name for need in chosen for name in need.array_names),
+                    replicates=np.flatnonzero(alike),
+                    shares=Counter(need.experiment for need in chosen),
+                    speeds=speeds,
                 )
             )
     return works

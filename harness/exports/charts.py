@@ -43,12 +43,12 @@ def _pieces(panel: Panel) -> Iterator[Curve]:
         plain_places = [i for i in range(len(curve.x)) if i not in (*curve.censored, *curve.missed)]
         yield _part(curve, plain_places)
         if curve.censored:
-            part = _part(curve, curve.censored)
-            name, places = f"{curve.name} (at least)", range(len(part.x))
+            part, places = _part(curve, curve.censored), range(len(curve.censored))
+            name = f"{curve.name} (at least)"
             yield replace(part, name=name, dash=None, missing=(), censored=places)
         if curve.missed:
-            part = _part(curve, curve.missed)
-            name, places = f"{curve.name} ({plain(MISSED)})", range(len(part.x))
+            part, places = _part(curve, curve.missed), range(len(curve.missed))
+            name = f"{curve.name} ({plain(MISSED)})"
             yield replace(part, name=name, dash=None, missing=(), missed=places)
 
 
@@ -81,7 +81,8 @@ def _write_data(book: Book, sheet: Any, panel: Panel, row: int) -> tuple[list[di
             series.append(
                 _series(curve, lines, first, bool(panel.categories), shades[curve.colour])
             )
-            shades[curve.colour] += not (curve.censored or curve.missed or curve.ceiling)
+            if not (curve.censored or curve.missed or curve.ceiling):
+                shades[curve.colour] += 1
     return series, row
 
 

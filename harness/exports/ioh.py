@@ -35,8 +35,9 @@ def gaps(sample: Sample, number: int, points: NDArray[np.int64]) -> list[int]:
     values: list[int] = []
     for time, _, covered, imbalance in points.tolist():
         missing, excess = front - covered, 0
-        if setting.mu and len(setting.signs) == 1:  # the cover is when all members are good
-            missing += not 0 <= record["t_cover"] <= time
+        # With one objective, the cover is when all members are good.
+        if setting.mu and len(setting.signs) == 1 and not 0 <= record["t_cover"] <= time:
+            missing += 1
         if not missing and optimum is not None and not 0 <= record["t_optimal"] <= time:
             excess = max(imbalance - optimum, 1)  # a measure may ask for more than the total
         values.append(min([1 + missing * weight + excess, *values[-1:]]))

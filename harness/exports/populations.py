@@ -23,14 +23,12 @@ def population_exports(results: Results, dialect: Dialect) -> Iterator[Export]:
     if saved:
         yield "fronts.csv", partial(_write_fronts, results, saved, dialect)
     for experiment, sample in saved:
-        if len(sample):
-            setting, last = sample.setting, int(sample.field("replicate")[-1])
-            missed = dict(
-                zip(sample.field("replicate").tolist(), missed_cells(sample), strict=True)
-            )
-            for number in np.flatnonzero(results.store.present(setting, last + 1, "population")):
-                name = f"populations/{slug(experiment)}/{setting_slug(setting)}_r{number}.txt"
-                yield name, partial(_write, results, setting, int(number), missed.get(number))
+        setting, numbers = sample.setting, sample.field("replicate").tolist()
+        stored = results.store.present(setting, max(numbers, default=-1) + 1, "population")
+        missed = dict(zip(numbers, missed_cells(sample), strict=True))
+        for number in np.flatnonzero(stored).tolist():
+            name = f"populations/{slug(experiment)}/{setting_slug(setting)}_r{number}.txt"
+            yield name, partial(_write, results, setting, number, missed.get(number))
 
 
 def _write(results: Results, setting: Setting, number: int, missed: Cell, path: Path) -> None:

@@ -28,13 +28,15 @@ _FROZEN = 120  # letters. Wider frozen columns would leave a small screen nothin
 def write_workbook(results: Results, tables: Sequence[Table], path: Path) -> None:
     book = Book(xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": str(path.parent)}))
     for table in tables:
-        _add_table(book, table, table.rows)
+        _add_table(book, table, table.rows, len(table.rows))
     add_charts(book, results)
     if results.replicates <= MAX_RUNS:
         firsts = [
             row for each, x in results for row in runs.sample_rows(each.name, x.part(slice(1)))
         ]
-        _add_table(book, Table("runs", runs.COLUMNS, firsts), runs.run_rows(results))
+        _add_table(
+            book, Table("runs", runs.COLUMNS, firsts), runs.run_rows(results), results.replicates
+        )
     else:
         note = (
             f"The {results.replicates:,} runs are too many for this workbook. They are in runs.csv."
@@ -46,8 +48,8 @@ def write_workbook(results: Results, tables: Sequence[Table], path: Path) -> Non
         raise error.args[0] from None
 
 
-def _add_table(book: Book, table: Table, rows: Iterable[Row]) -> None:
-    """Write `rows` to a sheet, and to further sheets if they do not fit in one.
+def _add_table(book: Book, table: Table, rows: Iterable[Row], count: int) -> None:
+    """Write the `count` rows to a sheet, and to further sheets if they do not fit in one.
 
     `table.rows` only decide the layout, so one row for each setting is enough there.
 
@@ -67,22 +69,16 @@ def _add_table(book: Book, table: Table, rows: Iterable[Row]) -> None:
     edges = itertools.accumulate(0 if name in folded else widths[name] for name in setting)
     frozen = sum(edge <= _FROZEN for edge in edges)
     remaining = iter(rows)
-    waiting = next(remaining, None)
-    for part in itertools.count(1):
+    for part, first in enumerate(range(0, max(count, 1), SHEET_ROWS), 1):
         sheet = book.file.add_worksheet(table.name if part == 1 else f"{table.name} {part}")
         for place, name in enumerate(columns):
             options = {"level": 1, "hidden": True} if name in folded else {}
             sheet.set_column(place, place, widths[name], None, options)
         book.write(sheet, 0, columns, bold=True)
-        count = 0
-        while waiting is not None and count < SHEET_ROWS:
-            count += 1
-            book.write(sheet, count, [waiting.get(name) for name in columns])
-            waiting = next(remaining, None)
+        for number, row in enumerate(itertools.islice(remaining, SHEET_ROWS), 1):
+            book.write(sheet, number, [row.get(name) for name in columns])
         sheet.freeze_panes(1, frozen)
-        sheet.autofilter(0, 0, count, len(columns) - 1)
-        if waiting is None:
-            return
+        sheet.autofilter(0, 0, min(count - first, SHEET_ROWS), len(columns) - 1)
 
 
 def _width(rows: Sequence[Row], name: str) -> int:

@@ -110,8 +110,10 @@ class _Means:
                 parts.setdefault(first, []).append(point)
             for first, part in sorted(parts.items()):
                 names = list(axis.categories.values())[first : first + _CATEGORIES]
-                panel = Panel(title, axis.label, spec.y_label, categories=names, x_base=axis.base)
-                panels.append(self._filled(replace(panel, ticked=True), spec, part, first))
+                panel = Panel(
+                    title, axis.label, spec.y_label, categories=names, x_base=axis.base, ticked=True
+                )
+                panels.append(self._filled(panel, spec, part, first))
         if spec.from_zero:
             return scaled(panels, from_zero=True, logarithmic=spec.logarithmic)
         return [scaled([panel], from_zero=False)[0] for panel in panels]

@@ -117,9 +117,10 @@ class Panel:
         """The ticks at the grid's own values, where those are few and not too close."""
         if self.categories:
             return dict(enumerate(self.categories))
-        xs = self._xs(hollow=False) if self.ticked else []
-        ticks: list[float] = []
-        for x in xs if len(xs) <= 10 else ():
+        xs, ticks = self._xs(hollow=False), list[float]()
+        if not self.ticked or len(xs) > 10:
+            return {}
+        for x in xs:
             room = 0.02 + 0.012 * len(_number(x) + _number(ticks[-1])) if ticks else 0
             if not ticks or self.along(x) - self.along(ticks[-1]) > room:
                 ticks.append(x)
@@ -142,9 +143,8 @@ class Panel:
         for curve in self.curves:
             for x in curve.missing:
                 step = min(0.02, 0.09 / counts[x])
-                crosses.append(
-                    (self.shifted(x, step * (seen[x] - (counts[x] - 1) / 2)), curve.colour)
-                )
+                shift = step * (seen[x] - (counts[x] - 1) / 2)
+                crosses.append((self.shifted(x, shift), curve.colour))
                 seen[x] += 1
         return crosses
 
@@ -168,18 +168,19 @@ class Figure:
     @property
     def columns(self) -> int:
         count = len(self.panels)
-        return self.across or (
-            count if count < 4 else 2 if count == 4 else 5 if count % 5 == 0 and self.layers else 3
-        )
+        if self.across or count < 4:
+            return self.across or count
+        if self.layers and count % 5 == 0:
+            return 5
+        return 2 if count == 4 else 3
 
     @property
-    def has_censored(self) -> bool:
-        return any(curve.censored for panel in self.panels for curve in panel.curves)
-
-    @property
-    def has_missed(self) -> bool:
-        return any(curve.missed for panel in self.panels for curve in panel.curves)
-
-    @property
-    def has_missing(self) -> bool:
-        return any(curve.missing for panel in self.panels for curve in panel.curves)
+    def marks(self) -> list[Label]:
+        """Those of CENSORED, MISSED and MISSING that occur, and so need a place in the legend."""
+        curves = [curve for panel in self.panels for curve in panel.curves]
+        occurs = {
+            CENSORED: any(curve.censored for curve in curves),
+            MISSED: any(curve.missed for curve in curves),
+            MISSING: any(curve.missing for curve in curves),
+        }
+        return [label for label in occurs if occurs[label]]

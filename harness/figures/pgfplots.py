@@ -32,6 +32,7 @@ _PREAMBLE = r"""% Compile this file with pdflatex, or load the packages below in
 _ARROW = r"only marks, mark=text, text mark={\Large$\uparrow$}"
 _CROSS = "only marks, mark=x, mark size=3pt, thick"
 _RING = "only marks, mark=o, mark size=6pt, thick"
+_MARKS = {CENSORED: _ARROW, MISSED: _RING, MISSING: _CROSS}
 _LETTERS = 6  # to a centimetre
 _LINE = 0.4  # centimetres
 
@@ -140,12 +141,7 @@ def _legend(figure: Figure, width: float) -> tuple[list[str], int]:
     """Return the legend's entries, and how many of them fit side by side."""
     entries = [(_style(curve), label) for label, curve in figure.legend]
     entries += [(f"area legend, {_fill(layer)}", (name,)) for layer, name in figure.layers.items()]
-    if figure.has_censored:
-        entries.append((_ARROW, CENSORED))
-    if figure.has_missed:
-        entries.append((_RING, MISSED))
-    if figure.has_missing:
-        entries.append((_CROSS, MISSING))
+    entries += [(_MARKS[label], label) for label in figure.marks]
     longest = max((len(plain(label)) for _, label in entries), default=0)
     lines = [
         rf"\addlegendimage{{{style}}}\addlegendentry{_text(label, width - 3)}"

@@ -49,6 +49,11 @@ _MARK: dict[str, Any] = {"linestyle": "none", "markerfacecolor": "none", "marker
 _ARROW: dict[str, Any] = _MARK | {"marker": MarkerStyle(_SHAFT), "markersize": 28}
 _CROSS: dict[str, Any] = _MARK | {"marker": "x", "markersize": 6}
 _RING: dict[str, Any] = _MARK | {"marker": "o", "markersize": 13}
+_KEYS = {  # as the legend shows those marks
+    CENSORED: _MARK | {"marker": r"$\uparrow$", "markersize": 9, "markeredgewidth": 0.6},
+    MISSED: _RING,
+    MISSING: _CROSS,
+}
 _SLANT: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
 
 logging.getLogger("matplotlib").setLevel(logging.ERROR)
@@ -128,14 +133,7 @@ def _legend(figure: Figure, width: float) -> tuple[list[str], list[Line2D | Patc
     entries: list[tuple[Label, Line2D | Patch]] = []
     entries += [(label, Line2D([], [], **_style(curve))) for label, curve in figure.legend]
     entries += [((name,), Patch(**_fill(layer))) for layer, name in figure.layers.items()]
-    if figure.has_censored:
-        arrow = Line2D([], [], color="black", **_ARROW)
-        arrow.set(marker=r"$\uparrow$", markersize=9, markeredgewidth=0.6)
-        entries.append((CENSORED, arrow))
-    if figure.has_missed:
-        entries.append((MISSED, Line2D([], [], color="black", **_RING)))
-    if figure.has_missing:
-        entries.append((MISSING, Line2D([], [], color="black", **_CROSS)))
+    entries += [(label, Line2D([], [], color="black", **_KEYS[label])) for label in figure.marks]
     return [_text(label, width - 1) for label, _ in entries], [handle for _, handle in entries]
 
 
@@ -205,9 +203,8 @@ def _draw_data(axes: Axes, panel: Panel) -> None:
             )
         else:
             axes.plot(x, y, **_style(curve))
-        if bounds := curve.censored:
-            axes.plot([x[i] for i in bounds], [y[i] for i in bounds], color=colour, **_ARROW)
-        if rings := curve.missed:
-            axes.plot([x[i] for i in rings], [y[i] for i in rings], color=colour, **_RING)
+        for marked, mark in ((curve.censored, _ARROW), (curve.missed, _RING)):
+            if marked:
+                axes.plot([x[i] for i in marked], [y[i] for i in marked], color=colour, **mark)
     for place, colour in panel.crosses:
         axes.plot(place, panel.y_range[0], color=f"#{colour}", clip_on=False, zorder=3, **_CROSS)

@@ -16,7 +16,7 @@ class Saver:
     While the store is locked, results go to a spare one beside it. `recover` moves them over.
     """
 
-    def __init__(self, store: Store, notify: Callable[[str], None] = lambda _: None) -> None:
+    def __init__(self, store: Store, notify: Callable[[str], None]) -> None:
         self._store, self._notify = store, notify
         self._spare: Store | None = None
 

@@ -239,7 +239,7 @@ class Store:
         entry = self._ensure(setting)
         self.write_digests("inputs", entry.id, inputs)
         write_records(self.db, entry, records)
-        self._drop_checkpoint(entry.id, int(records["replicate"][0]))
+        self.discard_checkpoint(setting, int(records["replicate"][0]))
         self.db.executemany(
             "INSERT OR IGNORE INTO arrays VALUES (?, ?, ?, ?)",
             [(entry.id, *each) for each in arrays],
@@ -257,12 +257,9 @@ class Store:
             return dict(self.db.execute(query, (self._id(setting),)))
 
     def discard_checkpoint(self, setting: Setting, number: int) -> None:
-        with self.transaction():
-            self._drop_checkpoint(self._id(setting), number)
-
-    def _drop_checkpoint(self, entry: int | None, number: int) -> None:
         query = "DELETE FROM checkpoints WHERE setting = ? AND replicate = ?"
-        self.db.execute(query, (entry, number))
+        with self.transaction():
+            self.db.execute(query, (self._id(setting), number))
 
     def present(
         self, setting: Setting, runs: int, array_name: str | None = None

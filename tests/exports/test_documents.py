@@ -17,7 +17,7 @@ import harness
 from harness.exports import workbook
 from harness.exports.dialects import DIALECTS
 from harness.figures import raster
-from harness.figures.model import Curve, Figure, Panel
+from harness.figures.model import CENSORED, MISSING, Curve, Figure, Panel
 from harness.figures.pgfplots import to_tex
 from harness.figures.tex import escape
 from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS
@@ -146,7 +146,7 @@ def test_every_kind_of_mark_compiles_and_renders(tmp_path):
         figures["e.phases"].panels[0],
     ]
     figure = replace(runtime, panels=panels, caption="a\nb", note="50%_$x$")
-    assert figure.has_censored and figure.has_missing
+    assert figure.marks == [CENSORED, MISSING]
     (tmp_path / "f.tex").write_text(to_tex(figure), encoding="utf-8")
     assert compiled("f.tex", tmp_path).startswith(b"%PDF")
     assert raster.render(figure)[0].startswith(b"\x89PNG")

@@ -8,6 +8,7 @@ from harness.analysis.digest import digest
 from harness.analysis.summary import summary_table
 from harness.figures import catalogue
 from harness.figures.catalogue import study_figures
+from harness.figures.model import MISSING
 from harness.figures.text import plain
 
 
@@ -133,7 +134,7 @@ def test_phases_say_what_they_leave_out():
     figure = figures_of(max_iterations=2000, **keys)["e.phases"]
     (panel,) = figure.panels
     assert "Only the paper's algorithm" in figure.note
-    assert (list(panel.curves[0].missing), figure.has_missing) == ([1], True)
+    assert (list(panel.curves[0].missing), figure.marks) == ([1], [MISSING])
 
 
 def test_panels_past_the_last_page_are_announced(monkeypatch):
