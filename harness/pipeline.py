@@ -21,10 +21,10 @@ from harness.exports.dialects import DIALECTS
 from harness.exports.guard import may_replace
 from harness.exports.report import Report
 from harness.model.study import Study
-from harness.storage.connection import BUSY_SECONDS, Patience
+from harness.storage.connection import BUSY_SECONDS, WaitPolicy
 from harness.storage.folder import Folder, open_folder, visit_folder
 from harness.storage.merge import merge, usable_sources
-from harness.storage.mismatch import census
+from harness.storage.mismatch import row_usage
 from harness.storage.reuse import reused_rows
 from harness.storage.saver import recover
 from harness.storage.store import Store
@@ -131,15 +131,15 @@ def _open(
     if options.out is None:
         return None
     path = options.out.expanduser().absolute()  # the user's code may change folders
-    patience = _patience(path, interrupts, listener)
+    wait_policy = _wait_policy(path, interrupts, listener)
     if options.report_only and not options.merge:
-        return stack.enter_context(visit_folder(path, listener.warn, patience))
-    folder = stack.enter_context(open_folder(path, options.fresh, listener.warn, patience))
+        return stack.enter_context(visit_folder(path, listener.warn, wait_policy))
+    folder = stack.enter_context(open_folder(path, options.fresh, listener.warn, wait_policy))
     options.fresh = False
     return folder
 
 
-def _patience(path: Path, interrupts: Interrupts, listener: Listener) -> Patience:
+def _wait_policy(path: Path, interrupts: Interrupts, listener: Listener) -> WaitPolicy:
     """Return a rule for waiting on a locked store, which warns once and yields to a signal."""
     told = False
 
@@ -175,11 +175,11 @@ def _gather_stored_rows(study: Study, store: Store, options: Options, listener: 
     for source in options.merge:
         added = merge(store, source, settings)
         listener.tell(f"Took {counted(added, 'new row')} from {source}.")
-    stock = census(study, store)
-    if stock.message:
-        listener.warn(stock.message)
+    usage = row_usage(study, store)
+    if usage.message:
+        listener.warn(usage.message)
     elif options.merge:
-        listener.tell(f"All {stock.matching:,} stored rows belong to this config.")
+        listener.tell(f"All {usage.matching:,} stored rows belong to this config.")
     replicates, files = reused_rows(study, store)
     if replicates:
         listener.reused(replicates, files)

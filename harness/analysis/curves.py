@@ -46,7 +46,7 @@ def course(results: Results, sample: Sample) -> Course | None:
     fields["relative_imbalance"] = fields["imbalance"] / most
     if sample.setting.front_size is None:
         del fields["front_covered"]
-    statistics = {}
+    statistics: dict[str, Values] = {}
     for name, values in fields.items():
         lines = [values.mean(axis=0), *np.quantile(values, [0.25, 0.5, 0.75], axis=0)]
         statistics |= {f"{name}_{x}": line for x, line in zip(_STATISTICS, lines, strict=True)}
@@ -58,7 +58,7 @@ def curve_rows(results: Results) -> Iterator[Row]:
     for experiment in results.study.experiments:
         for point in experiment.distinct:
             if experiment.trace and (found := course(results, results[point])):
-                row = point_cells(point) | {"experiment": experiment.name, "runs": found.runs}
+                row: Row = point_cells(point) | {"experiment": experiment.name, "runs": found.runs}
                 columns = {"iteration": found.iterations, **found.statistics}
                 for cells in zip(*(each.tolist() for each in columns.values()), strict=True):
                     yield row | dict(zip(columns, cells, strict=True))

@@ -45,7 +45,7 @@ class Backlog:
     def __init__(self, works: list[Work]) -> None:
         self.failures: list[str] = []
         self._waiting = [chunk for work in works for chunk in _chunks(work)]
-        self._queue: deque[Chunk] = deque()  # of this round
+        self._queue: deque[Chunk] = deque()  # the chunks of this round that are not yet tasks
         self._early: set[Work] | None = None
         self._running: dict[int, Chunk] = {}
         self._ids = itertools.count()

@@ -47,7 +47,7 @@ def choose_executor(
     functions = [x for work in works for x in work.settings[0].functions.values()]
     if backend == "threads":
         return Threads(jobs if all(each.thread_safe for each in functions) else 1)
-    if local := [each for each in functions if not each.travels]:
+    if local := [each for each in functions if not each.sendable]:
         if jobs > 1:
             notify(
                 f"{local[0]} cannot be sent to other processes as it is, so it runs in one "

@@ -28,7 +28,11 @@ CONNECT_SECONDS = 10.0
 WORKER_SECONDS = 20.0  # how long the cluster may be without workers
 
 
-def _release() -> str:
+def release() -> str:
+    """Return what a worker must share with this machine.
+
+    Workers of other releases look this function and `_run_there` up by name, so keep both names.
+    """
     return f"{__version__} with kernels {SOURCE_HASH}"
 
 
@@ -53,10 +57,10 @@ class _TaskChannel:
         self._channel.post(news)
 
 
-def _run_on_worker(task: bytes, expected: str, run: str) -> Outcome:
+def _run_there(task: bytes, expected: str, run: str) -> Outcome:
     # Checked for each task, since workers may join at any time.
-    if _release() != expected:
-        raise HarnessError(_mismatch(_release(), expected))
+    if release() != expected:
+        raise HarnessError(_mismatch(release(), expected))
     return run_task(pickle.loads(task), _TaskChannel(run))
 
 
@@ -97,9 +101,9 @@ class Cluster:
                 "there, and give the address that it printed, such as tcp://127.0.0.1:8786."
             ) from None
         threads = self._await_workers()
-        for found in self._client.run(_release, on_error="return").values():
-            if found != _release():
-                raise HarnessError(_mismatch(str(found), _release()))
+        for found in self._client.run(release, on_error="return").values():
+            if found != release():
+                raise HarnessError(_mismatch(str(found), release()))
         threading.Thread(target=self._listen, daemon=True).start()
         return threads
 
@@ -130,7 +134,7 @@ class Cluster:
                 "Restart it, then run the command again."
             ) from None
         except ImportError as error:
-            raise HarnessError(_mismatch(str(error), _release())) from None
+            raise HarnessError(_mismatch(str(error), release())) from None
 
     def _execute(self, tasks: Iterator[Task]) -> Iterator[Outcome]:
         running: dict[Any, Task] = {}
@@ -148,9 +152,9 @@ class Cluster:
             for task in itertools.islice(tasks, max(0, room)):
                 # As bytes, since Dask would take a dataclass apart.
                 future = self._client.submit(
-                    _run_on_worker,
+                    _run_there,
                     pickle.dumps(task),
-                    _release(),
+                    release(),
                     self._run,
                     pure=False,
                     priority=-task.id,

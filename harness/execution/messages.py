@@ -24,9 +24,9 @@ class Task:
     id: int
     settings: tuple[Setting, ...]  # they differ only in `stop`
     replicates: NDArray[np.int64]
-    array_names: frozenset[str]  # of arrays to keep: "trace", "population", "objectives"
-    checkpoint: bytes | None = None  # of its first replicate
-    checkpoint_seconds: float = math.inf  # between two new ones
+    array_names: frozenset[str]  # the arrays to keep: "trace", "population", "objectives"
+    checkpoint: bytes | None = None  # from which its first replicate resumes
+    checkpoint_seconds: float = math.inf  # the time between two new checkpoints
 
 
 @dataclass
@@ -34,13 +34,13 @@ class Outcome:
     """What a task has produced, either at its end or as news while it runs."""
 
     id: int
-    done: int = 0  # so many of the task's replicates, from its first
+    done: int = 0  # how many of the task's replicates are finished, counted from its first
     seconds: float = 0.0
     # These have an entry for each setting. The replicate under way may have passed some stops.
     records: list[Records] = field(default_factory=list)
     arrays: list[list[tuple[str, int, bytes]]] = field(default_factory=list)
     inputs: Inputs = field(default_factory=dict)
-    failure: str | None = None  # of the replicate after those that are done
+    failure: str | None = None  # why the replicate after the finished ones failed
     crashed: bool = False  # a worker died, perhaps over this task
     notice: str | None = None
     # About the task's first replicate, which is the only one that may run for long.

@@ -31,7 +31,7 @@ class Work:
     shares: dict[Experiment, int]  # how many of an experiment's rows each replicate gives
     speeds: Speeds  # shared by all the works of a run
     checkpoints: dict[int, bytes] = field(default_factory=dict)  # by replicate
-    head_starts: dict[int, int] = field(default_factory=dict)  # their iterations, when planned
+    head_starts: dict[int, int] = field(default_factory=dict)  # each checkpoint's iterations
     measured_seconds: float = 0.0
     measured_replicates: int = 0
     failures: int = 0

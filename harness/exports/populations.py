@@ -9,7 +9,7 @@ import numpy as np
 from harness.analysis.results import Results, Sample
 from harness.analysis.runs import missed_cells
 from harness.exports.dialects import Dialect
-from harness.exports.framed import Frame
+from harness.exports.setting_lines import SettingLines
 from harness.model.names import setting_slug, slug
 from harness.model.setting import Setting
 from harness.model.table import Cell
@@ -49,11 +49,11 @@ def _write_fronts(
     most = max(len(sample.setting.signs) for _, sample in saved)
     columns = ["replicate", "member", *(f"objective_{i + 1}" for i in range(most)), "violation"]
     with dialect.open(path) as file:
-        file.write(Frame.header(dialect, columns))
+        file.write(SettingLines.header(dialect, columns))
         for experiment, sample in saved:
-            frame = Frame(dialect, experiment, sample.setting)
+            lines = SettingLines(dialect, experiment, sample.setting)
             for number, objectives in results.objectives(sample):
                 for member, (*values, violation) in enumerate(objectives.tolist()):
                     values += [None] * (most - len(values))
                     broken = violation if sample.setting.components.problem.constrained else None
-                    file.write(frame.line([number, member, *values, broken]))
+                    file.write(lines.line([number, member, *values, broken]))

@@ -7,7 +7,7 @@ from pathlib import Path
 from harness.analysis import curves
 from harness.analysis.results import Results
 from harness.exports.dialects import Dialect
-from harness.exports.framed import Frame
+from harness.exports.setting_lines import SettingLines
 from harness.model.recorded import TRACE_FIELDS
 from harness.storage.folder import Export
 
@@ -20,12 +20,12 @@ def trace_exports(results: Results, dialect: Dialect) -> Iterator[Export]:
 
 def _write_traces(results: Results, dialect: Dialect, path: Path) -> None:
     with dialect.open(path) as file:
-        file.write(Frame.header(dialect, ["replicate", *TRACE_FIELDS]))
+        file.write(SettingLines.header(dialect, ["replicate", *TRACE_FIELDS]))
         for experiment, sample in results:
             if not experiment.trace:
                 continue
-            frame = Frame(dialect, experiment.name, sample.setting)
+            lines = SettingLines(dialect, experiment.name, sample.setting)
             for number, points in results.traces(sample):
                 for time, size, covered, imbalance in points.tolist():
                     known = covered if sample.setting.front_size else None
-                    file.write(frame.line([number, time, size, known, imbalance]))
+                    file.write(lines.line([number, time, size, known, imbalance]))

@@ -10,7 +10,7 @@ import numpy as np
 from harness.analysis.fronts import Objectives, attained, feasible
 from harness.analysis.results import Results
 from harness.figures.labels import shared_text
-from harness.figures.layout import Roles, factors, groups
+from harness.figures.layout import SeriesStyles, factors, groups
 from harness.figures.model import Curve, Figure, Panel
 from harness.figures.scales import evenly_spaced, scaled
 from harness.figures.text import Label
@@ -32,13 +32,13 @@ def front_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
     points = [point for point in experiment.points if _has_front(experiment, point)]
     if not points:
         return
-    roles = Roles(points, factors(points, None, final=True), _DASHES, _PROBLEM)
+    styles = SeriesStyles(points, factors(points, None, final=True), _DASHES, _PROBLEM)
     panels, notes = [], list[str]()
     if len(points) < len(experiment.points):
         notes.append(
             "Settings with one objective, or whose objectives are not kept, have no front."
         )
-    for title, members in groups(points, roles.panels):
+    for title, members in groups(points, styles.panels):
         series: list[Series] = []
         for point in members:
             fronts = [feasible(each) for _, each in results.objectives(results[point])]
@@ -46,7 +46,7 @@ def front_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
                 notes.append("Runs that were stored without their objectives are left out.")
             if results[point].infeasible.any():
                 notes.append("Some runs found nothing feasible, and attain nothing.")
-            series.append((roles.style(point), fronts))
+            series.append((styles.style(point), fronts))
         series = _drawable(series, notes)
         signs = members[0].setting.signs
         if len(signs) > 2:
@@ -57,7 +57,9 @@ def front_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
             f"{experiment.name}: The final fronts{shared_text(experiment)}. A line bounds what "
             "half of the runs attain, and its band reaches from what all attain to what any does."
         )
-        yield Figure("fronts", caption, panels, roles.legend(), note=" ".join(dict.fromkeys(notes)))
+        yield Figure(
+            "fronts", caption, panels, styles.legend(), note=" ".join(dict.fromkeys(notes))
+        )
 
 
 def _drawable(series: list[Series], notes: list[str]) -> list[Series]:

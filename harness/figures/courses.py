@@ -9,7 +9,7 @@ from harness.analysis.curves import Course, course
 from harness.analysis.results import Results
 from harness.analysis.sizes import problem_instance
 from harness.figures.labels import shared_text
-from harness.figures.layout import Roles, factors, groups
+from harness.figures.layout import SeriesStyles, factors, groups
 from harness.figures.model import Curve, Figure, Panel
 from harness.figures.scales import evenly_spaced, scaled
 from harness.figures.text import Label, Math
@@ -37,11 +37,11 @@ def course_figures(results: Results, experiment: Experiment) -> Iterator[Figure]
         factors(points, None, final=True), key=lambda x: not GRID_KEYS[x.keys[0]].compared
     )
     lines = all(len(each.iterations) > 1 for each in courses.values() if each)
-    roles, panels = Roles(points, among, _DASHES if lines else 0), []
-    for title, members in groups(points, roles.panels):
-        series = [(x, roles.style(x), courses[x.setting]) for x in members]
+    styles, panels = SeriesStyles(points, among, _DASHES if lines else 0), []
+    for title, members in groups(points, styles.panels):
+        series = [(x, styles.style(x), courses[x.setting]) for x in members]
         panels += _row(results, title, series)
-    legend = roles.legend()
+    legend = styles.legend()
     if any(curve.hollow for panel in panels for curve in panel.curves):
         legend.append(((_OPTIMUM.name,), _OPTIMUM))
     caption = (

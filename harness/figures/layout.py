@@ -164,8 +164,8 @@ def _per_n(points: Sequence[Point], name: str) -> bool:
     return all(math.isclose(min(each), max(each)) for each in products)
 
 
-class Roles:
-    """Gives each series a colour and a dash of its own. Factors that find none make panels."""
+class SeriesStyles:
+    """Assigns a factor to the colours and one to the dashes. The other factors make panels."""
 
     def __init__(
         self,

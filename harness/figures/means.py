@@ -12,7 +12,7 @@ from harness.analysis.published import Published, credit, published_points
 from harness.analysis.results import Results, Sample
 from harness.analysis.sizes import sizes_differ
 from harness.figures.labels import milestone_name, shared_text
-from harness.figures.layout import Axis, Roles, groups
+from harness.figures.layout import Axis, SeriesStyles, groups
 from harness.figures.model import COLOURS, DASHES, MARKERS, Curve, Figure, Panel
 from harness.figures.scales import scaled
 from harness.figures.specs import FigureSpec, figure_specs
@@ -47,8 +47,8 @@ class _Means:
         self.results, self.experiment, self.spec = results, experiment, spec
         points, several = experiment.points, len(spec.quantities) > 1
         self.axis = Axis(points, experiment.x, spec.final)
-        self.roles = Roles(points, self.axis.rest, 0 if several else len(DASHES))
-        self.lines: list[Label] = list(self.roles.dashes.values())
+        self.styles = SeriesStyles(points, self.axis.rest, 0 if several else len(DASHES))
+        self.lines: list[Label] = list(self.styles.dashes.values())
         if several:
             self.lines = [(milestone_name(name, experiment),) for name in spec.quantities]
         # A point without a line shows no dash, so there its marker stands for the dash.
@@ -89,7 +89,7 @@ class _Means:
     def _legend(self) -> list[tuple[Label, Curve]]:
         plain = None if self.axis.categories else 0
         legend = []
-        for hue, label in enumerate(self.roles.hues.values()):
+        for hue, label in enumerate(self.styles.hues.values()):
             key = Curve(colour=COLOURS[hue], dash=plain, marker=hue % len(MARKERS))
             legend.append((label, replace(key, dash=0, marker=None) if self.lone else key))
         for dash, label in enumerate(self.lines):
@@ -103,7 +103,7 @@ class _Means:
 
     def _panels(self, spec: FigureSpec) -> list[Panel]:
         axis, panels = self.axis, []
-        for title, points in groups(self.experiment.points, self.roles.panels):
+        for title, points in groups(self.experiment.points, self.styles.panels):
             parts: dict[int, list[Point]] = {}
             for point in points:
                 first = int(axis.x(point)) // _CATEGORIES * _CATEGORIES if axis.categories else 0
@@ -120,12 +120,12 @@ class _Means:
 
     def _filled(self, panel: Panel, spec: FigureSpec, points: Sequence[Point], first: int) -> Panel:
         """Return the panel with the points' curves. `first` is the place of its first category."""
-        hues, lines = max(len(self.roles.hues), 1), max(len(self.lines), 1)
+        hues, lines = max(len(self.styles.hues), 1), max(len(self.lines), 1)
         step = 0.7 / (hues * lines + 1)  # between the series of one category
         pairs, ceilings = [], []
-        for _, series in groups(points, self.roles.series):
+        for _, series in groups(points, self.styles.series):
             for place, quantity in enumerate(spec.quantities):
-                style = self.roles.style(series[0])
+                style = self.styles.style(series[0])
                 dash, shift = (style.dash or 0) + place, 0.0
                 named = len(spec.quantities) > 1 or not style.name
                 name = ", ".join(filter(None, [style.name, quantity if named else ""]))

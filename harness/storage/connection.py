@@ -8,11 +8,11 @@ from typing import Any
 BUSY_SECONDS = 30.0  # --report-only may read the store while a run writes it
 TRY_SECONDS = 0.1  # SQLite itself waits this long
 
-# Gets the seconds for which a statement has waited, and returns whether to wait on.
-Patience = Callable[[float], bool]
+# Takes the seconds for which a statement has waited, and returns whether to keep waiting.
+WaitPolicy = Callable[[float], bool]
 
 
-def usual_patience(seconds: float) -> bool:
+def default_wait_policy(seconds: float) -> bool:
     return seconds < BUSY_SECONDS
 
 
@@ -22,12 +22,12 @@ def is_busy(error: sqlite3.Error) -> bool:
 
 
 class Connection(sqlite3.Connection):
-    """A connection whose statements wait for a lock for as long as `patience` says.
+    """A connection whose statements wait for a lock for as long as `wait_policy` says.
 
     Begin each change with BEGIN EXCLUSIVE, after which nothing has to wait.
     """
 
-    patience: Patience = staticmethod(usual_patience)
+    wait_policy: WaitPolicy = staticmethod(default_wait_policy)
 
     def execute(self, sql: str, parameters: Any = (), /) -> sqlite3.Cursor:
         began = time.monotonic()
@@ -35,6 +35,6 @@ class Connection(sqlite3.Connection):
             try:
                 return super().execute(sql, parameters)
             except sqlite3.OperationalError as error:
-                if not is_busy(error) or not self.patience(time.monotonic() - began):
+                if not is_busy(error) or not self.wait_policy(time.monotonic() - began):
                     raise
                 time.sleep(0.01)

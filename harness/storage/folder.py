@@ -15,7 +15,7 @@ import filelock
 
 from harness.base.errors import ConfigError, HarnessError, describe_os_error
 from harness.base.shell import system_name
-from harness.storage.connection import Patience
+from harness.storage.connection import WaitPolicy
 from harness.storage.store import Store, UnreadableStore
 
 STORE = "results.sqlite"
@@ -153,7 +153,7 @@ class Folder:
 
 @contextmanager
 def open_folder(
-    path: Path, fresh: bool, notify: Callable[[str], None], patience: Patience
+    path: Path, fresh: bool, notify: Callable[[str], None], wait_policy: WaitPolicy
 ) -> Iterator[Folder]:
     """Lock and open a folder for the one run that may add results. `fresh` backs up its store."""
     with _locked(path, _LOCK, timeout=0.5):  # `is_in_use` holds it for a moment
@@ -163,17 +163,19 @@ def open_folder(
             raise HarnessError(describe_os_error(path, error)) from None
         for leftover in path.glob(".harness-merging-*"):
             shutil.rmtree(leftover, ignore_errors=True)
-        with closing(Store(path / STORE, patience)) as store:
+        with closing(Store(path / STORE, wait_policy)) as store:
             store.note_exports(exports)
             yield Folder(path, store, notify)
 
 
 @contextmanager
-def visit_folder(path: Path, notify: Callable[[str], None], patience: Patience) -> Iterator[Folder]:
+def visit_folder(
+    path: Path, notify: Callable[[str], None], wait_policy: WaitPolicy
+) -> Iterator[Folder]:
     """Open a folder only to write its report, whether or not a run is using it."""
     if not (path / STORE).is_file():
         raise ConfigError(f"{path} holds no results. Run the config first, or correct --out.")
-    with closing(Store(path / STORE, patience)) as store:
+    with closing(Store(path / STORE, wait_policy)) as store:
         yield Folder(path, store, notify)
 
 
@@ -225,7 +227,8 @@ def _unused(path: Path) -> Path:
 
 
 def _digest(path: Path, sync: bool = False) -> str:
-    with path.open("r+b" if sync else "rb") as file:
-        if sync:
-            os.fsync(file.fileno())
+    if sync:
+        with path.open("r+b") as written:
+            os.fsync(written.fileno())
+    with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -18,7 +18,7 @@ _MINOR = ("rate", "engine", "ties", "reference")
 
 
 @dataclass(frozen=True)
-class Census:
+class RowUsage:
     """How many stored replicates a study uses, and why it has no use for the others."""
 
     matching: int  # stored replicates that the study uses
@@ -41,7 +41,7 @@ class Census:
         )
 
 
-def census(study: Study, store: Store) -> Census:
+def row_usage(study: Study, store: Store) -> RowUsage:
     """Count the stored replicates, and explain each that the study has no use for."""
     points = [point for experiment in study.experiments for point in experiment.distinct]
     settings = {point.setting: _values(point.setting.description) for point in points}
@@ -69,7 +69,7 @@ def census(study: Study, store: Store) -> Census:
                 inputs = store.read_digests("inputs", number)
                 reason = _reason(_Entry(key, _values(description), sources, inputs), settings)
             reasons[reason] += stored - int(used)
-    return Census(matching, reasons)
+    return RowUsage(matching, reasons)
 
 
 @dataclass(frozen=True)

@@ -22,9 +22,9 @@ class Saver:
 
     def save(self, write: Callable[[Store], None]) -> None:
         """Call `write` in a transaction, on whichever store can be written."""
-        store, usual = self._store, self._store.db.patience
+        store, usual = self._store, self._store.db.wait_policy
         limit = 0 if self._spare else _FIRST_SECONDS
-        store.db.patience = lambda seconds: seconds < limit
+        store.db.wait_policy = lambda seconds: seconds < limit
         try:
             if self._spare:
                 with store.transaction():  # fails at once while the lock lasts
@@ -38,7 +38,7 @@ class Saver:
             with spare.transaction():
                 write(spare)
         finally:
-            store.db.patience = usual
+            store.db.wait_policy = usual
 
     def _open_spare(self) -> Store:
         if self._spare is None:

@@ -16,7 +16,13 @@ from numpy.typing import NDArray
 from harness.base.errors import HarnessError
 from harness.model.recorded import RECORD, Records
 from harness.model.setting import Inputs, Setting
-from harness.storage.connection import TRY_SECONDS, Connection, Patience, is_busy, usual_patience
+from harness.storage.connection import (
+    TRY_SECONDS,
+    Connection,
+    WaitPolicy,
+    default_wait_policy,
+    is_busy,
+)
 from harness.storage.rows import DamagedRow, Entry, read_records, write_records
 from harness.storage.schema import APPLICATION_ID, FORMAT, upgrade
 from harness.user.files import digest
@@ -50,12 +56,12 @@ class Store:
     It keeps the default rollback journal: a write-ahead log is unsafe on network file systems.
     """
 
-    def __init__(self, path: Path | None, patience: Patience = usual_patience) -> None:
+    def __init__(self, path: Path | None, wait_policy: WaitPolicy = default_wait_policy) -> None:
         self.path = path
         self._entries: dict[object, Entry | None] = {}
         with self.translating_errors():
             self.db = sqlite3.connect(path or ":memory:", timeout=TRY_SECONDS, factory=Connection)
-        self.db.patience = patience
+        self.db.wait_policy = wait_policy
         try:
             with self.translating_errors():
                 self._check()

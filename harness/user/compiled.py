@@ -7,7 +7,7 @@ same. It reports no error itself: the kernels repeat such a call through Python.
 import sys
 from typing import Any
 
-from harness.user.twins import is_dispatcher
+from harness.user.numba_copies import is_dispatcher
 
 _KEPT = 64
 # By the id of the compiled code, which each entry keeps alive, and the role.

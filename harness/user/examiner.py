@@ -10,9 +10,9 @@ from harness.user import numba_check, probes
 from harness.user.files import json_digest
 from harness.user.front import Front
 from harness.user.function import UserFunction, running
+from harness.user.numba_copies import dispatchers
 from harness.user.probes import CRASHED, Probe, Value
 from harness.user.tracking import watching_variables
-from harness.user.twins import dispatchers
 
 _REPEATS = 8  # of the probes, to tell noise from an instance once something is amiss
 
@@ -21,11 +21,11 @@ class Examiner:
     """Calls the user's functions on fixed inputs, the probes, and checks what they return.
 
     With `elsewhere`, the first calls are made in another process, which a crash may take down. With
-    `must_travel`, a function that other processes cannot run is refused.
+    `must_be_sendable`, a function that other processes cannot run is refused.
     """
 
-    def __init__(self, elsewhere: bool = False, must_travel: bool = False) -> None:
-        self.elsewhere, self.must_travel = elsewhere or must_travel, must_travel
+    def __init__(self, elsewhere: bool = False, must_be_sendable: bool = False) -> None:
+        self.elsewhere, self.must_be_sendable = elsewhere or must_be_sendable, must_be_sendable
         self._isolated = IsolatedProcess()
 
     def close(self) -> None:
@@ -36,7 +36,7 @@ class Examiner:
         inputs, source = probes.probes(role, n), function.source
         function = _with_numba_checked(function, inputs)
         theirs = self._values_in_a_worker(function, inputs) if self.elsewhere else None
-        travels = theirs is not None
+        sendable = theirs is not None
         safe = [x for i, x in enumerate(inputs) if not theirs or theirs[i] != CRASHED]
         found, times = [], []
         with running([function]), watching_variables():
@@ -46,20 +46,20 @@ class Examiner:
                 times.append(time.perf_counter() - began)
             numba_check.check_compiles(function.callable, safe, found[::-1])
         if theirs is None:
-            twin = replace(function, source=source.again()) if source.file else function
-            theirs = _values(twin, inputs)
+            copy = replace(function, source=source.again()) if source.file else function
+            theirs = _values(copy, inputs)
         ours = [x if x == CRASHED else found.pop() for x in theirs]
         if ours != theirs:
             _refuse_noise(function, safe)
-            if source.file or not travels:
+            if source.file or not sendable:
                 raise ValueError(_noise_message(inputs, ours, theirs, per_load=bool(source.file)))
-            travels = False
-        if self.must_travel and not travels:
+            sendable = False
+        if self.must_be_sendable and not sendable:
             raise ValueError(
                 "it cannot be sent to the cluster's workers, or gives other values in another "
                 'process. Put it in a file, and name it as "file.py:name"'
             )
-        source.variables |= source.loaded().workspace.trail.variables
+        source.variables |= source.loaded().workspace.log.variables
         front = None
         if function.has_front and role == "problem":
             with running([function]):
@@ -74,7 +74,7 @@ class Examiner:
             values=tuple(ours),
             outputs=next((len(each) for each in ours if isinstance(each, tuple)), None),
             front=front,
-            travels=travels,
+            sendable=sendable,
             seconds=median_low(times or [0]),
         )
 

@@ -8,9 +8,9 @@ from typing import Any
 from harness.base.errors import HarnessError
 from harness.user import probes
 from harness.user.front import Front
+from harness.user.numba_copies import bounds_checked_copy
 from harness.user.source import Source
 from harness.user.threads import limited_numba_threads
-from harness.user.twins import checked_twin
 from harness.user.workspace import active
 
 
@@ -18,9 +18,9 @@ from harness.user.workspace import active
 class UserFunction:
     """One of the user's functions, with what is known about it. It can be sent to workers."""
 
-    label: str  # in reports
-    name: str  # in the random stream
-    fingerprint: str  # of its files; once it is examined at some n, of its values and front too
+    label: str  # as reports show it
+    name: str  # as it enters the random stream
+    fingerprint: str  # a digest of its files and, once it is examined, of its values and front
     source: Source = field(compare=False, repr=False)
     has_front: bool = field(default=False, compare=False)
     # Its fingerprints in earlier store formats.
@@ -30,8 +30,8 @@ class UserFunction:
     values: tuple[probes.Value, ...] = field(default=(), compare=False)
     outputs: int | None = field(default=None, compare=False)  # how many numbers it returns
     front: Front | None = field(default=None, compare=False)
-    seconds: float = field(default=0.0, compare=False)  # of a call
-    travels: bool = field(default=True, compare=False)  # whether other processes can run it
+    seconds: float = field(default=0.0, compare=False)  # the time of one call
+    sendable: bool = field(default=True, compare=False)  # whether other processes can run it
     parallel: bool = field(default=False, compare=False)  # whether it uses Numba's own threads
     needs_bounds: bool = field(default=False, compare=False)  # its Numba code must check indices
     warning: str | None = field(default=None, compare=False)
@@ -47,7 +47,7 @@ class UserFunction:
             return function
         checked = self.source.loaded().checked
         if self.name not in checked:
-            checked[self.name] = checked_twin(function)
+            checked[self.name] = bounds_checked_copy(function)
         return checked[self.name]
 
     @property

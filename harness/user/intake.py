@@ -9,12 +9,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from harness.user import earlier
+from harness.user import old_fingerprints
 from harness.user.examiner import Examiner
 from harness.user.files import digest, json_digest, source_digest
 from harness.user.function import UserFunction
 from harness.user.objective_count import count_on_feasible
-from harness.user.shipping import pickled
+from harness.user.pickling import pickled
 from harness.user.source import Loaded, Source
 from harness.user.threads import thread_counts
 from harness.user.workspace import Workspace
@@ -48,8 +48,8 @@ class Intake:
             json_digest(files),
             source,
             has_front,
-            format_1=earlier.format_1(source, name),
-            format_2=earlier.format_2(source, name),
+            format_1=old_fingerprints.format_1(source, name),
+            format_2=old_fingerprints.format_2(source, name),
         )
 
     def from_callable(self, function: Callable[..., Any]) -> UserFunction:
@@ -61,7 +61,7 @@ class Intake:
         if self._examiner.elsewhere:
             # A cluster has no thread to fall back on, so there the probes must do.
             content = pickled(function) or b""
-            if not content and self._examiner.must_travel:
+            if not content and self._examiner.must_be_sendable:
                 content = pickled(function, by_value=False) or b""
         workspace = Workspace(Path.cwd(), sys.path[:], {}, None, thread_counts())
         source = Source(content, here=Loaded(workspace, {"": function}))

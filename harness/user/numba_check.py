@@ -9,10 +9,10 @@ from typing import Any
 
 from harness.user import probes
 from harness.user.files import is_users_code
+from harness.user.numba_copies import Function, bounds_checked_copy, dispatchers, python_copy
 from harness.user.numba_errors import explain_error
 from harness.user.probes import Probe, Value
 from harness.user.source import frames
-from harness.user.twins import Function, checked_twin, dispatchers, python_twin
 
 _PYTHON_SECONDS = 0.5  # for all the probes; code that needs Numba can take hours without it
 _ROUNDING = 1e-9  # relative; sums of doubles differ this much at most with their order
@@ -35,10 +35,10 @@ def check_bounds(function: Function, inputs: Sequence[Probe]) -> tuple[list[Valu
     originals = _python_values(function, inputs)
     if originals is not None and _OUT_OF_BOUNDS not in originals:
         return originals, False
-    checked = checked_twin(function)
+    checked = bounds_checked_copy(function)
     values = [probes.value(checked, probe) for probe in inputs]
     if all(value == _OUT_OF_BOUNDS for value in values):
-        error = probes.error(checked if originals is None else python_twin(function), inputs[0])
+        error = probes.error(checked if originals is None else python_copy(function), inputs[0])
         raise ValueError(
             f"it raises IndexError on every probe: {error}{frames(error)}. Numba would read "
             "past the end of the array instead. Make n agree with your data"
@@ -78,7 +78,7 @@ def check_values(
 
 def _refuse_outdated(function: Function, inputs: Sequence[Probe], values: list[Value]) -> None:
     """Raise ValueError if compiling the function anew changes its values."""
-    parts, fresh = dispatchers(function), checked_twin(function)
+    parts, fresh = dispatchers(function), bounds_checked_copy(function)
     reordered = any(x.targetoptions.get(key) for x in parts for key in ("fastmath", "parallel"))
     cached = any(part.stats.cache_hits for part in parts)
     rounding = (_ROUNDING if cached else _SINGLE_ROUNDING) if reordered else 0.0
@@ -113,7 +113,7 @@ def _close(first: Value, second: Value, rounding: float) -> bool:
 
 
 def _python_values(function: Function, inputs: Sequence[Probe]) -> list[Value] | None:
-    twin, deadline = python_twin(function), time.monotonic() + _PYTHON_SECONDS
+    copy, deadline = python_copy(function), time.monotonic() + _PYTHON_SECONDS
 
     def watch(_frame: FrameType, _event: str, _argument: Any) -> Any:
         if time.monotonic() > deadline:
@@ -126,7 +126,7 @@ def _python_values(function: Function, inputs: Sequence[Probe]) -> list[Value] |
     before = sys.gettrace()
     sys.settrace(watch_own_code)
     try:
-        return [probes.value(twin, probe) for probe in inputs]
+        return [probes.value(copy, probe) for probe in inputs]
     except _TooSlow:
         return None
     finally:

@@ -75,4 +75,4 @@ def describe(probe: Probe, first: Value, second: Value) -> str:
 
 def _shuffled(n: int, number: int) -> NDArray[np.int64]:
     words = np.frombuffer(hashlib.shake_256(f"probe {number}".encode()).digest(8 * n), "<u8")
-    return np.argsort(words, category="stable").astype(np.int64)
+    return np.argsort(words, kind="stable").astype(np.int64)

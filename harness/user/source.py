@@ -143,7 +143,7 @@ class Source:
         return {"": function}
 
     def function(self, name: str) -> Callable[..., Any]:
-        """Return the function of this name in the file, or the callable. Raise ValueError if none."""
+        """Return the file's function of this name, or the callable. Raise ValueError if none."""
         names = self.loaded().names
         function = names.get(name if self.file else "")
         if not callable(function):
@@ -155,7 +155,7 @@ class Source:
 
     def files_read(self) -> dict[str, str]:
         """Return the name that each input was opened by, under its path from the folder."""
-        files = self.loaded().workspace.trail.inputs(self.folder) if self.file else {}
+        files = self.loaded().workspace.log.inputs(self.folder) if self.file else {}
         return {
             relative(path, self.folder): opened
             for path, opened in files.items()
@@ -167,30 +167,30 @@ class Source:
 
         A file that is no longer as the code saw it has EDITED, even if loading read it too.
         """
-        trail, known = self.loaded().workspace.trail, self.loaded().late
+        log, known = self.loaded().workspace.log, self.loaded().late
         for name, opened in self.files_read().items():
             code = name.endswith(CODE_SUFFIXES)
             if name in self.inputs:
                 expected = self.inputs[name]
-                stale = not code and (opened in trail.reopened or opened in trail.databases)
+                stale = not code and (opened in log.reopened or opened in log.databases)
             else:
                 expected = known.get(name, "")
                 stale = not (code and expected)  # a module is read only once
             if not stale or expected == EDITED:
                 continue
-            if expected and stamp(opened) == trail.first[opened]:
+            if expected and stamp(opened) == log.first[opened]:
                 continue
             now = digest(self.folder / name)
             if expected:
                 sound = now == expected
             else:
-                sound = stamp(opened) == trail.first[opened] or opened.endswith(".pyc")
+                sound = stamp(opened) == log.first[opened] or opened.endswith(".pyc")
             if not sound:
                 known[name] = EDITED
             elif not expected:
                 known[name] = now
-        outputs = trail.outputs(self.folder) if self.file else {}
-        names = (relative(x, self.folder) for x, opened in outputs.items() if opened in trail.read)
+        outputs = log.outputs(self.folder) if self.file else {}
+        names = (relative(x, self.folder) for x, opened in outputs.items() if opened in log.read)
         return dict.fromkeys(names, OUTPUT) | known
 
     def digests(self) -> dict[str, str]:
@@ -202,12 +202,12 @@ class Source:
 
     def unwatched(self) -> list[str]:
         """Return the older files that have changed while the code could write to them."""
-        trail = self.loaded().workspace.trail
-        outputs = trail.outputs(self.folder) if self.file else {}
+        log = self.loaded().workspace.log
+        outputs = log.outputs(self.folder) if self.file else {}
         return [
             relative(path, self.folder)
             for path, opened in outputs.items()
-            if trail.first[opened] and not trail.is_recent(trail.first[opened])
+            if log.first[opened] and not log.is_recent(log.first[opened])
         ]
 
     def changed(self, digests: Mapping[str, str]) -> list[str]:

@@ -18,8 +18,8 @@ from harness.user.files import is_users_code, is_users_data
 
 CODE_SUFFIXES = (".py", *EXTENSION_SUFFIXES)
 _MOST = 10_000  # names; code that makes a file for each call would have no end of them
-_watch = threading.local()  # its `trails` are those of the user's code that the thread runs
-_watched: list["Trail"] = []  # by any thread
+_watch = threading.local()  # its `logs` are those of the user's code that the thread runs
+_watched: list["AccessLog"] = []  # by any thread
 
 
 class Stamp(NamedTuple):
@@ -38,7 +38,7 @@ def stamp(path: str | Path) -> Stamp | None:
     return Stamp(status.st_mtime, status.st_size, status.st_ino)
 
 
-class Trail:
+class AccessLog:
     """The files that some code has opened, by their absolute paths as the code spelled them."""
 
     def __init__(self) -> None:
@@ -75,7 +75,7 @@ class Trail:
         return {x: name for x, name in self._files(folder) if self._is_output(x, name)}
 
     def is_recent(self, state: Stamp | None) -> bool:
-        """Return whether a file in this state was modified after the trail began."""
+        """Return whether a file in this state was modified after the log began."""
         return state is not None and self.began < state.modified < time.time() + 1
 
     def _is_output(self, path: Path, name: str) -> bool:
@@ -109,17 +109,17 @@ class Trail:
 
 
 @contextmanager
-def watching(trails: Sequence[Trail]) -> Iterator[None]:
-    """Record in the trails each file that this thread, or one that it starts, opens."""
+def watching(logs: Sequence[AccessLog]) -> Iterator[None]:
+    """Record in the logs each file that this thread, or one that it starts, opens."""
     _install_audit_hook()
-    before, _watch.trails = getattr(_watch, "trails", ()), trails
-    _watched.extend(trails)
+    before, _watch.logs = getattr(_watch, "logs", ()), logs
+    _watched.extend(logs)
     try:
         yield
     finally:
-        _watch.trails = before
-        for trail in trails:
-            _watched.remove(trail)
+        _watch.logs = before
+        for log in logs:
+            _watched.remove(log)
 
 
 @contextmanager
@@ -132,10 +132,10 @@ def watching_variables() -> Iterator[None]:
         while frame and frame.f_globals.get("__name__") in ("os", "collections.abc"):
             frame = frame.f_back
         if frame and is_users_code(frame.f_code.co_filename):
-            for trail in getattr(_watch, "trails", ()):
-                trail.variables.setdefault(name, None)
+            for log in getattr(_watch, "logs", ()):
+                log.variables.setdefault(name, None)
                 with suppress(KeyError):
-                    trail.variables[name] = plain.__getitem__(environ, name)
+                    log.variables[name] = plain.__getitem__(environ, name)
         return plain.__getitem__(environ, name)
 
     os.environ.__class__ = type(plain.__name__, (plain,), {"__getitem__": get})
@@ -151,7 +151,7 @@ def _install_audit_hook() -> None:
 
 
 def _audit_hook(event: str, arguments: tuple[Any, ...]) -> None:
-    """Pass each file that Python opens on to the trails that are being recorded."""
+    """Pass each file that Python opens on to the logs that are being recorded."""
     if event not in ("open", "import", "ctypes.dlopen", "sqlite3.connect"):
         return
     # An import names a file only for a compiled module.
@@ -165,15 +165,15 @@ def _audit_hook(event: str, arguments: tuple[Any, ...]) -> None:
     if by_uri:
         name, flags = _database(name)
     name = str(Path(name).absolute())
-    for trail in _trails():
-        trail.note(name, flags)
+    for log in _logs():
+        log.note(name, flags)
         if by_uri:
-            trail.databases.add(name)
+            log.databases.add(name)
 
 
-def _trails() -> Sequence[Trail]:
-    """Return the trails of the code that this thread runs, or that may have started it."""
-    if own := getattr(_watch, "trails", ()):
+def _logs() -> Sequence[AccessLog]:
+    """Return the logs of the code that this thread runs, or that may have started it."""
+    if own := getattr(_watch, "logs", ()):
         return tuple(own)
     frame: FrameType | None = sys._getframe(2)
     while frame:

@@ -17,7 +17,7 @@ from typing import Any
 
 from harness.user.files import is_users_code, users_modules
 from harness.user.threads import limited_threads, thread_variables
-from harness.user.tracking import Trail, watching
+from harness.user.tracking import AccessLog, watching
 
 
 @dataclass(eq=False)
@@ -30,11 +30,11 @@ class Workspace:
     # None leaves the process's own modules in place, for a callable that the caller holds.
     modules: dict[str, ModuleType] | None
     threads: Mapping[str, int]  # of numerical libraries
-    trail: Trail = field(default_factory=Trail)
+    log: AccessLog = field(default_factory=AccessLog)
 
 
 @dataclass
-class _Turn:
+class _InForce:
     """The workspaces that are in force, and how many blocks of `active` are using them."""
 
     workspaces: tuple[Workspace, ...] = ()
@@ -42,7 +42,7 @@ class _Turn:
     undo: ExitStack = field(default_factory=ExitStack)
 
 
-_turn = _Turn()
+_in_force = _InForce()
 _change = threading.Condition()
 _inside = threading.local()
 
@@ -54,27 +54,29 @@ def active(workspaces: Sequence[Workspace], shared: bool = False) -> Iterator[No
     Unless the code may be `shared`, one thread has them at a time.
     """
     wanted = tuple(dict.fromkeys(workspaces))
-    # A function that itself calls the harness already has the turn.
+    # A function that itself calls the harness is inside already.
     mine = getattr(_inside, "depth", 0) > 0
-    if not wanted or (mine and wanted != _turn.workspaces):
+    if not wanted or (mine and wanted != _in_force.workspaces):
         with _swapped(wanted) if wanted else ExitStack():
             yield
         return
     with _change:
-        _change.wait_for(lambda: not _turn.users or mine or (shared and _turn.workspaces == wanted))
-        if not _turn.users:
-            _turn.undo.enter_context(_swapped(wanted))
-        _turn.workspaces, _turn.users = wanted, _turn.users + 1
+        _change.wait_for(
+            lambda: not _in_force.users or mine or (shared and _in_force.workspaces == wanted)
+        )
+        if not _in_force.users:
+            _in_force.undo.enter_context(_swapped(wanted))
+        _in_force.workspaces, _in_force.users = wanted, _in_force.users + 1
     _inside.depth = getattr(_inside, "depth", 0) + 1
     try:
-        with watching([each.trail for each in wanted]):
+        with watching([each.log for each in wanted]):
             yield
     finally:
         _inside.depth -= 1
         with _change:
-            _turn.users -= 1
-            if not _turn.users:
-                _turn.undo.close()
+            _in_force.users -= 1
+            if not _in_force.users:
+                _in_force.undo.close()
                 _change.notify_all()
 
 

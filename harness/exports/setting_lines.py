@@ -10,7 +10,7 @@ from harness.model.table import Cell
 _AFTER = (*TRAILING_COLUMNS, "engine", *APPENDED_COLUMNS, *LAST_COLUMNS)
 
 
-class Frame:
+class SettingLines:
     """Formats the lines of one setting. The setting's own cells are formatted only once."""
 
     def __init__(self, dialect: Dialect, experiment: str, setting: Setting) -> None:

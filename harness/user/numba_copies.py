@@ -32,12 +32,12 @@ def dispatchers(function: Function) -> list[Any]:
     return found
 
 
-def python_twin(function: Function) -> Function:
+def python_copy(function: Function) -> Function:
     """Return the function as plain Python."""
     return cast(Function, _Copier(lambda _, original: original).copy(function))
 
 
-def checked_twin(function: Function) -> Function:
+def bounds_checked_copy(function: Function) -> Function:
     """Return the function compiled anew from its source and data, with its indices checked."""
 
     def compile_anew(dispatcher: Any, original: FunctionType) -> Function:
@@ -46,11 +46,11 @@ def checked_twin(function: Function) -> Function:
         jit = sys.modules["numba"].jit(locals=dispatcher.locals, **options)
         return cast(Function, jit(original))
 
-    def keep_signatures(dispatcher: Any, twin: Any) -> None:
+    def keep_signatures(dispatcher: Any, copy: Any) -> None:
         if not dispatcher._can_compile:  # they were declared, and may convert values
             for signature in dispatcher.nopython_signatures:
-                twin.compile(signature)
-            twin.disable_compile()
+                copy.compile(signature)
+            copy.disable_compile()
 
     return cast(Function, _Copier(compile_anew, keep_signatures).copy(function))
 

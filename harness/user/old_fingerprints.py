@@ -24,7 +24,7 @@ def format_1(source: Source, name: str) -> tuple[str, ...]:
     There can be two, since a module counted only if the caller had not imported it.
     """
     workspace, folder = source.loaded().workspace, source.folder
-    opened = workspace.trail.read - workspace.trail.databases
+    opened = workspace.log.read - workspace.log.databases
     data = {Path(x).resolve() for x in opened if not x.endswith((".py", ".pyc"))}
     modules = {x: Path(module_file(y) or "") for x, y in (workspace.modules or {}).items()}
     found = []
@@ -44,11 +44,11 @@ def format_2(source: Source, name: str) -> str:
 
     In that format comments count too, and databases that are opened by a URI do not.
     """
-    trail, folder = source.loaded().workspace.trail, source.folder
+    log, folder = source.loaded().workspace.log, source.folder
     files = {
         path.resolve()
-        for path, opened in trail.inputs(folder).items()
-        if opened not in trail.databases
+        for path, opened in log.inputs(folder).items()
+        if opened not in log.databases
         and (opened.endswith((*CODE_SUFFIXES, ".pyc")) or is_users_data(path.resolve(), folder))
     }
     digests = sorted(digest(path, literal=True) for path in files if path != source.file)
