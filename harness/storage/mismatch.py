@@ -103,7 +103,7 @@ def _reason(entry: _Entry, settings: Mapping[Setting, dict[str, str]]) -> str:
         return "a key has another value"
     functions = " or ".join(map(str, nearest.functions.values()))
     if entry.sources:
-        return f"{functions} gives other values on the probes, or declares another front"
+        return f"{functions} reads other files, gives other values, or declares another front"
     return (
         f"{functions}, or a file that it reads, has changed. An earlier release stored these rows, "
         "so comments count too until you have run the unchanged files once"

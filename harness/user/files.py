@@ -37,8 +37,9 @@ def is_users_code(file: str) -> bool:
     """Return whether a file of code is not an installed one. A notebook's cells count too."""
     path = Path(file).resolve()
     installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
-    ours = file.startswith(("<frozen", "kernels/", "kernels\\"))
-    return not (installed or ours or any(map(path.is_relative_to, _LIBRARIES)))
+    return not (
+        installed or file.startswith("<frozen") or any(map(path.is_relative_to, _LIBRARIES))
+    )
 
 
 def is_users_data(path: Path, folder: Path) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 
 from harness.base.errors import HarnessError
 from harness.user import probes
+from harness.user.compiled import native
 from harness.user.front import Front
 from harness.user.numba_copies import bounds_checked_copy
 from harness.user.source import Source
@@ -76,6 +77,8 @@ class UserFunction:
                     f"{probes.describe(probe, expected, found)}. Give every worker the same "
                     "data and libraries, and leave them as they are during a run"
                 )
+        if self.compiled:  # so that no replicate's time includes compiling the wrapper
+            native(self.callable, role.split()[0])
         confirmed.add(self.fingerprint)
 
 

@@ -37,6 +37,8 @@ class Intake:
             source = Source(path.read_bytes(), path)
             weakref.finalize(source, shutil.rmtree, source.scratch, ignore_errors=True)
             source.here = source.load()
+            if source.here.workspace.log.created_files(source.folder):
+                source.here = source.load()  # like all later loads, it may now read its cache
             source.inputs = {x: digest(source.folder / x) for x in source.files_read()}
             self._sources[path] = source
         source = self._sources[path]

@@ -25,6 +25,7 @@ from harness.user.workspace import Workspace, active, changed_variables
 
 _KEPT = 16  # sources that a worker keeps loaded
 _FRAMES = 6
+_CYTHON = (".pyx", ".pxd", ".pxi")
 # These stand in for the digest of a file that the code reads when it is called.
 EDITED = "edited"  # since the code read it
 OUTPUT = "output"  # it was written after the code was loaded, so it seems to be the code's own
@@ -226,6 +227,6 @@ _loading = threading.RLock()
 def frames(error: BaseException | None) -> str:
     """Return where in the user's own code an error arose, innermost first."""
     stack = traceback.extract_tb(error.__traceback__) if error else []
-    own = [x for x in stack if is_users_code(x.filename) and not x.filename.endswith(".pxi")]
+    own = [x for x in stack if is_users_code(x.filename) and not x.filename.endswith(_CYTHON)]
     places = [f"{x.filename}, line {x.lineno}, in {x.name}" for x in own[::-1][:_FRAMES]]
     return f" (at {'; called from '.join(places)})" if places else ""

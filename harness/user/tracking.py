@@ -74,6 +74,11 @@ class AccessLog:
         """Return the files that were read, but seem to be written by a program the code started."""
         return {x: name for x, name in self._files(folder) if self._is_output(x, name)}
 
+    def created_files(self, folder: Path) -> bool:
+        """Return whether the code has left a data file where there was none."""
+        new = (Path(name) for name in self.written if self.first[name] is None)
+        return any(is_users_data(path, folder) and "__pycache__" not in path.parts for path in new)
+
     def is_recent(self, state: Stamp | None) -> bool:
         """Return whether a file in this state was modified after the log began."""
         return state is not None and self.began < state.modified < time.time() + 1
@@ -165,6 +170,8 @@ def _audit_hook(event: str, arguments: tuple[Any, ...]) -> None:
     if by_uri:
         name, flags = _database(name)
     name = str(Path(name).absolute())
+    if not is_users_code(name):  # Numba alone opens a thousand files of libraries
+        return
     for log in _logs():
         log.note(name, flags)
         if by_uri:

@@ -137,3 +137,23 @@ def test_the_functions_of_the_manual_compile():
     for name in ("profit_and_weight", "halves", "violations"):
         assert numba.njit(scope[name])(x) == scope[name](x)
     assert numba.njit(scope["largest_imbalance"])(x, 2) == scope["largest_imbalance"](x, 2)
+
+
+def test_the_files_of_numba_itself_are_not_watched():
+    """Looking them up after every task made small studies four times as slow as plain Python."""
+    write({"p.py": f"{TOP}@numba.njit\ndef f(x): return x.sum()"})
+    script = (
+        "from harness.config.load import load\n"
+        "study = load(dict(problem='p.py:f', n=8, max_iterations=9))\n"
+        "print(len(study.experiments[0].points[0].setting.problem.source.here.workspace.log.read))"
+    )
+    assert int(wait(python(Path(), "-c", script)).split()[-1]) < 50
+
+
+@pytest.mark.parametrize(("decorator", "hint"), [("@numba.njit", "without @njit"), ("", "line 5")])
+def test_a_failure_points_to_the_users_code_and_never_to_the_kernels(decorator, hint):
+    body = "def f(x):\n    return W[x.sum()]"
+    write({"p.py": f"{TOP}W = np.arange(10)\n{decorator}\n{body}"})
+    with pytest.raises(harness.HarnessError, match=f"IndexError.*{hint}") as caught:
+        harness.simulate(problem="p.py:f", n=10, max_iterations=10_000)
+    assert ".pyx" not in str(caught.value)

@@ -153,7 +153,7 @@ def test_reuse_is_announced_with_the_watched_files(here, capsys):
         ({"cap.txt": "4"}, {}, "cap.txt has changed"),
         ({"p.py": CAPPED.format(5)}, {}, "p.py has changed"),
         ({"start.txt": "1" * 10}, {}, "start.txt has changed"),
-        ({".hidden/more": "1"}, {}, "other values on the probes"),
+        ({".hidden/more": "1"}, {}, "gives other values"),
         ({}, {"seed": 7}, "`seed` was 0 and is now 7"),
         ({}, {"n": 11, "start": "random"}, "`n` was 10 and is now 11"),
         ({}, {"runs": 1}, "`runs` is lower"),
@@ -168,3 +168,16 @@ def test_rows_that_do_not_match_are_counted_and_explained(files, keys, reason):
         rows(**{"start": "start.txt"} | keys)
     (message,) = [str(x.message) for x in caught if "of 2 stored rows belong" in str(x.message)]
     assert reason in message
+
+
+def test_a_cache_that_the_file_makes_on_first_use_voids_no_row(here):
+    source = """
+        import os, numpy as np
+        if not os.path.exists("cache.npy"):
+            np.save("cache.npy", np.loadtxt("w.txt"))
+        W = np.load("cache.npy")
+        def f(x): return W @ x, -x.sum()
+    """
+    write({"p.py": source, "w.txt": "1 " * 10})
+    run(here, CONFIG)
+    assert "2 replicates are stored already" in run(here, CONFIG)
