@@ -14,7 +14,6 @@ from harness.model.study import Study
 
 LINE_SECONDS = 10.0
 LONG_SECONDS = 3600
-_SETTLING_SECONDS = 5.0  # before that, too little is measured for a warning
 
 
 class Progress:
@@ -55,8 +54,7 @@ class Progress:
         """Take in the latest outcomes, and update the bars or print a line if one is due."""
         tally = self._tally
         tally.advance(results)
-        if tally.elapsed > _SETTLING_SECONDS:
-            self.warn_if_long(tally.seconds_left or 0)
+        self.warn_if_long(tally.seconds_left or 0)
         if self._live:
             self._live.update(Group(self._bars(), Text(tally.status(), "dim")), refresh=True)
         elif tally.elapsed > self._next_line:

@@ -9,6 +9,7 @@ from harness.execution.plan import Work
 from harness.model.study import Study
 
 _NEARLY = 0.97  # a replicate that outlasts its forecast waits at this share
+_SETTLING_SECONDS = 3.0
 
 
 class Tally:
@@ -20,6 +21,8 @@ class Tally:
         # The iterations of the replicates that are under way.
         self._partial = {work: dict(work.head_starts) for work in works}
         self._finished_iterations = -self._partial_iterations()
+        # When the first outcome came, and what was done by then. Starting up foretells nothing.
+        self._first: tuple[float, dict[Work, float]] | None = None
 
     def advance(self, results: list[WorkOutcome]) -> None:
         """Count the latest outcomes, and the news of replicates that are under way."""
@@ -31,16 +34,20 @@ class Tally:
                 self._finished_iterations += sum(x["iterations"].sum(dtype=float) for x in records)
             elif outcome.iterations:
                 self._partial[work][outcome.replicate] = outcome.iterations
+        if results and not self._first:
+            self._first = self.elapsed, {work: self._replicates(work) for work in self._works}
 
     def _partial_iterations(self) -> float:
         return sum(sum(each.values()) for each in self._partial.values())
 
+    def _replicates(self, work: Work) -> float:
+        """Return how many of a work's replicates are done, counting parts of those under way."""
+        parts = (min(x / work.iterations, _NEARLY) for x in self._partial[work].values())
+        return self._done[work] + sum(parts)
+
     def _share(self, works: list[Work]) -> float:
-        total, done = sum(work.total_seconds for work in works), 0.0
-        for work in works:
-            parts = (min(x / work.iterations, _NEARLY) for x in self._partial[work].values())
-            done += work.seconds * (self._done[work] + sum(parts))
-        return done / total if total else 1.0
+        total = sum(work.total_seconds for work in works)
+        return sum(x.seconds * self._replicates(x) for x in works) / total if total else 1.0
 
     @property
     def elapsed(self) -> float:
@@ -48,16 +55,16 @@ class Tally:
 
     @property
     def seconds_left(self) -> float | None:
-        share = self._share(self._works)
-        total = sum(work.total_seconds for work in self._works)
-        head_start = sum(
-            work.seconds * min(x / work.iterations, _NEARLY) / total
-            for work in self._works
-            for x in work.head_starts.values()
-        )
-        if not head_start + 1e-12 < share < 1 - 1e-9:
+        """The time that is left at the pace so far, or None until that pace has been seen."""
+        if not self._first or self.elapsed < self._first[0] + _SETTLING_SECONDS:
             return None
-        return self.elapsed * (1 - share) / (share - head_start)
+        began, before = self._first
+        done = sum(x.seconds * (self._replicates(x) - before[x]) for x in self._works)
+        left = sum(x.seconds * (len(x.replicates) - self._replicates(x)) for x in self._works)
+        if done <= 0:
+            return None
+        # A pause, as while a function is compiled, must not make the rest seem slower than serial.
+        return left * min((self.elapsed - began) / done, 1)
 
     def status(self) -> str:
         """Return one line with the share done, the time left and the speed."""

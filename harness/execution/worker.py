@@ -44,12 +44,12 @@ class _TaskRunner:
         self.outcome = Outcome(
             task.id, arrays=[[] for _ in task.settings], replicate=int(task.replicates[0])
         )
-        self._began = time.monotonic()
-        self._news_due = self._began + NEWS_SECONDS
-        self._checkpoint_due = self._began + task.checkpoint_seconds
 
     def run(self, simulation: Simulation) -> None:
-        self._simulation = simulation
+        """Run the replicates. The clock starts here, after the user's code has been loaded."""
+        self._simulation, self._began = simulation, time.monotonic()
+        self._news_due = self._began + NEWS_SECONDS
+        self._checkpoint_due = self._began + self._task.checkpoint_seconds
         resume = Checkpoint.unpack(self._task.checkpoint) if self._task.checkpoint else None
         for number in self._task.replicates.tolist():
             if self.outcome.done:

@@ -8,7 +8,9 @@ import re
 import shutil
 import subprocess
 import sys
+from contextlib import closing
 
+import numpy as np
 import pytest
 import tomli
 from command import ROOT, python, read_csv, run, start, wait
@@ -25,8 +27,10 @@ from harness.config.notes import notes
 from harness.display.overview import overview
 from harness.display.progress import Progress
 from harness.display.tables import show_summary
+from harness.display.tally import Tally
 from harness.execution.messages import Outcome
 from harness.execution.plan import plan
+from harness.model.recorded import RECORD
 from harness.storage.store import Store
 
 NAMES = ["=1+1", "[/x]", "ea[mu=5]", "../x", "λ", ":smile:"]
@@ -73,7 +77,7 @@ def test_a_mistake_is_refused_before_any_work(tmp_path, config, flags, message):
 def test_a_dry_run_writes_nothing(tmp_path):
     output = run(tmp_path, "n = [64, 8192]\nk = 4\nruns = 1e5", "--dry-run")
     assert "8192" in output
-    assert "days" in output
+    assert re.search("days|years", output)
     assert [path.name for path in tmp_path.iterdir()] == ["study.toml"]
 
 
@@ -238,3 +242,16 @@ def test_the_overview_fits_the_screen_and_shows_the_means(tmp_path, width, heigh
 def test_a_note_names_a_faster_tie_rule_with_the_same_milestones(change, advised):
     study = load({"problem": "oneminmax", "n": 2000, "measure": "none"} | change)
     assert ('ties = "incumbent"' in " ".join(notes(study))) == advised
+
+
+def test_a_slow_start_does_not_stretch_the_time_that_is_left(monkeypatch):
+    study = load({"n": 16, "k": 4, "runs": 1000})
+    with closing(Store(None)) as store:
+        (work,) = plan(study, store)
+    work.record(seconds=0.01, replicates=1)
+    tally = Tally(study, [work])
+    for elapsed, done, left in ((60, 1, None), (64, 800, 0.995)):
+        monkeypatch.setattr(Tally, "elapsed", elapsed)
+        records = [np.zeros(done, RECORD)]
+        tally.advance([(work, Outcome(0, done=done, records=records))])
+        assert tally.seconds_left == pytest.approx(left)
