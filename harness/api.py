@@ -85,6 +85,7 @@ class Result:
     reference: str | None = None
     objectives: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 0)), repr=False)
     relative_distance: float | None = None
+    infeasible_members: int | None = None
     missed: str | None = None
 
     if TYPE_CHECKING:  # `simulate` adds the keys that newer components declare

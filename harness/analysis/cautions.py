@@ -41,10 +41,13 @@ def reference_cautions(samples: Sequence[Sample]) -> Iterator[str]:
 
 
 def _missed(samples: Sequence[Sample]) -> Iterator[str]:
-    """Yield a warning for runs that found nothing feasible, and one for those below `quality`."""
+    """Yield a warning for each way in which some runs missed their constraint or `quality`."""
+    hopeless = sum(np.count_nonzero(x.infeasible) for x in samples)
+    mixed = sum(np.count_nonzero(x.missed_constraint) for x in samples) - hopeless
     for runs, what in (
-        (sum(np.count_nonzero(x.infeasible) for x in samples), "found nothing feasible"),
-        (sum(np.count_nonzero(x.below_quality) for x in samples), "ended below `quality`"),
+        (hopeless, "found nothing feasible"),
+        (mixed, "ended with some infeasible members"),
+        (sum(np.count_nonzero(x.below_quality) for x in samples), "fell short of `quality`"),
     ):
         if runs:
             yield (

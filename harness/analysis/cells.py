@@ -1,15 +1,31 @@
 """A point's part of a row: the values of its keys, and the rules that gave them."""
 
+from collections.abc import Callable, Iterable
+
 from harness.components.key import Number
 from harness.model.keys import GRID_KEYS, LAST_COLUMNS
+from harness.model.recorded import QUANTITIES, Quantity
 from harness.model.study import Point
 from harness.model.table import Row, rule_cell
 
 RULED = [x for x, key in GRID_KEYS.items() if isinstance(key.type, Number) and key.type.variables]
 # `k_rule` has a place of its own.
 RULE_COLUMNS = tuple(f"{name}_rule" for name in RULED if name not in ("k", *LAST_COLUMNS))
-# Tables end with these, so that a new key moves no released column.
-NEWEST_COLUMNS = (*LAST_COLUMNS, *(f"{name}_rule" for name in RULED if name in LAST_COLUMNS))
+
+
+def newest_columns(of: Callable[[Quantity], Iterable[str]], rules: bool = True) -> list[str]:
+    """Return the columns that end a table, oldest first, so that a new one moves no other.
+
+    They are those of the newest keys, and those that `of` gives for the newest quantities.
+    """
+    dated = [(each.since, x) for each in QUANTITIES.values() if each.since > 3 for x in of(each)]
+    for name in LAST_COLUMNS:
+        columns = [name, f"{name}_rule"] if rules and name in RULED else [name]
+        dated += [(GRID_KEYS[name].since, column) for column in columns]
+    return [column for _, column in sorted(dated, key=lambda pair: pair[0])]
+
+
+NEWEST_COLUMNS = newest_columns(lambda _: ())
 
 
 def point_cells(point: Point) -> Row:

@@ -56,17 +56,22 @@ class Sample:
         return self.values("violation") > 0
 
     @property
+    def missed_constraint(self) -> NDArray[np.bool_]:
+        """For each run, whether some member is infeasible. Older rows only tell if all are."""
+        return self.infeasible | (self.values("infeasible_members") > 0)
+
+    @property
     def below_quality(self) -> NDArray[np.bool_]:
         """For each feasible run, whether it ended with fewer good members than its stop is for."""
         if self.setting.quality is None:
             return np.zeros(len(self), bool)
         milestone = "t_feasible" if self.setting.stop == "feasible" else "t_cover"
-        return np.isnan(self.values(milestone)) & ~self.infeasible
+        return np.isnan(self.values(milestone)) & ~self.missed_constraint
 
     @property
     def missed(self) -> int:
         """How many runs missed the constraint or `quality`, which makes their diversity void."""
-        return int((self.infeasible | self.below_quality).sum())
+        return int((self.missed_constraint | self.below_quality).sum())
 
     def complete(self, quantity: str) -> Values | None:
         """Return the values if all are known, since a mean over the lucky runs would be biased."""

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from harness.analysis.cells import newest_columns
 from harness.analysis.results import Results, Sample
-from harness.model.keys import APPENDED_COLUMNS, LAST_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
+from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
 from harness.model.recorded import QUANTITIES, is_known
 from harness.model.setting import Setting
 from harness.model.table import Cell, Row
@@ -20,7 +21,7 @@ COLUMNS = (
     *APPENDED_COLUMNS,
     *(each.name for each in QUANTITIES.values() if each.since == 3),
     "missed",
-    *LAST_COLUMNS,
+    *newest_columns(lambda each: [each.name], rules=False),
 )
 
 
@@ -41,7 +42,7 @@ def missed_cells(sample: Sample) -> list[Cell]:
     """Return for each run the key whose demand it did not meet, or None."""
     cells = np.full(len(sample), None, object)
     cells[sample.below_quality] = "quality"
-    cells[sample.infeasible] = "constraint"
+    cells[sample.missed_constraint] = "constraint"
     return list(cells)
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from harness.analysis.cells import NEWEST_COLUMNS, RULE_COLUMNS, RULED, point_cells
+from harness.analysis.cells import RULE_COLUMNS, RULED, newest_columns, point_cells
 from harness.analysis.gaps import why_no_mean
 from harness.analysis.intervals import mean_interval
 from harness.analysis.moments import moments, quantile
@@ -24,6 +24,7 @@ _QUANTILES = {"min": 0.0, "q1": 0.25, "median": 0.5, "q3": 0.75, "max": 1.0}
 _MOMENTS = ("mean", "std")
 _NORMALIZED = ("norm_mean", "norm_std")
 _SPREAD = (*_QUANTILES, "ci_low", "ci_high")
+_STATISTICS = {Summary.NONE: (), Summary.MOMENTS: _MOMENTS, Summary.FULL: (*_MOMENTS, *_SPREAD)}
 _DESCRIBED = [x for x, each in QUANTITIES.items() if each.summary is Summary.FULL]
 _AVERAGED = [x for x, each in QUANTITIES.items() if each.summary is Summary.MOMENTS]
 
@@ -42,13 +43,13 @@ _RELEASED = (  # these never move
     *("optimal_imbalance", *TRAILING_COLUMNS, "engine", "planned_runs"),
 )
 _ALL = (
-    *_columns((x for x in _DESCRIBED if QUANTITIES[x].since < 3), (*_MOMENTS, *_SPREAD)),
+    *_columns((x for x in _DESCRIBED if QUANTITIES[x].since < 3), _STATISTICS[Summary.FULL]),
     *_columns(RUNTIMES, _NORMALIZED),
-    *_columns(_AVERAGED, _MOMENTS),
+    *_columns((x for x in _AVERAGED if QUANTITIES[x].since < 3), _MOMENTS),
     *("covered", *APPENDED_COLUMNS, *RULE_COLUMNS),
-    *_columns(_DESCRIBED, (*_MOMENTS, *_SPREAD)),
+    *_columns(["relative_distance"], _STATISTICS[Summary.FULL]),
     *("infeasible_runs", "below_quality_runs"),
-    *NEWEST_COLUMNS,
+    *newest_columns(lambda each: _columns([each.name], _STATISTICS[each.summary])),
 )
 COLUMNS = tuple(dict.fromkeys([*_RELEASED, *_ALL]))
 
@@ -78,7 +79,7 @@ def _summary_row(experiment: Experiment, point: Point, sample: Sample) -> Row:
         row["success_rate"] = finished / len(sample)
         row["ert"] = float(sample.values("iterations").sum()) / finished if finished else None
     if setting.components.problem.constrained:
-        row["infeasible_runs"] = int(sample.infeasible.sum())
+        row["infeasible_runs"] = int(sample.missed_constraint.sum())
     if setting.quality is not None:
         row["below_quality_runs"] = int(sample.below_quality.sum())
     for x in (*_DESCRIBED, "seconds", *_AVERAGED):

@@ -16,7 +16,7 @@ class Component(ABC):
 
     name: ClassVar[str] = ""  # in configs and reports; a class without one is only a base
     meaning: ClassVar[str]  # a line for --list
-    title: ClassVar[str | None] = None  # in legends, if not the name
+    title: ClassVar[str | None] = None  # in legends
     spellings: ClassVar[tuple[str, ...]] = ()  # other names that a config may use
     place: ClassVar[int] = 100  # lists are in this order, and then in that of the names
     keys: ClassVar[tuple[Key, ...]] = ()  # they apply only where this component is chosen
@@ -36,4 +36,7 @@ def discover(package: str, role: Any) -> dict[str, Any]:
         members = vars(importlib.import_module(each.name)).values()
         found |= {x for x in members if isinstance(x, type) and issubclass(x, role)}
     named: list[Any] = [x for x in found if vars(x).get("name")]
-    return {x.name: x for x in sorted(named, key=lambda x: (x.place, x.name))}
+    by_name = {x.name: x for x in sorted(named, key=lambda x: (x.place, x.name))}
+    if twins := [x for x in named if by_name[x.name] is not x]:
+        raise TypeError(f"two components in {package} are called {twins[0].name}. Rename one")
+    return by_name

@@ -11,19 +11,24 @@ Choice = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Word:
+    """One of some names."""
+
     options: Collection[str]
     code: bool = False  # whether the user's own function may stand in for a word
 
 
 @dataclass(frozen=True)
 class Number:
-    """A number, or a formula in the variables. Its bounds are text, so that they are exact."""
+    """A number, or a formula in the variables, which may be n, k and front.
+
+    The bounds are allowed values themselves. They are text, so that they are exact.
+    """
 
     whole: bool
     variables: tuple[str, ...] = ()
     low: str = "-inf"
     high: str = "inf"
-    fix: str = ""
+    fix: str = ""  # the advice for a value out of range, if not just the bounds
 
 
 class Other(Enum):
@@ -71,6 +76,8 @@ class Owner:
 
 @dataclass(frozen=True)
 class Key:
+    """A key of a config. With neither a `default` nor an `example`, it is None if left out."""
+
     name: str
     type: Word | Number | Other
     help: str
@@ -80,6 +87,7 @@ class Key:
     stream: Stream = Stream.NAMED
     neutral: Any = None  # the value that runs had before the key existed
     column: Column = Column.LAST
+    since: int = 0  # the day on which a LAST key was added, as 20261221. It orders the columns
     single: bool = False  # it is part of a setting, but takes one value for the experiment
     compared: bool = False  # whether tests.csv compares its values, with those that it owns
     redefines_times: bool = False  # then it is never part of a compared factor

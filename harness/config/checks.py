@@ -34,7 +34,8 @@ def check_fit(setting: Setting) -> None:
     except ValueError as error:
         raise Invalid(str(error)) from None
     if problem.front_size is None and setting.stop in ("cover", "feasible"):
-        raise Invalid(f'`stop`: {problem} declares no `front` to cover. Add one, or use "budget"')
+        fix = "Add one, or use" if "problem" in setting.functions else "Use"
+        raise Invalid(f'`stop`: {problem} declares no `front` to cover. {fix} "budget"')
 
 
 def check_ends(experiment: Experiment) -> None:

@@ -111,7 +111,8 @@ def _count(value: object, variables: Iterable[str] = ()) -> Formula:
 
 def checked_number(value: Decimal, number: Number, given: str) -> int | float:
     if not Decimal(number.low) <= value <= Decimal(number.high):
-        raise ValueError(f"{given} is out of range. {number.fix}")
+        fix = number.fix or f"Use {number.low} to {number.high}"
+        raise ValueError(f"{given} is out of range. {fix}")
     return int(value) if number.whole else to_cell_digits(float(value))
 
 

@@ -79,7 +79,7 @@ class _Means:
             if not drawn_value(sample, self.quantity):
                 yield f"- stands where {why_no_mean(sample, self.quantity)}."
             elif self._is_marked(sample):
-                yield "! marks a mean over runs that are infeasible or below quality."
+                yield "! marks a mean over runs that missed their constraint or quality."
         if self.quantity == "relative_distance":
             yield SIZES_DIFFER
 

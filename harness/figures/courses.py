@@ -51,7 +51,7 @@ def course_figures(results: Results, experiment: Experiment) -> Iterator[Figure]
     many = any(point.setting.n > _POSITIONS for point in points)
     note = f"Of longer strings, {_POSITIONS} evenly spaced positions are drawn." if many else ""
     if missed := sum(sample.missed for sample in results.samples(experiment)):
-        note = f"{missed:,} of these runs ended infeasible or below quality. {note}".strip()
+        note = f"{missed:,} of these runs missed their constraint or quality. {note}".strip()
     yield Figure("curves", caption, panels, legend, note=note, across=3)
 
 

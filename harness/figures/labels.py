@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from harness.analysis.cells import point_cells
 from harness.analysis.digest import setting_cells
+from harness.components.registry import ROLES
 from harness.figures.text import Label, Math
 from harness.model.formula import Formula, parse
 from harness.model.keys import GRID_KEYS
@@ -33,7 +34,7 @@ def value_label(key: str, value: str | None) -> Label:
         return (Math(f"{symbol} = {tex(parse(value))}", f"{key} = {value}"),)
     if value in GRID_KEYS[key].titles:
         return (GRID_KEYS[key].titles[value],)
-    return (value if key in ("problem", "measure", "mutation") else f"{key} = {value}",)
+    return (value if key in ROLES else f"{key} = {value}",)
 
 
 def axis_label(key: str) -> Label:

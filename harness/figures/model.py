@@ -31,7 +31,7 @@ LAYERS = (  # colour, and the hatching in matplotlib and in pgfplots
 )
 BAND_OPACITY = 0.16
 CENSORED: Label = ("at least (runs unfinished)",)
-MISSED: Label = ("some runs infeasible or below quality",)
+MISSED: Label = ("some runs missed constraint or quality",)
 MISSING: Label = ("no value",)
 
 Range = tuple[float, float]

@@ -41,7 +41,8 @@ def tick_layout(labels: Sequence[Label], width: int) -> tuple[list[list[Label]],
     """Return the lines of each label on an axis of `width` letters, and whether to slant them."""
     room = width // max(len(labels), 1) - 1
     words = [x for label in labels for part in label for x in _words(part)]
-    if all(len(word) <= room for word in words):
+    # A capital is about one and a half letters wide.
+    if all(len(word) + sum(map(str.isupper, word)) // 2 <= room for word in words):
         upright = [wrapped(label, max(room, 1)) for label in labels]
         if all(len(lines) <= 5 for lines in upright):
             return upright, False

@@ -40,9 +40,9 @@ def _component_keys() -> list[Key]:
             def takes(value: object, role: str = role, key: Key = key) -> bool:
                 return value is not None and key in component_class(role, value).keys
 
-            if key.name in found and replace(found[key.name], owner=None) != key:
-                raise TypeError(f"two components declare `{key.name}`, and in different ways")
             text = " or ".join(each.name or each.meaning for each in takers)
+            if key.name in found and replace(found[key.name], owner=None) != key:
+                raise TypeError(f"{text} must share the declaration of `{key.name}`, or rename it")
             found[key.name] = replace(key, owner=Owner(role, takes, text))
     return list(found.values())
 
@@ -192,4 +192,4 @@ def _columns(place: Column) -> tuple[str, ...]:
 LEADING_COLUMNS = _columns(Column.LEADING)
 TRAILING_COLUMNS = _columns(Column.TRAILING)
 APPENDED_COLUMNS = _columns(Column.APPENDED)
-LAST_COLUMNS = _columns(Column.LAST)
+LAST_COLUMNS = tuple(sorted(_columns(Column.LAST), key=lambda x: (GRID_KEYS[x].since, x)))

@@ -30,7 +30,8 @@ class Quantity:
     final: bool = False  # it rates the last population, whatever its size, and is tested
     stored: bool = True  # if not, it is worked out from the objectives when a report is made
     real: bool = False  # it is stored as a float, not as an integer
-    since: int = 1  # the store format that brought it. Columns stand in this order
+    # Columns stand in this order. It is a store format up to 3, and then a date as in `Key.since`.
+    since: int = 1
     # How it follows from the others, unless it is stored.
     derive: Callable[[Callable[[str], Values], Setting], Values] | None = None
 
@@ -98,6 +99,7 @@ _QUANTITIES = (
         since=3,
         derive=_relative_distance,
     ),
+    Quantity("infeasible_members", "Infeasible members", since=3),
     Quantity("seconds", "Seconds", derive=lambda of, _: of("microseconds") / 1e6),
 )
 QUANTITIES = {each.name: each for each in _QUANTITIES}

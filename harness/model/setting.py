@@ -72,6 +72,9 @@ class Setting:
     def __hash__(self) -> int:
         return self._hash
 
+    def __repr__(self) -> str:
+        return f"Setting({self})"
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Setting, (self.values,)
 

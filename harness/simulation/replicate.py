@@ -127,16 +127,18 @@ class Simulation:
         except _FunctionError as error:
             what, given, role, function = error.args
             functions = self.settings[0].functions.values()
-            label = next(each.label for each in functions if each.callable is function)
+            faulty = next(each for each in functions if each.callable is function)
+            where = frames(error.__cause__)
+            if error.__cause__ and faulty.compiled:
+                where = " (Numba names no line, so try that input without @njit)"
             raise HarnessError(
-                f"on the input {given}, the {role} {label} {what}"
-                f"{frames(error.__cause__)}. Mend the function"
+                f"on the input {given}, the {role} {faulty} {what}{where}. Mend the function"
             ) from error.__cause__
 
     def _record(self, setting: Setting) -> Record:
         size, _, imbalance = self._run.census()
         times, imbalances = self._run.milestones(), self._run.imbalances()
-        constrained = setting.components.problem.constrained
+        violations = self._run.violations() if setting.components.problem.constrained else None
         return dict(
             zip(_MILESTONES, times, strict=True),
             finished=int(setting.stop == "budget" or self._has_met(setting.stop)),
@@ -146,7 +148,8 @@ class Simulation:
             mean_distance=_mean_distance(imbalances, size),
             max_imbalance=int(imbalances.max()),
             best=self._best(setting),
-            violation=self._run.violations().min() if constrained else math.nan,
+            violation=math.nan if violations is None else violations.min(),
+            infeasible_members=-1 if violations is None else int((violations > 0).sum()),
         )
 
     def _best(self, setting: Setting) -> float:

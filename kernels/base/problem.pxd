@@ -1,7 +1,8 @@
 # The contract of a problem. It knows nothing of populations, so every algorithm can use it.
 #
 # A problem must
-#   - call `Problem.__init__`, which must stay cheap, since checking a config constructs it;
+#   - call `Problem.__init__(self, n, objectives, front_size=None)`;
+#   - be cheap to construct, since checking a config constructs it;
 #   - define `evaluate`, as a pure function of the string;
 #   - define `on_front` if it passes a `front_size`.
 # It may

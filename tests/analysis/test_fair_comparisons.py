@@ -94,7 +94,7 @@ def test_runs_that_miss_their_demand_are_marked_and_not_ranked(tmp_path, demand)
     """With the higher rate, the search is all but random."""
     keys = SIZES | MISSING[demand] | {"n": 40, "mu": 4, "rate": ["1/n", 0.5], "name": "e"}
     keys |= {"max_iterations": 4000, "save_population": True}
-    with pytest.warns(UserWarning, match="6 of 12 runs (found nothing feasible|ended below)"):
+    with pytest.warns(UserWarning, match="6 of 12 runs (found nothing feasible|fell short)"):
         rows = harness.run(keys, out=tmp_path, backend="threads")
     marks = [""] * 6 + [demand] * 6
     assert [row["missed"] or "" for row in rows] == marks
@@ -105,7 +105,7 @@ def test_runs_that_miss_their_demand_are_marked_and_not_ranked(tmp_path, demand)
     assert tested and not tested & {"mean_distance", "imbalance"}
     assert "6 of 12 runs" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "6/6" in (tmp_path / "tables/e.tex").read_text(encoding="utf-8")
-    assert "infeasible or below quality" in (tmp_path / "figures/e.tex").read_text("utf-8")
+    assert "missed constraint or quality" in (tmp_path / "figures/e.tex").read_text("utf-8")
     assert sum(f"missed={demand}" in x.read_text() for x in tmp_path.glob("populations/*/*")) == 6
     del keys["name"]
     assert figures_of(**keys)["e"].panels[0].curves[0].missed == [1]
@@ -132,3 +132,19 @@ def test_the_units_of_the_objectives_matter_to_sms_emoa_as_the_manual_says():
 
     assert (survivals(1000), survivals(1000 / 2**14)) == (0, 5)
     assert "**Units matter.**" in (ROOT / "docs/algorithms.md").read_text(encoding="utf-8")
+
+
+def test_a_population_with_some_infeasible_members_is_marked(tmp_path):
+    def excess(x):
+        return x.sum() - 3
+
+    keys = {"algorithm": "ea", "problem": np.sum, "constraint": excess, "n": 12, "mu": 30}
+    keys |= {"measure": ["none", "total"], "max_iterations": 60, "runs": 8}
+    with pytest.warns(UserWarning, match="runs (ended with some infeasible|found nothing)"):
+        rows, tests = tables(tmp_path, keys, "tests")
+    assert any(row["violation"] == 0 and row["infeasible_members"] for row in rows)
+    for row in rows:
+        again = harness.simulate(**row | {"problem": np.sum, "constraint": excess})
+        assert row["infeasible_members"] == (again.population.sum(axis=1) > 3).sum()
+        assert (row["missed"] == "constraint") == (row["infeasible_members"] > 0)
+    assert not {"mean_distance", "imbalance"} & {row["quantity"] for row in tests}

@@ -5,7 +5,7 @@ import importlib
 import itertools
 import random
 from collections import Counter
-from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
@@ -21,11 +21,17 @@ from scipy import stats
 from toy_components import TOYS
 
 import harness
+from harness.analysis import cells
+from harness.analysis.runs import COLUMNS as RUN_COLUMNS
+from harness.base.native import kernel
 from harness.components.algorithms.generational import Generational
+from harness.components.component import discover
 from harness.components.mutations.base import UniformMutation
+from harness.components.problems.base import Problem
 from harness.components.registry import ROLES
 from harness.config.load import load
-from harness.model.keys import GRID_KEYS
+from harness.model.keys import GRID_KEYS, KEYS, LAST_COLUMNS, STOPS
+from harness.model.recorded import QUANTITIES, Quantity
 
 NAMES = {role: [*ROLES[role], *([TOYS[role][0].name] if role in TOYS else [])] for role in ROLES}
 # These have tests of their own, against fixed_reference.py and the paper's Algorithm 1.
@@ -74,10 +80,14 @@ def setting_of(**keys):
 def settings(role, name, sizes, **keys):
     """One for each example and size that the component accepts."""
     found = []
-    for example, n in itertools.product(examples(role, name), sizes):
-        with suppress(harness.ConfigError):
-            found.append(setting_of(n=n, **keys | example))
-    assert found, f"{name} accepts none of the sizes {sizes}. Do its required keys have EXAMPLES?"
+    for example in examples(role, name):
+        errors = []
+        for n in sizes:
+            try:
+                found.append(setting_of(n=n, **keys | example))
+            except harness.ConfigError as error:
+                errors.append(error)
+        assert len(errors) < len(sizes), f"{example} fits no n in {sizes}: {errors[-1]}"
     return found
 
 
@@ -109,6 +119,32 @@ def test_a_component_has_a_reference_and_a_line_for_the_list(role, name):
     assert ROLES[role][name].meaning
 
 
+@pytest.mark.parametrize("key", KEYS.values(), ids=KEYS)
+def test_a_key_is_in_the_manual_and_has_a_column_of_its_own(key):
+    page = (ROOT / "docs" / "config.md").read_text(encoding="utf-8")
+    assert f"\n| `{key.name}` |" in page, "give the key a row in docs/config.md"
+    if key.name in LAST_COLUMNS:
+        assert key.since > 2026_00_00, "set `since` to today's date, as in 20261221"
+        taken = key.name in QUANTITIES or RUN_COLUMNS.count(key.name) > 1
+        assert not taken, "a column has this name already"
+
+
+def test_new_columns_stand_in_the_order_of_their_dates(monkeypatch):
+    for name, since in (("rate", 2027_03_01), ("mu", 2027_01_01)):
+        monkeypatch.setitem(GRID_KEYS, name, replace(GRID_KEYS[name], since=since))
+    monkeypatch.setitem(QUANTITIES, "new", Quantity("new", "", since=2027_02_01))
+    monkeypatch.setattr(cells, "LAST_COLUMNS", ("rate", "mu"))
+    columns = cells.newest_columns(lambda each: [each.name] if each.name == "new" else [])
+    assert columns == ["mu", "mu_rule", "new", "rate", "rate_rule"]
+
+
+def test_two_components_cannot_share_a_name(monkeypatch):
+    twin = type("Twin", (Problem,), {"name": "lotz"})
+    monkeypatch.setattr("harness.components.problems.cocz.Twin", twin, raising=False)
+    with pytest.raises(TypeError, match="called lotz"):
+        discover("harness.components.problems", Problem)
+
+
 def test_no_other_code_knows_a_component_by_its_name():
     """Only the paper's own theorems and published points may."""
     homes = {x.name: x.__module__ for named in ROLES.values() for x in named.values()}
@@ -131,7 +167,7 @@ def test_no_other_code_knows_a_component_by_its_name():
                 continue
             if homes.get(text, module) != module and node not in allowed:
                 found.append(f"{module}, line {node.lineno}: {text}")
-    assert found == []
+    assert found == [], "let the component declare this, or rename it if the word is a coincidence"
 
 
 @pytest.mark.parametrize("name", NAMES["problem"])
@@ -164,6 +200,9 @@ def test_what_a_problem_declares_is_true(name):
                 assert started(setting, [member.x]).census()[1] == (
                     member.x in strings.get(member.f, ())
                 )
+        assert not problem.always_on_front or sum(map(len, strings.values())) == len(every)
+        values = sum(len(set(each)) for each in zip(*strings, strict=True))
+        assert (problem.distinct_values or values) >= values, setting
         counts = {(0,) * setting.n}  # the ones at each position, over every cover
         optimal, worst = problem.optimal_imbalances(), problem.worst_start()
         assert problem.last_milestone != "optimal" or optimal is not None
@@ -175,6 +214,35 @@ def test_what_a_problem_declares_is_true(name):
             cover = [to_tuple(x, setting.n) for x in worst]
             assert sorted(judge(problem, x).f for x in cover) == sorted(strings)
             assert sum(reference.imbalances(cover)) == totals.max(), setting
+
+
+def stops_reached(setting, stop, most_flips):
+    """Whether GSEMO gets there from every string, if it flips 1 to so many bits at a time."""
+    algorithm = setting.changed(engine="step").components
+    chances = [0] + [1 / most_flips] * most_flips
+    algorithm.mutation = SimpleNamespace(kernel=lambda: kernel("base.variation").Mutation(chances))
+    for x in all_strings(setting.n):
+        (run := algorithm.make_run([to_int(x)])).restart(seed())
+        if finish(run, stop, 10**6).milestones()[STOPS[stop]] < 0:
+            return False
+    return True
+
+
+@pytest.mark.parametrize("name", NAMES["problem"])
+def test_the_flips_that_a_problem_declares_are_enough(name):
+    for setting in settings("problem", name, (4, 6), measure="total"):
+        problem = setting.components.problem
+        if problem.single_flips_reach_front:
+            assert stops_reached(setting, "feasible", 1), setting
+        if problem.cover_flips is not None:
+            assert stops_reached(setting, "cover", problem.cover_flips), setting
+        if problem.cover_flips is not None and problem.diversity_flips is not None:
+            most = max(problem.cover_flips, problem.diversity_flips)
+            assert stops_reached(setting, "optimal", most), setting
+
+
+def test_too_few_flips_would_be_caught():
+    assert not stops_reached(setting_of(problem="ojzj", n=6, k=2), "cover", 1)
 
 
 def test_a_problem_with_state_is_evaluated_from_flips_in_every_algorithm():
@@ -191,18 +259,26 @@ def flips_p(setting, plain, label):
     mutation, n = setting.components.mutation, setting.n
     run = finish(started(setting, label=label), "budget", 30)
     members = members_of(run, n)
-    sets = [tuple(i for i in range(n) if mask[i]) for mask in all_strings(n)]
+    most = n if n <= 6 else 2  # on a long string, all larger sets count as one outcome
+    sets = [x for size in range(most + 1) for x in itertools.combinations(range(n), size)]
     chances = [plain.chance(members[0], members, set(x), **own_keys(mutation)) for x in sets]
-    assert sum(chances) == pytest.approx(1), "the reference's chances must add up to 1"
+    assert most < n or sum(chances) == pytest.approx(1), "the reference's chances must add up to 1"
+    assert (mutation.reach or 0) <= n
+    for x, chance in zip(sets, chances, strict=True):
+        assert chance or not 0 < len(x) <= (mutation.reach or 0), f"`reach` promises the flips {x}"
     if isinstance(mutation, UniformMutation):
-        counts = np.bincount(list(map(len, sets)), chances)
-        assert mutation.flip_counts == pytest.approx(counts[: len(mutation.flip_counts)])
+        counts = np.bincount(list(map(len, sets)), chances)[: len(mutation.flip_counts)]
+        assert mutation.flip_counts[: most + 1] == pytest.approx(counts)
         return 1.0
     drawn = Counter(tuple(sorted(flips)) for flips in hooks.sample_flips(run, 0, 20_000))
-    assert set(drawn) <= set(sets), "positions must be distinct, and below n"
+    for x in drawn:
+        assert len(set(x) & set(range(n))) == len(x), "positions must be distinct, and below n"
+    observed, rest = [drawn[x] for x in sets], max(1 - sum(chances), 0)
     if max(chances) == 1:
-        return float(drawn[sets[chances.index(1)]] == 20_000)
-    return chi_square_p([drawn[x] for x in sets], chances)
+        return float(observed[chances.index(1)] == 20_000)
+    if rest > 1 - 1e-3:  # hardly any draw is listed, so compare the share alone
+        return stats.binomtest(sum(observed), 20_000, 1 - rest).pvalue
+    return chi_square_p([*observed, 20_000 - sum(observed)], [*chances, rest])
 
 
 @pytest.mark.parametrize("name", NAMES["mutation"])
@@ -210,7 +286,7 @@ def flips_p(setting, plain, label):
     "keys", [{}, {"algorithm": "sms_emoa", "mu": 3}, {"algorithm": "nsga2", "mu": 4}], ids=str
 )
 def test_a_mutation_flips_as_its_reference_does(name, keys):
-    for setting in settings("mutation", name, (3, 6), problem="oneminmax", **keys):
+    for setting in settings("mutation", name, (3, 6, 70), problem="oneminmax", **keys):
         for label in range(3):
             assert flips_p(setting, reference_of("mutation", name), label) > ALPHA, setting
 
@@ -260,8 +336,10 @@ def survival_p(setting, survive):
 
         chances, alive = outcomes(play), tuple(sorted(set(range(2 * mu)) - set(gone)))
         assert sorted(members_of(run, n)) == sorted(members[row].x for row in alive)
-        if alive not in chances:
-            return 0.0
+        assert alive in chances, (
+            f"of {members}, the kernel kept the rows {alive}, but the reference allows only "
+            f"{sorted(chances)}. The setting is {setting}"
+        )
         before = sum(p for other, p in chances.items() if other < alive)
         quantiles.append(before + chance.random() * chances[alive])
     return stats.kstest(quantiles, "uniform").pvalue
@@ -291,6 +369,7 @@ def test_a_survival_rule_with_a_biased_draw_would_be_caught():
 @pytest.mark.parametrize("mutation", NAMES["mutation"])
 def test_every_combination_runs_and_can_be_saved(algorithm, mutation):
     keys = examples("algorithm", algorithm)[0] | examples("mutation", mutation)[0]
+    keys |= {"mu": 10} if "mu" in keys else {}
     measures, ran = itertools.cycle(NAMES["measure"]), 0
     for problem, crossover in itertools.product(NAMES["problem"], (0, 0.5)):
         more = examples("problem", problem)[0] | {"crossover": crossover, "measure": next(measures)}

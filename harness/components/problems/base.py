@@ -16,7 +16,8 @@ class Problem(Component):
     """A subclass sets `objectives` and defines `make_kernel`.
 
     All else may stay None, which means unknown. Then a setting that needs it is refused, or must
-    have a budget. The contract tests check the front and its diversity by brute force.
+    have a budget. The contract tests check the facts on short strings, except for
+    `extremes_on_front`, `diversifies_without_plateaus` and `regains_vectors_quickly`.
     """
 
     objectives: int | None  # None only for a function of the user's that has never returned

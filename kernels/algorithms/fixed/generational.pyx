@@ -222,7 +222,12 @@ cdef class GenerationalStep(FixedRun):
         self.now.ties = self.pool.tied.count
         cdef i64 leaving = self.now.ties - self.survival.places
         if leaving < 0 or not self.now.tallied < self.survival.losers + leaving <= self.mu:
-            raise ValueError("a round of a survival rule must remove one or more, of mu in all")
+            with gil:
+                raise ValueError(
+                    f"{type(self.survival).__name__}.select leaves {self.survival.places} places "
+                    f"to {self.now.ties} tied rows, with {self.survival.losers} rows gone. Each "
+                    f"call must remove at least one row, and all together mu = {self.mu}"
+                )
         if not self.pool.measure.blind:
             self.tally_losers(self.now.tallied)
         return 0

@@ -3,7 +3,8 @@
 # Rows [0, mu) of the population hold the members, and rows [mu, 2 mu) the offspring. A rule must
 # define `select`, which names who goes, with `dismiss`, and who is tied, with `tie`. The loop then
 # lets the diversity measure and `ties` remove all but `places` of the tied. It calls `select`
-# again while fewer than mu are gone, so each call must make at least one go.
+# again while fewer than mu are gone, so each call must make at least one go. The measure judges
+# the tied together with all rows that are not gone, after that call's dismissals.
 #
 # A rule takes its random numbers from the given generator. What it keeps from one call to the next
 # belongs in blocks from `allocate(self.memory, size)`, which checkpoints save.
@@ -62,7 +63,7 @@ cdef class Survival(MemoryOwner):
     @cython.final
     cdef bint is_gone(self, i64 row) noexcept nogil
 
-    # List a row among those that the tie-break chooses from.
+    # List a row among those that the tie-break chooses from. `pool.tied.count` counts them.
     @cython.final
     cdef void tie(self, i64 row) noexcept nogil
 
