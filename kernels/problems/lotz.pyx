@@ -4,7 +4,9 @@ No string has exactly one position between the two, so a single block is LOTZ_k 
 """
 # build: for each instruction set
 
-from harness._kernels.base.bits cimport first_zero, i64, past_last_one, word
+from harness._kernels.base.bits cimport (
+    bit, first_zero, high_zeros, i64, low_zeros, past_last_one, word,
+)
 from harness._kernels.base.cells cimport (
     AMPLE_CELLS, MOST_CELLS, give_lotz_cells, lotz_blocks_locate,
 )
@@ -29,9 +31,15 @@ cdef class Lotz(Blocked):
             self.cells = 1 + self.front_size * (depth + 1) ** blocks
 
     cdef int evaluate(self, const word* x, void* state) except -1 nogil:
-        cdef i64 j, first, end
+        cdef i64 j, first, width = self.shape.width
+        cdef word block
         for j in range(self.blocks):
-            first, end = j * self.shape.width, (j + 1) * self.shape.width
-            self.fitness[2 * j] = first_zero(x, first, end) - first
-            self.fitness[2 * j + 1] = end - past_last_one(x, first, end)
+            first = j * width
+            if self.n < 64:
+                block = x[0] >> first & bit(width) - 1
+                self.fitness[2 * j] = low_zeros(~block)
+                self.fitness[2 * j + 1] = width - (64 - high_zeros(block))
+            else:
+                self.fitness[2 * j] = first_zero(x, first, first + width) - first
+                self.fitness[2 * j + 1] = first + width - past_last_one(x, first, first + width)
         return 0
