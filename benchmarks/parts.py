@@ -2,9 +2,6 @@
 
 import csv
 import itertools
-import shutil
-import subprocess
-import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -21,7 +18,6 @@ from benchmarks.long_studies import kills, merging, resume
 from benchmarks.plain import gsemo_d
 from benchmarks.timing import (
     ROOT,
-    SCRATCH,
     Line,
     Trial,
     baseline,
@@ -182,28 +178,10 @@ def million() -> Iterator[Line]:
     yield "largest process with a million replicates", f"{large.megabytes:.0f} MB", "500 MB"
 
 
-def build() -> Iterator[Line]:
-    """Time `make build` after it has lost all that it compiled, and after an edit to a problem."""
-    ignored = shutil.ignore_patterns(".*", "build", "reports", "portable", "avx2")
-    copy = shutil.copytree(ROOT, SCRATCH / "tree", ignore=ignored)
-
-    def seconds() -> float:
-        began, words = time.monotonic(), [sys.executable, "setup.py", "build_ext", "--inplace"]
-        subprocess.run(words, cwd=copy, check=True, capture_output=True)
-        return time.monotonic() - began
-
-    full = seconds()
-    with (copy / "kernels/problems/lotz_k.pyx").open("a") as file:
-        file.write("\nEDITED = True\n")
-    edit = seconds()
-    yield "a clean build", f"{full:.0f} s", "120 s"
-    yield "a build after an edit to one problem", f"{edit / full:.2f}x ({edit:.1f} s)", "0.25x"
-
-
 _USUAL = (
     *(step, skip, doubling, python, paper, forecast, problems),
     *(gsemo.long_strings, gsemo.rare_events, gsemo.estimates, gsemo.blocks, gsemo.archive),
-    *(fixed, compiled, million, build),
+    *(fixed, compiled, million),
 )
 PARTS: dict[str, Callable[[], Iterator[Line]]] = {
     part.__name__: part for part in (*_USUAL, error_rates, resume, kills, merging)
