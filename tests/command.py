@@ -2,6 +2,7 @@
 
 import csv
 import os
+import shutil
 import signal
 import sqlite3
 import subprocess
@@ -10,6 +11,7 @@ import tempfile
 import time
 import uuid
 from contextlib import closing, suppress
+from functools import cache
 from pathlib import Path
 
 import psutil
@@ -23,10 +25,19 @@ from harness.pipeline import Options, run_study
 ROOT = Path(__file__).parent.parent
 # A guard against hangs, not a measure of speed: what it waits for would otherwise take hours.
 PATIENCE = 300 if os.name == "nt" else 90  # there, starting a process can take seconds
+_TEX_FILES = ("standalone.cls", "lmodern.sty", "booktabs.sty", "pgfplots.sty")
 _HASTY = (
     "import sys, harness.cli, harness.execution.backlog as backlog;"
     "backlog.CHECKPOINT_SECONDS = {}; sys.exit(harness.cli.main())"
 )
+
+
+@cache
+def has_latex():
+    """Whether pdflatex is installed, with the packages that reports use."""
+    if not shutil.which("pdflatex") or not shutil.which("kpsewhich"):
+        return False
+    return not subprocess.run(["kpsewhich", *_TEX_FILES], capture_output=True).returncode
 
 
 def start(folder, config, *flags, every=None, **options):

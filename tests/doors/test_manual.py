@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 import tomli
-from command import ROOT, python, wait
+from command import ROOT, has_latex, python, wait
 
 from harness.config.load import load
 
@@ -57,6 +57,6 @@ def test_the_tutorial(tmp_path, monkeypatch):
     check_examples(page)
     for name in re.findall(r"`(reports/rates/\S+)`", page.read_text(encoding="utf-8")):
         shutil.copy(name, tmp_path)
-    if shutil.which("pdflatex"):
+    if has_latex():
         (tmp_path / "paper.tex").write_text(blocks(page, "latex")[0])
         subprocess.run(["pdflatex", "-halt-on-error", "paper"], capture_output=True, check=True)

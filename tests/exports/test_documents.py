@@ -10,7 +10,7 @@ from html.parser import HTMLParser
 
 import openpyxl
 import pytest
-from command import read_csv, run, start, wait
+from command import has_latex, read_csv, run, start, wait
 from reporting import figures_of, studied
 
 import harness
@@ -131,7 +131,7 @@ def compiled(source, folder):
     return (folder / "result.pdf").read_bytes()
 
 
-needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+needs_latex = pytest.mark.skipif(not has_latex(), reason="needs pdflatex and some packages")
 
 
 @needs_latex

@@ -6,14 +6,13 @@ import math
 import os
 import random
 import re
-import shutil
 import subprocess
 import sys
 from fractions import Fraction
 
 import openpyxl
 import pytest
-from command import python, read_csv, run, send, start, stored, until, wait
+from command import has_latex, python, read_csv, run, send, start, stored, until, wait
 from own_code import write
 
 import harness
@@ -128,7 +127,7 @@ def test_every_output_takes_extreme_values(tmp_path, seed):
     rows = harness.run(config, out=tmp_path, backend="threads")
     check_numbers(config, rows, tmp_path)
     check_documents(tmp_path)
-    if shutil.which("pdflatex") and (seed < 6 or "EXTREME_STUDIES" in os.environ):
+    if has_latex() and (seed < 6 or "EXTREME_STUDIES" in os.environ):
         for path in [*tmp_path.glob("figures/*.tex"), *tmp_path.glob("tables/*.tex")]:
             words = ["pdflatex", "-halt-on-error", "-draftmode", path]
             done = subprocess.run(words, cwd=tmp_path, capture_output=True, check=False)
