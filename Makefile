@@ -23,15 +23,15 @@ test-lowest:
 lint: .venv/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint $(filter-out %.h,$(KERNELS)) $(HOOKS)
+	@PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint $(filter-out %.h,$(KERNELS)) $(HOOKS)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
 bench: build
 	$(BIN)/python -m benchmarks
 
-wheel-check: .venv/.tools
-	.ci/check-wheel $(BIN)/python
+wheel-check:
+	.ci/check-wheel $(PYTHON)
 
 check-windows check-arm check-sanitizers: .venv/.built-test
 	checks/$(@:check-%=%).sh
