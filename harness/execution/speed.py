@@ -31,7 +31,7 @@ class Speeds:
         calls = call_seconds(setting) / 2
         for group in _groups(setting):
             seconds, iterations = self._totals.get(group, (0, 0))
-            if iterations:
+            if seconds and iterations:  # a coarse clock, as on Windows, may have seen no time
                 return max(seconds / iterations, 0 if group is setting else calls)
         return max(_LEAST, calls)
 

@@ -47,7 +47,7 @@ class _TaskRunner:
 
     def run(self, simulation: Simulation) -> None:
         """Run the replicates. The clock starts here, after the user's code has been loaded."""
-        self._simulation, self._began = simulation, time.monotonic()
+        self._simulation, self._began = simulation, time.perf_counter()
         self._news_due = self._began + NEWS_SECONDS
         self._checkpoint_due = self._began + self._task.checkpoint_seconds
         resume = Checkpoint.unpack(self._task.checkpoint) if self._task.checkpoint else None
@@ -60,7 +60,7 @@ class _TaskRunner:
                 self.outcome.notice = discard_notice(self._task.settings[0], number, error)
                 self._replicate(number, None)
             self.outcome.done, resume = self.outcome.done + 1, None
-            self.outcome.seconds = time.monotonic() - self._began
+            self.outcome.seconds = time.perf_counter() - self._began
 
     def _replicate(self, number: int, resume: Checkpoint | None) -> None:
         for setting, record in self._simulation.replicate(number, self._pause, resume):
@@ -70,7 +70,7 @@ class _TaskRunner:
 
     def _pause(self) -> None:
         """Between two stretches of a run, post what is due, or raise `_HandInEarly`."""
-        now, halted = time.monotonic(), self._channel.halted()
+        now, halted = time.perf_counter(), self._channel.halted()
         if self.outcome.done:
             if halted or now > self._began + HOLD_SECONDS:
                 raise _HandInEarly
@@ -83,7 +83,7 @@ class _TaskRunner:
             raise _HandInEarly
         if now >= self._checkpoint_due:
             self._channel.post(replace(self.outcome_so_far(), checkpoint=self._checkpoint()))
-            took = time.monotonic() - now
+            took = time.perf_counter() - now
             self._checkpoint_due = now + max(self._task.checkpoint_seconds, 20 * took)
         elif now >= self._news_due:
             self._channel.post(self._news())

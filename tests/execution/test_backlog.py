@@ -76,3 +76,13 @@ def test_a_task_that_is_halted_early_returns_nothing():
     line.halted = iter([False, True]).__next__
     outcome = run_task(Task(0, work.settings, np.arange(2), frozenset()), line)
     assert (outcome.done, outcome.failure, len(outcome.records[0])) == (0, None, 0)
+
+
+def test_a_task_may_end_before_the_clock_has_moved():
+    backlog = Backlog(works({"n": [8, 9], "k": 4, "runs": 3}))
+    done = 0
+    while tasks := backlog.next_round(1):
+        for task in tasks:
+            done += len(task.replicates)
+            backlog.settle(Outcome(task.id, len(task.replicates), seconds=0.0))
+    assert done == 6
