@@ -41,19 +41,19 @@ def reference_cautions(samples: Sequence[Sample]) -> Iterator[str]:
 
 
 def _missed(samples: Sequence[Sample]) -> Iterator[str]:
-    """Yield a warning for each way in which some runs missed their constraint or `quality`."""
+    """Yield a warning if some runs missed their constraint or `quality`."""
     hopeless = sum(np.count_nonzero(x.infeasible) for x in samples)
     mixed = sum(np.count_nonzero(x.missed_constraint) for x in samples) - hopeless
-    for runs, what in (
-        (hopeless, "found nothing feasible"),
-        (mixed, "ended with some infeasible members"),
-        (sum(np.count_nonzero(x.below_quality) for x in samples), "fell short of `quality`"),
-    ):
-        if runs:
-            yield (
-                f"{_share(int(runs), samples)} {what}. Diversity is easy for such runs, so their "
-                "settings are marked, and left out of its tests."
-            )
+    counts = {
+        "found nothing feasible": hopeless,
+        "ended with some infeasible members": mixed,
+        "fell short of `quality`": sum(np.count_nonzero(x.below_quality) for x in samples),
+    }
+    if parts := [f"{_share(int(runs), samples)} {what}" for what, runs in counts.items() if runs]:
+        yield (
+            f"{', and '.join(parts)}. Diversity is easy for such runs, so their settings are "
+            "marked, and left out of its tests."
+        )
 
 
 def _share(runs: int, samples: Sequence[Sample]) -> str:
