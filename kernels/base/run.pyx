@@ -18,7 +18,8 @@ cdef class Run(MemoryOwner):
         if start is not None:
             if not start or min(start) < 0 or max(start) >> self.problem.n:
                 raise ValueError("a start needs at least one string, and none longer than n")
-            self.start = b"".join([x.to_bytes(8 * population.words, "little") for x in start])
+            # Cython 3.3.0 writes invalid C for a module whose only bytes literal is empty.
+            self.start = bytes().join([x.to_bytes(8 * population.words, "little") for x in start])
             self.given = len(start)
 
     def aim_at(self, imbalances, bint evenly):
@@ -57,7 +58,7 @@ cdef class Run(MemoryOwner):
         cdef Snapshot state = Snapshot()
         self.require_start()
         self.save_or_load_all(state)
-        return b"".join(state.pieces)
+        return bytes().join(state.pieces)
 
     def restore(self, bytes data not None):
         """Go on from where a run with the same arguments was saved, in place of `restart`.
