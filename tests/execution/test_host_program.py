@@ -2,7 +2,7 @@
 
 import json
 
-from command import python, read_csv, run, wait
+from command import python, read_csv, run, send, until, wait
 from own_code import write
 
 SUM = """
@@ -57,16 +57,16 @@ def test_threads_may_run_at_once_and_leave_other_pools_alone(here):
         print(list(ours))
     """
     stop = """
-        import os, signal, time
+        import time
         def f(x):
             if x.sum() == 3:
-                if os.name == "nt":
-                    open(os.environ["SIGNAL_FILE"], "w").write("2")
-                else:
-                    os.kill(os.getppid(), signal.SIGINT)
+                open("stuck", "w").close()
                 time.sleep(999)
             return x.sum(), -x.sum()
     """
     write({"script.py": script, "stop.py": stop})
     write({"p2.py": "def f(x): return min(x.sum(), 2), -min(x.sum(), 2)"})
-    assert wait(python(here, "script.py")) == "[{3}, {4}, {6}]\n['kept', 'kept']\n"
+    process = python(here, "script.py")
+    until((here / "stuck").exists)
+    send(process, "SIGINT")
+    assert wait(process) == "[{3}, {4}, {6}]\n['kept', 'kept']\n"
