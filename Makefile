@@ -4,6 +4,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # Outside pip's throwaway environment, one build can reuse the files of the last.
 INSTALL := $(PIP) --no-build-isolation --editable
 COMPILE := $(BIN)/python setup.py --quiet build_ext --inplace
+LISTED = $$($(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))$(1))')
 KERNELS := $(shell find kernels -type f)
 HOOKS := $(wildcard tests/kernels/*.pyx)
 
@@ -43,7 +44,10 @@ $(BIN)/python:
 
 .venv/.installed: pyproject.toml | $(BIN)/python
 	@echo "Installing the libraries and compiling the kernels. This takes a few minutes, once."
-	@$(PIP) $$($(BIN)/python -c 'import tomllib; print(*tomllib.load(open("$<", "rb"))["build-system"]["requires"])')
+	@$(PIP) $(call LISTED,["build-system"]["requires"])
+	@# pip uses one core, so the libraries are installed while the kernels compile.
+	@$(PIP) $(call LISTED,["project"]["dependencies"]) & libraries=$$!; \
+		$(COMPILE); compiled=$$?; wait $$libraries && exit $$compiled
 	@$(INSTALL) .
 	@touch $@ .venv/.built
 

@@ -83,6 +83,7 @@ class BuildKernels(build_ext):
     def run(self) -> None:
         if self.inplace:  # pip would choose a temporary folder, and nothing could be reused
             self.build_lib = str(BUILD / f"lib-{PLATFORM}-{sys.implementation.cache_tag}")
+        self.parallel = os.cpu_count() or 1  # as an option, an editable install would reset it
         self._translate()
         self.extensions.sort(key=lambda each: -Path(each.sources[0]).stat().st_size)
         for extension in self.extensions if self.inplace else ():
@@ -107,6 +108,7 @@ class BuildKernels(build_ext):
             include_path=[str(STAGE.parents[1])],
             nthreads=os.cpu_count() or 1,
             compiler_directives=DIRECTIVES,
+            quiet=True,
         )
         for extension in self.extensions:
             target = Path(extension.sources[0])
@@ -114,8 +116,4 @@ class BuildKernels(build_ext):
 
 
 if __name__ == "__main__":
-    setup(
-        ext_modules=extensions(),
-        cmdclass={"build_ext": BuildKernels},
-        options={"build_ext": {"parallel": str(os.cpu_count() or 1)}},
-    )
+    setup(ext_modules=extensions(), cmdclass={"build_ext": BuildKernels})

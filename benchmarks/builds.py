@@ -34,6 +34,7 @@ def _rebuilds(folder: Path) -> tuple[float, float]:
     shutil.rmtree(folder / "build")
     (folder / ".venv" / ".built").unlink()
     full = _make("build", folder)
+    time.sleep(1)  # or make might find the edit no newer than the build
     with (folder / "kernels/problems/lotz_k.pyx").open("a") as file:
         file.write("\nEDITED = True\n")
     return full, _make("build", folder)
