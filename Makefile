@@ -1,21 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
-# Outside pip's throwaway environment, one build can reuse the files of the last.
-INSTALL := $(PIP) --no-build-isolation --editable
+INSTALL := HARNESS_NO_KERNELS=1 $(PIP) --no-build-isolation --editable
 COMPILE := $(BIN)/python setup.py --quiet build_ext --inplace
-LISTED = $$($(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))$(1))')
+# pip uses one core, so it works while the kernels compile.
+AT_ONCE := --no-print-directory --silent --jobs 2
 KERNELS := $(shell find kernels -type f)
 HOOKS := $(wildcard tests/kernels/*.pyx)
 
-.PHONY: run build test test-lowest lint bench wheel-check check-windows check-arm check-sanitizers
+.PHONY: run build build-test test test-lowest lint bench wheel-check check-windows check-arm check-sanitizers
 
 run: build
 	$(BIN)/python -m harness configs/paper.toml
 
-build: .venv/.built
+build:
+	@$(MAKE) $(AT_ONCE) .venv/.installed .venv/.built
 
-test: .venv/.built-test
+build-test:
+	@$(MAKE) $(AT_ONCE) .venv/.tools .venv/.built-test
+
+test: build-test
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(TESTS)
 
 test-lowest:
@@ -34,7 +38,7 @@ bench: build
 wheel-check:
 	.ci/check-wheel $(PYTHON)
 
-check-windows check-arm check-sanitizers: .venv/.built-test
+check-windows check-arm check-sanitizers: build-test
 	checks/$(@:check-%=%).sh
 
 $(BIN)/python:
@@ -42,24 +46,24 @@ $(BIN)/python:
 	@echo "Creating a Python environment in .venv."
 	@$(PYTHON) -m venv .venv
 
-.venv/.installed: pyproject.toml | $(BIN)/python
+.venv/.cython: pyproject.toml | $(BIN)/python
 	@echo "Installing the libraries and compiling the kernels. This takes a few minutes, once."
-	@$(PIP) $(call LISTED,["build-system"]["requires"])
-	@# pip uses one core, so the libraries are installed while the kernels compile.
-	@$(PIP) $(call LISTED,["project"]["dependencies"]) & libraries=$$!; \
-		$(COMPILE); compiled=$$?; wait $$libraries && exit $$compiled
-	@$(INSTALL) .
-	@touch $@ .venv/.built
-
-.venv/.tools: .venv/.installed
-	@echo "Installing the tools for tests."
-	@$(INSTALL) ".[test,lint]"
+	@$(PIP) $$($(BIN)/python -c 'import tomllib; print(*tomllib.load(open("$<", "rb"))["build-system"]["requires"])')
 	@touch $@
 
-.venv/.built: .venv/.installed setup.py $(KERNELS)
+.venv/.installed: .venv/.cython
+	@$(INSTALL) .
+	@touch $@
+
+.venv/.tools: .venv/.cython
+	@echo "Installing the tools for tests."
+	@$(INSTALL) ".[test,lint]"
+	@touch $@ .venv/.installed
+
+.venv/.built: .venv/.cython setup.py $(KERNELS)
 	$(COMPILE)
 	@touch $@
 
-.venv/.built-test: .venv/.tools setup.py $(KERNELS) $(HOOKS)
+.venv/.built-test: .venv/.cython setup.py $(KERNELS) $(HOOKS)
 	HARNESS_HOOKS=1 $(COMPILE)
 	@touch $@ .venv/.built

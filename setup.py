@@ -33,8 +33,9 @@ if sys.maxsize < 2**63 - 1 or sys.byteorder != "little":
     sys.exit("edo-harness needs a 64-bit Python on a little-endian CPU. Install a 64-bit Python.")
 
 OPTIMISE = os.environ.get("HARNESS_OPTIMISE", "-O3")  # the sanitizers take far too long at -O3
-# Fused multiply-adds would round differently from one CPU to the next.
-GNU_FLAGS = [OPTIMISE, "-g0", "-fno-wrapv", "-ffp-contract=off", "-Wno-uninitialized"]
+# Fused multiply-adds would round differently from one CPU to the next. Looking for warnings in
+# generated C takes a tenth of the time.
+GNU_FLAGS = [OPTIMISE, "-g0", "-fno-wrapv", "-ffp-contract=off", "-Wno-all"]
 FLAGS = ["/O2", "/fp:precise"] if MSVC else GNU_FLAGS
 AVX2 = ["/arch:AVX2"] if MSVC else ["-mavx2", "-mbmi", "-mbmi2", "-mlzcnt", "-mpopcnt"]
 if PLATFORM.startswith("macosx"):  # one call may compile for both kinds of CPU
@@ -116,4 +117,6 @@ class BuildKernels(build_ext):
 
 
 if __name__ == "__main__":
-    setup(ext_modules=extensions(), cmdclass={"build_ext": BuildKernels})
+    # The Makefile compiles the kernels itself, while pip installs the rest.
+    modules = [] if os.environ.get("HARNESS_NO_KERNELS") else extensions()
+    setup(ext_modules=modules, cmdclass={"build_ext": BuildKernels})
