@@ -1,0 +1,1 @@
+"""Reads graphs and knapsacks from the files that people have."""
