@@ -36,7 +36,9 @@ def read_edge_list(lines: Lines) -> Listing:
     skipped = None
     for _ in range(_MOST_TITLES):
         ahead = lines.peek(2)
-        if len(ahead) < 2 or not (ahead[0].is_words or _is_pandas_header(*ahead)):
+        if len(ahead) == 1 and ahead[0].is_words:
+            raise lines.fault(ahead[0].number, "has no edges below it. Is the file complete?")
+        if len(ahead) == 1 or not (ahead[0].is_words or _is_pandas_header(*ahead)):
             break
         skipped = lines.pop()
         if not skipped.is_words:

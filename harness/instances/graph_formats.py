@@ -22,7 +22,9 @@ _DIMACS_KINDS = ("edge", "edges", "col", "clq", "sp", "td", "tw", "ds")
 def read_listing(lines: Lines) -> Listing:
     for comment in lines.comments:
         if banner := _BANNER.match(comment.text):
-            return _matrix_market(lines, comment.number, re.findall(r"[\w-]+", banner[1].lower()))
+            return _matrix_market(
+                lines, comment.number, re.findall(r'[^\s,;"]+', banner[1].lower())
+            )
     if lines.is_dimacs:
         return _dimacs(lines)
     for line in lines.peek(100):

@@ -122,9 +122,9 @@ def _sort(keys: Keys, weights: Weights) -> Weights:
     keys <<= _ROW_BITS
     keys |= np.arange(len(keys), dtype=np.int32)
     keys.sort()
-    weights = weights.take(keys & (2**_ROW_BITS - 1), mode="wrap")
+    ordered: NDArray[np.float64] = weights.take(keys & (2**_ROW_BITS - 1), mode="wrap")
     keys >>= _ROW_BITS
-    return weights
+    return ordered
 
 
 def _amounts(path: Path, weights: Weights, warnings: list[str]) -> Amounts | None:

@@ -173,6 +173,8 @@ def test_warnings(file, text, warning):
         ("0 1 1|1 0 0|1 0 0", "adjacency matrix"),
         (",0,1,2|0,0,1,1|1,1,0,1|2,1,1,0", "adjacency matrix"),
         ("0 1 1 0|1 0 0 0|1 0 0 1|0 0 1 0", "adjacency matrix"),
+        (b"%%MatrixMarket matrix coordinate real \xff\n2 2 0", "a matrix of the kind"),
+        ("source,target", "line 1 has no edges below it"),
         ("7|1 2", "single number"),
         ("1|1|1", "line 2 has 1 column"),
         ("3 50|10 20|30 5|7 9", "a knapsack of 3 items"),
