@@ -1,7 +1,14 @@
+import gc
+import io
+import os
 import sys
+from types import ModuleType
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+# Before NumPy loads, here and in child processes. Idle BLAS threads burn CPU time.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile(
     "seeded",
@@ -11,6 +18,47 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """The libraries that are loaded by now stay, so the garbage collector need not search them."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(20_000)  # most garbage here is in no cycle
+
+
+@pytest.fixture(scope="session", autouse=True)
+def installed_modules_are_located_once():
+    """Around each call of a user's code, the harness asks for the file of every loaded module.
+
+    With the thousands that the tests load, that would take most of the time. So the answers for
+    installed modules are kept. All other modules are looked at anew, as are all in child processes.
+    """
+    from harness.user import files
+
+    honest, known = files.module_file, {}
+
+    def module_file(module):
+        if type(module) is not ModuleType:
+            return honest(module)
+        if module in known:
+            return known[module]
+        if (file := honest(module)) and not files.is_users_code(file):
+            known[module] = file
+        return file
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(files, "module_file", module_file)
+        yield
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Leaves the PNG and PDF files of this process's reports blank. Drawing them is slow."""
+    from PIL import Image
+
+    Image.new("1", (1, 1)).save(png := io.BytesIO(), "png")
+    monkeypatch.setattr("harness.figures.raster.render", lambda _: (png.getvalue(), b"%PDF"))
 
 
 @pytest.fixture

@@ -1,8 +1,6 @@
 import json
 
-import iohinspector
 import numpy as np
-import polars
 import pytest
 from command import read_csv
 
@@ -90,8 +88,12 @@ def test_the_longest_trace_is_short():
     assert (trace[-1, 0], len(trace) < 500) == (2**62, True)
 
 
-@pytest.mark.skipif(not polars.__version__, reason="polars' compiled part does not load here")
 def test_traces_load_in_iohinspector(tmp_path):
+    import iohinspector  # slow, so only the process that runs this test loads it
+    import polars
+
+    if not polars.__version__:
+        pytest.skip("polars' compiled part does not load here")
     config = {"name": "__import__('os')", "n": [8, 16], "k": "n/2", "measure": ["total", "sorted"]}
     rows = harness.run(config | {"runs": 3, "trace": True}, out=tmp_path, figures=False)
     manager = iohinspector.DataManager()
