@@ -122,10 +122,17 @@ def contributions(vectors, corner):
         for low, values in zip(corner, zip(*vectors, strict=True), strict=True)
     ]
     shares = [0] * len(vectors)
-    for cell in product(*map(pairwise, cuts)):
-        above = [i for i, f in enumerate(vectors) if all(f[j] >= c[1] for j, c in enumerate(cell))]
+    sides = [  # for each objective, the width of each slice and the vectors that reach across it
+        [
+            (high - low, {i for i, f in enumerate(vectors) if f[j] >= high})
+            for low, high in pairwise(ticks)
+        ]
+        for j, ticks in enumerate(cuts)
+    ]
+    for cell in product(*sides):
+        above = set.intersection(*(rows for _, rows in cell))
         if len(above) == 1:
-            shares[above[0]] += prod(high - low for low, high in cell)
+            shares[above.pop()] += prod(width for width, _ in cell)
     return shares
 
 

@@ -4,9 +4,11 @@ import ast
 import hashlib
 import itertools
 import os
+import struct
 import subprocess
 import sys
 from dataclasses import dataclass
+from functools import cache, lru_cache, partial
 
 import numpy as np
 import reference
@@ -20,6 +22,7 @@ hooks, callback = kernel("testing.hooks"), kernel("base.callback")
 Mutation, Variation = kernel("base.variation").Mutation, kernel("base.variation").Variation
 Step, TieBreak = kernel("algorithms.gsemo.step").Step, kernel("base.tie_break").TieBreak
 Random, UserMeasure = kernel("base.random").Random, kernel("measures.own").UserMeasure
+SEED_BYTES = kernel("base.random").SEED_BYTES
 GSEMO_TIES = ROLES["algorithm"]["gsemo"].ties
 
 # A true hypothesis fails a check with this probability, and a z-score passes 4.9 as often.
@@ -28,7 +31,14 @@ Z_LIMIT = 4.9
 
 
 def seed(*parts):
-    return hashlib.shake_256(repr(parts).encode()).digest(kernel("base.random").SEED_BYTES)
+    return hashlib.shake_256(repr(parts).encode()).digest(SEED_BYTES)
+
+
+def seeds(count, *parts):
+    """`seed(*parts, number)` for each number below `count`. A case is slow to spell out."""
+    text = "".join(f"{part!r}, " for part in parts)
+    form = f"({text}".encode().replace(b"%", b"%%") + (b"%d)" if parts else b"%d,)")
+    return (hashlib.shake_256(form % number).digest(SEED_BYTES) for number in range(count))
 
 
 def function_kernel(
@@ -59,6 +69,21 @@ def all_strings(n):
     return itertools.product((0, 1), repeat=n)
 
 
+@lru_cache(maxsize=8)
+def fitness_of(problem, k, blocks, quality):
+    """The reference's function. It remembers its values, as tests ask for few strings often."""
+    given = {"k": k, "blocks": blocks, "quality": quality}
+    parameters = {name: value for name, value in given.items() if value is not None}
+    return lru_cache(maxsize=2048)(partial(reference.PROBLEMS[problem], **parameters))
+
+
+@cache
+def measure_of(name):
+    """The reference's measure. It remembers its values, as a population meets many offspring."""
+    known = lru_cache(maxsize=256)(reference.MEASURES[name])
+    return lambda strings: known(tuple(strings))
+
+
 @dataclass(frozen=True)
 class Case:
     problem: str
@@ -74,11 +99,6 @@ class Case:
 
     def __str__(self):
         return "-".join(str(value) for value in vars(self).values() if value)
-
-    @property
-    def parameters(self):
-        given = {"k": self.k, "blocks": self.blocks, "quality": self.quality}
-        return {name: value for name, value in given.items() if value is not None}
 
     @property
     def value(self):
@@ -112,11 +132,12 @@ class Case:
             return algorithm.make_run(algorithm.problem.worst_start())
         return algorithm.make_run(start and list(map(to_int, start)))
 
-    def fitness(self, x):
-        return reference.PROBLEMS[self.problem](x, **self.parameters)
+    @property
+    def fitness(self):
+        return fitness_of(self.problem, self.k, self.blocks, self.quality)
 
     def offer(self, population, y, coin=0):
-        measure, favoured = reference.MEASURES[self.measure], reference.TIES[self.ties][coin]
+        measure, favoured = measure_of(self.measure), reference.TIES[self.ties][coin]
         return reference.offer(population, y, self.fitness, measure, favoured)
 
     def populate(self, strings):
@@ -130,7 +151,7 @@ class Case:
 
     def members(self, run):
         bits = np.unpackbits(run.members(), axis=1, count=self.n, bitorder="little")
-        return list(map(tuple, bits.tolist()))
+        return list(struct.iter_unpack(f"{self.n}B", bits.tobytes()))
 
     def front(self):
         """By brute force: each Pareto optimal vector with all its strings."""
@@ -173,8 +194,8 @@ def state(run):
 def record(run, count, stop, label, limit=2**62):
     """A row per replicate: iterations, the milestones and the census."""
     rows = []
-    for number in range(count):
-        run.restart(seed(label, number))
+    for each in seeds(count, label):
+        run.restart(each)
         finish(run, stop, limit)
         rows.append((run.iterations, *run.milestones(), *run.census()))
     return np.array(rows)

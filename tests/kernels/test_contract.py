@@ -1,7 +1,10 @@
 """GSEMO on the benchmarks, with every measure, and their known facts, against the reference."""
 
 import itertools
+from dataclasses import replace
+from functools import cache
 from math import comb
+from random import Random
 
 import numpy as np
 import pytest
@@ -16,7 +19,8 @@ from harness.components.registry import ROLES, make
 LENGTHS = [2, 3, 6, 10, 31, 62, 63, 64, 65, 66, 126, 127, 128, 129, 130, 192, 256, 258, 330]
 
 
-def cases(problem, n, **keys):
+@cache
+def cases(problem, n):
     """One for each choice of parameters that the problem accepts at this n."""
     values = {
         "k": range(2, n + 1),
@@ -27,7 +31,7 @@ def cases(problem, n, **keys):
     names = [key.name for key in kind.keys] + ["quality"] * issubclass(kind, Single)
     for choice in itertools.product(*map(values.get, names)):
         try:
-            (case := Case(problem, n, **dict(zip(names, choice, strict=True)), **keys)).facts()
+            (case := Case(problem, n, **dict(zip(names, choice, strict=True)))).facts()
         except ValueError:
             continue
         found.append(case)
@@ -62,20 +66,20 @@ def some_start(random, case):
     ("problem", "engine"),
     [(name, "step") for name in reference.PROBLEMS] + [("lotz_k", "skip"), ("lotz", "skip")],
 )
-@settings(max_examples=3)
-@given(random=st.randoms(use_true_random=True))
-def test_same_population_after_every_step(problem, engine, measure, random):
-    for n in LENGTHS:
+def test_same_population_after_every_step(problem, engine, measure):
+    random = Random(problem + engine + measure)
+    for n in LENGTHS * 3:
         keys = {"ties": random.choice(GSEMO_TIES), "measure": measure}
         keys["crossover"] = random.choice([0, 0, 0, 0.5]) * (engine == "step")
-        possible = [c for c in cases(problem, n, **keys) if engine == "step" or not c.blocks]
+        possible = [c for c in cases(problem, n) if engine == "step" or not c.blocks]
         if not possible:
             continue
-        case = random.choice(random.choice([possible, possible[:12]]))
+        case = replace(random.choice(random.choice([possible, possible[:12]])), **keys)
         start = some_start(random, case)
+        population = case.populate(start)
         if case.ties == "random":  # the engine would toss its own coins among these
-            start = list(case.populate(start).values())
-        run, population = case.run(engine, start), case.populate(start)
+            start = list(population.values())
+        run = case.run(engine, start)
         run.restart(seed())
         members = case.members(run)
         for step in range(80 if len(case.fitness(start[0])) > 1 else 20):
@@ -103,8 +107,9 @@ def test_front_and_worst_start_by_brute_force(problem):
         worst = [to_tuple(x, case.n) for x in compiled.worst_start()]
         assert compiled.front_size == len(front) == len(worst)
         assert {case.fitness(x) for x in worst} == set(front)
+        parts = case.parts()
         for x in itertools.islice(itertools.product((0, 1), repeat=case.n), 0, None, 7):
-            run = case.run("step", [x])
+            run = Step(*parts, [to_int(x)])
             run.restart(seed())
             assert run.census()[1] == (case.fitness(x) in front)
 

@@ -41,12 +41,28 @@ def then(chances, step):
     return after
 
 
+@cache
+def parent_rows(standing, selection):
+    return outcomes(
+        lambda choose: tuple(sorted(fixed_reference.nsga2_parents(standing, selection, choose)))
+    )
+
+
 class Chain:
     """A state is a sorted tuple of members, each a string with its standing in tournaments."""
 
     def __init__(self, fixed):
         self.fixed, self.case = fixed, fixed.case
-        for name in ("member", "offspring", "ranked", "survivors", "select", "step"):
+        for name in (
+            "member",
+            "offspring",
+            "ranked",
+            "survivors",
+            "select",
+            "step",
+            "times",
+            "early",
+        ):
             setattr(self, name, cache(getattr(self, name)))
         strings = list(all_strings(self.case.n))
         starts = Counter(tuple(sorted(each)) for each in product(strings, repeat=fixed.mu))
@@ -98,15 +114,9 @@ class Chain:
         if self.fixed.algorithm != "nsga2":
             parents = {(x,): count / len(strings) for x, count in Counter(strings).items()}
         else:
-            parents = outcomes(
-                lambda choose: tuple(
-                    sorted(
-                        strings[i]
-                        for i in fixed_reference.nsga2_parents(
-                            standing, self.fixed.selection, choose
-                        )
-                    )
-                )
+            parents = then(
+                parent_rows(standing, self.fixed.selection),
+                lambda rows: {tuple(sorted(strings[i] for i in rows)): 1},
             )
 
         def breed(parents):
@@ -310,9 +320,7 @@ def test_parents_are_drawn_as_defined(selection, mu):
     start = [(1, 0, 0, 0), (1, 1, 1, 0), (1, 1, 0, 0), (0, 1, 0, 0)][-mu:]
     fixed = Fixed("nsga2", mu, Case("lotz", 4, None, "none", "one_bit", ties="random"), selection)
     standing = fixed_reference.standings(list(map(fixed.member, start)))
-    chances = outcomes(
-        lambda choose: tuple(sorted(fixed_reference.nsga2_parents(standing, selection, choose)))
-    )
+    chances = parent_rows(tuple(standing), selection)
     run, seen = fixed.run(start), Counter()
     for number in range(RUNS // 4):
         run.restart(seed(number))

@@ -14,7 +14,7 @@ def scan(rows, f):
     for member in np.flatnonzero((f >= rows).all(axis=1))[::-1]:
         rows[member] = rows[-1]
         rows = rows[:-1]
-    return np.vstack([rows, f])
+    return np.asfortranarray(np.vstack([rows, f]))  # rows compare far faster in this layout
 
 
 def drifting(random, objectives, step):

@@ -16,7 +16,7 @@ from rig import (
     chi_square_p,
     finish,
     record,
-    seed,
+    seeds,
     to_int,
     to_tuple,
 )
@@ -148,8 +148,8 @@ def population_p(case, start, iterations, run):
     for _ in range(iterations):
         exact = exact @ matrix
     seen = Counter()
-    for number in range(RUNS):
-        run.restart(seed(case, number))
+    for each in seeds(RUNS, case):
+        run.restart(each)
         seen[frozenset(finish(run, "budget", iterations).members().tobytes())] += 1
     observed = [seen.pop(frozenset(map(to_int, state.values())), 0) for state in states]
     return 0 if seen or np.dot(observed, exact < 1e-15) else chi_square_p(observed, exact)

@@ -5,7 +5,7 @@ import itertools
 
 import pytest
 import reference
-from rig import Case, finish, in_portable_build, seed, state
+from rig import Case, finish, in_portable_build, measure_of, seed, state
 
 from harness.base.native import BUILD
 
@@ -39,7 +39,7 @@ def test_milestones_are_the_first_iterations_at_which_they_hold(case, engine):
             members = case.members(run)
             optimal = {f for f in map(case.fitness, members) if f in front}
             covered = len(optimal) == len(front)
-            imbalance = sum(reference.imbalances(members))
+            imbalance = measure_of("total")(members)
             all_lo = case.problem.startswith("lotz") and len({f[0] for f in optimal}) == case.n + 1
             if covered and expected[2] < 0:
                 expected[4] = imbalance
