@@ -1,6 +1,7 @@
 """Runs the command as a user does."""
 
 import csv
+import io
 import os
 import shutil
 import signal
@@ -10,12 +11,15 @@ import sys
 import tempfile
 import time
 import uuid
-from contextlib import closing, suppress
+import warnings
+from contextlib import closing, redirect_stderr, redirect_stdout, suppress
 from functools import cache
 from pathlib import Path
 
 import psutil
+import pytest
 
+from harness import cli
 from harness.analysis.runs import run_rows
 from harness.base.interrupts import Interrupts
 from harness.config.load import load
@@ -26,6 +30,8 @@ ROOT = Path(__file__).parent.parent
 # A guard against hangs, not a measure of speed: what it waits for would otherwise take hours.
 PATIENCE = 300 if os.name == "nt" else 90  # there, starting a process can take seconds
 _TEX_FILES = ("standalone.cls", "lmodern.sty", "booktabs.sty", "pgfplots.sty")
+# Python shows these to no user.
+_HIDDEN_WARNINGS = (DeprecationWarning, PendingDeprecationWarning, ImportWarning, ResourceWarning)
 _HASTY = (
     "import sys, harness.cli, harness.execution.backlog as backlog;"
     "backlog.CHECKPOINT_SECONDS = {}; sys.exit(harness.cli.main())"
@@ -97,6 +103,36 @@ def wait(process, status=0):
 
 def run(folder, config, *flags, status=0, **options):
     return wait(start(folder, config, "--no-figures", *flags, **options), status)
+
+
+def run_inline(folder, config, *flags, status=0, figures=False):
+    """As `run` with threads, but in this process, which saves a second of imports.
+
+    Prefer it unless the test is about signals, workers, streams or what a new process finds.
+    """
+    (folder / "study.toml").write_text(config, encoding="utf-8")
+    words = ["study.toml", "--out", "out", "--backend", "threads", *flags]
+    out, err = io.StringIO(), io.StringIO()
+    with (
+        pytest.MonkeyPatch.context() as patch,
+        redirect_stdout(out),
+        redirect_stderr(err),
+        warnings.catch_warnings(record=True) as caught,
+    ):
+        patch.chdir(folder)
+        patch.setattr(sys, "argv", ["harness", *words, *["--no-figures"] * (not figures)])
+        # These two would outlast the command.
+        patch.setattr(Interrupts, "install", lambda *_: None)
+        patch.setattr(cli.gc, "freeze", lambda: None)
+        warnings.simplefilter("always", UserWarning)
+        try:
+            code = cli.main(("python", "-m", "harness"))
+        except SystemExit as error:
+            code = error.code
+    assert code == status, err.getvalue()
+    assert "Traceback" not in err.getvalue(), err.getvalue()
+    assert not [x.message for x in caught if not issubclass(x.category, _HIDDEN_WARNINGS)]
+    return out.getvalue() + err.getvalue()
 
 
 def call(config, out, **flags):

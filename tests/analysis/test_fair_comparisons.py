@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from command import ROOT, read_csv, run, start, wait
+from command import ROOT, read_csv, run_inline
 from own_code import write
 from reporting import figures_of, studied
 
@@ -14,7 +14,6 @@ from harness.display.overview import overview
 
 SIZES = {"algorithm": "ea", "problem": "onemax", "n": 12, "quality": 0, "mu": [2, 3, 4, 16]}
 SIZES |= {"measure": "hamming", "stop": "budget", "max_iterations": 20_000, "runs": 6}
-THREADS = ("--backend", "threads")
 
 
 def tables(folder, keys, *names):
@@ -60,12 +59,11 @@ def test_figures_and_the_screen_show_the_ceiling():
 @pytest.mark.parametrize(
     ("reference", "named"), [("[0, 0]", ["1", "2"]), ("[99, 0]", ["2"]), ("[99, 99]", [])]
 )
-def test_a_reference_on_the_wrong_side_gets_a_warning(here, reference, named):
+def test_a_reference_on_the_wrong_side_gets_a_warning(here, undrawn, reference, named):
     write({"p.py": "def f(x): return 1 + x.sum(), 9 - x.sum()"})
     config = "algorithm = 'sms_emoa'\nmu = 4\nproblem = 'p.py:f'\nn = 8\nmax_iterations = 50\n"
-    output = wait(
-        start(here, f"{config}runs = 2\nminimize = true\nreference = {reference}", *THREADS)
-    )
+    config += f"runs = 2\nminimize = true\nreference = {reference}"
+    output = run_inline(here, config, figures=True)
     for text in (output, (here / "out/report.html").read_text(encoding="utf-8")):
         assert (
             re.findall(r"Objective (\d) is minimised, so its entry, 0, must lie above", text)
@@ -112,15 +110,15 @@ def test_runs_that_miss_their_demand_are_marked_and_not_ranked(tmp_path, demand)
     assert re.search(r" 0\.\d+ +!0\.\d+\n.*! marks", screen(**keys), re.DOTALL)
 
 
-def test_a_dash_has_its_true_reason(here):
+def test_a_dash_has_its_true_reason(here, undrawn):
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     config = re.findall(r"```toml\n(.*?)```", readme, re.DOTALL)[0].replace("16, 32, 64", "8")
-    output = wait(start(here, config, *THREADS))
+    output = run_inline(here, config, figures=True)
     for text in (output, (here / "out/report.html").read_text(encoding="utf-8")):
         assert "excess_at_cover has a dash where the optimal imbalance is 0" in text
         assert "did not get that far" not in text
     cut = "n = [4, 30]\nk = 2\nmax_iterations = 999"
-    assert "t_cover has a dash where some run did not get that far" in run(here, cut, *THREADS)
+    assert "t_cover has a dash where some run did not get that far" in run_inline(here, cut)
 
 
 def test_the_units_of_the_objectives_matter_to_sms_emoa_as_the_manual_says():

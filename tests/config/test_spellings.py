@@ -1,5 +1,6 @@
 """Configs and start files as people, pandas and Windows write them."""
 
+import contextlib
 import itertools
 import os
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from command import read_csv, run, start, timeless, wait
+from command import read_csv, run_inline, start, timeless, wait
 from own_code import write
 
 import harness
@@ -53,6 +54,12 @@ def results(data):
     return [{key: str(cell).replace("\\", "/") for key, cell in row.items()} for row in rows]
 
 
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory):
+    with contextlib.chdir(tmp_path_factory.mktemp("clean")):
+        return results(CLEAN.encode())
+
+
 @pytest.mark.parametrize(
     "data",
     [
@@ -63,8 +70,8 @@ def results(data):
     ],
     ids=itertools.count(),
 )
-def test_a_config_with_the_newer_keys_however_it_is_saved(here, data):
-    assert results(data) == results(CLEAN.encode())
+def test_a_config_with_the_newer_keys_however_it_is_saved(here, clean, data):
+    assert results(data) == clean
 
 
 @pytest.mark.parametrize(
@@ -143,7 +150,7 @@ def test_names_outside_ascii_where_the_system_has_only_ascii(here):
     write({"é.py": "def f(x): return x.sum() + 0 * len(open('ü'.encode()).read())", "ü": ""})
     config = "name = 'Zoë'\nproblem = 'é.py:f'\nn = 4\nmax_iterations = 9\nsave_population = true"
     ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
-    run(here, config + "\nruns = 1")
+    run_inline(here, config + "\nruns = 1")
     wait(start(here, config + "\nruns = 2", env=ascii_only | {"PYTHONIOENCODING": ""}))
     assert [row["experiment"] for row in read_csv(here / "out/runs.csv")] == ["Zoë"] * 2
     for folder in ("tables", "populations"):

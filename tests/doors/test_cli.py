@@ -13,7 +13,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 import tomli
-from command import ROOT, python, read_csv, run, start, wait
+from command import ROOT, python, read_csv, run, run_inline, start, wait
 from rich.console import Console
 
 import harness
@@ -70,7 +70,7 @@ def test_the_files_of_a_run(tmp_path):
     ],
 )
 def test_a_mistake_is_refused_before_any_work(tmp_path, config, flags, message):
-    assert message in run(tmp_path, config, *flags, status=2)
+    assert message in run_inline(tmp_path, config, *flags, status=2)
     assert not (tmp_path / "out").exists()
 
 
@@ -82,7 +82,7 @@ def test_a_dry_run_writes_nothing(tmp_path):
 
 
 def test_names_stay_text(tmp_path):
-    lines = run(tmp_path, NAMED).splitlines()
+    lines = run_inline(tmp_path, NAMED).splitlines()
     assert set(NAMES) <= set(lines)
     assert [row["experiment"] for row in read_csv(tmp_path / "out/summary.csv")] == [
         "'=1+1",

@@ -14,6 +14,7 @@ from command import (
     python,
     read_csv,
     run,
+    run_inline,
     send,
     start,
     stored,
@@ -60,7 +61,7 @@ def test_any_signal_at_any_moment(tmp_path, unbroken):
     ],
 )
 def test_a_signal_ends_an_endless_replicate(tmp_path, number, flags):
-    run(tmp_path, "n = 8\nk = 4\nruns = 3")
+    run_inline(tmp_path, "n = 8\nk = 4\nruns = 3")
     config = f"[[experiment]]\nname = 'a'\nn = 8\nk = 4\nruns = 3\n[[experiment]]\n{ENDLESS}"
     process = start(tmp_path, config, *flags.split())
     assert "(3 are stored)" in process.stdout.readline()
@@ -174,16 +175,16 @@ def test_a_report_of_a_running_study_does_not_disturb_it(tmp_path, unbroken):
     assert not list((tmp_path / "out").glob("*kept*"))
 
 
-def test_an_interrupt_keeps_the_earlier_documents_and_says_so(tmp_path):
+def test_an_interrupt_keeps_the_earlier_documents_and_says_so(tmp_path, undrawn):
     small = "[[experiment]]\nname = 'a'\nn = 8\nk = 4\nruns = 3\nstart = 'worst'\n"
-    wait(start(tmp_path, small, "--backend", "threads"))
+    run_inline(tmp_path, small, figures=True)
     page = (tmp_path / "out/report.html").read_bytes()
     process = start(tmp_path, f"{small}[[experiment]]\n{ENDLESS}", "--backend", "threads")
     process.stdout.readline()
     send(process, "SIGTERM")
     assert "Kept, but from earlier results: figures, report.html" in wait(process, 143)
     assert (tmp_path / "out/report.html").read_bytes() == page
-    assert "Removed, as of earlier" in run(tmp_path, small + "seed = 1", "--backend", "threads")
+    assert "Removed, as of earlier" in run_inline(tmp_path, small + "seed = 1")
     assert not list(tmp_path.glob("out/report.*")) + list(tmp_path.glob("out/figures"))
 
 

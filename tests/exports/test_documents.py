@@ -10,7 +10,7 @@ from html.parser import HTMLParser
 
 import openpyxl
 import pytest
-from command import has_latex, read_csv, run, start, wait
+from command import has_latex, read_csv, run_inline, start, wait
 from reporting import figures_of, studied
 
 import harness
@@ -76,7 +76,7 @@ def test_semicolon_holds_the_same_values(tmp_path):
     config = "n = 12\nk = 3\nruns = 9\nmax_iterations = 1500\nname = '50%d'"
     tables = {}
     for dialect, delimiter in (("comma", ","), ("semicolon", ";")):
-        run(tmp_path, config, "--csv", dialect)
+        run_inline(tmp_path, config, "--csv", dialect)
         paths = sorted((tmp_path / "out").glob("*.csv"))
         assert {path.read_bytes().startswith(b"\xef\xbb\xbf") for path in paths} == {
             delimiter == ";"
@@ -88,7 +88,7 @@ def test_semicolon_holds_the_same_values(tmp_path):
 
 
 def test_counts_past_15_digits_are_not_rounded(tmp_path):
-    run(tmp_path, "n = 12\nk = 3\nruns = 9\nrate = 1e-15\nengine = 'skip'")
+    run_inline(tmp_path, "n = 12\nk = 3\nruns = 9\nrate = 1e-15\nengine = 'skip'")
     rows = harness.run(tmp_path / "study.toml", backend="threads")
     written = read_csv(tmp_path / "out/runs.csv")
     assert [row["iterations"] for row in written] == [f"'{row['iterations']}" for row in rows]
@@ -213,7 +213,7 @@ def test_each_panel_has_a_chart_and_lower_bounds_a_series(tmp_path):
     assert ("k = 3, t_optimal (at least)", 16, 2000, 0, "at least") in sheet.values
 
 
-def test_rows_past_the_end_of_a_sheet(tmp_path, monkeypatch):
+def test_rows_past_the_end_of_a_sheet(tmp_path, undrawn, monkeypatch):
     monkeypatch.setattr(workbook, "SHEET_ROWS", 4)
     monkeypatch.setattr(workbook, "MAX_RUNS", 8)
     for runs, sizes in ((8, [5, 5]), (9, [1])):

@@ -6,7 +6,7 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from command import ROOT, as_text, call, python, read_csv, run, timeless
+from command import ROOT, as_text, call, python, read_csv, run_inline, timeless
 
 import harness
 from harness.config.load import load
@@ -52,9 +52,9 @@ def test_merged_shards_equal_one_run(tmp_path):
 
 def test_the_command_computes_what_the_merged_folders_lack(tmp_path):
     config = "n = 8\nk = 3\nruns = 9\nname = 'experiment'"
-    assert "shard 2/3: running 3 replicates" in run(tmp_path, config, "--shard", "2/3")
+    assert "shard 2/3: running 3 replicates" in run_inline(tmp_path, config, "--shard", "2/3")
     (tmp_path / "out").rename(tmp_path / "part")
-    output = run(tmp_path, config, "--merge", "part", "--backend", "threads")
+    output = run_inline(tmp_path, config, "--merge", "part")
     assert "Took 3 new rows from part" in output
     assert "running 6 replicates (3 are stored)" in output
     whole = harness.run({"n": 8, "k": 3, "runs": 9}, backend="threads")

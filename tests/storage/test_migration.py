@@ -5,7 +5,7 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-from command import ROOT, call, python, read_csv, run
+from command import ROOT, call, python, read_csv, run_inline
 
 import harness
 from harness.storage.schema import FORMAT
@@ -40,9 +40,9 @@ def assert_whole(folder):
 def test_a_format_1_folder_opens_whole_and_can_be_extended(tmp_path):
     shutil.copytree(OLD, tmp_path / "out")
     config = (OLD / "study.toml").read_text()
-    assert "stored already" in run(tmp_path, config)
+    assert "stored already" in run_inline(tmp_path, config)
     assert_whole(tmp_path / "out")
-    assert "(8 are stored)" in run(tmp_path, config.replace("runs = 2", "runs = 3"))
+    assert "(8 are stored)" in run_inline(tmp_path, config.replace("runs = 2", "runs = 3"))
     for row in read_csv(tmp_path / "out/runs.csv"):
         assert bool(row["mean_distance"]) == bool(row["max_imbalance"]) == (row["replicate"] == "2")
     assert {row["mean_distance_mean"] for row in read_csv(tmp_path / "out/summary.csv")} == {""}
@@ -71,11 +71,11 @@ def test_format_1_rows_of_a_python_problem_hold_until_it_changes(tmp_path, chang
     shutil.move(tmp_path / "results.sqlite", tmp_path / "out")
     config = (old / "study.toml").read_text()
     for _ in range(2):
-        assert "stored already" in run(tmp_path, config, "--backend", "threads")
+        assert "stored already" in run_inline(tmp_path, config)
     now = read_csv(tmp_path / "out/runs.csv")
     assert all(a.items() <= b.items() for a, b in zip(read_csv(old / "runs.csv"), now, strict=True))
     (tmp_path / changed).write_text({"cap.txt": "7", "helper.py": "MORE = 6"}[changed])
-    run(tmp_path, config, "--backend", "threads")
+    run_inline(tmp_path, config)
     assert {row["population_size"] for row in read_csv(tmp_path / "out/runs.csv")} == {"9"}
 
 

@@ -5,7 +5,7 @@ import sqlite3
 from contextlib import closing, contextmanager
 
 import pytest
-from command import read_csv, run, send, start, stored, until, wait
+from command import read_csv, run, run_inline, send, start, stored, until, wait
 from own_code import CAPPED, write
 
 THREADS = ("--backend", "threads")
@@ -77,50 +77,50 @@ def test_rows_outlive_a_lock_that_outlasts_the_run(here, gated, then):
         (lambda text: text.replace("n = 8", "n = 9"), "`n` was 8 and is now 9"),
     ],
 )
-def test_a_report_is_kept_if_the_stored_rows_do_not_match(here, change, reason):
-    wait(start(here, SMALL, *THREADS))
+def test_a_report_is_kept_if_the_stored_rows_do_not_match(here, undrawn, change, reason):
+    run_inline(here, SMALL, figures=True)
     before = contents(here / "out")
-    output = wait(start(here, change(SMALL), "--report-only"), status=1)
+    output = run_inline(here, change(SMALL), "--report-only", status=1, figures=True)
     assert re.search(reason, output)
     assert "is kept as it is" in output
     assert contents(here / "out") == before
 
 
 def test_a_report_is_kept_if_only_a_part_of_its_rows_match(here):
-    run(here, SMALL + "seed = [1, 2]", *THREADS)
+    run_inline(here, SMALL + "seed = [1, 2]")
     before = contents(here / "out")
-    assert "4 of 8 stored" in run(here, SMALL + "seed = [1, 3]", "--report-only", status=1)
+    assert "4 of 8 stored" in run_inline(here, SMALL + "seed = [1, 3]", "--report-only", status=1)
     assert contents(here / "out") == before
 
 
 def test_a_run_that_fails_leaves_the_earlier_report_or_a_copy(here):
     write({"p.py": CAPPED.format(3)})
-    run(here, OWN, *THREADS)
+    run_inline(here, OWN)
     before = contents(here / "out")
     write({"p.py": "def f(x): return 1 / 0"})
-    assert "is kept as it is" in run(here, OWN, *THREADS, status=1)
+    assert "is kept as it is" in run_inline(here, OWN, status=1)
     assert contents(here / "out") == before
     write({"p.py": "def f(x): return 1 / (len(x) - 7)"})
-    assert "with 6 replicates, is kept in" in run(here, OWN, *THREADS, status=1)
+    assert "with 6 replicates, is kept in" in run_inline(here, OWN, status=1)
     (copy,) = here.glob("out/backups/report-*")
     assert contents(copy) == before
     assert len(read_csv(here / "out/runs.csv")) == 3
 
 
 def test_a_narrower_config_says_what_its_report_leaves_out(here):
-    run(here, SMALL, *THREADS)
-    output = run(here, "n = 8\nk = 2\nruns = 2", *THREADS)
+    run_inline(here, SMALL)
+    output = run_inline(here, "n = 8\nk = 2\nruns = 2")
     assert "The earlier report had 4 replicates, and this config has 2" in output
     assert "Removed, as of earlier results: fronts.csv, populations" in output
 
 
 def test_a_live_run_of_a_changed_config_can_still_be_looked_at(here):
-    run(here, SMALL, *THREADS)
+    run_inline(here, SMALL)
     endless = "n = 8\nk = 2\nruns = 1\nseed = 1\nstop = 'budget'\nmax_iterations = [9, 1e18]"
     process = start(here, endless + "\nengine = 'step'", *THREADS)
     try:
         until(lambda: stored(here) == 5)
-        assert "Partial report" in run(here, endless + "\nengine = 'step'", "--report-only")
+        assert "Partial report" in run_inline(here, endless + "\nengine = 'step'", "--report-only")
     finally:
         process.kill()
     assert len(read_csv(next(here.glob("out/backups/*/runs.csv")))) == 4
@@ -136,16 +136,18 @@ def test_a_live_run_of_a_changed_config_can_still_be_looked_at(here):
 def test_a_merge_says_how_many_rows_belong_to_the_config(here, edit, said):
     write({"p.py": CAPPED.format(3)})
     for part in "12":
-        run(here, OWN, *THREADS, "--shard", f"{part}/2", "--out", f"parts/{part}")
+        run_inline(here, OWN, "--shard", f"{part}/2", "--out", f"parts/{part}")
     write({"p.py": CAPPED.format(3) + edit})
-    assert re.search(said, run(here, OWN, "--report-only", "--merge", "parts/1", "parts/2"))
+    assert re.search(said, run_inline(here, OWN, "--report-only", "--merge", "parts/1", "parts/2"))
 
 
 def test_a_folder_without_results_does_not_stop_a_merge(here):
-    run(here, SMALL, *THREADS, "--out", "parts/2")
+    run_inline(here, SMALL, "--out", "parts/2")
     (here / "parts/1").mkdir()
     (here / "parts/slurm.out").touch()
     parts = ("parts/1", "parts/2", "parts/slurm.out")
-    assert "so nothing is merged from it" in run(here, SMALL, "--report-only", "--merge", *parts)
+    assert "so nothing is merged from it" in run_inline(
+        here, SMALL, "--report-only", "--merge", *parts
+    )
     assert len(read_csv(here / "out/runs.csv")) == 4
-    assert "holds no" in run(here, SMALL, "--merge", "parts/2", "parts/3", status=2)
+    assert "holds no" in run_inline(here, SMALL, "--merge", "parts/2", "parts/3", status=2)

@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from command import as_text, read_csv, run, stored, timeless
+from command import as_text, read_csv, run, run_inline, stored, timeless
 
 import harness
 from harness.execution import pool
@@ -62,7 +62,7 @@ def test_a_change_neither_reuses_nor_deletes_rows(study, change):
 
 def test_fresh_keeps_a_backup(tmp_path, study):
     study(runs=9)
-    assert "running 6 replicates" in run(tmp_path, TEXT, "--fresh")
+    assert "running 6 replicates" in run_inline(tmp_path, TEXT, "--fresh")
     (backup,) = (tmp_path / "out/backups").iterdir()
     assert stored(tmp_path) == 6
     assert not list((tmp_path / "out").glob("*kept*"))
@@ -134,7 +134,7 @@ def test_a_full_disk(tmp_path, study, limit):
 
 def test_a_folder_that_cannot_be_made(tmp_path):
     (tmp_path / "out").write_text("a file")
-    assert "a folder that you can write to" in run(tmp_path, TEXT, status=1)
+    assert "a folder that you can write to" in run_inline(tmp_path, TEXT, status=1)
     assert (tmp_path / "out").read_text() == "a file"
 
 
@@ -165,7 +165,7 @@ def test_an_unreadable_store_is_left_as_it_is(tmp_path, study, harm, message):
 def test_fresh_gets_past_a_damaged_store(tmp_path):
     (tmp_path / "out").mkdir()
     (tmp_path / "out/results.sqlite").write_bytes(b"garbage" * 999)
-    run(tmp_path, TEXT, "--fresh")
+    run_inline(tmp_path, TEXT, "--fresh")
     assert next((tmp_path / "out/backups").iterdir()).read_bytes() == b"garbage" * 999
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from command import ROOT, python, read_csv, run, timeless, wait
+from command import ROOT, python, read_csv, run, run_inline, timeless, wait
 from own_code import BACKENDS, best, rows, write
 
 import harness
@@ -125,7 +125,7 @@ def test_parallel_code_runs_in_threads_and_gives_the_rows_of_processes(here):
 def test_what_numba_cannot_compile_gets_one_line_with_the_fix(here, source, message):
     write({"p.py": f"{TOP}W = np.arange(4)\n{source}"})
     config = "problem = 'p.py:f'\nn = 4\nmax_iterations = 9"
-    (line,) = run(here, config, "--dry-run", "--backend", "threads", status=2).splitlines()
+    (line,) = run_inline(here, config, "--dry-run", status=2).splitlines()
     assert re.search(message, line)
 
 

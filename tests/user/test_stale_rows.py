@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from command import ROOT, read_csv, run
+from command import ROOT, read_csv, run, run_inline
 from own_code import BACKENDS, CAPPED, HIDDEN, KEYS, rows, size, write
 
 import harness
@@ -127,10 +127,10 @@ def test_rows_of_format_2_stay_valid_and_then_survive_comments(here):
     for name in ("p.py", "late.py"):
         shutil.move(here / "out" / name, here)
     config, before = (here / "out/study.toml").read_text(), read_csv(here / "out/runs.csv")
-    assert "stored already" in run(here, config, "--backend", "threads")
+    assert "stored already" in run_inline(here, config)
     for name in ("p.py", "late.py"):
         Path(name).write_text(f"# A comment\n{Path(name).read_text()}")
-    assert "stored already" in run(here, config, "--backend", "threads")
+    assert "stored already" in run_inline(here, config)
     now = read_csv(here / "out/runs.csv")
     assert all(a.items() <= b.items() for a, b in zip(before, now, strict=True))
 
@@ -162,10 +162,11 @@ def test_reuse_is_announced_with_the_watched_files(here, capsys):
 def test_rows_that_do_not_match_are_counted_and_explained(files, keys, reason):
     cap = "int(open('cap.txt').read()) + int(open('.hidden/more').read())"
     write({"p.py": CAPPED.format(cap), "cap.txt": "3", ".hidden/more": "0", "start.txt": "0" * 10})
-    rows(start="start.txt")
+    common = {"start": "start.txt", "max_iterations": 50}
+    rows(**common)
     write(files)
     with pytest.warns(UserWarning) as caught:
-        rows(**{"start": "start.txt"} | keys)
+        rows(**common | keys)
     (message,) = [str(x.message) for x in caught if "of 2 stored rows belong" in str(x.message)]
     assert reason in message
 
@@ -179,5 +180,5 @@ def test_a_cache_that_the_file_makes_on_first_use_voids_no_row(here):
         def f(x): return W @ x, -x.sum()
     """
     write({"p.py": source, "w.txt": "1 " * 10})
-    run(here, CONFIG)
+    run_inline(here, CONFIG)
     assert "2 replicates are stored already" in run(here, CONFIG)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import reference
 import tomli
-from command import ROOT, read_csv, run
+from command import ROOT, read_csv, run, run_inline
 from rig import all_strings
 
 import harness
@@ -168,13 +168,14 @@ def test_an_edit_never_reuses_stale_rows(tmp_path):
     }
     (tmp_path / "my é").mkdir()
 
-    def size():
+    def size(command=run_inline):
         for name, text in files.items():
             (tmp_path / "my é" / name).write_text(text)
-        output = run(tmp_path, "problem = 'my é/p.py:f'\nn = 6\nmax_iterations = 9999\nruns = 2")
+        config = "problem = 'my é/p.py:f'\nn = 6\nmax_iterations = 9999\nruns = 2"
+        output = command(tmp_path, config)
         return int(read_csv(tmp_path / "out/runs.csv")[0]["population_size"]), "already" in output
 
-    assert (size(), size()) == ((1, False), (1, True))
+    assert (size(run), size()) == ((1, False), (1, True))
     for expected, name in enumerate(files, 2):
         files[name] = files[name].replace("0", "1")
         assert size() == (expected, False)
