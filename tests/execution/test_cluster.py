@@ -10,6 +10,7 @@ import pytest
 from command import as_text, read_csv, run, send, start, stored, timeless, until, wait
 
 import harness
+from harness.base.native import SOURCE_HASH
 
 distributed = pytest.importorskip("distributed")
 Client, LocalCluster = distributed.Client, distributed.LocalCluster
@@ -30,15 +31,22 @@ def local_cluster(workers):
     )
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def client():
+    """Shared, as workers are slow to start. A test must leave them as it found them."""
     with local_cluster(2) as workers, Client(workers, set_as_default=False) as client:
         yield client
 
 
-def test_same_rows_though_a_worker_is_killed(tmp_path, client):
-    victim = min(client.run(lambda: psutil.Process().pid).values())
-    process = start(tmp_path, TEXT, "--no-figures", "--scheduler", client.scheduler.address)
+@pytest.fixture
+def own_client():
+    with local_cluster(2) as workers, Client(workers, set_as_default=False) as client:
+        yield client
+
+
+def test_same_rows_though_a_worker_is_killed(tmp_path, own_client):
+    victim = min(own_client.run(lambda: psutil.Process().pid).values())
+    process = start(tmp_path, TEXT, "--no-figures", "--scheduler", own_client.scheduler.address)
     until(lambda: stored(tmp_path) or process.poll() is not None)
     assert stored(tmp_path) < 1800
     psutil.Process(victim).kill()
@@ -68,13 +76,16 @@ def test_a_scheduler_that_goes_away(tmp_path):
 
 
 def test_workers_with_other_kernels_are_refused(tmp_path, client):
-    def pretend():
+    def pretend(digest):
         from harness.execution import cluster
 
-        cluster.SOURCE_HASH = "0123"
+        cluster.SOURCE_HASH = digest
 
-    client.run(pretend)
-    output = run(tmp_path, TEXT, "--scheduler", client.scheduler.address, status=1)
+    client.run(pretend, "0123")
+    try:
+        output = run(tmp_path, TEXT, "--scheduler", client.scheduler.address, status=1)
+    finally:
+        client.run(pretend, SOURCE_HASH)
     assert "another version of the harness (1" in output
     assert stored(tmp_path) == 0
 
