@@ -47,7 +47,7 @@ def test_any_signal_at_any_moment(tmp_path, unbroken):
         time.sleep(moments.random() / 5)
         send(process, name, group=True)
         process.communicate()
-    assert "running 1,500" not in run(tmp_path, STEADY)
+    assert "running 1,500" not in run_inline(tmp_path, STEADY)
     assert timeless(read_csv(tmp_path / "out/runs.csv")) == unbroken
 
 
@@ -165,7 +165,7 @@ def test_a_report_of_a_running_study_does_not_disturb_it(tmp_path, unbroken):
     busy = workers(process)
     for worker in busy:
         worker.suspend()
-    assert "Partial report" in run(tmp_path, STEADY, "--report-only")
+    assert "Partial report" in run_inline(tmp_path, STEADY, "--report-only")
     assert 0 < len(read_csv(tmp_path / "out/runs.csv")) < 1500
     assert (tmp_path / "out/tests.csv").exists()
     for worker in busy:

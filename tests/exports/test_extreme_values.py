@@ -121,15 +121,15 @@ def check_documents(folder):
             assert -1e40 < float(low) < float(high) < 1e40
 
 
-def draw_no_pdf(monkeypatch):
-    """A PDF file is the canvas of the PNG file, laid out and drawn a second time."""
+def draw_cheaply(monkeypatch):
+    """A coarse PNG file, and no PDF file, which is the same canvas drawn a second time."""
     from matplotlib.figure import Figure
 
     honest = Figure.savefig
 
     def savefig(canvas, file, **options):
         if options["format"] != "pdf":
-            honest(canvas, file, **options)
+            honest(canvas, file, **options | {"dpi": 50})
 
     monkeypatch.setattr(Figure, "savefig", savefig)
 
@@ -137,7 +137,7 @@ def draw_no_pdf(monkeypatch):
 @pytest.mark.parametrize("seed", range(int(os.environ.get("EXTREME_STUDIES", "30"))))
 def test_every_output_takes_extreme_values(tmp_path, monkeypatch, seed):
     if seed >= len(POOLS) and "EXTREME_STUDIES" not in os.environ:
-        draw_no_pdf(monkeypatch)
+        draw_cheaply(monkeypatch)
     config = extreme_config(seed)
     rows = harness.run(config, out=tmp_path, backend="threads")
     check_numbers(config, rows, tmp_path)
