@@ -2,8 +2,12 @@
 #
 # A measure is a function of the positions' imbalances that never falls when one of them rises. It
 # must define `gain`, which GSEMO asks about two strings, and `narrow`, which the algorithms of
-# fixed size ask about many. Both must tie exactly where the measure does. Any other function of
-# the ones at each position sets `opaque`, and defines `compare` instead, which is far slower.
+# fixed size ask about many. Both must tie exactly where the measure does.
+#
+# Any other function of the ones at each position sets `opaque`, and defines `compare` in place of
+# `gain`. If it cannot define `narrow` either, it sets `pairwise`, which is far slower.
+#
+# A sum over the positions may also set `additive` and define `term`, for the sparse engines.
 
 from harness._kernels.base.bits cimport i64, low_zeros, word
 from harness._kernels.base.tied cimport Tied
@@ -31,9 +35,15 @@ cdef class Measure:
     # Whether a change is for the worse if it raises some imbalance past all that it lowers.
     cdef bint lexical
     cdef readonly bint opaque  # whether only `compare` can judge a change
+    cdef bint pairwise  # whether `compare` must also do the work of `narrow`
+    cdef readonly bint additive  # whether it is the sum of `term` over the positions
+
+    # Return what a position adds to the measure if so many of `size` members have a 1 there.
+    # Only differences at one size count, so it may wrap around. n of them must fit an i64.
+    cdef word term(self, i64 ones, i64 size) noexcept nogil
 
     # Return a number above 0 if the change is for the better, below if worse, and else 0.
-    cdef i64 gain(self, const Part* parts, i64 count, const int* surplus) noexcept nogil
+    cdef i64 gain(self, const Part* parts, i64 count, const int* surplus, i64 size) noexcept nogil
 
     # Find those without whom the population is best, by `tied.keep_most_typical`.
     cdef int narrow(self, Tied tied) except -1 nogil

@@ -6,8 +6,12 @@ from libc.stdint cimport INT32_MAX
 cdef class Measure:
     def __init__(self, int steep=2, bint linear=False, bint blind=False):
         self.steep, self.linear, self.blind = INT32_MAX if linear else steep, linear, blind
+        self.additive = blind
 
-    cdef i64 gain(self, const Part* parts, i64 count, const int* surplus) noexcept nogil:
+    cdef word term(self, i64 ones, i64 size) noexcept nogil:
+        return 0
+
+    cdef i64 gain(self, const Part* parts, i64 count, const int* surplus, i64 size) noexcept nogil:
         return 0
 
     cdef int narrow(self, Tied tied) except -1 nogil:

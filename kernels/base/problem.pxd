@@ -9,6 +9,8 @@
 #   - get C arrays from `allocate(self.memory, size)`;
 #   - set `state_bytes` and define `update`, to evaluate an offspring from a few flips;
 #   - set `locate` and `cells`, so that most offspring are looked up and not evaluated.
+#
+# One with a whole-numbered value and cost can subclass problems/incremental.pxd instead.
 
 from harness._kernels.base.bits cimport i64, word
 from harness._kernels.base.memory cimport MemoryOwner, Snapshot
@@ -74,8 +76,8 @@ cdef class Problem(MemoryOwner):
     # Return the objectives of an infeasible string as they are reported, or else NaN.
     cdef object objectives_if_defined(self, const word* x)
 
-    # Learn which population the problem is used for. Most have no need to.
-    cdef void attach(self, population) noexcept
+    # Learn which population the problem is used for, and do any costly setting up.
+    cdef int attach(self, population) except -1
 
     # Return the error to raise when an algorithm finds fault with the last evaluation.
     cdef object failure(self, str what)

@@ -39,8 +39,8 @@ cdef class Problem(MemoryOwner):
         values = np.array([self.fitness[i] for i in range(self.objectives)])
         return values if self.signs is None else values * self.signs + 0.0
 
-    cdef void attach(self, population) noexcept:
-        pass
+    cdef int attach(self, population) except -1:
+        return 0
 
     cdef object failure(self, str what):
         return ValueError(f"the problem {what}")

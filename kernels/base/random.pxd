@@ -13,6 +13,16 @@ cdef enum:
     LANES = 4
     POOL = 256
 
+cdef extern from * nogil:
+    const word GOLDEN "0x9E3779B97F4A7C15ULL"
+
+
+cdef inline word splitmix(word z) noexcept nogil:
+    """Scramble a word. Words that are GOLDEN apart give the random numbers of SplitMix64."""
+    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9ULL
+    z = (z ^ z >> 27) * 0x94D049BB133111EBULL
+    return z ^ z >> 31
+
 
 cdef inline i64 below(word u, i64 bound) noexcept nogil:
     """Map a random word to [0, bound). Each probability is off by less than 2^-64."""

@@ -146,12 +146,16 @@ cdef class Run(MemoryOwner):
         self.population.recount()
         return self.population.size, self.population.on_front, self.population.balance.total
 
-    def imbalances(self):
-        """Return for each position the absolute difference between the ones and the zeros."""
+    def surpluses(self):
+        """Return for each position the members with a 1, minus those with a 0."""
         self.require_start()
         self.population.recount()
         data = (<char*>self.population.balance.surplus)[:4 * self.problem.n]
-        return np.abs(np.frombuffer(data, np.intc))
+        return np.frombuffer(data, np.intc)
+
+    def imbalances(self):
+        """Return for each position the absolute difference between the ones and the zeros."""
+        return np.abs(self.surpluses())
 
     def members(self):
         """Return a row of ceil(n / 8) bytes per member, with position 0 in the lowest bit."""

@@ -47,7 +47,7 @@ cdef class TieBreak:
 
     cdef inline int narrow(self, Tied tied, Pace pace) except -1 nogil:
         """List in `tied.best` those without whom the measure is best. Return False at a pause."""
-        if self.measure.opaque:
+        if self.measure.pairwise:
             return self.compare_removals(tied, pace)
         pace.left -= tied.count * tied.words
         tied.found = tied.count

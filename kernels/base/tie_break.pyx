@@ -30,7 +30,7 @@ cdef class TieBreak:
         return True
 
     cdef int compare_removals(self, Tied tied, Pace pace) except -1 nogil:
-        """Do the work of `narrow` for an opaque measure, one comparison at a time.
+        """Do the work of `narrow` for a pairwise measure, one comparison at a time.
 
         Each asks how the population without the best candidate so far would change if that
         candidate took the place of the next one.

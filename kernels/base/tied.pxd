@@ -18,7 +18,7 @@ cdef class Tied(MemoryOwner):
     cdef const word* lots  # of each row, if the rule is STABLE: they ascend in the shuffled order
     cdef i64 found    # the length of `best`
     cdef int* best    # ascending indices into `rows`: who may still be the one to go
-    cdef i64 judged   # how many of the rows an opaque measure had seen at a pause
+    cdef i64 judged   # how many of the rows a pairwise measure had seen at a pause
     cdef int* chosen  # scratch: the rows of `best`
     cdef i64* scores
     cdef bint follows  # whether the scores are from just before the last removal

@@ -1,4 +1,5 @@
-# How an offspring is made: now and then a uniform crossover with a mate, and then a mutation.
+# How an offspring is made: now and then a uniform crossover with a mate, then a mutation, and
+# perhaps a repair.
 #
 # The contract of a mutation has two forms.
 #   - If it flips uniform positions whatever the parent, it needs no kernel of its own. It passes
@@ -10,6 +11,7 @@ cimport cython
 
 from harness._kernels.base.bits cimport TWO_53, bit, i64, word
 from harness._kernels.base.distribution cimport Distribution
+from harness._kernels.base.operator cimport Operator
 from harness._kernels.base.population cimport Population
 from harness._kernels.base.random cimport Random
 
@@ -29,6 +31,7 @@ cdef class Mutation:
 @cython.final
 cdef class Variation:
     cdef Mutation mutation
+    cdef Operator repair  # or None
     cdef readonly bint uniform  # whether masks can be drawn before their parents are known
     cdef bint only_masks  # whether it is uniform and never crosses, as the fast paths require
     cdef object flip_counts
@@ -36,9 +39,12 @@ cdef class Variation:
     cdef double any_flip  # the chance that a mutation flips at least one bit
     cdef Distribution counts     # of the flips
     cdef Distribution some_flips  # the same, given that there is one: what a `Batch` draws from
+    cdef Distribution before_repair  # the flips of a uniform mutation that is repaired, or None
 
-    # Apply a mutation that is not uniform.
-    cdef int mutate(self, word* x, Population population, Random random) except -1 nogil
+    # Mutate and repair x, if the variation is not uniform. `parent` is the member it came from.
+    cdef int mutate(
+        self, word* x, const word* parent, Population population, Random random
+    ) except -1 nogil
 
     cdef inline bint crosses(self, Random random) noexcept nogil:
         """Draw whether the next offspring is made by crossover."""

@@ -18,8 +18,12 @@ cdef inline i64 signed_imbalance(const int* surplus, const Part* part, word one)
 cdef class Hamming(Measure):
     def __init__(self):
         Measure.__init__(self, steep=4)
+        self.additive = True
 
-    cdef i64 gain(self, const Part* parts, i64 count, const int* surplus) noexcept nogil:
+    cdef word term(self, i64 ones, i64 size) noexcept nogil:
+        return -ones * (size - ones)
+
+    cdef i64 gain(self, const Part* parts, i64 count, const int* surplus, i64 size) noexcept nogil:
         cdef i64 j, gain = 0
         cdef const int* at
         cdef word bits

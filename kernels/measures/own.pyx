@@ -24,7 +24,8 @@ cdef class UserMeasure(Measure):
 
     def __init__(self, function, compile=None):
         Measure.__init__(self)
-        self.opaque, self.function, self.compile = True, function, compile
+        self.opaque = self.pairwise = True
+        self.function, self.compile = function, compile
 
     cdef int compare(
         self, const word* child, const word* rival, const int* surplus, i64 n, i64 size

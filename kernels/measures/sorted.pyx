@@ -14,27 +14,27 @@ cdef class Sorted(Measure):
         Measure.__init__(self, steep=4)
         self.lexical = True
 
-    cdef i64 gain(self, const Part* parts, i64 count, const int* surplus) noexcept nogil:
+    cdef i64 gain(self, const Part* parts, i64 count, const int* surplus, i64 size) noexcept nogil:
         # The highest level that more positions fall from than rise to, or the reverse, decides.
-        cdef i64 j, size, level, gain, ceiling = INT32_MAX
+        cdef i64 j, imbalance, level, gain, ceiling = INT32_MAX
         cdef word bits
         while True:
             level = gain = 0
             for j in range(count):
                 bits = parts[j].lower
                 while bits:
-                    size = take_imbalance(&bits, surplus + parts[j].first)
-                    size &= -<i64>(size < ceiling)  # size if size < ceiling else 0
+                    imbalance = take_imbalance(&bits, surplus + parts[j].first)
+                    imbalance &= -<i64>(imbalance < ceiling)  # 0 from the ceiling on
                     # A higher level restarts the count at 1, and an equal one adds 1.
-                    gain = (gain & -<i64>(size <= level)) + (size >= level)
-                    level = max(level, size)
+                    gain = (gain & -<i64>(imbalance <= level)) + (imbalance >= level)
+                    level = max(level, imbalance)
             for j in range(count):
                 bits = parts[j].higher
                 while bits:
-                    size = take_imbalance(&bits, surplus + parts[j].first) + 2
-                    if (level < size) & (size < ceiling):
+                    imbalance = take_imbalance(&bits, surplus + parts[j].first) + 2
+                    if (level < imbalance) & (imbalance < ceiling):
                         return -1
-                    gain -= size == level
+                    gain -= imbalance == level
             if level == 0:
                 return 0
             if gain != 0:

@@ -51,8 +51,9 @@ cdef class Function(Problem):
         if signs is not None:
             self.factors = <double*><size_t>self.signs.ctypes.data
 
-    cdef void attach(self, population) noexcept:
+    cdef int attach(self, population) except -1:
         self.population = <Population>population
+        return 0
 
     cdef int save_or_load(self, Snapshot state) except -1:
         cdef i64 count = self.objectives

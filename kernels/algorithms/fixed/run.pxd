@@ -50,7 +50,7 @@ cdef class FixedRun(Run):
             source = child
         if rarely(not self.variation.uniform):
             memmove(child, source, 8 * words)
-            self.variation.mutate(child, self.pool, self.random)
+            self.variation.mutate(child, self.pool.string(parent), self.pool, self.random)
             return self.pool.classify(row, parent, words)
         for w in range(words):
             child[w] = source[w] ^ mask[w * PLANE] & flips

@@ -302,12 +302,13 @@ cdef class Archive(Population):
         cdef word* x = self.string(rival)
         cdef word* at
         cdef word differ
-        cdef i64 j, position
+        cdef i64 j, position, gain
         cdef word lower = 0, higher = self.measure.blind
         for j in range(parts):
             lower, higher = lower | self.parts[j].lower, higher | self.parts[j].higher
         if higher or not lower:  # else every measure gains
-            if self.measure.gain(self.parts, parts, self.balance.surplus) + self.favoured <= 0:
+            gain = self.measure.gain(self.parts, parts, self.balance.surplus, self.size)
+            if gain + self.favoured <= 0:
                 return
         self.winner = rival
         for j in range(parts):

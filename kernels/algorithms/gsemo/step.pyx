@@ -27,7 +27,7 @@ from harness._kernels.base.problem cimport (
     BLOCK_ONES_CELLS, LOTZ_BLOCK_CELLS, LOTZ_CELLS, NO_CELL, NO_CELLS, ONES_CELLS, CellRule, Locate,
     Problem, Shape,
 )
-from harness._kernels.base.random cimport below
+from harness._kernels.base.random cimport GOLDEN, below, splitmix
 from harness._kernels.base.tie_break cimport INCUMBENT, TieBreak
 from harness._kernels.base.variation cimport Variation, cross, flip
 from harness._kernels.problems.counting cimport Counting
@@ -53,12 +53,6 @@ cdef object long_sweep(Problem problem, Measure measure):
     if isinstance(problem, Counting):
         return OnesSweep if words > (4 * SHORT if measure.blind else SHORT) else None
     return None
-
-
-cdef inline word splitmix(word z) noexcept nogil:
-    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9ULL
-    z = (z ^ z >> 27) * 0x94D049BB133111EBULL
-    return z ^ z >> 31
 
 
 cdef class Step(Run):
@@ -111,7 +105,7 @@ cdef class Step(Run):
         cdef i64 passed = 0, seen = 0
         cdef word u
         while passed < iterations and seen < events:
-            u = splitmix(self.placement + <word>passed * 0x9E3779B97F4A7C15ULL)
+            u = splitmix(self.placement + <word>passed * GOLDEN)
             seen += below(u, BLOCK - passed) < self.events - seen
             passed += 1
         return passed, seen
@@ -184,7 +178,9 @@ cdef class Step(Run):
             mate = below(self.random.next(), self.archive.size)
             cross(self.random, child, self.archive.string(mate), words)
         if not self.variation.uniform:
-            return self.variation.mutate(child, self.archive, self.random)
+            return self.variation.mutate(
+                child, self.archive.string(parent), self.archive, self.random
+            )
         if event_type != CROSSES:
             mutate(child, child, self.batch.masks + j, words)
         return 0
