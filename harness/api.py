@@ -1,6 +1,8 @@
 """The functions that `harness` exports."""
 
+import difflib
 import math
+import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,10 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from harness.analysis.cautions import cautions, reference_cautions
-from harness.analysis.results import Sample, with_hypervolumes
+from harness.analysis.results import Sample, with_hypervolumes, with_own_measures
 from harness.analysis.runs import COLUMNS, run_rows, sample_rows
 from harness.base.errors import ConfigError
 from harness.base.interrupts import deferred
+from harness.base.native import kernel
 from harness.components.problems.base import Problem
 from harness.config.load import load
 from harness.config.notes import notes
@@ -22,9 +25,9 @@ from harness.config.start_file import as_members
 from harness.config.values import choose
 from harness.display.inline import Inline
 from harness.execution.choose import check_jobs
-from harness.model.keys import GRID_KEYS, LAST_COLUMNS
+from harness.model.keys import GRID_KEYS, KEYS
 from harness.model.recorded import to_records
-from harness.model.study import Experiment, Study
+from harness.model.study import Study
 from harness.pipeline import Options, load_study, run_study
 from harness.simulation.replicate import Simulation, unpack_population
 
@@ -87,27 +90,41 @@ class Result:
     relative_distance: float | None = None
     infeasible_members: int | None = None
     missed: str | None = None
+    entropy: float | None = None
+    entropy_ones: float | None = None
+    instance: str | None = None
+    form: str | None = None
+    bound: float | None = None
+    cost: str | float | None = None
+    directed: bool | None = None
+    repair: str | None = None
 
-    if TYPE_CHECKING:  # `simulate` adds the keys that newer components declare
+    if (
+        TYPE_CHECKING
+    ):  # `simulate` adds parameters, the user's measures and the keys of new components
 
         def __getattr__(self, name: str) -> Any: ...
 
 
 @dataclass(frozen=True, eq=False)
 class Diversity:
-    """The diversity measures of a population. Less is more diverse, except for `hamming`.
+    """The diversity measures of a population. Less is more diverse, except for the last three.
 
     Attributes:
         imbalances: For each position, the absolute difference between its ones and its zeros.
         total: The sum of the imbalances.
         sorted: The imbalances in descending order, which are compared lexicographically.
         hamming: The sum of the Hamming distances over all unordered pairs of members.
+        entropy: The entropy of the ones and zeros at each position, added up, in nats.
+        entropy_ones: The sum of -f ln f, where f is the share of ones at a position.
     """
 
     imbalances: NDArray[np.int64]
     total: int
     sorted: tuple[int, ...]
     hamming: int
+    entropy: float = math.nan
+    entropy_ones: float = math.nan
 
 
 def run(
@@ -192,21 +209,19 @@ def simulate(*, replicate: int = 0, **keys: Any) -> Result:
     number = str(replicate).strip().removesuffix(".0")
     if not number.isdecimal() or int(number) >= 2**62:
         raise ConfigError(f"`replicate` must be a whole number from 0, not {replicate!r}.")
-    if "finished" in keys:  # a row
-        results = set(COLUMNS) - set(GRID_KEYS)
-        keys["name"] = str(keys.get("experiment", "experiment"))
-        keys = {key: v for key, v in keys.items() if key not in results and not _is_empty_cell(v)}
-    experiment = _single_experiment(keys)
-    for note in notes(Study("", "", (experiment,))):
+    study = _single_study(_keys_of_row(keys) if "finished" in keys else keys)
+    (experiment,) = study.experiments
+    for note in notes(study):
         warnings.warn(note, stacklevel=2)
     with Simulation([experiment.points[0].setting], experiment.trace) as simulation:
         ((setting, record),) = simulation.replicate(int(number))
         objectives = simulation.objectives()
     sample = with_hypervolumes(Sample(setting, to_records([record])), [(int(number), objectives)])
+    sample = with_own_measures(sample, experiment.points[0].measures, lambda _: simulation.ones())
     for caution in reference_cautions([sample]):
         warnings.warn(caution, stacklevel=2)
-    row: dict[str, Any] = next(sample_rows(experiment.name, sample))
-    more = {name: row.pop(name) for name in LAST_COLUMNS}
+    row: dict[str, Any] = next(sample_rows(study, experiment.name, sample))
+    more = {name: row.pop(name) for name in list(row) if name not in Result.__annotations__}
     result = Result(
         **row,
         population=unpack_population(simulation.population(), setting.n),
@@ -268,7 +283,7 @@ def diversity(population: ArrayLike) -> Diversity:
         population: An array or nested list of 0s and 1s, with one row for each member.
 
     Returns:
-        The imbalance of each position, and the total, sorted and Hamming measures.
+        The imbalance of each position, and the value of each built-in measure.
 
     Raises:
         ConfigError: `population` is not such an array.
@@ -281,7 +296,25 @@ def diversity(population: ArrayLike) -> Diversity:
     zeros = len(members) - ones
     imbalances = np.abs(ones - zeros)
     ordered = tuple(sorted(imbalances.tolist(), reverse=True))
-    return Diversity(imbalances, sum(ordered), ordered, sum((ones * zeros).tolist()))
+    entropies = kernel("measures.entropy").entropies((ones - zeros).astype(np.intc), len(members))
+    return Diversity(imbalances, sum(ordered), ordered, sum((ones * zeros).tolist()), *entropies)
+
+
+def _keys_of_row(row: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the keys that replay a row of runs.csv.
+
+    Its formulas are worked out already, so only the parameters that its functions take still count.
+    """
+    cells = {name: x for name, x in row.items() if x is not None and not _is_empty_cell(x)}
+    results = set(COLUMNS) - set(GRID_KEYS)
+    keys = {name: x for name, x in cells.items() if name in KEYS and name not in results}
+    calls = " ".join(x.partition("(")[2] for x in keys.values() if isinstance(x, str))
+    for name in cells.keys() - keys.keys() - results:
+        if name in re.findall(r"(\w+)\s*[,)]", re.sub(r"'[^']*'|\"[^\"]*\"", "", calls)):
+            keys["parameters"] = {name: cells[name], **keys.get("parameters", {})}
+        elif difflib.get_close_matches(name.lower(), KEYS, 1, 0.85):  # another spelling, or a slip
+            keys[name] = cells[name]
+    return keys | {"name": str(row.get("experiment", "experiment"))}
 
 
 def _is_empty_cell(value: object) -> bool:
@@ -291,14 +324,14 @@ def _is_empty_cell(value: object) -> bool:
     return nan or blank or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant")
 
 
-def _single_experiment(keys: Mapping[str, Any], local: bool = True) -> Experiment:
+def _single_study(keys: Mapping[str, Any], local: bool = True) -> Study:
     """Load the keys as a config, and refuse it unless it has exactly one setting."""
-    experiments = load({key: x for key, x in keys.items() if x is not None}, local).experiments
-    if len(experiments) > 1 or len(experiments[0].distinct) > 1:
+    study = load({key: x for key, x in keys.items() if x is not None}, local)
+    if len(list(study.points)) > 1:
         raise ConfigError("give one value for each key. To span a grid, use harness.run.")
-    return experiments[0]
+    return study
 
 
 def _problem(**keys: Any) -> Problem:
-    experiment = _single_experiment(keys | {"stop": "budget", "max_iterations": 0}, local=False)
-    return experiment.points[0].setting.components.problem
+    study = _single_study(keys | {"stop": "budget", "max_iterations": 0}, local=False)
+    return next(study.points).setting.components.problem

@@ -92,6 +92,8 @@ def load_study(
         options.merge = usable_sources(options.merge, listener.warn)
         remote = bool(options.scheduler)
         study = load(config, not remote, remote or options.backend != "threads")
+        for instance in study.instances:
+            listener.tell(f"Read {instance}: {instance.parsed.summary}.")
         for note in notes(study):
             listener.warn(note)
         return study
@@ -171,7 +173,7 @@ def _gather_stored_rows(study: Study, store: Store, options: Options, listener: 
     """Merge the rows of other stores, and say which of all the stored rows the study uses."""
     if not options.report_only:
         recover(store)
-    settings = [point.setting for each in study.experiments for point in each.distinct]
+    settings = [point.setting for point in study.points]
     for source in options.merge:
         added = merge(store, source, settings)
         listener.tell(f"Took {counted(added, 'new row')} from {source}.")

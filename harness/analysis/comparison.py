@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 from harness.analysis.cells import NEWEST_COLUMNS, RULE_COLUMNS, point_cells
 from harness.analysis.moments import moments
-from harness.analysis.published import CREDITS, PAPER, Published, published_points
+from harness.analysis.published import COLLECTIONS, CREDITS, Published, published_points
 from harness.analysis.results import Results, Sample
 from harness.analysis.verdict import Score, Verdict, z_score
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS
 from harness.model.recorded import RUNTIMES
 from harness.model.study import Experiment, Point
-from harness.model.table import Row, Table
+from harness.model.table import Row, Table, with_parameters
 
 COLUMNS = (
     *("experiment", *LEADING_COLUMNS, "k_rule", "quantity", "runs", "mean", "std"),
@@ -27,7 +27,7 @@ class Comparison:
     """The table of comparison.csv, and whether our means agree with the published ones."""
 
     table: Table
-    verdicts: list[Verdict]  # on the paper and on the literature, where we ran points of theirs
+    verdicts: list[Verdict]  # on each collection of which we ran points
 
     @property
     def verdict(self) -> str | None:
@@ -61,10 +61,10 @@ def compare(results: Results) -> Comparison:
         score = _score(point, results[point], published, repeats[published])
         rows.append({"experiment": experiment.name} | _row(point, results[point], score))
         scores.append(score)
-    paper = [score for score in scores if score.published.source == PAPER]
-    literature = [score for score in scores if score.published.source != PAPER]
-    verdicts = [Verdict(group) for group in (paper, literature) if group]
-    return Comparison(Table("comparison", COLUMNS, rows), verdicts)
+    groups = ([x for x in scores if x.published.collection == name] for name in COLLECTIONS)
+    verdicts = [Verdict(group) for group in groups if group]
+    table = with_parameters(Table("comparison", COLUMNS, rows), results.study.parameters)
+    return Comparison(table, verdicts)
 
 
 def _matches(results: Results) -> Iterator[tuple[Experiment, Point, Published]]:
@@ -80,10 +80,12 @@ def _matches(results: Results) -> Iterator[tuple[Experiment, Point, Published]]:
 
 
 def _is_unbiased(point: Point, sample: Sample, published: Published) -> bool:
-    """Return whether the quantity is a runtime that would be compared whatever its value.
+    """Return whether the quantity would be compared whatever its value.
 
-    One that is here because all its runs were quick is biased, which adds up over many points.
+    A runtime that is here because all its runs were quick is biased, which adds up over points.
     """
+    if published.quantity == point.setting.components.measure.quantity:
+        return True
     unlimited = point.setting.max_iterations is None and len(sample) == point.runs
     return unlimited and published.quantity in RUNTIMES and sample.awaits(published.quantity)
 

@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 
 from harness.components.key import Number
-from harness.model.keys import GRID_KEYS
+from harness.model.keys import GRID_KEYS, key_named
 from harness.model.recorded import QUANTITIES, RUNTIMES
-from harness.model.table import Cell, Row
+from harness.model.setting import abridged
+from harness.model.table import PARAMETER, Cell, Row, parameters_of
 
 SIZES_DIFFER = (
     "Populations of different sizes cannot be ranked by diversity. relative_distance is the share "
@@ -16,15 +17,19 @@ SIZES_DIFFER = (
 
 def setting_cells(rows: Sequence[Row]) -> tuple[str, list[str], list[list[str]]]:
     """Return a caption of the keys that the rows share, and a header and cells for the rest."""
-    shown = [{name: _shown_value(row, name) for name in GRID_KEYS} for row in rows]
-    varying = [name for name in GRID_KEYS if len({row[name] for row in shown}) > 1]
+    shown = [{name: _shown_value(row, name) for name in _keys(rows)} for row in rows]
+    varying = [name for name in shown[0] if len({row[name] for row in shown}) > 1]
     shared = [
-        f"{name} = {shown[0][name]}"
-        for name, key in GRID_KEYS.items()
-        if name not in varying and rows[0].get(name) not in (None, key.neutral)
+        f"{name} = {text}"
+        for name, text in shown[0].items()
+        if name not in varying
+        and text != "-"
+        and rows[0].get(name, text) != key_named(name).neutral
     ]
+    if "instance" in varying and "n" in varying and "-" not in (row["instance"] for row in shown):
+        varying.remove("n")
     # These mostly follow from other keys, and are shown only where they tell rows apart.
-    for name in ("engine", "rate", "max_iterations", "ties"):
+    for name in ("engine", "rate", "max_iterations", "ties", "form"):
         rest = [other for other in varying if other != name]
         plain = name == "engine" or all(_is_default(row, name) for row in rows)
         if plain and _count_distinct(shown, rest) == _count_distinct(shown, varying):
@@ -32,25 +37,38 @@ def setting_cells(rows: Sequence[Row]) -> tuple[str, list[str], list[list[str]]]
     return ", ".join(shared), varying, [[row[name] for name in varying] for row in shown]
 
 
+def _keys(rows: Sequence[Row]) -> list[str]:
+    return [*GRID_KEYS, *dict.fromkeys(name for row in rows for name in parameters_of(row))]
+
+
 def _shown_value(row: Row, name: str) -> str:
     """Return a key's value as text. A fraction or a budget is shown by its rule, such as 2/n."""
-    value_type, value = GRID_KEYS[name].type, row.get(name)
+    value_type, value = (
+        key_named(name).type,
+        row.get(name if name in GRID_KEYS else PARAMETER + name),
+    )
     if (isinstance(value_type, Number) and not value_type.whole) or name == "max_iterations":
-        value = row.get(f"{name}_rule", value)
+        value = row.get(f"{name}_rule") or value
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str) and name == "start":
+        return abridged(value)
     return "-" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
 def _is_default(row: Row, name: str) -> bool:
+    if row.get(name) is None:
+        return True
     default = GRID_KEYS[name].default
     if callable(default):  # a test's row lacks the keys in which its two settings differ
         default = default(row) if row.keys() >= GRID_KEYS.keys() else row.get(name)
-    return row.get(name) is None or row.get(f"{name}_rule", row[name]) == default
+    return bool(row.get(f"{name}_rule", row[name]) == default)
 
 
 def digest(summary: Sequence[Row], sign: str = "±") -> tuple[str, list[str], list[list[str]]]:
     """Condense an experiment's summary into a caption, a header and a line for each setting."""
     # Two rules may give the same setting. It gets a line for each only if they are shown.
-    lines = {tuple(_shown_value(row, name) for name in GRID_KEYS): row for row in summary}
+    lines = {tuple(_shown_value(row, name) for name in _keys([row])): row for row in summary}
     rows = list(lines.values())
     caption, header, cells = setting_cells(rows)
 
@@ -111,6 +129,7 @@ def _quantities(rows: Sequence[Row]) -> list[str]:
         and any(row["start"] != "worst" or row.get("t_cover_mean") for row in rows),
         "t_optimal": not stops <= {"feasible", "cover"},
         "excess_at_cover": "cover" in stops and any(x.get("excess_at_cover_mean") for x in rows),
+        **dict.fromkeys(str(rows[0].get("aims", "")).splitlines(), stops != {"optimal"}),
         "mean_distance": distance,
         "relative_distance": distance and bool(rows[0].get("sizes_differ")),
         **{

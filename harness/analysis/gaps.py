@@ -19,9 +19,9 @@ def why_no_mean(sample: Sample, quantity: str) -> str:
     if milestone := _MILESTONE_OF.get(quantity):
         return _why_no_time(sample, quantity, milestone)
     setting = sample.setting
-    if quantity == "best" and len(setting.signs) != 1:
+    if quantity == "best" and not setting.components.problem.has_best:
         return "the problem has several objectives"
-    if quantity == "best" and sample.infeasible.any():
+    if quantity == "best" and (sample.infeasible.any() or len(setting.signs) > 1):
         return "some run found nothing feasible"
     if quantity.endswith("_distance") and (sample.field("population_size") < 2).any():
         return "some population has only one member"
@@ -29,6 +29,8 @@ def why_no_mean(sample: Sample, quantity: str) -> str:
         return "there is no `constraint`"
     if np.isinf(sample.values(quantity)).any():
         return "some value is infinite"
+    if quantity not in QUANTITIES:
+        return "some run was stored without it, or the function fails on its population"
     if QUANTITIES[quantity].added:
         return "some run was stored without it"
     return "it does not apply"

@@ -14,6 +14,7 @@ from harness.analysis.results import Results, Sample
 from harness.model.keys import GRID_KEYS, owned_by
 from harness.model.setting import Setting
 from harness.model.study import Experiment, Point
+from harness.user.function import UserFunction
 
 # Each factor with its parameters.
 FACTORS = {
@@ -69,7 +70,8 @@ def _arms(results: Results, experiment: Experiment) -> Iterator[Arm]:
     for point in experiment.points:
         if len(results[point]):
             setting = point.setting
-            groups[setting.sharing_key, setting.max_iterations, point.rules["engine"]].append(point)
+            runs = setting.sharing_key, setting.max_iterations, point.rules["engine"]
+            groups[*runs, *point.measures.values()].append(point)
     for points in groups.values():
         point = min(points, key=lambda each: [rule or "" for rule in each.rules.values()])
         yield Arm(experiment, point, {x.setting.stop: results[x] for x in points}, unchosen)
@@ -85,6 +87,8 @@ def _level(arm: Arm, factor: str) -> tuple[Any, ...]:
         key, value = GRID_KEYS[name], getattr(arm.setting, name)
         if isinstance(value, int | float):
             level.append((value, ""))
+        elif isinstance(value, UserFunction):
+            level.append((len(key.titles) + 1, str(value), value.arguments))
         else:
             known = [key.default, *key.titles]
             level.append((known.index(value) if value in known else len(known), str(value)))

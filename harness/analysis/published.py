@@ -1,4 +1,4 @@
-"""Published means: the paper's three data figures, and two other groups' public runs."""
+"""Published means: the paper's three data figures, and other groups' public runs."""
 
 import csv
 import math
@@ -7,12 +7,19 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from harness.base.formula import parse
 from harness.components.key import Stream
-from harness.model.formula import parse
+from harness.config.document import BUNDLED
+from harness.instances.knapsacks import read_knapsack
 from harness.model.keys import GRID_KEYS
-from harness.model.setting import Setting, to_cell_digits
+from harness.model.setting import Setting, StartFile, to_cell_digits
+from harness.user.files import digest, source_digest
+from harness.user.function import UserFunction
 
 PAPER = "antipov_neumann_neumann_sutton"
+KNAPSACKS = "bossek_neumann_neumann"
+# Each gets a verdict of its own, under this name.
+COLLECTIONS = ("the paper", "the literature", "the knapsack study")
 CREDITS = {
     PAPER: "Antipov, Neumann, Neumann and Sutton, arXiv 2404.11496",
     "zheng_doerr": "Zheng and Doerr, arXiv 2112.08581",
@@ -20,6 +27,7 @@ CREDITS = {
         "Wietheger and Doerr, Near-Tight Runtime Guarantees for Many-Objective Evolutionary "
         "Algorithms"
     ),
+    KNAPSACKS: "Bossek, Neumann and Neumann, GECCO 2021",
 }
 _LISTED = ("algorithm", "problem", "n", "k", "blocks", "mu", "mutation", "selection", "ties")
 
@@ -39,6 +47,10 @@ class Published:
     k_rule: str | None = None
 
     @property
+    def collection(self) -> str:
+        return COLLECTIONS[{PAPER: 0, KNAPSACKS: 2}.get(self.source, 1)]
+
+    @property
     def sample_std(self) -> float:
         """The deviation with the divisor `runs` - 1. The paper's error bars divide by `runs`."""
         return self.std * (math.sqrt(self.runs / (self.runs - 1)) if self.source == PAPER else 1)
@@ -47,11 +59,14 @@ class Published:
 def is_papers_algorithm(setting: Setting) -> bool:
     """Return whether the setting is one that the paper's theorems and points are about."""
     usual = setting.has_only_first_keys and not setting.functions
+    usual &= setting.mutation == "standard"
     return usual and setting.problem == "lotz_k" and setting.rate == to_cell_digits(1 / setting.n)
 
 
 def published_points(setting: Setting) -> list[Published]:
     """Return the published means that were measured on this very setting."""
+    if setting.problem == "knapsack":
+        return _knapsack_points(setting)
     if setting.functions or not isinstance(setting.start, str):
         return []
     if is_papers_algorithm(setting):
@@ -72,8 +87,45 @@ def credit(sources: set[str]) -> str:
     return "; and of ".join(text for source, text in CREDITS.items() if source in sources)
 
 
-def published_count() -> int:
-    return len(_rows("published.csv")) + len(_rows("literature.csv"))
+def published_count(source: str) -> int:
+    """Return how many points share their chance of a false alarm with those of a source."""
+    files = ["knapsacks.csv"] if source == KNAPSACKS else ["published.csv", "literature.csv"]
+    return sum(len(_rows(name)) for name in files)
+
+
+def _knapsack_points(setting: Setting) -> list[Published]:
+    """Return the point of the bundled knapsack study that the setting is, if any."""
+    wanted: dict[str, object] = {
+        "algorithm": "ea",
+        "measure": "entropy_ones",
+        "ties": "offspring",
+        "crossover": 0,
+    }
+    wanted |= {"mutation": "standard", "rate": to_cell_digits(1 / setting.n), "stop": "budget"}
+    wanted |= {"max_iterations": (setting.mu or 0) * setting.n}
+    if any(setting.values[name] != value for name, value in wanted.items()):
+        return []
+    if not _is_bundled_repair(setting.repair) or not isinstance(setting.start, StartFile):
+        return []
+    key = setting.instance.digest, setting.bound, setting.mu, setting.quality, setting.start.strings
+    return [_knapsacks()[key]] if key in _knapsacks() else []
+
+
+def _is_bundled_repair(repair: object) -> bool:
+    if not isinstance(repair, UserFunction) or repair.source.call is None:
+        return False
+    same_code = source_digest(repair.source.content) == digest(BUNDLED / "repair.py")
+    return same_code and repair.source.call.names == ["instance", "bound", "quality"]
+
+
+@cache
+def _knapsacks() -> dict[object, Published]:
+    points: dict[object, Published] = {}
+    for row in _rows("knapsacks.csv"):
+        items, start = read_knapsack(BUNDLED / row["instance"]), int(row["start"][::-1], 2)
+        key = items.digest, items.capacity, int(row["mu"]), float(row["quality"]), (start,)
+        points[key] = Published(KNAPSACKS, "entropy_ones", "entropy_ones", *_statistics(row))
+    return points
 
 
 def _is_row(setting: Setting, row: dict[str, str]) -> bool:

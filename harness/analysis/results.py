@@ -1,9 +1,9 @@
 """The stored replicates of a study, as the quantities that reports speak of."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -12,11 +12,13 @@ from numpy.typing import NDArray
 from harness import __version__
 from harness.analysis.fronts import Objectives, blocking_objectives, hypervolume
 from harness.model.keys import EXPERIMENT_KEYS
-from harness.model.recorded import MILESTONES, QUANTITIES, Records, Values, is_known
+from harness.model.recorded import MILESTONES, QUANTITIES, Records, Values, is_known, quantity_named
 from harness.model.setting import Setting
 from harness.model.study import Experiment, Point, Study
 from harness.simulation.replicate import objectives_of
 from harness.storage.store import Store
+from harness.user import probes
+from harness.user.function import UserFunction, running
 
 
 @dataclass(frozen=True)
@@ -28,12 +30,15 @@ class Sample:
     hypervolumes: Values | None = None  # one for each record, if the setting has a `reference`
     # The objectives, from 0, in which `reference` is so good that some run has no hypervolume.
     blocked: frozenset[int] = frozenset()
+    own: Mapping[str, Values] = field(default_factory=dict)  # of the user's measures, by column
 
     def __len__(self) -> int:
         return len(self.records)
 
     def field(self, name: str) -> NDArray[Any]:
         """Return a quantity as it is stored, where an unknown integer is -1."""
+        if name not in QUANTITIES:
+            return self.own.get(name, np.full(len(self), np.nan))
         if QUANTITIES[name].derive:
             return self.values(name)
         if name != "hypervolume":
@@ -42,11 +47,12 @@ class Sample:
 
     def part(self, rows: slice) -> "Sample":
         volumes = None if self.hypervolumes is None else self.hypervolumes[rows]
-        return Sample(self.setting, self.records[rows], volumes)
+        own = {name: values[rows] for name, values in self.own.items()}
+        return Sample(self.setting, self.records[rows], volumes, own=own)
 
     def values(self, quantity: str) -> Values:
         """Return a value per replicate, which is NaN where the run ended before it was known."""
-        if derive := QUANTITIES[quantity].derive:
+        if derive := quantity_named(quantity).derive:
             return derive(self.values, self.setting)
         return np.where(is_known(self.field(quantity)), self.field(quantity), np.nan)
 
@@ -137,9 +143,40 @@ def with_hypervolumes(
         volumes[number] = hypervolume(objectives, signs, reference, pause)
         if volumes[number] == 0:
             blocked.update(blocking_objectives(objectives, signs, reference))
-    return Sample(
-        sample.setting, sample.records, np.array(list(volumes.values())), frozenset(blocked)
+    return replace(
+        sample, hypervolumes=np.array(list(volumes.values())), blocked=frozenset(blocked)
     )
+
+
+def with_own_measures(
+    sample: Sample,
+    measures: Mapping[str, UserFunction],
+    ones: Callable[[int], NDArray[Any] | None],
+    pause: Callable[[], None] = lambda: None,
+) -> Sample:
+    """Return the sample with the final value of each of the user's measures.
+
+    `ones` gives a replicate's ones at each position. A value is NaN where those are unknown, or
+    where a measure fails on the population of another.
+    """
+    if not measures:
+        return sample
+    own = {name: np.full(len(sample), np.nan) for name in measures}
+    finals = sample.records[["replicate", "population_size"]].tolist()
+    with running(list(measures.values())):
+        for place, (number, size) in enumerate(finals):
+            pause()
+            if (counts := ones(number)) is None:
+                continue
+            for name, function in measures.items():
+                value = probes.value(function.callable, (counts.astype(np.int64), size))
+                if isinstance(value, tuple) and value:
+                    own[name][place] = probes.numbers(value)[0]
+    return replace(sample, own=own)
+
+
+def _sample_key(point: Point) -> tuple[object, ...]:
+    return point.setting, point.runs, *point.measures.values()
 
 
 class Results:
@@ -153,20 +190,22 @@ class Results:
         `pause` is called often while hypervolumes are worked out, and may raise to give up.
         """
         self.study, self.store = study, store
-        self._samples: dict[tuple[Setting, int], Sample] = {}
-        for point in (point for each in study.experiments for point in each.distinct):
-            if (point.setting, point.runs) not in self._samples:
-                # The hypervolumes are still wanted once the store is closed.
+        self._samples: dict[object, Sample] = {}
+        for point in study.points:
+            if _sample_key(point) not in self._samples:
+                # What follows from the arrays is still wanted once the store is closed.
                 sample = Sample(point.setting, store.records(point.setting, point.runs))
                 sample = with_hypervolumes(sample, self.objectives(sample), pause)
-                self._samples[point.setting, point.runs] = sample
+                ones = partial(store.array, point.setting, "ones")
+                sample = with_own_measures(sample, point.measures, ones, pause)
+                self._samples[_sample_key(point)] = sample
 
     def samples(self, experiment: Experiment) -> list[Sample]:
         """Return a sample for each distinct setting of the experiment."""
         return [self[point] for point in experiment.distinct]
 
     def __getitem__(self, point: Point) -> Sample:
-        return self._samples[point.setting, point.runs]
+        return self._samples[_sample_key(point)]
 
     def __iter__(self) -> Iterator[tuple[Experiment, Sample]]:
         """Yield each experiment with each of its samples, in the config's order."""
@@ -206,4 +245,6 @@ class Results:
                     entry = self.store.find(point.setting)
                 key = entry.key if entry else point.setting.storage_key
                 digest.update(repr((key, point.series, len(self[point]))).encode())
+                for name, values in self[point].own.items():
+                    digest.update(name.encode(errors="replace") + values.tobytes())
         return digest.hexdigest()

@@ -10,7 +10,8 @@ from harness.analysis.results import Results, Sample
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
 from harness.model.recorded import QUANTITIES, is_known
 from harness.model.setting import Setting
-from harness.model.table import Cell, Row
+from harness.model.study import Study
+from harness.model.table import PARAMETER, Cell, Row
 
 COLUMNS = (
     *("experiment", *LEADING_COLUMNS, "replicate", "finished", "iterations"),
@@ -25,10 +26,16 @@ COLUMNS = (
 )
 
 
+def columns_of(study: Study) -> list[str]:
+    """Return the columns, which end with the study's parameters and the user's measures."""
+    return [*COLUMNS, *study.parameters, *study.own_measures]
+
+
 def constant_cells(experiment: str, setting: Setting) -> Row:
     """Return the cells that all replicates of a setting share."""
     own: Row = {"experiment": experiment, "optimal_imbalance": setting.optimal_imbalance}
-    return own | setting.cells()
+    cells = {name: cell for name, cell in setting.cells().items() if not name.startswith(PARAMETER)}
+    return own | cells | setting.parameters
 
 
 def known_cells(column: NDArray[np.generic]) -> list[Cell]:
@@ -46,11 +53,11 @@ def missed_cells(sample: Sample) -> list[Cell]:
     return list(cells)
 
 
-def sample_rows(experiment: str, sample: Sample) -> Iterator[Row]:
+def sample_rows(study: Study, experiment: str, sample: Sample) -> Iterator[Row]:
     """Yield a row of runs.csv for each replicate of a sample."""
-    template = dict.fromkeys(COLUMNS) | constant_cells(experiment, sample.setting)
+    template = dict.fromkeys(columns_of(study)) | constant_cells(experiment, sample.setting)
     columns = {"missed": missed_cells(sample)}
-    for name in (name for name in QUANTITIES if name in template):
+    for name in (name for name in (*QUANTITIES, *sample.own) if name in template):
         columns[name] = known_cells(sample.field(name))
     for cells in zip(*columns.values(), strict=True):
         yield template | dict(zip(columns, cells, strict=True))
@@ -58,4 +65,4 @@ def sample_rows(experiment: str, sample: Sample) -> Iterator[Row]:
 
 def run_rows(results: Results) -> Iterator[Row]:
     for experiment, sample in results:
-        yield from sample_rows(experiment.name, sample)
+        yield from sample_rows(results.study, experiment.name, sample)

@@ -12,7 +12,7 @@ from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUM
 from harness.model.recorded import MILESTONES, Values
 from harness.model.setting import Setting
 from harness.model.study import Point
-from harness.model.table import Row, Table
+from harness.model.table import Row, Table, with_parameters
 
 COLUMNS = (
     *("experiment", *LEADING_COLUMNS, "k_rule", "quantity", "runs", "mean", "sizes"),
@@ -38,7 +38,7 @@ def scaling_table(results: Results) -> Table:
                 fits = fit([point.setting.n for point in known], list(known.values()))
                 for point, cells in zip(known, fits, strict=True):
                     rows.append({"experiment": experiment.name} | _describe(point, quantity, cells))
-    return Table("scaling", COLUMNS, rows)
+    return with_parameters(Table("scaling", COLUMNS, rows), results.study.parameters)
 
 
 def _quantities(samples: Sequence[Sample]) -> list[str]:

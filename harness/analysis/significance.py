@@ -17,7 +17,7 @@ from harness.analysis.sizes import sizes_agree
 from harness.components.key import Number
 from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS, TRAILING_COLUMNS
 from harness.model.recorded import MILESTONES, QUANTITIES, Values
-from harness.model.table import Row, Table
+from harness.model.table import Row, Table, with_parameters
 
 COLUMNS = (
     *("experiment", "problem", "n", "k", "measure", "mutation", "start", "factor", "a", "b"),
@@ -51,11 +51,13 @@ class Test:
     def question(self) -> tuple[object, ...]:
         """What the test asks, whatever the number of runs that answer it."""
         setting = self.a.setting
-        when = (
+        when: tuple[object, ...] = (
             self.stop,
             setting.max_iterations,
             self.quantity == "hypervolume" and setting.reference,
         )
+        rating = self.a.point.measures.get(self.quantity)
+        when += (rating.fingerprint,) if rating else ()
         return (setting.sharing_key, self.b.setting.sharing_key, self.quantity, *when)
 
     @cached_property
@@ -80,7 +82,8 @@ class Test:
                 for name, x in zip([*GRID_KEYS] * 2, values, strict=True)
                 if name != "stop"
             ],
-            list(QUANTITIES).index(self.quantity),
+            [*QUANTITIES, self.quantity].index(self.quantity),
+            self.quantity,
             self.stop or "",
             self.a.point.rules["engine"],
         )
@@ -98,7 +101,7 @@ def tests_table(results: Results) -> Table:
         own = [_row(test) for test in family]
         for row, p in zip(own, holm([float(row["p"] or 0) for row in own]), strict=True):
             rows.append(row | {"p_holm": p})
-    return Table("tests", COLUMNS, rows)
+    return with_parameters(Table("tests", COLUMNS, rows), results.study.parameters)
 
 
 def _needed(tests: Sequence[Test]) -> Iterator[Test]:
@@ -155,6 +158,9 @@ def _comparable(a: Arm, b: Arm) -> Iterator[tuple[str, str | None, Values, Value
             names.append("imbalance")
         if one.missed or other.missed or not sizes_agree(one, other):
             names = [name for name in names if name not in _DIVERSITY]
+        elif stop != "optimal":
+            aims = dict.fromkeys([*a.experiment.aims, *b.experiment.aims])
+            names += [x for x in aims if a.point.measures.get(x) == b.point.measures.get(x)]
         finals += [(name, stop, one, other) for name in names]
     for name, when, one, other in finals:
         first, second = one.complete(name), other.complete(name)
@@ -183,7 +189,7 @@ def _censored_times(sample: Sample, rival: Sample, name: str) -> Values:
 def _row(test: Test) -> Row:
     a, b = point_cells(test.a.point), point_cells(test.b.point)
     apart = {x for name in FACTORS[test.factor] for x in (name, f"{name}_rule")}
-    row: Row = {name: cell for name, cell in a.items() if cell == b[name] and name not in apart}
+    row: Row = {name: cell for name, cell in a.items() if cell == b.get(name) and name not in apart}
     u, p = mann_whitney(test.x, test.y)
     row |= {"factor": test.factor, "quantity": test.quantity, "stop": test.stop}
     row |= {"experiment": test.a.experiment.name, "experiment_b": test.b.experiment.name}
@@ -208,5 +214,8 @@ def _arm_label(arm: Arm, rival: Arm, factor: str) -> str:
             if rules[name] not in (None, key.default):
                 words.append(f"{name}={rules[name]}")
         elif value is not None and value != getattr(rival.setting, name):
+            words.append(f"{name}={rules[name]}")
+    for name, value in arm.setting.parameters.items():
+        if value not in (None, rival.setting.value(name)):
             words.append(f"{name}={rules[name]}")
     return " ".join(words)

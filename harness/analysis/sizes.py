@@ -7,14 +7,16 @@ import numpy as np
 
 from harness.analysis.ranks import mann_whitney
 from harness.analysis.results import Sample
+from harness.model.keys import owned_by
 from harness.model.setting import Setting
 
 _TOLERANCE = 0.05  # of the mean size
 
 
 def problem_instance(setting: Setting) -> tuple[object, ...]:
-    """Return what settings must share to have the same objective space."""
-    return setting.problem, setting.n, setting.k, setting.blocks
+    """Return what settings must share to be about the same problem."""
+    keys = (x for x in ("problem", "n", *owned_by("problem")) if x != "form")
+    return tuple(setting.values[name] for name in keys)
 
 
 def sizes_agree(one: Sample, other: Sample) -> bool:

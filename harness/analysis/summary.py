@@ -1,7 +1,7 @@
 """summary.csv: a row per experiment, setting and rule that gives it.
 
-Besides its columns, a row has `sizes_differ`, and `<quantity>_gap` with the reason for each
-missing mean.
+Besides its columns, a row has `sizes_differ`, its experiment's `aims` with a line for each, and
+`<quantity>_gap` with the reason for each missing mean.
 """
 
 import math
@@ -18,7 +18,7 @@ from harness.analysis.sizes import sizes_differ
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
 from harness.model.recorded import QUANTITIES, RUNTIMES, Summary
 from harness.model.study import Experiment, Point
-from harness.model.table import Row, Table, rule_cell
+from harness.model.table import Row, Table, rule_cell, with_parameters
 
 _QUANTILES = {"min": 0.0, "q1": 0.25, "median": 0.5, "q3": 0.75, "max": 1.0}
 _MOMENTS = ("mean", "std")
@@ -59,8 +59,10 @@ def summary_table(results: Results) -> Table:
     for experiment in results.study.experiments:
         points = {(x.setting, *(x.rules[name] for name in RULED)): x for x in experiment.points}
         mixed: Row = {"sizes_differ": sizes_differ(results.samples(experiment))}
+        mixed["aims"] = "\n".join(experiment.aims)
         rows += [_summary_row(experiment, x, results[x]) | mixed for x in points.values()]
-    return Table("summary", COLUMNS, rows)
+    own = _columns(results.study.own_measures, _STATISTICS[Summary.FULL])
+    return with_parameters(Table("summary", [*COLUMNS, *own], rows), results.study.parameters)
 
 
 def _summary_row(experiment: Experiment, point: Point, sample: Sample) -> Row:
@@ -82,9 +84,9 @@ def _summary_row(experiment: Experiment, point: Point, sample: Sample) -> Row:
         row["infeasible_runs"] = int(sample.missed_constraint.sum())
     if setting.quality is not None:
         row["below_quality_runs"] = int(sample.below_quality.sum())
-    for x in (*_DESCRIBED, "seconds", *_AVERAGED):
+    for x in (*_DESCRIBED, "seconds", *_AVERAGED, *sample.own):
         row |= _moments(point, sample, x) or {f"{x}_gap": why_no_mean(sample, x)}
-    for x in _DESCRIBED:
+    for x in (*_DESCRIBED, *sample.own):
         if (values := sample.censored(x)) is not None:
             ordered = np.sort(values)
             for name, share in _QUANTILES.items():
@@ -103,8 +105,9 @@ def _moments(point: Point, sample: Sample, x: str) -> Row:
     if x in RUNTIMES and point.divisor:
         cells[f"{x}_norm_mean"] = mean / point.divisor
         cells[f"{x}_norm_std"] = None if std is None else std / point.divisor
-    if x in _DESCRIBED and std and (interval := mean_interval(values)):
-        low = interval[0] if x == "best" or values.min() < 0 else max(interval[0], 0.0)
+    if (x in _DESCRIBED or x in sample.own) and std and (interval := mean_interval(values)):
+        signed = x == "best" or x in sample.own or values.min() < 0
+        low = interval[0] if signed else max(interval[0], 0.0)
         high = min(interval[1], 1.0) if x == "relative_distance" else interval[1]
         cells |= {f"{x}_ci_low": low, f"{x}_ci_high": high}
     return cells

@@ -9,10 +9,10 @@ from statistics import NormalDist, fmean
 
 from harness.analysis.intervals import student
 from harness.analysis.moments import moments
-from harness.analysis.published import PAPER, Published, credit, published_count
+from harness.analysis.published import KNAPSACKS, PAPER, Published, credit, published_count
 from harness.model.recorded import Values
 
-# The chances of a false alarm. The first is split over all published points, run or not, so that
+# The chances of a false alarm. The first is split over many published points, run or not, so that
 # no point's limit depends on what else a config holds. The second is for each verdict's trend.
 _POINTS = 4e-4
 _TREND = 5e-5
@@ -34,12 +34,14 @@ class Score:
         """The skewness of z, for runs as skewed as an exponential or a gamma of their variation."""
         point, ours, theirs = self.published, 1 / self.runs, 1 / self.published.runs
         skew = 2 * max(1, point.sample_std / point.mean if point.mean else 0)
+        if point.source == KNAPSACKS:  # an entropy has a ceiling, so it leans the other way
+            skew = -skew
         return skew * (ours - theirs) / math.sqrt(ours + theirs)
 
     @property
     def limit(self) -> float:
         """The largest |z| that counts as agreement, on the side that z is on."""
-        tail = _POINTS / (2 * published_count() * self.repeats)
+        tail = _POINTS / (2 * published_count(self.published.source) * self.repeats)
         towards = self.skewness * math.copysign(1, self.z)
         return _limit(tail, towards, self.runs + self.published.runs - 2)
 
@@ -94,7 +96,7 @@ class Verdict:
 
     @cached_property
     def trend(self) -> float | None:
-        """Stouffer's combined z of the runtimes, if it is beyond chance.
+        """Stouffer's combined z of the runtimes or entropies, if it is beyond chance.
 
         It finds a small error that all points share. The seeds of a setting count as one, since
         they share the published mean's error.
@@ -122,13 +124,15 @@ class Verdict:
 
     def __str__(self) -> str:
         paper = self.scores[0].published.source == PAPER
-        name, points = "the paper" if paper else "the literature", self.points
+        name, points = self.scores[0].published.collection, self.points
         if self.outliers:
             claim = f"DIFFERS from {name}: {self.outliers} of {points} published points lie beyond"
         elif self.trend:
+            timed = self.scores[0].published.source != KNAPSACKS
+            more, less = ("slower", "faster") if timed else ("more diverse", "less diverse")
             claim = (
                 f"DIFFERS from {name}: taken together the runs are "
-                f"{'slower' if self.trend > 0 else 'faster'} (combined z {self.trend:.1f}), "
+                f"{more if self.trend > 0 else less} (combined z {self.trend:.1f}), "
                 f"though each of the {points} published points lies within"
             )
         else:

@@ -2,6 +2,7 @@
 
 CONFIG_BYTES = 256 * 2**10
 START_FILE_BYTES = 128 * 2**20
+OWN_INSTANCE_BYTES = 512 * 2**20  # of a file for a function of the user's
 NESTING = 32
 FORMULA_LENGTH = 200
 NAME_LENGTH = 100

@@ -19,9 +19,10 @@ class Word:
 
 @dataclass(frozen=True)
 class Number:
-    """A number, or a formula in the variables, which may be n, k and front.
+    """A number, or a formula in the variables, which base/formula.py lists.
 
-    The bounds are allowed values themselves. They are text, so that they are exact.
+    A formula may also use the config's `parameters`. The bounds are allowed values themselves.
+    They are text, so that they are exact.
     """
 
     whole: bool
@@ -44,6 +45,10 @@ class Other(Enum):
     FUNCTIONS = auto()
     AXIS = auto()
     EXCLUSIONS = auto()
+    FILES = auto()
+    FORMULA = auto()  # in `degree`, which the problem works out for each vertex
+    PARAMETERS = auto()
+    CASES = auto()
 
 
 class Stream(Enum):
@@ -86,6 +91,7 @@ class Key:
     owner: Owner | None = None  # it is filled in for the keys that components declare
     stream: Stream = Stream.NAMED
     neutral: Any = None  # the value that runs had before the key existed
+    blank: bool = False  # whether that value is an empty cell
     column: Column = Column.LAST
     since: int = 0  # the day on which a LAST key was added, as 20261221. It orders the columns
     single: bool = False  # it is part of a setting, but takes one value for the experiment

@@ -8,6 +8,7 @@ from harness.components.key import Choice
 from harness.components.measures.base import Measure
 from harness.components.measures.own import OwnMeasure
 from harness.components.mutations.base import Mutation
+from harness.components.mutations.own import OwnMutation
 from harness.components.problems.base import Problem
 from harness.components.problems.own import OwnProblem
 
@@ -21,7 +22,11 @@ ROLES: dict[str, dict[str, Any]] = {
     )
 }
 # These stand for a function of the user's.
-OWN: dict[str, type[Component]] = {"problem": OwnProblem, "measure": OwnMeasure}
+OWN: dict[str, type[Component]] = {
+    "problem": OwnProblem,
+    "measure": OwnMeasure,
+    "mutation": OwnMutation,
+}
 
 
 def component_class(role: str, value: object) -> Any:

@@ -4,7 +4,7 @@ These checks hold for every algorithm. Each algorithm adds its own.
 """
 
 from harness.config.tables import Invalid
-from harness.model.setting import Setting, StartFile
+from harness.model.setting import Setting, StartFile, abridged
 from harness.model.study import Experiment
 
 
@@ -20,11 +20,8 @@ def check_fit(setting: Setting) -> None:
         raise Invalid(
             f'`start`: {problem} has no worst start. Use "random" or a file of bit strings'
         )
-    if isinstance(setting.start, StartFile) and setting.start.length != setting.n:
-        raise Invalid(
-            f"`start`: the strings in {setting.start} have {setting.start.length} bits, "
-            f"but n = {setting.n}. Make them agree"
-        )
+    if isinstance(setting.start, StartFile):
+        check_length(setting.start, setting.n, setting.instance)
     if setting.stop == "optimal" and problem.optimal_imbalances() is None:
         raise Invalid(
             f'`stop`: the optimal diversity of {problem} is unknown. Use "budget" or "cover"'
@@ -35,7 +32,21 @@ def check_fit(setting: Setting) -> None:
         raise Invalid(str(error)) from None
     if problem.front_size is None and setting.stop in ("cover", "feasible"):
         fix = "Add one, or use" if "problem" in setting.functions else "Use"
+        if problem.reads_instance:
+            raise Invalid(
+                '`stop`: the optimum of an instance is unknown. Use "budget", or give a `quality` '
+                'with algorithm = "ea"'
+            )
         raise Invalid(f'`stop`: {problem} declares no `front` to cover. {fix} "budget"')
+
+
+def check_length(start: StartFile, n: int, instance: object) -> None:
+    if start.length != n:
+        fix = f" in {instance}. Pair each instance with its start in `cases`" if instance else ""
+        raise Invalid(
+            f"`start`: the strings in {abridged(str(start))} have {start.length} bits, "
+            f"but n = {n}{fix or '. Make them agree'}"
+        )
 
 
 def check_ends(experiment: Experiment) -> None:
@@ -56,7 +67,11 @@ def check_ends(experiment: Experiment) -> None:
 def _why_endless(setting: Setting) -> str | None:
     if setting.stop == "budget":
         return 'with stop = "budget" only the budget ends it'
+    if setting.components.repair:
+        return "a repair may undo any progress"
     problem, mutation = setting.components.problem, setting.components.mutation
+    if problem.reads_instance:
+        return "no string may have that `quality`"
     easy = setting.stop == "feasible" and problem.single_flips_reach_front
     if setting.start != "worst" and not _reaches(
         mutation.reach, 1 if easy else problem.cover_flips

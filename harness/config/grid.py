@@ -1,61 +1,87 @@
-"""Spans the grid of one experiment, and works out the formulas at each of its points."""
+"""Spans the grid of one experiment."""
 
 import itertools
 import math
-from collections.abc import Iterator
-from decimal import Decimal
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from harness.components.key import Choice, Number
-from harness.components.problems.base import Problem
-from harness.components.registry import make
+from harness.base.formula import Formula
+from harness.components.key import Choice
+from harness.components.registry import component_class
 from harness.config.checks import check_fit
-from harness.config.tables import Exclusion, Invalid, about, read_table
-from harness.config.values import checked_number
-from harness.model.formula import Formula
-from harness.model.keys import GRID_KEYS, KEYS, owned_by
-from harness.model.setting import Setting, to_cell
+from harness.config.reading import Reading
+from harness.config.resolver import Resolver, rule_text
+from harness.config.tables import Exclusion, Invalid, read_table
+from harness.model.keys import GRID_KEYS, KEYS
+from harness.model.recorded import QUANTITIES
+from harness.model.setting import Setting
 from harness.model.study import Experiment, Point
+from harness.model.table import Row
 from harness.user.examiner import Examiner
 from harness.user.function import UserFunction, functions_in
 from harness.user.intake import Intake
 
+Keys = dict[str, Any]  # as `read_table` returns them
+
 _FIXED = {name: key.default for name, key in KEYS.items() if not callable(key.default)}
 # A key of the grid that stays None here gets its default from the others, or is required.
-_DEFAULTS: dict[str, Any] = {name: [None] if name in GRID_KEYS else None for name in KEYS}
+_DEFAULTS: Keys = {name: [None] if name in GRID_KEYS else None for name in KEYS}
 _DEFAULTS |= read_table(
-    {name: x for name, x in _FIXED.items() if x is not None}, KEYS, Intake(Path(), Examiner())
+    {name: x for name, x in _FIXED.items() if x is not None},
+    KEYS,
+    Reading(Intake(Path(), Examiner())),
 )
 
 
-def grid_size(table: dict[str, Any]) -> int:
-    return math.prod(len(table.get(name, [None])) for name in GRID_KEYS)
+def cases_of(table: Keys) -> list[Keys]:
+    """Return the experiment's keys for each of its cases, whose own keys come first."""
+    table = _DEFAULTS | table
+    cases = table["cases"] or [{"parameters": {}}]
+    unset = {name: [None] for case in cases for name in case["parameters"]}
+    return [
+        table | x | {"parameters": unset | table["parameters"] | x["parameters"]} for x in cases
+    ]
 
 
-def is_used(name: str, table: dict[str, Any]) -> bool:
+def grid_size(table: Keys) -> int:
+    lists = ([*(x[name] for name in GRID_KEYS), *x["parameters"].values()] for x in cases_of(table))
+    return sum(math.prod(map(len, each)) for each in lists)
+
+
+def is_used(name: str, table: Keys) -> bool:
     """Return whether a key applies to any point of the experiment."""
     owner = KEYS[name].owner
-    return owner is None or any(map(owner.takes, (_DEFAULTS | table)[owner.name]))
+    return owner is None or any(
+        owner.takes(x) for case in cases_of(table) for x in case[owner.name]
+    )
 
 
-def make_experiment(table: dict[str, Any], intake: Intake) -> Experiment:
-    table = _DEFAULTS | table
+def make_experiment(table: Keys, reading: Reading) -> Experiment:
+    cases, table = cases_of(table), _DEFAULTS | table
+    measures = [*dict.fromkeys(x for case in cases for x in functions_in(tuple(case["measure"])))]
     points = []
-    for choice in _choices(table):
-        hits = [each for each in table["exclude"] if _matches(each, choice, table)]
-        for each in hits:
-            each.matched = True
-        if not hits:
-            points.append(_point(_examined(choice, intake), table))
+    for case in cases:
+        for choice, parameters in _choices(case, measures):
+            resolver = Resolver(choice, parameters, reading)
+            hits = [each for each in table["exclude"] if _matches(each, resolver, case)]
+            for each in hits:
+                each.matched = True
+            if not hits:
+                points.append(_point(resolver, table, measures))
     if not points:
         raise Invalid("`exclude` leaves out every setting. Narrow it, or remove the experiment")
+    if table["x"] not in (None, *points[0].rules):
+        raise Invalid(f"`x`: {table['x']} is no parameter of this experiment. Choose another key")
     normalize = None if table["normalize"] is None else str(table["normalize"])
     options = {name: table[name] for name in ("trace", "save_population", "x", "published")}
     return Experiment(table["name"], tuple(dict.fromkeys(points)), normalize, **options)
 
 
-def _choices(table: dict[str, Any]) -> Iterator[Choice]:
+def _choices(table: Keys, measures: Sequence[UserFunction]) -> Iterator[tuple[Choice, Row]]:
+    """Yield the rules and the parameters of each point. What does not apply is None."""
+    some_need_n = not all(map(_reads_instance, table["problem"]))
     for values in itertools.product(*(table[name] for name in GRID_KEYS)):
         choice = dict(zip(GRID_KEYS, values, strict=True))
         for name, key in GRID_KEYS.items():
@@ -63,120 +89,82 @@ def _choices(table: dict[str, Any]) -> Iterator[Choice]:
                 choice[name] = None
             elif choice[name] is None and callable(key.default):
                 choice[name] = key.default(choice)
-            elif choice[name] is None and key.example:
+            elif choice[name] is None and key.example and not (name == "n" and _may_give_n(choice)):
                 where = f" for {choice[key.owner.name]}" if key.owner else ""
                 raise Invalid(
                     f"`{name}` is missing. Give {key.help}{where}, such as {name} = {key.example}"
                 )
-        yield choice
+        used = _names_in([*choice.values(), *measures, table["runs"], table["normalize"]])
+        if _reads_instance(choice["problem"]):
+            choice["n"] = None if some_need_n else choice["n"]
+        elif "instance" not in used:
+            choice["instance"] = None
+        lists = {x: v if x.lower() in used else [None] for x, v in table["parameters"].items()}
+        for parameters in itertools.product(*lists.values()):
+            yield choice, dict(zip(lists, parameters, strict=True))
 
 
-def _exact(name: str, rule: Formula, choice: Choice) -> Decimal:
-    number = KEYS[name].type
-    assert isinstance(number, Number)
-    k = _exact("k", choice["k"], choice) if "k" in number.variables and choice["k"] else None
-    front = _problem(choice).front_size if "front" in rule.variables else None
-    with about(name):
-        value = rule.value(choice["n"], None if k is None else int(k), front)
-    return Decimal(math.floor(value)) if number.whole else value
+def _reads_instance(problem: object) -> bool:
+    return bool(component_class("problem", problem).reads_instance)
 
 
-def _value(name: str, rule: Any, choice: Choice) -> Any:
-    number = KEYS[name].type
-    if not (isinstance(rule, Formula) and isinstance(number, Number)):
-        return rule
-    value = _exact(name, rule, choice)
-    given = f'"{rule}" gives {value:.6g} at n = {choice["n"]}, which' if rule.arguments else rule
-    with about(name):
-        return checked_number(value, number, str(given))
+def _may_give_n(choice: Choice) -> bool:
+    return isinstance(choice["problem"], UserFunction) or _reads_instance(choice["problem"])
 
 
-def _matches(exclusion: Exclusion, choice: Choice, table: dict[str, Any]) -> bool:
-    """Return whether an entry of `exclude` leaves out this choice of values.
+def _names_in(rules: Sequence[object]) -> set[str]:
+    """Return the variables of the formulas and the arguments of the functions, in lower case."""
+    names = {name for rule in rules if isinstance(rule, Formula) for name in rule.variables}
+    calls = (each.call for rule in rules for each in functions_in(rule) if each.call)
+    return names | {name.lower() for call in calls for name in call.names}
 
-    With k = ["n/2", 4], the entry k = "n/2" matches only the choices that use that formula, while
-    k = 4 matches every choice whose k works out to 4.
+
+def _matches(exclusion: Exclusion, resolver: Resolver, table: Keys) -> bool:
+    """Return whether an entry of `exclude` leaves out this point.
+
+    With k = ["n/2", 4], the entry k = "n/2" matches only the points that use that formula, while
+    k = 4 matches every point whose k works out to 4.
     """
 
     def agrees(key: str, wanted: Any) -> bool:
-        if wanted == choice[key] or not isinstance(wanted, Formula) or choice[key] is None:
-            return bool(wanted == choice[key])
+        if key not in GRID_KEYS:
+            return bool(wanted == resolver.parameters.get(key))
+        rule = resolver["n"] if key == "n" else resolver.choice[key]
+        if wanted == rule or not isinstance(wanted, Formula) or rule is None or key == "cost":
+            return bool(wanted == rule)
         if wanted.variables and wanted in table[key]:
             return False
-        return _exact(key, wanted, choice) == _exact(key, choice[key], choice)
+        return resolver.exact(key, wanted) == resolver.exact(key, rule)
 
     return all(any(agrees(key, one) for one in many) for key, many in exclusion.values.items())
 
 
-def _examined(choice: Choice, intake: Intake) -> Choice:
-    examined, n = dict(choice), choice["n"]
-    for name, value in choice.items():
-        if functions := tuple(_probed(each, name, n, intake) for each in functions_in(value)):
-            examined[name] = functions if isinstance(value, tuple) else functions[0]
-    if constraints := functions_in(examined["constraint"]):
-        examined["problem"] = intake.with_outputs(examined["problem"], constraints, n)
-    return examined
-
-
-def _probed(function: UserFunction, role: str, n: int, intake: Intake) -> UserFunction:
-    try:
-        return intake.examined(function, role, n)
-    except ValueError as error:
-        raise Invalid(f"`{role}`: {function} at n = {n}: {error}") from None
-
-
-def _point(choice: Choice, table: dict[str, Any]) -> Point:
-    choice = {**choice, "minimize": _flags(choice)}
-    _problem(choice)  # it explains a misfit by the formulas
-    values = {name: _value(name, rule, choice) for name, rule in choice.items()}
-    runs, divisor = (_value(name, table[name], choice) for name in ("runs", "normalize"))
+def _point(resolver: Resolver, table: Keys, measures: Sequence[UserFunction]) -> Point:
+    resolver.problem()  # it explains a misfit by the formulas
+    values = dict(resolver)
+    runs, divisor = (resolver.number(name, table[name]) for name in ("runs", "normalize"))
     if divisor:  # no row is replayed from it, so it keeps all its digits
-        divisor = float(_exact("normalize", table["normalize"], choice))
+        divisor = float(resolver.exact("normalize", table["normalize"]))
     try:
-        setting = Setting(values)
+        setting = Setting(values, resolver.parameters)
         check_fit(setting)
     except ValueError as error:  # a component has refused its keys
         raise Invalid(f"{error}. Change it, or leave the setting out with `exclude`") from None
     if setting.engine == "auto":
         setting = setting.changed(engine=setting.components.default_engine())
-    return Point(setting, {name: _text(rule) for name, rule in choice.items()}, runs, divisor)
+    # Two callables of one name get their labels only when they are examined.
+    shown = {x: values[x] for x in values if x == "minimize" or functions_in(values[x])}
+    rules = {**resolver.choice, **shown, **resolver.parameters}
+    texts = {name: rule_text(rule) for name, rule in rules.items()}
+    return Point(setting, texts, runs, divisor, _own_measures(resolver, measures))
 
 
-def _flags(choice: Choice) -> tuple[bool, ...] | None:
-    if not (given := choice["minimize"]):
-        return None
-    count = choice["problem"].outputs or 0
-    flags = (True,) * max(count, 1) if given is True else given
-    if count and len(flags) != count:
-        raise Invalid(
-            f"`minimize`: the list has {len(flags)} entries, but {choice['problem']} has {count} "
-            "objectives. Give true or false for each"
-        )
-    return flags if any(flags) else None
-
-
-def _text(rule: object) -> str | None:
-    cell = to_cell(rule)
-    return None if cell is None else f"{cell:.15g}" if isinstance(cell, float) else str(cell)
-
-
-def _problem(choice: Choice) -> Problem:
-    n, name = choice["n"], choice["problem"]
-    given = {x: _value(x, choice[x], choice) for x in (*owned_by("problem"), "quality")}
-    try:
-        problem: Problem = make("problem", {**choice, **given})
-        return problem
-    except ValueError as error:
-        if isinstance(name, UserFunction):
-            raise Invalid(f"`problem`: {name} at n = {n}: {error}") from None
-        given = {x: v for x, v in given.items() if v not in (None, KEYS[x].neutral)} or {"n": n}
-        values = [
-            f'{x} = {_text(v)} (from "{choice[x]}")'
-            if getattr(choice[x], "variables", ())
-            else f"{x} = {_text(v)}"
-            for x, v in given.items()
-        ]
-        raise Invalid(
-            f"{', '.join(f'`{x}`' for x in given)}: {' with '.join(values)} does not fit {name}: "
-            f"{error}. Change it, or leave the setting out with `exclude`"
-        ) from None
+def _own_measures(resolver: Resolver, measures: Sequence[UserFunction]) -> dict[str, UserFunction]:
+    """Return the measures that can rate a point's runs, by their columns."""
+    found = {}
+    for measure in measures:
+        with suppress(Invalid):  # it may have been excluded from this point for a reason
+            function = resolver.examined(measure, "measure")
+            taken = function.label in (*KEYS, *QUANTITIES, *resolver.parameters, "experiment")
+            found[f"own {function}" if taken else function.label] = function
+    return found

@@ -10,7 +10,9 @@ from harness.base.errors import ConfigError, printable
 from harness.base.machine import usable_memory
 from harness.config.checks import check_ends
 from harness.config.document import find_config, read_document
-from harness.config.grid import grid_size, is_used, make_experiment
+from harness.config.grid import cases_of, grid_size, is_used, make_experiment
+from harness.config.parameters import declared_names
+from harness.config.reading import Reading
 from harness.config.tables import Invalid, read_table
 from harness.config.values import plain_text, show
 from harness.model.keys import KEYS
@@ -34,22 +36,24 @@ def load(
         source, name, folder = str(path), path.stem, path.parent
         document, text = read_document(path)
     with closing(Examiner(processes, processes and not local)) as examiner:
-        return _study(document, source, name, text, Intake(folder, examiner), local)
+        reading = Reading(Intake(folder, examiner), frozenset(declared_names(document)))
+        return _study(document, source, name, text, reading, local)
 
 
 def _study(
-    document: Mapping[str, Any], source: str, name: str, text: str, intake: Intake, local: bool
+    document: Mapping[str, Any], source: str, name: str, text: str, reading: Reading, local: bool
 ) -> Study:
     with _located(source):
-        defaults = read_table(document, (*KEYS, "experiment"), intake)
+        defaults = read_table(document, (*KEYS, "experiment"), reading)
     tables = []
     for number, raw in enumerate(defaults.pop("experiment", None) or [None], 1):
         own = {}
         with _located(source if raw is None else f"{source}, experiment {number}"):
             if raw is not None:
-                own = read_table(raw, KEYS, intake)
+                own = read_table(raw, KEYS, reading)
                 _check_used(own, [defaults | own])
-        tables.append(defaults | own)
+        parameters = defaults.get("parameters", {}) | own.get("parameters", {})
+        tables.append(defaults | own | {"parameters": parameters})
     with _located(source):
         for table in tables:
             table["name"] = table.get("name") or _file_name(name)
@@ -59,9 +63,10 @@ def _study(
     experiments = []
     for place, table in zip(places, tables, strict=True):
         with _located(place):
-            experiments.append(make_experiment(table, intake))
-    study = Study(printable(name), text, tuple(experiments))
+            experiments.append(make_experiment(table, reading))
+    study = Study(printable(name), text, tuple(experiments), tuple(reading.instances))
     with _located(source):
+        _check_names_used(study, tables)
         _check_exclusions(tables)
         _check_size(study, local)
     for place, experiment in zip(places, experiments, strict=True):  # last: it can take a second
@@ -94,9 +99,26 @@ def _file_name(stem: str) -> str:
 
 def _check_used(given: dict[str, Any], tables: list[dict[str, Any]]) -> None:
     """Refuse a key that has no effect, since the run is then hardly the one intended."""
-    for name in given:
+    for name in dict.fromkeys([*given, *(x for case in given.get("cases", ()) for x in case)]):
         if (owner := KEYS[name].owner) and not any(is_used(name, table) for table in tables):
             raise Invalid(f"`{name}` has no effect, since it belongs to {owner.text}. Remove it")
+
+
+def _check_names_used(study: Study, tables: list[dict[str, Any]]) -> None:
+    """Refuse a parameter or an instance that no formula or function takes."""
+    settings = [point.setting for point in study.points]
+    for name in study.parameters:
+        if all(setting.value(name) is None for setting in settings):
+            raise Invalid(
+                f"`parameters`: {name} has no effect, since no formula or function uses it. "
+                f'Remove it, or pass it on, as in "file.py:name({name})"'
+            )
+    given = any(case["instance"] != [None] for table in tables for case in cases_of(table))
+    if given and all(setting.instance is None for setting in settings):
+        raise Invalid(
+            "`instance` has no effect, since no function takes it. Remove it, or pass it on, as in "
+            '"file.py:name(instance)"'
+        )
 
 
 def _check_tables(defaults: dict[str, Any], tables: list[dict[str, Any]]) -> None:

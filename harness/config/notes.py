@@ -11,10 +11,11 @@ from harness.user.function import functions_in
 def notes(study: Study) -> list[str]:
     """Return each warning once, with the first setting that it concerns."""
     found: dict[str, str] = {}
-    for setting in (point.setting for each in study.experiments for point in each.distinct):
+    for setting in (point.setting for point in study.points):
         for note in _notes(setting):
             found.setdefault(note, f"{note} The first such setting is {setting}.")
-    return list(found.values())
+    doubts = [f"{x}: {text}" for x in study.instances for text in x.parsed.warnings]
+    return [*dict.fromkeys(doubts), *found.values()]
 
 
 def _notes(setting: Setting) -> Iterator[str]:

@@ -120,5 +120,15 @@ def given_start(population: Any) -> StartFile:
     return StartFile(f"population {digest[:8]}", digest, members.shape[1], tuple(strings))
 
 
+def given_string(bits: str) -> StartFile:
+    """Return a text of 0s and 1s as a start."""
+    return single_start(bits, int(bits[::-1], 2), len(bits))
+
+
+def single_start(label: str, string: int, length: int) -> StartFile:
+    """Return one string as a start, which gives the same runs as a file with that string."""
+    return StartFile(label, _digest([string]), length, (string,))
+
+
 def _digest(strings: list[int]) -> str:
     return hashlib.sha256(",".join(map(hex, strings)).encode()).hexdigest()

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from harness.base import limits
-from harness.components.key import Other
+from harness.components.key import Key, Other
+from harness.config.parameters import checked_name, parameter_value
+from harness.config.reading import Reading
 from harness.config.start_file import is_population
-from harness.config.values import choose, read_value, show
+from harness.config.values import choose, plain_text, read_value, show
 from harness.model.keys import GRID_KEYS, KEYS
-from harness.user.intake import Intake
 
 _SPELLINGS = {"minimise": "minimize", "normalise": "normalize", "μ": "mu", "β": "beta"}
 
@@ -32,7 +33,7 @@ def about(key: str) -> Iterator[None]:
 
 @dataclass(eq=False)
 class Exclusion:
-    values: dict[str, list[Any]]
+    values: dict[str, list[Any]]  # by key or parameter
     matched: bool = False
 
 
@@ -45,7 +46,7 @@ def as_list(value: object, limit: int = limits.GRID_POINTS) -> list[Any]:
     return list(items)
 
 
-def read_table(table: object, keys: Iterable[str], intake: Intake) -> dict[str, Any]:
+def read_table(table: object, keys: Iterable[str], reading: Reading) -> dict[str, Any]:
     """Return the table's values, with a list for each key of the grid. `experiment` stays raw."""
     if not isinstance(table, Mapping):
         raise Invalid(f"{show(table)} is not a table. Write keys and values, as in {{ n = 8 }}")
@@ -62,29 +63,66 @@ def read_table(table: object, keys: Iterable[str], intake: Intake) -> dict[str, 
                 result[key] = as_list(value)
             elif key == "exclude":
                 result[key] = [
-                    _exclusion(v, intake) for v in as_list(value, limits.EXCLUDE_ENTRIES)
+                    _exclusion(v, reading) for v in as_list(value, limits.EXCLUDE_ENTRIES)
                 ]
+            elif key == "cases":
+                result[key] = [_partial_setting(each, reading) for each in as_list(value)]
+            elif key == "parameters":
+                result[key] = _parameters(value, reading)
             elif KEYS[key].type in (Other.SWITCHES, Other.POINT, Other.FUNCTIONS) or (
                 key == "start" and is_population(value)
             ):
-                result[key] = [read_value(KEYS[key], value, intake)]
+                result[key] = [read_value(KEYS[key], value, reading)]
             elif isinstance(value, list | tuple) and (key not in GRID_KEYS or KEYS[key].single):
                 raise ValueError("it takes one value, not a list. Use an experiment for each")
             elif key in GRID_KEYS:
-                values = (read_value(KEYS[key], each, intake) for each in as_list(value))
+                values = (x for each in as_list(value) for x in _values(KEYS[key], each, reading))
                 result[key] = list(dict.fromkeys(values))
                 if not result[key]:
                     raise ValueError("the list is empty. Give at least one value")
             else:
-                result[key] = read_value(KEYS[key], value, intake)
+                result[key] = read_value(KEYS[key], value, reading)
     return result
 
 
-def _exclusion(table: object, intake: Intake) -> Exclusion:
+def _values(key: Key, value: object, reading: Reading) -> list[Any]:
+    """Return the values that one entry of a list stands for. A pattern may give several."""
+    if key.type is Other.FILES:
+        return reading.matching(plain_text(value).removeprefix("'"))
+    return [read_value(key, value, reading)]
+
+
+def _parameters(table: object, reading: Reading) -> dict[str, list[Any]]:
+    if not isinstance(table, Mapping):
+        raise ValueError(f"{show(table)} is not a table. Write it as in {{ alpha = [0.1, 0.2] }}")
+    result = {}
+    for name, given in table.items():
+        checked_name(name, reading.parameters)
+        try:
+            result[name] = list(dict.fromkeys(map(parameter_value, as_list(given))))
+        except ValueError as error:
+            raise ValueError(f"in {name}, {error}") from None
+        if not result[name]:
+            raise ValueError(f"the list of {name} is empty. Give at least one value")
+    return result
+
+
+def _partial_setting(table: object, reading: Reading) -> dict[str, Any]:
+    """Read an entry of `cases` or `exclude`, in which a parameter may stand like a key."""
+    own = {}
+    if isinstance(table, Mapping):
+        own = {name: x for name, x in table.items() if name in reading.parameters}
+        table = {name: x for name, x in table.items() if name not in own}
     try:
-        values = read_table(table, GRID_KEYS, intake)
+        values = read_table(table, (*GRID_KEYS, "parameters"), reading)
     except Invalid as error:
-        raise ValueError(str(error)) from None
+        raise ValueError(str(error)) from error.__cause__
+    return values | {"parameters": values.get("parameters", {}) | _parameters(own, reading)}
+
+
+def _exclusion(table: object, reading: Reading) -> Exclusion:
+    values = _partial_setting(table, reading)
+    values |= values.pop("parameters")
     if not values:
         raise ValueError("an empty entry would leave out everything. Give it a key, or remove it")
     return Exclusion(values)

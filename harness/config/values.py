@@ -4,25 +4,24 @@ import difflib
 import numbers
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from harness.base import limits
-from harness.base.shell import system_name
+from harness.base import formula, limits
+from harness.base.formula import Formula
 from harness.components.key import Key, Number, Other, Word
 from harness.components.mutations.one_bit import OneBit
 from harness.components.registry import ROLES
-from harness.config.start_file import given_start, is_population, read_start_file
-from harness.model import formula
-from harness.model.formula import Formula
+from harness.config.reading import Reading
+from harness.config.start_file import given_start, given_string, is_population, read_start_file
 from harness.model.keys import GRID_KEYS
 from harness.model.setting import StartFile, to_cell_digits
+from harness.user.call import Call
 from harness.user.function import UserFunction
-from harness.user.intake import Intake
 
 _ALIASES = {
     "semo": OneBit.name,
@@ -82,7 +81,7 @@ def plain_text(value: object) -> str:
     return text
 
 
-def _formula(value: object, variables: Iterable[str]) -> Formula:
+def _formula(value: object, variables: Collection[str]) -> Formula:
     if isinstance(value, bool) or not isinstance(value, str | Decimal | numbers.Real):
         raise ValueError(f"{show(value)} is not a number. Write one, or a formula in quotes")
     if isinstance(value, int) and value.bit_length() > 600:
@@ -90,13 +89,15 @@ def _formula(value: object, variables: Iterable[str]) -> Formula:
     text = str(value).strip().removeprefix("'")  # as a report marks a number that is too long
     if text.lower().lstrip("+-") in ("nan", "inf", "infinity"):
         raise ValueError(f"{text} is not a finite number. Write one, or leave the key out")
-    parsed = formula.parse(re.sub(r"(?<=\d)_(?=\d)", "", text))
+    parsed = formula.parse(
+        re.sub(r"\b\d[\d_.]*\d", lambda x: x[0].replace("_", ""), text), variables
+    )
     if extra := parsed.variables - set(variables):
         raise ValueError(f"{show(value)} cannot use {min(extra)} here. Write it without")
     return parsed
 
 
-def _count(value: object, variables: Iterable[str] = ()) -> Formula:
+def _count(value: object, variables: Collection[str] = ()) -> Formula:
     """Read a whole number, or a formula in the variables that will be rounded down."""
     parsed = _formula(value, variables)
     if parsed.variables:
@@ -116,10 +117,20 @@ def checked_number(value: Decimal, number: Number, given: str) -> int | float:
     return int(value) if number.whole else to_cell_digits(float(value))
 
 
-def _number(value: object, number: Number) -> Formula | int | float:
+def _number(value: object, number: Number, reading: Reading) -> Formula | int | float:
     """Read a number. If the key allows variables, it stays a formula until the grid is spanned."""
-    parsed = (_count if number.whole else _formula)(value, number.variables)
+    variables = _with_parameters(number.variables, reading) if number.variables else ()
+    parsed = (_count if number.whole else _formula)(value, variables)
     return parsed if number.variables else checked_number(parsed.value(), number, show(value))
+
+
+def _with_parameters(variables: Iterable[str], reading: Reading) -> list[str]:
+    return [*variables, *(name.lower() for name in reading.parameters)]
+
+
+def _axis(value: object, reading: Reading) -> str:
+    keys = (name for name, key in GRID_KEYS.items() if not key.single)
+    return choose(value, (*keys, *sorted(reading.parameters)))
 
 
 def _seed(value: object) -> int:
@@ -160,21 +171,10 @@ def _engine(value: object) -> str:
     return name
 
 
-def _existing(folder: Path, name: str) -> Path | None:
-    for spelling in (name, name.replace("\\", "/")):
-        for form in (spelling, *(unicodedata.normalize(f, spelling) for f in ("NFC", "NFD"))):
-            try:
-                if (path := folder / Path(system_name(form)).expanduser()).is_file():
-                    return path.resolve()
-            except (OSError, RuntimeError):
-                pass
-    return None
-
-
-def _word(value: object, key: Key, word: Word, intake: Intake) -> str | UserFunction:
+def _word(value: object, key: Key, word: Word, reading: Reading) -> str | UserFunction:
     spellings = {title: option for option, title in key.titles.items()} | dict(key.spellings)
     if word.code and (callable(value) or _names_a_file(value)):
-        return _function(value, intake)
+        return _function(value, reading)
     return choose(value, word.options, "value", spellings)
 
 
@@ -184,47 +184,56 @@ def _names_a_file(value: object) -> bool:
     return ":" in plain_text(value) or plain_text(value).lower().endswith(".py")
 
 
-def _function(value: object, intake: Intake) -> UserFunction:
+def _function(value: object, reading: Reading) -> UserFunction:
     if callable(value):
-        return intake.from_callable(value)
-    text = plain_text(value)
+        return reading.intake.from_callable(value)
+    text, brackets = plain_text(value), ""
+    called = re.fullmatch(r"(.*?:\s*\w+)\s*(\(.*)", text)
+    if called and not re.search(r"\.py\s*:\s*\w+$", text):  # else they are in the file's name
+        text, brackets = called.groups()
     file, _, name = (part.strip() for part in text.rpartition(":"))
     if text.lower().endswith(".py"):
         raise ValueError(f'name the function too, as in "{text}:objectives"')
     if not file:
         raise ValueError(f'name the file too, as in "file.py:{name}"')
-    if (path := _existing(intake.folder, file)) is None:
-        raise _missing(intake.folder / file)
-    return intake.from_file(f"{file}:{name}", path, name)
+    if (path := reading.existing(file)) is None:
+        raise reading.missing(file)
+    call = Call.parse(name + brackets) if brackets else None
+    for argument in call.names if call else ():
+        if argument not in (known := [*sorted(reading.parameters), *GRID_KEYS]):
+            close = difflib.get_close_matches(argument, known, 1)
+            raise ValueError(
+                f"the argument {argument} is no key and no parameter. "
+                + (f"Did you mean {close[0]}?" if close else "Declare it, or put it in quotes")
+            )
+    return reading.intake.from_file(f"{file}:{name}{brackets}", path, name, call)
 
 
-def _functions(value: object, intake: Intake) -> UserFunction | tuple[UserFunction, ...] | None:
+def _functions(value: object, reading: Reading) -> UserFunction | tuple[UserFunction, ...] | None:
     """Read one function, a list of them, or the text of such a list in a report."""
-    if isinstance(value, str) and re.fullmatch(r"\s*\[.*:\w+\]\s*", value):
-        value = re.findall(r"(.+?:\w+)(?:, |$)", value.strip()[1:-1])
+    if isinstance(value, str) and re.fullmatch(r"\s*\[.*:\w+(\(.*\))?\]\s*", value):
+        value = re.findall(r"(.+?:\w+(?:\(.*?\))?)(?:, |$)", value.strip()[1:-1])
     entries = value if isinstance(value, list | tuple) else [value]
     if len(entries) > limits.CONSTRAINTS:
         raise ValueError(
             f"the list has more than {limits.CONSTRAINTS} functions. Let one return many violations"
         )
-    functions = tuple(dict.fromkeys(_function(entry, intake) for entry in entries))
+    functions = tuple(dict.fromkeys(_function(entry, reading) for entry in entries))
     return functions if len(functions) > 1 else next(iter(functions), None)
 
 
-def _missing(path: Path) -> ValueError:
-    return ValueError(f"there is no file {path}. Give its path from the config's folder")
-
-
-def _start(value: object, folder: Path) -> str | StartFile:
+def _start(value: object, reading: Reading) -> str | StartFile:
     if is_population(value):
         return given_start(value)
     text = plain_text(value)
-    path = None if text.lower() in ("random", "worst") else _existing(folder, text)
+    path = None if text.lower() in ("random", "worst") else reading.existing(text)
     if path:
         return read_start_file(text, path)
+    if re.fullmatch(r"'?[01][01 ]*", text):  # a report puts the apostrophe there
+        return given_string(text.removeprefix("'").replace(" ", ""))
     if re.search(r"[./\\]", text):
-        raise _missing(folder / text)
-    return choose(text, ("random", "worst"))
+        raise reading.missing(text)
+    return choose(text, ("random", "worst", "zeros", "ones", "greedy"))
 
 
 def _entries(value: object) -> list[Any]:
@@ -268,15 +277,15 @@ _READERS: dict[Other, Callable[[object], Any]] = {
     Other.SWITCH: _switch,
     Other.SWITCHES: _switches,
     Other.POINT: _point,
-    Other.AXIS: lambda value: choose(value, (x for x, key in GRID_KEYS.items() if not key.single)),
 }
 
 
-def read_value(key: Key, value: object, intake: Intake) -> Any:
+def read_value(key: Key, value: object, reading: Reading) -> Any:
     if isinstance(key.type, Word):
-        return _word(value, key, key.type, intake)
-    if key.type is Other.FUNCTIONS:
-        return _functions(value, intake)
+        return _word(value, key, key.type, reading)
     if isinstance(key.type, Number):
-        return _number(value, key.type)
-    return _start(value, intake.folder) if key.type is Other.START else _READERS[key.type](value)
+        return _number(value, key.type, reading)
+    if key.type is Other.FORMULA:
+        return _formula(value, _with_parameters(["degree", "n"], reading))
+    readers = {Other.FUNCTIONS: _functions, Other.START: _start, Other.AXIS: _axis}
+    return readers[key.type](value, reading) if key.type in readers else _READERS[key.type](value)

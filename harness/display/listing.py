@@ -1,5 +1,7 @@
 """--list and --example: what there is to choose from."""
 
+from pathlib import Path
+
 from harness.base.errors import ConfigError
 from harness.components.registry import OWN, ROLES
 from harness.config.document import BUNDLED, bundled_configs
@@ -19,12 +21,16 @@ def listing() -> str:
 
 
 def _section(title: str, values: dict[str, str]) -> list[str]:
-    return [f"{title}:", *(f"  {name:<14}{text}".rstrip() for name, text in values.items()), ""]
+    return [f"{title}:", *(f"  {name:<18}{text}".rstrip() for name, text in values.items()), ""]
 
 
 def example(name: str) -> str:
-    """Return the text of a bundled config, or of a Python file that one names."""
-    files = bundled_configs() | {path.name: path for path in sorted(BUNDLED.glob("[!_]*.py"))}
+    """Return the text of a bundled config, or of a file that one names."""
+    files = bundled_configs() | {path.name: path for path in _companions()}
     if (path := files.get(name.strip().lower().removesuffix(".toml"))) is None:
         raise ConfigError(f"there is no example {name}. The examples are: {', '.join(files)}.")
     return path.read_text(encoding="utf-8")
+
+
+def _companions() -> list[Path]:
+    return sorted([*BUNDLED.glob("[!_]*.py"), *BUNDLED.glob("*.txt")])

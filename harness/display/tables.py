@@ -8,7 +8,6 @@ from rich.console import Console
 from harness.analysis.cells import point_cells
 from harness.analysis.digest import digest, digest_notes, setting_cells
 from harness.display.console import amount, say
-from harness.model.keys import GRID_KEYS
 from harness.model.study import Experiment, Study
 from harness.model.table import Row
 
@@ -48,7 +47,7 @@ def _show(
     header: list[str],
     cells: list[list[str]],
 ) -> None:
-    keys = sum(name in GRID_KEYS for name in header)
+    keys = sum(name in experiment.points[0].rules for name in header)
     console.print()
     say(console, experiment.name, "bold")
     say(console, caption, "dim")

@@ -7,6 +7,7 @@ import queue
 import threading
 import time
 import uuid
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -15,6 +16,7 @@ from harness import __version__
 from harness.base.errors import HarnessError
 from harness.base.native import SOURCE_HASH
 from harness.execution.messages import MemoryChannel, Outcome, Task
+from harness.execution.parcels import pack_task, unpack_task
 from harness.execution.worker import run_task
 
 try:
@@ -57,11 +59,11 @@ class _TaskChannel:
         self._channel.post(news)
 
 
-def _run_there(task: bytes, expected: str, run: str) -> Outcome:
+def _run_there(task: bytes, expected: str, run: str, **parcels: bytes) -> Outcome:
     # Checked for each task, since workers may join at any time.
     if release() != expected:
         raise HarnessError(_mismatch(release(), expected))
-    return run_task(pickle.loads(task), _TaskChannel(run))
+    return run_task(unpack_task(task, parcels.__getitem__), _TaskChannel(run))
 
 
 def _collect_news(run: str, halt: bool) -> bytes:
@@ -85,6 +87,7 @@ class Cluster:
     def __init__(self, address: str) -> None:
         self._address = address
         self._client: Any = None
+        self._parcels: dict[str, Any] = {}  # a future for each instance's contents, by digest
         self._run, self._inbox = uuid.uuid4().hex, MemoryChannel()
         self._halted, self._stopped = threading.Event(), threading.Event()
         self.news, self.halt = self._inbox.collect, self._halted.set
@@ -150,15 +153,7 @@ class Cluster:
         while not self._stopped.is_set():
             room = 0 if self._halted.is_set() else 4 * self._await_workers() - len(running)
             for task in itertools.islice(tasks, max(0, room)):
-                # As bytes, since Dask would take a dataclass apart.
-                future = self._client.submit(
-                    _run_there,
-                    pickle.dumps(task),
-                    release(),
-                    self._run,
-                    pure=False,
-                    priority=-task.id,
-                )
+                future = self._submit(task)
                 running[future] = task
                 future.add_done_callback(
                     lambda done: threading.Thread(target=fetch, args=[done], daemon=True).start()
@@ -175,6 +170,18 @@ class Cluster:
                         raise result
                     yield result
                     future, result = fetched.get_nowait()
+
+    def _submit(self, task: Task) -> Any:
+        data, parcels = pack_task(task)  # as bytes, since Dask would take a dataclass apart
+        for digest in parcels.keys() - self._parcels.keys():
+            # Dask warns of large arguments, but scattered data would be lost with its worker.
+            with warnings.catch_warnings(action="ignore", category=UserWarning):
+                contents = pickle.dumps(parcels[digest])
+                self._parcels[digest] = self._client.submit(bytes, contents, pure=False)
+        futures = {digest: self._parcels[digest] for digest in parcels}
+        return self._client.submit(
+            _run_there, data, release(), self._run, pure=False, priority=-task.id, **futures
+        )
 
     def stop(self) -> None:
         self._stopped.set()

@@ -14,7 +14,7 @@ from harness.execution.speed import Speeds, rough_iterations
 from harness.execution.worker import discard_notice
 from harness.model.keys import STOPS
 from harness.model.setting import Setting
-from harness.model.study import Experiment, Study
+from harness.model.study import Experiment, Point, Study
 from harness.simulation.checkpoint import Checkpoint
 from harness.storage.store import Store
 
@@ -86,6 +86,8 @@ def plan(study: Study, store: Store, shard: Shard | None = None) -> list[Work]:
         for point in experiment.distinct:
             setting, array_names = point.setting, experiment.array_names
             present = [store.present(setting, point.runs, name) for name in (None, *array_names)]
+            if "ones" in array_names:
+                present[1 + array_names.index("ones")][_older_rows(store, point)] = True
             if experiment.save_population or (
                 "problem" in setting.functions and point.runs <= _FRONTS
             ):
@@ -114,6 +116,12 @@ def plan(study: Study, store: Store, shard: Shard | None = None) -> list[Work]:
                 )
             )
     return works
+
+
+def _older_rows(store: Store, point: Point) -> NDArray[np.int64]:
+    """Return the replicates from before measures were recorded. They are not run again for that."""
+    records = store.records(point.setting, point.runs)
+    return np.asarray(records["replicate"][np.isnan(records["entropy"])])
 
 
 def add_checkpoints(works: list[Work], store: Store, notify: Callable[[str], None]) -> None:

@@ -1,5 +1,6 @@
 """The executors on this machine: joblib's threads or processes."""
 
+import pickle
 import tempfile
 from collections.abc import Iterator
 from functools import partial
@@ -9,8 +10,10 @@ from typing import Protocol
 import joblib
 from joblib.externals.loky.process_executor import TerminatedWorkerError
 
+from harness.base.errors import HarnessError
 from harness.base.processes import Pool
 from harness.execution.messages import FolderChannel, MemoryChannel, Outcome, Task
+from harness.execution.parcels import pack_task, unpack_task
 from harness.execution.worker import run_task
 
 
@@ -78,19 +81,19 @@ class Processes:
     def execute(self, tasks: Iterator[Task]) -> Iterator[Outcome]:
         begun: set[int] = set()
 
-        def offered() -> Iterator[Task]:
+        def offered() -> Iterator[bytes]:
             for task in tasks:
                 if self._stopped:
                     return
                 begun.add(task.id)
-                yield task
+                yield self._packed(task)
 
         # A single job gets one task at a time, so that a crash casts no doubt on a waiting one.
         ahead = 1 if self._jobs == 1 else 2 * self._jobs
         self._busy = True
         try:
             with self._pool.map(
-                partial(run_task, channel=self._channel),
+                partial(_run_packed, folder=Path(self._folder.name), channel=self._channel),
                 offered(),
                 return_as="generator_unordered",
                 pre_dispatch=ahead,
@@ -104,6 +107,20 @@ class Processes:
         finally:
             self._busy = False
 
+    def _packed(self, task: Task) -> bytes:
+        """Pickle a task, and leave the contents of its instances in the folder."""
+        data, parcels = pack_task(task)
+        for digest, contents in parcels.items():
+            if not (path := Path(self._folder.name, digest)).exists():
+                try:
+                    path.write_bytes(pickle.dumps(contents, pickle.HIGHEST_PROTOCOL))
+                except OSError as error:
+                    raise HarnessError(
+                        f"cannot pass an instance to the workers through {path.parent}: "
+                        f"{error.strerror}. Free some space there, or set TMPDIR"
+                    ) from None
+        return data
+
     def halt(self) -> None:
         self._stopped = True
         self._channel.halt()
@@ -114,3 +131,7 @@ class Processes:
         else:
             self._pool.close()
         self._folder.cleanup()
+
+
+def _run_packed(data: bytes, folder: Path, channel: FolderChannel) -> Outcome:
+    return run_task(unpack_task(data, lambda digest: (folder / digest).read_bytes()), channel)

@@ -145,4 +145,6 @@ def _arrays(
         arrays.append(("population", number, pack(simulation.population())))
     if "objectives" in array_names:
         arrays.append(("objectives", number, pack(simulation.objectives())))
+    if "ones" in array_names:
+        arrays.append(("ones", number, pack(simulation.ones())))
     return arrays

@@ -16,7 +16,7 @@ from harness.model.names import setting_slug, slug
 from harness.model.study import Point
 from harness.storage.folder import Export
 
-_FUNCTION = ("problem", "k", "blocks", "quality")
+_FUNCTION = ("problem", "k", "blocks", "quality", "instance", "bound", "cost", "directed")
 _OPTIONAL = (*APPENDED_COLUMNS, *LAST_COLUMNS)
 _IOH_LARGEST = 2**16 - 1  # its dimensions and instances have 16 bits
 
@@ -66,7 +66,7 @@ def ioh_exports(results: Results) -> Iterator[Export]:
             folder = f"ioh/{slug(experiment.name)}/{setting_slug(setting)}"
             if repeats[setting, function] > 1:
                 folder += f"_{repeats[setting, function]}"
-            words = [experiment.name, setting.mutation, str(setting.measure)]
+            words = [experiment.name, str(setting.mutation), str(setting.measure)]
             if setting.algorithm != GRID_KEYS["algorithm"].neutral and "algorithm" not in varying:
                 words.append(setting.algorithm)
             shown = [key for key in varying if point.rules[key] or key not in _OPTIONAL]
@@ -86,7 +86,7 @@ def _ioh_files(
     setting = point.setting
     name = slug(str(setting.problem))
     for key in _FUNCTION[1:]:
-        if (rule := point.rules[key]) not in (None, str(GRID_KEYS[key].neutral)):
+        if (rule := point.rules[key]) not in (None, str(GRID_KEYS[key].neutral).lower()):
             name += f"_{key}_{slug(str(rule))}"
     data = f"data_f{function}_{name}/IOHprofiler_f{function}_DIM{setting.n}.dat"
     lines, entries = [], []

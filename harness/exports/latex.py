@@ -6,11 +6,11 @@ from functools import partial
 from pathlib import Path
 
 from harness.analysis.digest import digest, digest_notes
+from harness.base.formula import parse_rule
 from harness.components.key import Number
 from harness.figures.labels import tex
 from harness.figures.tex import comment, escape, typeset
 from harness.figures.text import wrapped
-from harness.model.formula import parse
 from harness.model.keys import GRID_KEYS
 from harness.model.names import slug
 from harness.model.recorded import QUANTITIES, RUNTIMES
@@ -55,10 +55,12 @@ def _document(name: str, rows: Sequence[Row]) -> str:
 def _title(name: str, normalize: str | None) -> str:
     if name in GRID_KEYS and (symbol := GRID_KEYS[name].symbol):
         return f"${symbol}$"
-    label = QUANTITIES[name].label if name in QUANTITIES else name.replace("_", " ").capitalize()
+    label = QUANTITIES[name].label if name in QUANTITIES else name
+    if name in (*GRID_KEYS, "covered", "infeasible", "below_quality") and name not in QUANTITIES:
+        label = name.replace("_", " ").capitalize()
     lines = [typeset(line) for line in wrapped(("Finished" if name == "finished" else label,), 20)]
     if normalize and name in RUNTIMES:
-        lines.append(f"$/\\,({tex(parse(normalize))})$")
+        lines.append(f"$/\\,({tex(parse_rule(normalize))})$")
     return lines[0] if len(lines) == 1 else r"\shortstack[r]{" + r"\\".join(lines) + "}"
 
 
@@ -66,7 +68,7 @@ def _cell(name: str, text: str) -> str:
     if text == "-":
         return "--"
     if name in GRID_KEYS and isinstance(GRID_KEYS[name].type, Number):
-        return f"${tex(parse(text))}$"
+        return f"${tex(parse_rule(text))}$"
     if name in GRID_KEYS or not re.fullmatch(r"[\d\s.,e±+-]+", text):
         return escape(text)
     number = re.sub(r"e\+?(-?)0*(\d+)", r"\\cdot 10^{\1\2}", text)

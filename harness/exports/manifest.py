@@ -32,6 +32,10 @@ def make_manifest(results: Results, command: str | None) -> dict[str, Any]:
         },
         "machine": machine.describe() | {"build": BUILD},
         "config_text": study.text,
+        "instances": [
+            {"file": each.label, "digest": each.digest, "read": each.parsed.summary}
+            for each in study.instances
+        ],
         "experiments": [_resolved(each, results) for each in study.experiments],
     }
 
@@ -45,6 +49,8 @@ def _resolved(experiment: Experiment, results: Results) -> dict[str, Any]:
         for role, function in setting.functions.items():
             entry[f"{role}_fingerprint"] = function.fingerprint
             entry[f"{role}_files"] = files[role]
+        if setting.instance:
+            entry["instance_digest"] = setting.instance.digest
         settings.append(entry | {"stream": setting.rng_key})
     return {
         "name": experiment.name,

@@ -75,7 +75,7 @@ def _views(table: Table) -> Iterator[tuple[str, View]]:
 
 def _by_quantity(summary: Sequence[Row]) -> Iterator[Row]:
     for row in summary:
-        for name in QUANTITIES:
+        for name in dict.fromkeys([*QUANTITIES, *str(row["aims"]).splitlines()]):
             cells = {x: row.get(f"{name}_{x}") for x in _STATISTICS}
             if any(cell is not None for cell in cells.values()):
                 yield row | cells | {"quantity": name}

@@ -49,11 +49,12 @@ def _write_fronts(
     most = max(len(sample.setting.signs) for _, sample in saved)
     columns = ["replicate", "member", *(f"objective_{i + 1}" for i in range(most)), "violation"]
     with dialect.open(path) as file:
-        file.write(SettingLines.header(dialect, columns))
+        lines = SettingLines(dialect, results.study, columns)
+        file.write(lines.header)
         for experiment, sample in saved:
-            lines = SettingLines(dialect, experiment, sample.setting)
+            line = lines.of(experiment, sample.setting)
             for number, objectives in results.objectives(sample):
                 for member, (*values, violation) in enumerate(objectives.tolist()):
                     values += [None] * (most - len(values))
                     broken = violation if sample.setting.components.problem.constrained else None
-                    file.write(lines.line([number, member, *values, broken]))
+                    file.write(line([number, member, *values, broken]))

@@ -5,26 +5,27 @@ from pathlib import Path
 import numpy as np
 
 from harness.analysis.results import Results, Sample
-from harness.analysis.runs import COLUMNS, constant_cells, known_cells, missed_cells
+from harness.analysis.runs import columns_of, constant_cells, known_cells, missed_cells
 from harness.exports.dialects import LARGEST_EXACT, Dialect
+from harness.model.study import Study
 
 _BLOCK = 2**14
 
 
 def write_runs(results: Results, dialect: Dialect, path: Path) -> None:
     with dialect.open(path) as file:
-        file.write(dialect.line(COLUMNS) + "\n")
+        file.write(dialect.line(columns_of(results.study)) + "\n")
         for experiment, sample in results:
             for first in range(0, len(sample), _BLOCK):
                 block = sample.part(slice(first, first + _BLOCK))
-                file.write(_lines(experiment.name, block, dialect))
+                file.write(_lines(results.study, experiment.name, block, dialect))
 
 
-def _lines(experiment: str, sample: Sample, dialect: Dialect) -> str:
+def _lines(study: Study, experiment: str, sample: Sample, dialect: Dialect) -> str:
     """Format a sample's rows from one template, so that a million are done soon after Ctrl-C."""
-    constants = constant_cells(experiment, sample.setting)
+    constants = dict.fromkeys(study.parameters) | constant_cells(experiment, sample.setting)
     template, columns = [], list[list[int] | list[str]]()
-    for name in COLUMNS:
+    for name in columns_of(study):
         if name in constants:
             template.append(dialect.cell(constants[name]).replace("%", "%%"))
         elif name == "seconds":

@@ -9,23 +9,27 @@ from harness.analysis.results import Results
 from harness.exports.dialects import Dialect
 from harness.exports.setting_lines import SettingLines
 from harness.model.recorded import TRACE_FIELDS
+from harness.model.table import Table, with_parameters
 from harness.storage.folder import Export
 
 
 def trace_exports(results: Results, dialect: Dialect) -> Iterator[Export]:
     if any(experiment.trace for experiment in results.study.experiments):
         yield "traces.csv", partial(_write_traces, results, dialect)
-        yield "curves.csv", partial(dialect.write, curves.COLUMNS, curves.curve_rows(results))
+        table = Table("curves", curves.COLUMNS, list(curves.curve_rows(results)))
+        table = with_parameters(table, results.study.parameters)
+        yield "curves.csv", partial(dialect.write, table.columns, table.rows)
 
 
 def _write_traces(results: Results, dialect: Dialect, path: Path) -> None:
     with dialect.open(path) as file:
-        file.write(SettingLines.header(dialect, ["replicate", *TRACE_FIELDS]))
+        lines = SettingLines(dialect, results.study, ["replicate", *TRACE_FIELDS])
+        file.write(lines.header)
         for experiment, sample in results:
             if not experiment.trace:
                 continue
-            lines = SettingLines(dialect, experiment.name, sample.setting)
+            line = lines.of(experiment.name, sample.setting)
             for number, points in results.traces(sample):
                 for time, size, covered, imbalance in points.tolist():
                     known = covered if sample.setting.front_size else None
-                    file.write(lines.line([number, time, size, known, imbalance]))
+                    file.write(line([number, time, size, known, imbalance]))

@@ -13,14 +13,16 @@ from harness.analysis.results import Results
 from harness.exports.charts import add_charts
 from harness.exports.sheets import Book
 from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS, LAST_COLUMNS
-from harness.model.table import Row, Table
+from harness.model.study import Study
+from harness.model.table import PARAMETER, Row, Table
 
 SHEET_ROWS = 2**20 - 1  # below the header
 MAX_RUNS = 200_000  # beyond, the sheet would take minutes to write, and to open
 _KEYS = [x for key in GRID_KEYS for x in ([key, f"{key}_rule"] if key in RULED else [key])]
-_SETTING = ["experiment", "experiment_b", *_KEYS, "factor", "a", "b", "quantity", "replicate"]
+_SETTING = ["experiment", "experiment_b", *_KEYS]
+_SUBJECT = ("factor", "a", "b", "quantity", "replicate")
 _ALWAYS = ("experiment", "problem", "n", "factor", "a", "b", "quantity", "replicate")
-_MAIN = ("algorithm", "k", "mu", "measure")
+_MAIN = ("algorithm", "instance", "k", "mu", "measure")
 _WIDEST = 24
 _FROZEN = 120  # letters. Wider frozen columns would leave a small screen nothing to scroll
 
@@ -28,14 +30,20 @@ _FROZEN = 120  # letters. Wider frozen columns would leave a small screen nothin
 def write_workbook(results: Results, tables: Sequence[Table], path: Path) -> None:
     book = Book(xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": str(path.parent)}))
     for table in tables:
-        _add_table(book, table, table.rows, len(table.rows))
+        _add_table(book, table, table.rows, len(table.rows), results.study)
     add_charts(book, results)
     if results.replicates <= MAX_RUNS:
         firsts = [
-            row for each, x in results for row in runs.sample_rows(each.name, x.part(slice(1)))
+            row
+            for each, sample in results
+            for row in runs.sample_rows(results.study, each.name, sample.part(slice(1)))
         ]
         _add_table(
-            book, Table("runs", runs.COLUMNS, firsts), runs.run_rows(results), results.replicates
+            book,
+            Table("runs", runs.columns_of(results.study), firsts),
+            runs.run_rows(results),
+            results.replicates,
+            results.study,
         )
     else:
         note = (
@@ -48,7 +56,7 @@ def write_workbook(results: Results, tables: Sequence[Table], path: Path) -> Non
         raise error.args[0] from None
 
 
-def _add_table(book: Book, table: Table, rows: Iterable[Row], count: int) -> None:
+def _add_table(book: Book, table: Table, rows: Iterable[Row], count: int, study: Study) -> None:
     """Write the `count` rows to a sheet, and to further sheets if they do not fit in one.
 
     `table.rows` only decide the layout, so one row for each setting is enough there.
@@ -62,8 +70,14 @@ def _add_table(book: Book, table: Table, rows: Iterable[Row], count: int) -> Non
         for name in (*APPENDED_COLUMNS, *LAST_COLUMNS)
         if all(row.get(name) in (None, GRID_KEYS[name].neutral) for row in table.rows)
     ]
-    setting = [x for x in _SETTING if x in table.columns and x.removesuffix("_rule") not in unused]
-    columns = [*setting, *(name for name in table.columns if name not in _SETTING)]
+    parameters = [PARAMETER + x if PARAMETER + x in table.columns else x for x in study.parameters]
+    leading = [*_SETTING, *parameters, *_SUBJECT]
+    setting = [
+        x
+        for x in dict.fromkeys(leading)
+        if x in table.columns and x.removesuffix("_rule") not in unused
+    ]
+    columns = [*setting, *(name for name in table.columns if name not in leading)]
     folded = _redundant(table.rows, setting)
     widths = {name: _width(table.rows, name) for name in columns}
     edges = itertools.accumulate(0 if name in folded else widths[name] for name in setting)

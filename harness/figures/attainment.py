@@ -17,7 +17,14 @@ from harness.figures.text import Label
 from harness.figures.units import Unit
 from harness.model.study import Experiment, Point
 
-_PROBLEM = ("problem", "n", "k", "blocks")  # each has an objective space of its own
+_PROBLEM = (
+    "problem",
+    "n",
+    "k",
+    "blocks",
+    "cost",
+    "directed",
+)  # each has an objective space of its own
 _ALL_PAIRS = 4  # more objectives are drawn two by two
 _CORNERS = 120  # of one curve; more would exhaust TeX's memory
 _DASHES = 2
@@ -79,7 +86,7 @@ def _drawable(series: list[Series], notes: list[str]) -> list[Series]:
 def _has_front(experiment: Experiment, point: Point) -> bool:
     """Return whether the point has several objectives, and its runs keep their final values."""
     own = "problem" in point.setting.functions
-    kept = own or experiment.save_population or experiment.reference is not None
+    kept = own or experiment.save_population or experiment.has_reference
     return kept and len(point.setting.signs) > 1
 
 

@@ -13,7 +13,7 @@ from harness.figures.layout import SeriesStyles, factors, groups
 from harness.figures.model import Curve, Figure, Panel
 from harness.figures.scales import evenly_spaced, scaled
 from harness.figures.text import Label, Math
-from harness.model.keys import GRID_KEYS
+from harness.model.keys import key_named
 from harness.model.recorded import Values
 from harness.model.study import Experiment, Point
 
@@ -34,7 +34,7 @@ def course_figures(results: Results, experiment: Experiment) -> Iterator[Figure]
         return
     # What the experiment compares gets the colours.
     among = sorted(
-        factors(points, None, final=True), key=lambda x: not GRID_KEYS[x.keys[0]].compared
+        factors(points, None, final=True), key=lambda x: not key_named(x.keys[0]).compared
     )
     lines = all(len(each.iterations) > 1 for each in courses.values() if each)
     styles, panels = SeriesStyles(points, among, _DASHES if lines else 0), []

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from harness.analysis.cells import point_cells
 from harness.analysis.digest import setting_cells
+from harness.base.formula import Formula, parse_rule
 from harness.components.registry import ROLES
 from harness.figures.text import Label, Math
-from harness.model.formula import Formula, parse
-from harness.model.keys import GRID_KEYS
+from harness.model.keys import key_named
 from harness.model.recorded import QUANTITIES
+from harness.model.setting import abridged
 from harness.model.study import Experiment
 
 _MILESTONES = {
@@ -30,15 +31,15 @@ def value_label(key: str, value: str | None) -> Label:
     """Return the label for one value or rule of a key."""
     if value is None:
         return (f"no {key}",)
-    if symbol := GRID_KEYS[key].symbol:
-        return (Math(f"{symbol} = {tex(parse(value))}", f"{key} = {value}"),)
-    if value in GRID_KEYS[key].titles:
-        return (GRID_KEYS[key].titles[value],)
-    return (value if key in ROLES else f"{key} = {value}",)
+    if symbol := key_named(key).symbol:
+        return (Math(f"{symbol} = {tex(parse_rule(value))}", f"{key} = {value}"),)
+    if value in key_named(key).titles:
+        return (key_named(key).titles[value],)
+    return (value if key in (*ROLES, "instance") else f"{key} = {abridged(value)}",)
 
 
 def axis_label(key: str) -> Label:
-    label, symbol = GRID_KEYS[key].label, GRID_KEYS[key].symbol
+    label, symbol = key_named(key).label, key_named(key).symbol
     return (f"{label} ", Math(symbol, symbol.lstrip("\\"))) if symbol else (label,)
 
 
@@ -59,7 +60,10 @@ def runtime_label(quantities: Sequence[str], experiment: Experiment) -> Label:
             name = f"Iterations to {milestone_name(quantities[0], experiment)}"
     if normalize is None:
         return (name,)
-    return (f"{name} ", Math("/" + _grouped(parse(normalize), "+", "-", "/"), f"/ ({normalize})"))
+    return (
+        f"{name} ",
+        Math("/" + _grouped(parse_rule(normalize), "+", "-", "/"), f"/ ({normalize})"),
+    )
 
 
 def shared_text(experiment: Experiment) -> str:
@@ -71,7 +75,8 @@ def tex(formula: Formula) -> str:
     """Typeset a formula as TeX mathematics."""
     head, arguments = formula.head, formula.arguments
     if not arguments:
-        return head if head.isdecimal() or head in ("n", "k") else rf"\mathrm{{{head}}}"
+        word = head.replace("_", r"\_")
+        return head if head.isdecimal() or head in ("n", "k") else rf"\mathrm{{{word}}}"
     if head == "negate":
         return "-" + _grouped(arguments[0], "+", "-")
     if head == "^":

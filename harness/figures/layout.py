@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
+from harness.base.formula import parse_rule
 from harness.components.key import Stream
 from harness.figures.labels import axis_label, value_label
 from harness.figures.model import BLACK, COLOURS, MARKERS, Curve
 from harness.figures.text import Label, Math, joined, plain
-from harness.model.formula import parse
-from harness.model.keys import GRID_KEYS
+from harness.model.keys import GRID_KEYS, key_named
 from harness.model.study import Point
 
 Level = tuple[str | None, ...]
@@ -38,7 +38,7 @@ class Factor:
 
 
 def _is_default(point: Point, name: str) -> bool:
-    default = GRID_KEYS[name].default
+    default = key_named(name).default
     return point.rules[name] == str(default(point.setting.values) if callable(default) else default)
 
 
@@ -52,12 +52,13 @@ def factors(points: Sequence[Point], apart: str | None, final: bool) -> list[Fac
         return len({tuple(point.rules[key] for key in keys) for point in points})
 
     found: list[Factor] = []
-    for name, key in GRID_KEYS.items():
+    for name in points[0].rules:
+        key = key_named(name)
         if name == apart:
             found.append(Factor([name]))
         elif count([name]) > 1:
             # An axis of numbers has no place to name anything else.
-            hosts = [x for x in found if x.keys[0] != apart or not GRID_KEYS[x.keys[0]].label]
+            hosts = [x for x in found if x.keys[0] != apart or not key_named(x.keys[0]).label]
             owners = [x for x in hosts if key.owner and key.owner.name in x.keys]
             leaders = [x for x in hosts if count([*x.keys, name]) == count(x.keys)]
             earlier = [x for each in hosts for x in each.keys]
@@ -91,14 +92,14 @@ class Axis:
         name = chosen or _default_axis(points)
         self.rest = factors(points, name, final)
         if name is None:
-            self.rest = self.rest or [Factor(["n"])]
-            name = self.rest[0].keys[0]
+            self.rest = self.rest or [Factor(["instance" if points[0].rules["instance"] else "n"])]
+            name = next((x for x in self.rest if x.keys[0] != "instance"), self.rest[0]).keys[0]
         (self._factor,) = [each for each in self.rest if each.keys[0] == name]
         self.rest.remove(self._factor)
         self._name, self._per_n = name, _per_n(points, name)
-        values = [getattr(point.setting, name) for point in points]
+        values = [point.setting.value(name) for point in points]
         levels = self._factor.levels(points)
-        numeric = GRID_KEYS[name].label and None not in values and len(self._factor.keys) == 1
+        numeric = key_named(name).label and _are_numbers(values) and len(self._factor.keys) == 1
         self.categories = {} if numeric and len(set(values)) > 1 else levels
         self._places = {level: place for place, level in enumerate(self.categories)}
         self.base = None if self.categories or min(values) <= 0 else 2
@@ -124,7 +125,7 @@ class Axis:
     def x(self, point: Point) -> float:
         if self.categories:
             return self._places[self._factor.level(point)]
-        value = float(getattr(point.setting, self._name))
+        value = float(point.setting.value(self._name))
         return float(f"{value * point.setting.n:.12g}") if self._per_n else value
 
     def tick(self, point: Point) -> Label:
@@ -138,23 +139,30 @@ class Axis:
 def _default_axis(points: Sequence[Point]) -> str | None:
     """Return the first varying key of release 1.0, or else the later key that varies most."""
     counts = {}
-    for name in (name for name, key in GRID_KEYS.items() if key.label):
-        values = {getattr(point.setting, name) for point in points}
-        if (
-            len({point.rules[name] for point in points}) > 1
-            and len(values) > 1
-            and None not in values
-        ):
-            counts[name] = math.inf if GRID_KEYS[name].stream is Stream.LISTED else len(values)
+    for name in (name for name in points[0].rules if key_named(name).label):
+        values = {point.setting.value(name) for point in points}
+        varies = len({point.rules[name] for point in points}) > 1 and len(values) > 1
+        if varies and _are_numbers(values) and not _follows_instance(points, name):
+            counts[name] = math.inf if key_named(name).stream is Stream.LISTED else len(values)
     return max(counts, key=counts.__getitem__, default=None)
+
+
+def _are_numbers(values: Collection[object]) -> bool:
+    return all(type(value) in (int, float) for value in values)
+
+
+def _follows_instance(points: Sequence[Point], name: str) -> bool:
+    """Return whether each instance has only one rule for the key."""
+    pairs = {(point.rules["instance"], point.rules[name]) for point in points}
+    return len(pairs) == len({instance for instance, _ in pairs})
 
 
 def _per_n(points: Sequence[Point], name: str) -> bool:
     """Return whether every rule of the key is a constant over n."""
     rules = {point.rules[name] for point in points}
-    if not GRID_KEYS[name].label or None in rules:
+    if name not in GRID_KEYS or not GRID_KEYS[name].label or None in rules:
         return False
-    formulas = [parse(str(rule)) for rule in rules]
+    formulas = [parse_rule(str(rule)) for rule in rules]
     if any(formula.variables != {"n"} for formula in formulas):
         return False
     try:
@@ -174,8 +182,10 @@ class SeriesStyles:
         dashes: int,
         panels: Collection[str] = (),
     ) -> None:
-        """`dashes` is the number of line styles to spare. The keys in `panels` make panels."""
-        free = [each for each in among if each.keys[0] not in panels]
+        """`dashes` is the number of line styles to spare. Instances and `panels` make panels."""
+        free = [each for each in among if each.keys[0] not in ("instance", *panels)]
+        if any(point.setting.instance for point in points):  # there, the measure is the subject
+            free.sort(key=lambda each: each.keys[0] != "measure")
         self._hue = next((x for x in free if len(x.levels(points)) <= len(COLOURS)), None)
         free = [each for each in free if each is not self._hue]
         self._dash = next((x for x in free if len(x.levels(points)) <= dashes), None)

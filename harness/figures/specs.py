@@ -9,7 +9,8 @@ from harness.analysis.results import Sample
 from harness.analysis.sizes import problem_instance
 from harness.figures.labels import runtime_label
 from harness.figures.text import Label
-from harness.model.recorded import MILESTONES, QUANTITIES
+from harness.model.names import slug
+from harness.model.recorded import MILESTONES, QUANTITIES, quantity_named
 from harness.model.study import Experiment
 
 
@@ -32,9 +33,9 @@ def _final(name: str, quantity: str, caption: str, beside: FigureSpec | None = N
     return FigureSpec(
         name=name,
         quantities=[quantity],
-        y_label=(QUANTITIES[quantity].label,),
+        y_label=(quantity_named(quantity).label,),
         caption=caption,
-        from_zero=not QUANTITIES[quantity].final,
+        from_zero=quantity in ("imbalance", "population_size"),
         final=True,
         beside=beside,
     )
@@ -97,7 +98,9 @@ def figure_specs(experiment: Experiment, samples: Sequence[Sample]) -> list[Figu
         fixed = all(each.setting.mu and each.awaits("t_cover") for each in samples)
         beside = _COVERED if fixed else _SIZE
         distance = _final("distance", "mean_distance", "Final diversity; more is better", beside)
-        finals.insert(0 if threshold else 2, distance)
+        aims = [_aim(name, beside) for name in experiment.aims]
+        place = 0 if threshold else 2
+        finals[place:place] = [*aims, distance]
     if "budget" in stops:
         if _one_size(samples):
             finals.append(_final("imbalance", "imbalance", "Final diversity; less is better"))
@@ -105,6 +108,12 @@ def figure_specs(experiment: Experiment, samples: Sequence[Sample]) -> list[Figu
     budgets = len({point.rules["max_iterations"] for point in experiment.points}) > 1
     ends = budgets or (threshold and stops == {"budget"}) or not any(map(known, times))
     return finals + chosen if cut and ends else chosen + finals
+
+
+def _aim(quantity: str, beside: FigureSpec) -> FigureSpec:
+    """Return the figure of an entropy, or of a measure of the user's."""
+    caption = f"Final diversity; {'more' if quantity in QUANTITIES else 'less'} is better"
+    return _final(slug(quantity), quantity, caption, beside)
 
 
 def _is_worth_drawing(sample: Sample, name: str) -> bool:

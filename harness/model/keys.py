@@ -12,10 +12,12 @@ from harness.components.problems.lotz_k import LotzK
 from harness.components.registry import OWN, ROLES, component_class
 
 STOPS: dict[str, int] = kernel("base.run").STOPS  # each with its place in the order of a run
+NO_REPAIR = "none"
 # The order of these keys fixes that of released rows and columns. All others come after them.
-_RELEASED = (
-    *("algorithm", "problem", "n", "k", "blocks", "quality", "mu", "selection", "measure"),
-    *("mutation", "rate", "beta", "crossover", "ties", "start", "stop", "max_iterations"),
+_ORDER = (
+    *("algorithm", "problem", "instance", "directed", "cost", "bound", "form"),
+    *("n", "k", "blocks", "quality", "mu", "selection", "measure"),
+    *("mutation", "rate", "beta", "crossover", "repair", "ties", "start", "stop", "max_iterations"),
     *("engine", "seed", "minimize", "constraint", "reference"),
 )
 
@@ -102,6 +104,16 @@ _GENERAL = _by_name(
         **_LATER,
     ),
     Key(
+        "repair",
+        Word((NO_REPAIR,), code=True),
+        "your own function that mends each offspring",
+        NO_REPAIR,
+        neutral=NO_REPAIR,
+        blank=True,
+        since=20261221,
+        compared=True,
+    ),
+    Key(
         "ties",
         Word(kernel("base.tie_break").TIES),
         "who stays where the measure leaves a tie",
@@ -121,7 +133,7 @@ _GENERAL = _by_name(
     ),
     Key(
         "max_iterations",
-        Number(True, ("n", "k"), "0", str(limits.ITERATIONS), "Use 0 to 2^62"),
+        Number(True, ("n", "k", "mu"), "0", str(limits.ITERATIONS), "Use 0 to 2^62"),
         "the budget of a run",
         stream=Stream.NONE,
         column=Column.TRAILING,
@@ -155,7 +167,7 @@ _GENERAL = _by_name(
 _ALL = _GENERAL | _by_name(*_component_keys())
 
 # These make up a setting. Their lists of values span the grid, in this order.
-GRID_KEYS = {name: _ALL[name] for name in (*_RELEASED, *_ALL)}
+GRID_KEYS = {name: _ALL[name] for name in (*_ORDER, *_ALL)}
 
 # These are about a whole experiment.
 EXPERIMENT_KEYS = _by_name(
@@ -168,10 +180,12 @@ EXPERIMENT_KEYS = _by_name(
     ),
     Key(
         "normalize",
-        Number(False, ("n", "k"), "1e-100", "1e100", "Make it positive"),
+        Number(False, ("n", "k", "mu"), "1e-100", "1e100", "Make it positive"),
         "what runtimes are divided by",
     ),
     Key("exclude", Other.EXCLUSIONS, "settings to leave out", []),
+    Key("parameters", Other.PARAMETERS, "keys of your own, for formulas and functions", {}),
+    Key("cases", Other.CASES, "partial settings that vary together", []),
     Key("trace", Other.SWITCH, "whether to record the course of each run", False),
     Key("save_population", Other.SWITCH, "whether to save each final population", False),
     Key("x", Other.AXIS, "the key on the x axis of the figures"),
@@ -179,6 +193,11 @@ EXPERIMENT_KEYS = _by_name(
 )
 
 KEYS = GRID_KEYS | EXPERIMENT_KEYS
+
+
+def key_named(name: str) -> Key:
+    """Return a key of the grid, or one that stands for the config's parameter of this name."""
+    return GRID_KEYS.get(name) or Key(name, Other.PARAMETERS, "", stream=Stream.NONE, label=name)
 
 
 def owned_by(name: str) -> list[str]:

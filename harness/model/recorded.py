@@ -100,6 +100,10 @@ _QUANTITIES = (
         derive=_relative_distance,
     ),
     Quantity("infeasible_members", "Infeasible members", since=3),
+    Quantity("entropy", "Entropy in nats", Summary.FULL, real=True, since=20261221),
+    Quantity(
+        "entropy_ones", "Entropy of the ones in nats", Summary.FULL, real=True, since=20261221
+    ),
     Quantity("seconds", "Seconds", derive=lambda of, _: of("microseconds") / 1e6),
 )
 QUANTITIES = {each.name: each for each in _QUANTITIES}
@@ -114,6 +118,11 @@ Records = NDArray[np.void]  # of RECORD
 Record = dict[str, int | float]
 
 TRACE_FIELDS = ("iteration", "population_size", "front_covered", "imbalance")
+
+
+def quantity_named(name: str) -> Quantity:
+    """Return a recorded quantity, or one that stands for the user's measure of this name."""
+    return QUANTITIES.get(name) or Quantity(name, name, Summary.FULL, stored=False, since=20261221)
 
 
 def to_records(records: list[Record]) -> Records:

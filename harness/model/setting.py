@@ -12,6 +12,7 @@ from harness.base.native import kernel
 from harness.components.algorithms.base import Algorithm
 from harness.components.key import Stream
 from harness.components.registry import make_algorithm
+from harness.instances.instance import Instance
 from harness.model.keys import (
     APPENDED_COLUMNS,
     GRID_KEYS,
@@ -19,10 +20,11 @@ from harness.model.keys import (
     LEADING_COLUMNS,
     TRAILING_COLUMNS,
 )
-from harness.model.table import Cell, Row
+from harness.model.table import PARAMETER, Cell, Row
 from harness.user.function import UserFunction, functions_in
 
 _PROCESS_BYTES = 60 * 2**20
+_LONGEST_STRING = 24  # bits that are shown in full
 _SEED_BYTES = kernel("base.random").SEED_BYTES
 
 # The digests of files that the user's functions read only when called, by role and path.
@@ -43,31 +45,35 @@ class StartFile:
 class Setting:
     """A value for each of the `GRID_KEYS`, which is None where the key does not apply.
 
-    Each key is an attribute too. A setting never changes.
+    Each key is an attribute too. A setting never changes. Its `parameters` are only for reports:
+    they act through the keys and the functions that use them.
     """
 
     algorithm: str
     problem: str | UserFunction
     n: int
     measure: str | UserFunction
-    mutation: str
+    mutation: str | UserFunction
     start: str | StartFile
     stop: str
     max_iterations: int | None
     engine: str
     reference: tuple[float, ...] | None
 
-    def __init__(self, values: Mapping[str, Any]) -> None:
+    def __init__(self, values: Mapping[str, Any], parameters: Row | None = None) -> None:
+        self.parameters = parameters or {}
         self.values = {name: values[name] for name in GRID_KEYS}
         vars(self).update(self.values)
-        self._hash = hash(tuple(self.values.values()))
+        self._hash = hash((*self.values.values(), *self.parameters.values()))
 
     if TYPE_CHECKING:  # the keys of components
 
         def __getattr__(self, name: str) -> Any: ...
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Setting) and self.values == other.values
+        if not isinstance(other, Setting):
+            return False
+        return self.values == other.values and self.parameters == other.parameters
 
     def __hash__(self) -> int:
         return self._hash
@@ -76,11 +82,15 @@ class Setting:
         return f"Setting({self})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Setting, (self.values,)
+        return Setting, (self.values, self.parameters)
 
     def changed(self, **values: Any) -> "Setting":
         """Return the setting with other values for some keys."""
-        return Setting(self.values | values)
+        return Setting(self.values | values, self.parameters)
+
+    def value(self, name: str) -> Any:
+        """Return the value of a key or a parameter."""
+        return self.values[name] if name in self.values else self.parameters.get(name)
 
     @cached_property
     def components(self) -> Algorithm:
@@ -210,11 +220,13 @@ class Setting:
         """Return what a worker process needs to run the setting."""
         members = self.components.population_size or 0
         saved = 4 * members * (self.n // 8 + 32) if keeps_population else 0
-        return _PROCESS_BYTES + self.components.memory_bytes() + saved
+        instance = self.components.problem.instance_bytes
+        return _PROCESS_BYTES + self.components.memory_bytes() + saved + instance
 
     def cells(self) -> Row:
         """Return the setting's part of a row of any table."""
-        cells = {name: to_cell(getattr(self, name)) for name in GRID_KEYS}
+        cells = {name: key_cell(name, value) for name, value in self.values.items()}
+        cells |= {PARAMETER + name: value for name, value in self.parameters.items()}
         return cells | {"engine": self.engine_version}
 
     @property
@@ -225,11 +237,21 @@ class Setting:
     def __str__(self) -> str:
         """List the keys, but not those at their neutral values: file names depend on this."""
         cells = self.cells()
-        return ", ".join(
-            f"{name}={cells[name]}"
+        shown = {
+            name: cells[name]
             for name in (*LEADING_COLUMNS, *TRAILING_COLUMNS, *APPENDED_COLUMNS, *LAST_COLUMNS)
             if cells[name] not in (None, GRID_KEYS[name].neutral)
-        )
+        }
+        shown |= {name: value for name, value in self.parameters.items() if value is not None}
+        shown["start"] = abridged(str(self.start))
+        return ", ".join(f"{name}={value}" for name, value in shown.items())
+
+
+def abridged(text: str) -> str:
+    """Shorten a long string of 0s and 1s for display, so that it still differs from others."""
+    if len(text) <= _LONGEST_STRING or text.strip("01"):
+        return text
+    return f"{text[:8]}...{hashlib.sha256(text.encode()).hexdigest()[:6]}"
 
 
 def to_cell_digits(value: float) -> float:
@@ -240,6 +262,11 @@ def to_cell_digits(value: float) -> float:
 @cache
 def _keys(part: Stream) -> list[str]:
     return [name for name, key in GRID_KEYS.items() if key.stream is part]
+
+
+def key_cell(name: str, value: object) -> Cell:
+    key = GRID_KEYS[name]
+    return None if key.blank and value == key.neutral else to_cell(value)
 
 
 def to_cell(value: object) -> Cell:
@@ -258,5 +285,5 @@ def _in_stream(value: object) -> object:
     if isinstance(value, tuple):
         return tuple(map(_in_stream, value))
     if isinstance(value, UserFunction):
-        return f":{value.name}"
-    return value.digest if isinstance(value, StartFile) else value
+        return f":{value.name}{value.arguments}"
+    return value.digest if isinstance(value, StartFile | Instance) else value

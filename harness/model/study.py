@@ -1,19 +1,23 @@
 """A resolved config: experiments, and the points of their grids."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from harness.instances.instance import Instance
 from harness.model.setting import Setting
+from harness.user.function import UserFunction
 
 
 @dataclass(frozen=True)
 class Point:
     setting: Setting
-    # What the config wrote for each key of the grid, such as "n/2" or "auto".
+    # What the config wrote for each key and parameter, such as "n/2" or "auto".
     rules: Mapping[str, str | None] = field(hash=False)
     runs: int
     divisor: float | None  # the value of `normalize`
+    # The experiment's measures of the user's own, by their columns. Each rates this point's runs.
+    measures: Mapping[str, UserFunction] = field(default_factory=dict, hash=False)
 
     @cached_property
     def series(self) -> dict[str, str | None]:
@@ -31,9 +35,20 @@ class Experiment:
     x: str | None = None
     published: bool = True
 
-    @property
-    def reference(self) -> tuple[float, ...] | None:
-        return self.points[0].setting.reference
+    @cached_property
+    def has_reference(self) -> bool:
+        return any(point.setting.reference for point in self.points)
+
+    @cached_property
+    def own_measures(self) -> list[str]:
+        """The columns of the measures of the user's own."""
+        return list(dict.fromkeys(name for point in self.points for name in point.measures))
+
+    @cached_property
+    def aims(self) -> list[str]:
+        """The quantities that its measures optimise, beyond those that every report shows."""
+        built_in = (point.setting.components.measure.quantity for point in self.points)
+        return [*dict.fromkeys(filter(None, built_in)), *self.own_measures]
 
     @property
     def array_names(self) -> list[str]:
@@ -41,7 +56,8 @@ class Experiment:
         needed = {
             "trace": self.trace,
             "population": self.save_population,
-            "objectives": self.reference and not self.save_population,
+            "objectives": self.has_reference and not self.save_population,
+            "ones": self.own_measures,
         }
         return [name for name, wanted in needed.items() if wanted]
 
@@ -59,7 +75,22 @@ class Study:
     name: str
     text: str  # of the config
     experiments: tuple[Experiment, ...]
+    instances: tuple[Instance, ...] = ()  # those that the built-in problems have read
+
+    @property
+    def points(self) -> Iterator[Point]:
+        """The distinct points of each experiment in turn."""
+        return (point for each in self.experiments for point in each.distinct)
 
     @property
     def replicates(self) -> int:
-        return sum(point.runs for each in self.experiments for point in each.distinct)
+        return sum(point.runs for point in self.points)
+
+    @cached_property
+    def parameters(self) -> list[str]:
+        firsts = (each.points[0].setting for each in self.experiments)
+        return list(dict.fromkeys(name for setting in firsts for name in setting.parameters))
+
+    @cached_property
+    def own_measures(self) -> list[str]:
+        return list(dict.fromkeys(name for each in self.experiments for name in each.own_measures))

@@ -22,6 +22,7 @@ from harness.user.source import frames
 # Eight points to each doubling of the iterations: fewer than 500 in the longest run.
 TRACE_TIMES = (*sorted({round(2 ** (step / 8)) for step in range(62 * 8)}), limits.ITERATIONS)
 _FunctionError: type[Exception] = kernel("base.callback").FunctionError
+_entropies = kernel("measures.entropy").entropies
 _MILESTONES = ("t_feasible", "t_all_lo", "t_cover", "t_optimal", "imbalance_at_cover")
 
 
@@ -138,6 +139,7 @@ class Simulation:
     def _record(self, setting: Setting) -> Record:
         size, _, imbalance = self._run.census()
         times, imbalances = self._run.milestones(), self._run.imbalances()
+        entropy, entropy_ones = _entropies(self._run.surpluses(), size)
         violations = self._run.violations() if setting.components.problem.constrained else None
         return dict(
             zip(_MILESTONES, times, strict=True),
@@ -150,15 +152,15 @@ class Simulation:
             best=self._best(setting),
             violation=math.nan if violations is None else violations.min(),
             infeasible_members=-1 if violations is None else int((violations > 0).sum()),
+            entropy=entropy,
+            entropy_ones=entropy_ones,
         )
 
     def _best(self, setting: Setting) -> float:
-        """Return the best value of a feasible member, or NaN with several objectives."""
-        if len(setting.signs) != 1:
+        problem = setting.components.problem
+        if not problem.has_best:
             return math.nan
-        values, violations = self._objectives().T
-        (sign,), feasible = setting.signs, values[violations <= 0]
-        return float(sign * (sign * feasible).max()) + 0.0 if len(feasible) else math.nan
+        return problem.best(self._run.objectives(), self._run.violations())
 
     def _advance_tracing(self, setting: Setting, pause: Callable[[], None]) -> None:
         run = self._run
@@ -181,10 +183,11 @@ class Simulation:
 
     def objectives(self) -> NDArray[np.float64]:
         """Return a row for each member, in the user's signs, with the violation last."""
-        return self._objectives()[self._order()]
+        return np.column_stack([self._run.objectives(), self._run.violations()])[self._order()]
 
-    def _objectives(self) -> NDArray[np.float64]:
-        return np.column_stack([self._run.objectives(), self._run.violations()])
+    def ones(self) -> NDArray[np.int32]:
+        """Return for each position how many members have a 1 there."""
+        return (self._run.surpluses() + self._run.census()[0]) >> 1
 
     def _order(self) -> NDArray[np.intp]:
         flipped = np.packbits(np.unpackbits(np.arange(256, dtype=np.uint8)), bitorder="little")

@@ -5,16 +5,16 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from harness.model.keys import GRID_KEYS
+from harness.model.keys import key_named
 from harness.model.setting import Inputs, Setting, StartFile
 from harness.model.study import Study
 from harness.storage.store import Store
 
 _EXAMINED = 100  # entries; each is compared with every setting
 _REASONS = 3
-_KEY = re.compile(rf"(?:^|, )({'|'.join(GRID_KEYS)})=")
+_KEY = re.compile(r"(?:^|, )([A-Za-z]\w*)=(?![^(]*\))")  # but not a function's argument
 # These follow from other keys, or change no row, so they are named only if nothing else differs.
-_MINOR = ("rate", "engine", "ties", "reference")
+_MINOR = ("rate", "engine", "ties", "reference", "form")
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class RowUsage:
 
 def row_usage(study: Study, store: Store) -> RowUsage:
     """Count the stored replicates, and explain each that the study has no use for."""
-    points = [point for experiment in study.experiments for point in experiment.distinct]
+    points = list(study.points)
     settings = {point.setting: _values(point.setting.description) for point in points}
     with store.translating_errors():
         wanted: dict[int, int] = {}
@@ -93,8 +93,12 @@ def _reason(entry: _Entry, settings: Mapping[Setting, dict[str, str]]) -> str:
         return {name for name, _ in entry.values.items() ^ settings[setting].items()}
 
     nearest = min(settings, key=lambda setting: len(differing(setting)))
-    names = [name for name in GRID_KEYS if name in differing(nearest)]
+    names = [name for name in nearest.values | nearest.parameters if name in differing(nearest)]
     major = [name for name in names if name not in _MINOR]
+    if "instance" in major:  # all else may follow from it
+        major = ["instance"]
+    elif nearest.instance and nearest.instance.digest not in entry.key:
+        major = []
     if not major and (files := _file_reason(entry, nearest)):
         return files
     if names:
@@ -111,7 +115,7 @@ def _reason(entry: _Entry, settings: Mapping[Setting, dict[str, str]]) -> str:
 
 
 def _change(name: str, entry: _Entry, settings: Sequence[Mapping[str, str]]) -> str:
-    unset = "unset" if GRID_KEYS[name].neutral is None else str(GRID_KEYS[name].neutral)
+    unset = "unset" if key_named(name).neutral is None else str(key_named(name).neutral)
     now = list(dict.fromkeys(values.get(name, unset) for values in settings))
     before = entry.values.get(name, unset)
     if before in now:
@@ -121,6 +125,8 @@ def _change(name: str, entry: _Entry, settings: Sequence[Mapping[str, str]]) -> 
 
 
 def _file_reason(entry: _Entry, setting: Setting) -> str | None:
+    if setting.instance and setting.instance.digest not in entry.key:
+        return f"{setting.instance} has changed"
     if isinstance(setting.start, StartFile) and setting.start.digest not in entry.key:
         return f"{setting.start} has changed"
     for function in setting.functions.values():

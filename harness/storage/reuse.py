@@ -11,7 +11,7 @@ from harness.storage.store import Store
 def reused_rows(study: Study, store: Store) -> tuple[int, list[str]]:
     """Return the number of those rows, and the files that were found to be unchanged."""
     replicates, files = 0, dict[str, None]()
-    for point in (point for experiment in study.experiments for point in experiment.distinct):
+    for point in study.points:
         setting = point.setting
         if setting.functions and (stored := int(store.present(setting, point.runs).sum())):
             replicates += stored

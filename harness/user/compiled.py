@@ -7,7 +7,10 @@ same. It reports no error itself: the kernels repeat such a call through Python.
 import sys
 from typing import Any
 
+import numpy as np
+
 from harness.user.numba_copies import is_dispatcher
+from harness.user.probes import OPERATORS
 
 _KEPT = 64
 # By the id of the compiled code, which each entry keeps alive, and the role.
@@ -17,12 +20,17 @@ _wrappers: dict[tuple[int, str], tuple[Any, Any]] = {}
 def native(function: Any, role: str) -> Any:
     """Return an object with the `address` of the wrapper, or None if Python must make the calls.
 
-    The function has been called once: a measure with an array and a size, and others with an array.
+    The function has been called once, with the arguments of its role.
     """
     if not is_dispatcher(function):
         return None
     numba = sys.modules["numba"]
-    given = (numba.int64[::1], numba.int64) if role == "measure" else (numba.int64[::1],)
+    array, size = numba.int64[::1], numba.int64
+    given = {
+        "measure": (array, size),
+        "mutation": (array, array, size, _generator_type(numba)),
+        "repair": (array, array, array, size),
+    }.get(role, (array,))
     try:
         signature = function.typingctx.resolve_function_type(numba.typeof(function), given, {})
         code = function.overloads[signature.args]
@@ -32,7 +40,8 @@ def native(function: Any, role: str) -> Any:
         if (entry := _wrappers.get((id(code), role))) is None:
             for old in list(_wrappers)[:-_KEPT]:
                 _wrappers.pop(old, None)
-            entry = _wrappers[id(code), role] = code, _wrapper(numba, code, len(given), role)
+            wrap = _operator_wrapper if role in OPERATORS else _wrapper
+            entry = _wrappers[id(code), role] = code, wrap(numba, code, len(given), role)
     except Exception:  # an unusual result, or a Numba with other internals
         return None
     return entry[1]
@@ -44,7 +53,7 @@ def _wrapper(numba: Any, code: Any, arguments: int, role: str) -> Any:
     store = _storer(numba, code.signature.return_type, summed=role == "constraint")
 
     def wrapper(array: Any, n: int, size: int, out: Any, count: int) -> Any:
-        failed, result = call(numba.carray(array, n), size)
+        failed, result = call((numba.carray(array, n), size))
         out[0] = 0
         return 1 if failed else store(result, out, count)
 
@@ -53,8 +62,57 @@ def _wrapper(numba: Any, code: Any, arguments: int, role: str) -> Any:
     return numba.cfunc(signature)(wrapper)
 
 
+def _operator_wrapper(numba: Any, code: Any, arguments: int, role: str) -> Any:
+    """Compile the `Native` of base/operator.pxd. It returns 1 on failure, and else 0."""
+    call, generator = _caller(numba, code, arguments), _generator_maker(numba)
+
+    def mutate(rows: Any, size: int, source: Any) -> Any:
+        return call((rows[0], rows[2], size, generator(source)))
+
+    def repair(rows: Any, size: int, source: Any) -> Any:
+        return call((rows[0], rows[1], rows[2], size))
+
+    vary = numba.njit(repair if role == "repair" else mutate)
+
+    def wrapper(arrays: Any, n: int, size: int, source: Any, out: Any) -> Any:
+        failed, offspring = vary(numba.carray(arrays, (3, n)), size, source)
+        if failed or len(offspring) != n:
+            return 1
+        wrong = False
+        for i in range(n):
+            out[i] = offspring[i] != 0
+            wrong |= offspring[i] != out[i]
+        return int(wrong)
+
+    integer, pointer = numba.int64, numba.types.CPointer
+    words = pointer(integer)
+    return numba.cfunc(integer(words, integer, integer, words, words))(wrapper)
+
+
+def _generator_type(numba: Any) -> Any:
+    return numba.typeof(np.random.default_rng(0))
+
+
+def _generator_maker(numba: Any) -> Any:
+    """Return a Numba intrinsic that makes a `Generator` from the address of a `bitgen_t`."""
+    generator_type, proxy = _generator_type(numba), numba.core.cgutils.create_struct_proxy
+    fields = ("state", "fnptr_next_uint64", "fnptr_next_uint32", "fnptr_next_double")
+
+    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        bits = proxy(numba.typeof(np.random.PCG64(0)))(context, builder)
+        for i, name in enumerate(fields):
+            address = builder.gep(values[0], [context.get_constant(numba.intp, i)])
+            setattr(bits, name, builder.load(address))
+        bits.state_address = bits.state
+        generator = proxy(generator_type)(context, builder)
+        generator.bit_generator = bits._getvalue()
+        return generator._getvalue()
+
+    return numba.extending.intrinsic(lambda _, source: (generator_type(source), generate))
+
+
 def _caller(numba: Any, code: Any, arguments: int) -> Any:
-    """Return a Numba intrinsic that calls the compiled code by its address.
+    """Return a Numba intrinsic that calls the compiled code by its address, with a tuple.
 
     Compiled into the wrapper, `fastmath` code could round differently.
     """
@@ -64,9 +122,8 @@ def _caller(numba: Any, code: Any, arguments: int) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         pointer_type = context.call_conv.get_function_type(returns, takes).as_pointer()
         target = builder.inttoptr(context.get_constant(numba.uintp, address), pointer_type)
-        cast = [
-            context.cast(builder, values[i], signature.args[i], takes[i]) for i in range(arguments)
-        ]
+        given, types = numba.core.cgutils.unpack_tuple(builder, values[0]), signature.args[0]
+        cast = [context.cast(builder, given[i], types[i], takes[i]) for i in range(arguments)]
         defaults = [context.get_constant_null(each) for each in takes[arguments:]]
         status, result = context.call_conv.call_function(
             builder, target, returns, takes, cast + defaults
@@ -74,8 +131,8 @@ def _caller(numba: Any, code: Any, arguments: int) -> Any:
         result = builder.select(status.is_error, context.get_constant_null(returns), result)
         return context.make_tuple(builder, signature.return_type, [status.is_error, result])
 
-    def call(_: Any, array: Any, size: Any) -> Any:
-        return numba.types.Tuple([numba.boolean, returns])(array, size), generate
+    def call(_: Any, given: Any) -> Any:
+        return numba.types.Tuple([numba.boolean, returns])(given), generate
 
     return numba.extending.intrinsic(call)
 

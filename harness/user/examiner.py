@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from statistics import median_low
 
+from numpy.random import Generator
+
 from harness.base.processes import Crashed, IsolatedProcess
 from harness.user import numba_check, probes
 from harness.user.files import json_digest
@@ -54,6 +56,9 @@ class Examiner:
             if source.file or not sendable:
                 raise ValueError(_noise_message(inputs, ours, theirs, per_load=bool(source.file)))
             sendable = False
+        if set(ours) == {probes.NO_STRING}:
+            with running([function]):
+                raise ValueError(f"it {probes.fault(function.callable, inputs[-1])}")
         if self.must_be_sendable and not sendable:
             raise ValueError(
                 "it cannot be sent to the cluster's workers, or gives other values in another "
@@ -136,6 +141,11 @@ def _noise_message(
         for probe, a, b in zip(inputs, first, second, strict=True)
         if a != b
     )
+    if isinstance(inputs[0][-1], Generator) and not per_load:
+        return (
+            f"it gives different offspring for the same input, {example}. Draw all random numbers "
+            "from its argument `rng`, and keep no state from one call to the next"
+        )
     if per_load:
         return (
             f"it gives other values each time that its file is loaded, {example}. Seed what the "

@@ -63,7 +63,8 @@ def module_file(module: object) -> str | None:
     except (KeyError, TypeError):  # the package that held it is not loaded
         return None
     zipped = isinstance(members.get("__loader__"), zipimporter)
-    return file if isinstance(file, str) and (zipped or Path(file).is_absolute()) else None
+    # This runs for every loaded module around each call, where a `Path` would be slow.
+    return file if isinstance(file, str) and (zipped or os.path.isabs(file)) else None  # noqa: PTH117
 
 
 def users_modules() -> dict[str, ModuleType]:

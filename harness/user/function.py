@@ -1,4 +1,4 @@
-"""A problem, constraint or measure that the user wrote, and what identifies it."""
+"""A problem, constraint, measure or operator that the user wrote, and what identifies it."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -7,6 +7,7 @@ from typing import Any
 
 from harness.base.errors import HarnessError
 from harness.user import probes
+from harness.user.call import Call
 from harness.user.compiled import native
 from harness.user.front import Front
 from harness.user.numba_copies import bounds_checked_copy
@@ -24,6 +25,7 @@ class UserFunction:
     fingerprint: str  # a digest of its files and, once it is examined, of its values and front
     source: Source = field(compare=False, repr=False)
     has_front: bool = field(default=False, compare=False)
+    call: Call | None = None  # until its arguments have values: the call that will make it
     # Its fingerprints in earlier store formats.
     format_1: tuple[str, ...] = field(default=(), compare=False)
     format_2: str = field(default="", compare=False)
@@ -39,6 +41,19 @@ class UserFunction:
 
     def __str__(self) -> str:
         return self.label
+
+    @property
+    def arguments(self) -> str:
+        """The values that it was made with, as they enter the random stream.
+
+        An instance is a key of the setting, so neither its name nor its format counts here.
+        """
+        return self.source.call.text(lambda _: "instance") if self.source.call else ""
+
+    @property
+    def declared_n(self) -> object:
+        """Its attribute `n`, or None."""
+        return getattr(self.source.function(self.name), "n", None)
 
     @property
     def callable(self) -> Callable[..., Any]:

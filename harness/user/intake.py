@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from harness.user import old_fingerprints
+from harness.user.call import Call
 from harness.user.examiner import Examiner
 from harness.user.files import digest, json_digest, source_digest
 from harness.user.function import UserFunction
@@ -27,32 +28,40 @@ class Intake:
         self.folder = folder.absolute()  # from which the config's paths count
         self._examiner = examiner
         self._sources: dict[Path, Source] = {}
+        self._made: dict[tuple[str, str, str], Source] = {}
         self._callables: list[tuple[Callable[..., Any], UserFunction]] = []
         self._examined: dict[tuple[UserFunction, str, int], UserFunction] = {}
         self._outputs: dict[tuple[UserFunction, tuple[UserFunction, ...]], int | None] = {}
 
-    def from_file(self, label: str, path: Path, name: str) -> UserFunction:
-        """Run the file unless that is done, and return its function `name`, not yet examined."""
+    def from_file(
+        self, label: str, path: Path, name: str, call: Call | None = None
+    ) -> UserFunction:
+        """Run the file unless that is done, and return its function `name`, not yet examined.
+
+        With a `call`, the function must be `bound` first.
+        """
         if path not in self._sources:
-            source = Source(path.read_bytes(), path)
-            weakref.finalize(source, shutil.rmtree, source.scratch, ignore_errors=True)
-            source.here = source.load()
-            if source.here.workspace.log.created_files(source.folder):
-                source.here = source.load()  # like all later loads, it may now read its cache
-            source.inputs = {x: digest(source.folder / x) for x in source.files_read()}
-            self._sources[path] = source
+            self._sources[path] = _loaded(Source(path.read_bytes(), path))
         source = self._sources[path]
-        has_front = getattr(source.function(name), "front", None) is not None
-        files = [name, source_digest(source.content), *sorted(source.inputs.values())]
-        return UserFunction(
-            label,
-            name,
-            json_digest(files),
-            source,
-            has_front,
+        return replace(
+            _identified(label, name, source),
+            call=call,
             format_1=old_fingerprints.format_1(source, name),
             format_2=old_fingerprints.format_2(source, name),
         )
+
+    def bound(self, function: UserFunction, value_of: Callable[[str], Any]) -> UserFunction:
+        """Return the function that a call makes with a setting's values.
+
+        Each has a load of the file to itself, so that what one reads is no input of another.
+        """
+        if function.call is None:
+            return function
+        call, plain = function.call.bound(value_of), function.source
+        place = plain.token, call.function, call.text(lambda x: f"{x.path} {x.digest}")
+        if place not in self._made:
+            self._made[place] = _loaded(Source(plain.content, plain.file, call))
+        return _identified(function.label, function.name, self._made[place])
 
     def from_callable(self, function: Callable[..., Any]) -> UserFunction:
         """Return a callable that the caller holds as a function that is not yet examined."""
@@ -98,6 +107,23 @@ class Intake:
         if len(set(namesakes.values())) == len(namesakes):
             return namesakes[function]
         return f"{function.label} #{list(namesakes).index(function) + 1}"
+
+
+def _loaded(source: Source) -> Source:
+    """Load a file's source in this process, and note what that reads."""
+    weakref.finalize(source, shutil.rmtree, source.scratch, ignore_errors=True)
+    source.here = source.load()
+    if source.here.workspace.log.created_files(source.folder):
+        source.here = source.load()  # like all later loads, it may now read its cache
+    source.inputs = {x: digest(source.folder / x) for x in source.files_read()}
+    return source
+
+
+def _identified(label: str, name: str, source: Source) -> UserFunction:
+    has_front = getattr(source.function(name), "front", None) is not None
+    arguments = source.call.text(lambda instance: instance.digest) if source.call else ""
+    files = [name + arguments, source_digest(source.content), *sorted(source.inputs.values())]
+    return UserFunction(label, name, json_digest(files), source, has_front)
 
 
 def _describe(function: Callable[..., Any]) -> str:

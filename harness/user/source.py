@@ -16,6 +16,7 @@ from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
 
+from harness.user.call import Call
 from harness.user.files import digest, is_users_code, relative, source_digest, users_modules
 from harness.user.numba_errors import explain_error
 from harness.user.syntax import code_digest
@@ -51,6 +52,7 @@ class Source:
 
     content: bytes  # a file's text, so that an edit during the run changes nothing; or a pickle
     file: Path | None = None
+    call: Call | None = None  # of the file's function that makes the one that is wanted
     directory: Path = field(default_factory=Path.cwd)
     path: list[str] = field(default_factory=lambda: [str(Path(x).absolute()) for x in sys.path])
     variables: dict[str, str | None] = field(default_factory=dict)
@@ -77,7 +79,7 @@ class Source:
             return self.here
         with _loading:
             if self.token not in _loaded:
-                if changed := self.changed(self.inputs):
+                if changed := self.changed(self._inputs_needed_here()):
                     raise ValueError(
                         f"{self.folder / changed[0]} changed during the run, or is missing on "
                         "this worker. Run the command again"
@@ -86,6 +88,11 @@ class Source:
                     del _loaded[token]
                 _loaded[self.token] = self.load()
             return _loaded[self.token]
+
+    def _inputs_needed_here(self) -> dict[str, str]:
+        """Return the inputs that a worker must have. An instance travels with the call."""
+        sent = [relative(x.path, self.folder) for x in (self.call.instances if self.call else ())]
+        return {name: known for name, known in self.inputs.items() if name not in sent}
 
     def again(self) -> "Source":
         """Return the same source, loaded a second time in this process."""
@@ -107,6 +114,8 @@ class Source:
         with active([workspace]), watching_variables():
             before = dict(os.environ)
             names = self._run(self.file) if self.file else self._unpickle()
+            if self.call:
+                names = {self.call.function: self._make(self.call, names, cache)}
             # What the code set up stays in force for it, and for nothing else.
             workspace.directory, workspace.path = Path.cwd(), sys.path[:]
             workspace.variables = variables | changed_variables(before, os.environ)
@@ -125,6 +134,22 @@ class Source:
         if module.__name__ not in users_modules():  # it lies among the installed libraries
             sys.modules.pop(module.__name__, None)
         return vars(module)
+
+    def _make(self, call: Call, names: Mapping[str, Any], scratch: Path) -> Callable[..., Any]:
+        spelled = call.function + call.text(str)
+        try:
+            made: Callable[..., Any] = call.make(names[call.function], scratch)
+        except (Exception, SystemExit) as error:
+            fault = f"calling {spelled} raised {type(error).__name__}: {error}{frames(error)}"
+            if isinstance(error, TypeError) and not frames(error):
+                fault += ". The arguments are for a function that returns the one to use"
+            raise ValueError(explain_error(error) or fault) from error
+        if not callable(made):
+            raise ValueError(
+                f"{spelled} returned {made!r:.60}, which is no function. With arguments in "
+                f"brackets, {call.function} must return the function to use"
+            )
+        return made
 
     def _explain(self, file: Path, error: BaseException) -> str:
         if unfit := explain_error(error):

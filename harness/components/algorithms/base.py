@@ -11,8 +11,10 @@ from harness.components.component import Component
 from harness.components.key import Choice
 from harness.components.measures.base import Measure
 from harness.components.measures.none import NoMeasure
-from harness.components.mutations.base import Mutation
+from harness.components.mutations.base import Mutation, UniformMutation
+from harness.components.mutations.own import operator
 from harness.components.problems.base import Imbalances, Problem
+from harness.user.function import functions_in
 
 
 class Algorithm(Component):
@@ -29,6 +31,7 @@ class Algorithm(Component):
         self.problem, self.mutation, self.measure = problem, mutation, measure
         self.stop: str = values["stop"]
         self.starts_worst: bool = values["start"] == "worst"
+        self.repair = next(iter(functions_in(values["repair"])), None)
 
     @abstractmethod
     def make_engine(self, problem: Any, variation: Any, tie_break: Any, start: Any) -> Any:
@@ -59,6 +62,22 @@ class Algorithm(Component):
             raise ValueError(
                 f'`engine`: {self} has no engine "{self.values["engine"]}". Use "auto"'
             )
+        if self.values["engine"] == "sparse" and not self.suits_sparse_engine():
+            raise ValueError(
+                '`engine`: "sparse" does not suit these keys. Use "auto" or "step". It needs a '
+                "problem from a file, a built-in mutation, no crossover, no repair, and a built-in "
+                "measure that is a sum over the positions"
+            )
+
+    @property
+    def flips_uniformly(self) -> bool:
+        """Whether the positions that flip do not depend on the population."""
+        return isinstance(self.mutation, UniformMutation) and self.repair is None
+
+    def suits_sparse_engine(self) -> bool:
+        """Return whether an offspring can be judged by its parent and its flips alone."""
+        plain = self.flips_uniformly and not self.values["crossover"]
+        return self.problem.incremental and plain and self.measure.kernel().additive
 
     def notes(self) -> Iterator[str]:
         """Yield a warning for each thing that is allowed, but probably not meant."""
@@ -101,8 +120,9 @@ class Algorithm(Component):
 
     def kernels(self) -> tuple[Any, Any, Any]:
         """Return new kernels of the problem, the variation and the tie-break."""
+        repair = self.repair and operator(self.repair, "repair", self.n)
         variation = kernel("base.variation").Variation(
-            self.mutation.kernel(), self.values["crossover"]
+            self.mutation.kernel(), self.values["crossover"], repair
         )
         return self.problem.kernel(), variation, self.tie_break()
 

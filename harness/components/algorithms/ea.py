@@ -9,25 +9,39 @@ from harness.components.key import Column, Key, Number
 
 QUALITY = Key(
     "quality",
-    Number(False, ("n", "k"), "-1e300", "1e300", "Use a value that the objective can have"),
+    Number(
+        False, ("n", "k", "start"), "-1e300", "1e300", "Use a value that the objective can have"
+    ),
     "the value that is good enough",
     column=Column.APPENDED,
     redefines_times=True,
     label="Quality threshold",
     symbol="q",
 )
+_MOST_SPARSE = 1024  # members, if a measure needs the distance between each two
 
 
 class Ea(SmsEmoa):
     name, place, title, spellings = "ea", 4, "(μ+1) EA", ("(mu+1) EA",)
     meaning = "the (mu+1) EA on one objective, with an optional quality threshold"
     keys, ties = (QUALITY, MU), ("offspring", "incumbent", "random")
+    engines = {"step": 1, "sparse": 1}  # noqa: RUF012
 
     def steering_reference(self) -> None:
         """With one objective, the least value goes wherever the point lies."""
 
+    def suits_sparse_engine(self) -> bool:
+        small = self.measure.blind or self.population_size <= _MOST_SPARSE
+        return small and super().suits_sparse_engine()
+
+    def default_engine(self) -> str:
+        return "sparse" if self.suits_sparse_engine() else "step"
+
     def make_engine(self, problem: Any, variation: Any, tie_break: Any, start: Any) -> Any:
-        engine = kernel("algorithms.ea").EaStep
+        if self.values["engine"] == "sparse":
+            engine = kernel("algorithms.sparse.ea").SparseEa
+        else:
+            engine = kernel("algorithms.ea").EaStep
         return engine(problem, variation, tie_break, start, mu=self.population_size)
 
     def check(self) -> None:
@@ -35,5 +49,6 @@ class Ea(SmsEmoa):
             raise ValueError(
                 f"`algorithm`: {self} needs one objective, but {self.problem} has "
                 f'{len(self.problem.signs)}. Use "gsemo", "nsga2" or "sms_emoa"'
+                + (', or form = "constrained"' if self.values["form"] else "")
             )
         super().check()

@@ -7,7 +7,6 @@ from harness.base import limits
 from harness.base.native import kernel
 from harness.components.algorithms.base import Algorithm
 from harness.components.measures.total import Total
-from harness.components.mutations.base import UniformMutation
 
 _WORTH_ADVICE = 1e7  # iterations of a run; 30 such runs take seconds
 
@@ -17,7 +16,7 @@ class Gsemo(Algorithm):
     meaning = "keeps one string for each non-dominated objective vector"
     ties = ("offspring", "incumbent", "random")
     default_measure, diversifies_by_default = Total.name, True
-    engines = {"step": 1, "skip": 1}  # noqa: RUF012
+    engines = {"step": 1, "skip": 1, "sparse": 1}  # noqa: RUF012
 
     @property
     def population_size(self) -> int | None:
@@ -31,7 +30,7 @@ class Gsemo(Algorithm):
         """Return the class of the skip engine that is exact here, or None. `ties` overrides."""
         variation = kernel("base.variation")
         # Skipping suits every uniform mutation, and some are slow to tabulate.
-        counts = [0.0, 1.0] if isinstance(self.mutation, UniformMutation) else None
+        counts = [0.0, 1.0] if self.flips_uniformly else None
         parts = (
             self.problem.kernel(),
             variation.Variation(variation.Mutation(counts), self.values["crossover"]),
@@ -41,6 +40,8 @@ class Gsemo(Algorithm):
         return next((x for x in (self._lotz_skip, ones_skip) if x.suits(*parts)), None)
 
     def default_engine(self) -> str:
+        if self.suits_sparse_engine():
+            return "sparse"
         engine = self.skip_engine()
         if engine is not self._lotz_skip:
             return "step" if engine is None else "skip"
@@ -51,6 +52,9 @@ class Gsemo(Algorithm):
     def make_engine(self, problem: Any, variation: Any, tie_break: Any, start: Any) -> Any:
         if self.values["engine"] == "skip":
             return self.skip_engine()(problem, variation, tie_break, start)
+        if self.values["engine"] == "sparse":
+            engine = kernel("algorithms.sparse.gsemo").SparseGsemo
+            return engine(problem, variation, tie_break, start)
         return kernel("algorithms.gsemo.step").Step(problem, variation, tie_break, start)
 
     def check(self) -> None:
@@ -58,9 +62,9 @@ class Gsemo(Algorithm):
         if self.values["engine"] == "skip" and self.skip_engine() is None:
             raise ValueError(
                 f'`engine`: skipping is not exact on {self.problem} with these keys. Use "auto" or '
-                '"step". It needs a uniform mutation, no crossover and a built-in measure, and '
-                "either lotz_k or lotz with one block, or oneminmax, cocz or ojzj with "
-                'measure = "none" and ties = "incumbent"'
+                '"step". It needs a uniform mutation, no crossover, no repair, a built-in measure '
+                "of the imbalances, and either lotz_k or lotz with one block, or oneminmax, cocz "
+                'or ojzj with measure = "none" and ties = "incumbent"'
             )
 
     def why_endless(self) -> None:

@@ -14,6 +14,7 @@ class Measure(Component):
     # it also needs the least total imbalance to be spread as evenly as possible.
     finds_optimum: ClassVar[bool] = False
     wants_even_spread: ClassVar[bool] = False
+    quantity: ClassVar[str | None] = None  # a recorded value that matters only where it is used
 
     @abstractmethod
     def kernel(self) -> Any:

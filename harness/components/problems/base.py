@@ -1,6 +1,9 @@
 """The contract of a problem: its keys, what is known about it, and its kernel."""
 
+import math
 from abc import abstractmethod
+from decimal import Decimal
+from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
@@ -8,6 +11,7 @@ from numpy.typing import NDArray
 
 from harness.components.component import Component
 from harness.components.key import Choice
+from harness.instances.data import Contents
 
 Imbalances = NDArray[np.int64]  # one for each position
 
@@ -23,6 +27,8 @@ class Problem(Component):
     objectives: int | None  # None only for a function of the user's that has never returned
     minimized: tuple[bool, ...] | None = None  # for each objective; None if all are maximised
     constrained = False  # whether the kernel reports violations
+    reads_instance: ClassVar[bool] = False  # then it defines `read`, and the file gives n
+    incremental: ClassVar[bool] = False  # whether its kernel is one of problems/incremental.pxd
     front_size: int | None = None
     # Flips of 1 up to so many bits at once are enough to cover the front, and to diversify the
     # cover. The second is 0 if there is only one cover.
@@ -55,6 +61,40 @@ class Problem(Component):
     def default_milestone(cls, _choice: Choice) -> str | None:
         """Return the last milestone, for a choice whose formulas are not worked out yet."""
         return cls.last_milestone
+
+    @classmethod
+    def read(cls, _path: Path, _values: Choice, /) -> Contents:
+        """Read an instance, or raise ValueError. It may depend only on the key `directed`."""
+        raise NotImplementedError
+
+    @classmethod
+    def implied(cls, _key: str, _values: Choice, /) -> Any:
+        """Return the value of one of its keys that the config leaves out, or raise ValueError."""
+        return None
+
+    @classmethod
+    def total_cost(cls, _values: Choice, /) -> Decimal:
+        """Return the variable `total`, if one of its keys may use that."""
+        raise NotImplementedError
+
+    def greedy_start(self) -> int | None:
+        """Return a good string from a greedy heuristic. Bit i of the number is position i."""
+        return None
+
+    def best(self, objectives: NDArray[np.float64], violations: NDArray[np.float64]) -> float:
+        """Return the best value of a feasible member, or NaN if there is no such value."""
+        values, sign = objectives[violations <= 0, 0], self.signs[0]
+        return float(sign * (sign * values).max()) + 0.0 if len(values) else math.nan
+
+    @property
+    def has_best(self) -> bool:
+        """Whether the first objective is the value that matters, so that `best` is recorded."""
+        return len(self.signs) == 1
+
+    @property
+    def instance_bytes(self) -> int:
+        """An upper bound on the memory that its instance takes in a worker."""
+        return 0
 
     def optimal_imbalances(self, _size: int | None = None, /) -> Imbalances | None:
         """Return the imbalances of a cover that is best by every built-in measure.

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from harness.base.native import kernel
 from harness.components.key import Choice, Column, Key, Other, Stream
 from harness.components.problems.base import Problem
+from harness.components.problems.instance import INSTANCE
 from harness.user.compiled import native
 from harness.user.function import UserFunction, functions_in
 
@@ -23,7 +24,7 @@ MINIMIZE, CONSTRAINT = (
 class OwnProblem(Problem):
     """A user who declares a `front` vouches that mutation of several bits can reach it."""
 
-    keys, meaning = (MINIMIZE, CONSTRAINT), "a problem of your own"
+    keys, meaning = (MINIMIZE, CONSTRAINT, INSTANCE), "a problem of your own"
     cover_flips = 2
     extremes_on_front = True
 

@@ -1,4 +1,4 @@
-"""Formulas in n, k and the front's size. They are parsed here and never reach `eval`.
+"""Formulas in variables such as n and k. They are parsed here and never reach `eval`.
 
 They are worked out to 50 digits, so that rounding down gives what it does on paper: in floats,
 64^(1/3) is below 4 and 0.29 * 100 is below 29.
@@ -8,16 +8,16 @@ import decimal
 import difflib
 import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
 
 from harness.base import limits
 
-_VARIABLES = {"n", "k", "front"}
+VARIABLES = frozenset({"n", "k", "mu", "front", "start", "total", "degree"})  # besides `parameters`
 _CONTEXT = decimal.Context(prec=50, Emax=300, Emin=-300)
-_TOKEN = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|log\d*|[a-z]+|\S)", re.ASCII)
+_TOKEN = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|[a-z_]\w*|\S)", re.ASCII)
 _SIGNS = str.maketrans({"×": "*", "·": "*", "⋅": "*", "÷": "/", "−": "-", "²": "^2", "³": "^3"})
 
 
@@ -35,6 +35,8 @@ _FUNCTIONS: dict[str, Callable[..., Decimal]] = {
     "min": min,
     "max": max,
 }
+# Variables may run into each other and into a function: kn, nln(n).
+_JOINED = re.compile(rf"([nk]+)({'|'.join(_FUNCTIONS)}|log\d*)?")
 _OPERATORS: dict[str, tuple[int, Callable[..., Decimal]]] = {
     "+": (1, operator.add),
     "-": (1, operator.sub),
@@ -54,20 +56,28 @@ class Formula:
 
     @property
     def variables(self) -> set[str]:
-        return ({self.head} & _VARIABLES).union(*(each.variables for each in self.arguments))
+        own = {self.head} if _is_name(self.head) and not self.arguments else set()
+        return own.union(*(each.variables for each in self.arguments))
 
-    def value(self, n: int = 0, k: int | None = None, front: int | None = None) -> Decimal:
-        if front is None and "front" in self.variables:
-            raise ValueError(f'"{self}" uses front, but the problem declares none. Give a number')
+    def value(
+        self, n: int = 0, k: int | None = None, others: Mapping[str, int | Decimal] | None = None
+    ) -> Decimal:
         if k is None and "k" in self.variables:
             raise ValueError(f'"{self}" uses k, but the problem has none. Write it in n alone')
         try:
             with decimal.localcontext(_CONTEXT):
-                return _evaluate(self, n, k or 0, front or 0)
+                return _evaluate(self, (("n", n), ("k", k or 0), *(others or {}).items()))
         except ArithmeticError as error:
-            where = f" at n = {n}" if self.variables else ""
+            at = {"n": n, **(others or {})} if self.variables & {"n", "k"} else others or {}
+            where = " at " + ", ".join(f"{x} = {v}" for x, v in at.items()) if at else ""
             why = "is too large" if isinstance(error, decimal.Overflow) else "is undefined"
             raise ValueError(f'"{self}" {why}{where}. Check the formula') from None
+
+    def substituted(self, values: Mapping[str, Decimal]) -> "Formula":
+        """Return the formula with numbers in place of some variables."""
+        if not self.arguments and self.head in values:
+            return parse(f"{values[self.head]:f}")
+        return Formula(self.head, tuple(each.substituted(values) for each in self.arguments))
 
     def __str__(self) -> str:
         """Return one spelling for all that mean the same, such as 2n and 2 * N."""
@@ -87,21 +97,37 @@ class Formula:
 
 
 @lru_cache(maxsize=2**14)
-def _evaluate(formula: Formula, n: int, k: int, front: int) -> Decimal:
+def _evaluate(formula: Formula, values: tuple[tuple[str, int | Decimal], ...]) -> Decimal:
     if not formula.arguments:
-        return +Decimal({"n": n, "k": k, "front": front}.get(formula.head, formula.head))
+        return +Decimal(dict(values).get(formula.head, formula.head))
     function = _FUNCTIONS.get(formula.head) or _OPERATORS[formula.head][1]
-    value = function(*(_evaluate(each, n, k, front) for each in formula.arguments))
+    value = function(*(_evaluate(each, values) for each in formula.arguments))
     if not value.is_finite():
         raise decimal.InvalidOperation
     return _snap(value)
 
 
-def parse(text: str) -> Formula:
+def _is_name(token: str) -> bool:
+    return token.isascii() and token.isidentifier()
+
+
+def is_free(name: str) -> bool:
+    """Return whether a name can be that of a new variable, since it means nothing yet."""
+    taken = (*VARIABLES, *_FUNCTIONS, "negate", "nan", "inf", "infinity")
+    return name.lower() not in taken and not _JOINED.fullmatch(name.lower())
+
+
+def parse_rule(text: str) -> Formula:
+    """Parse what `str` gave for a formula, whichever variables it has."""
+    return parse(text, set(filter(is_free, re.findall(r"\b[a-z_]\w*", text))))
+
+
+def parse(text: str, parameters: Collection[str] = ()) -> Formula:
+    """Parse a formula in the usual variables and these further ones, which are in lower case."""
     if len(text) > limits.FORMULA_LENGTH:
         raise ValueError(f"a formula may have {limits.FORMULA_LENGTH} characters. Shorten it")
     try:
-        parser = _Parser(text)
+        parser = _Parser(text, VARIABLES.union(parameters))
         formula = parser.sum()
         parser.expect("")
     except ValueError as error:
@@ -110,16 +136,16 @@ def parse(text: str) -> Formula:
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, variables: frozenset[str]) -> None:
+        self.variables = variables
         if re.search(r"[²³][\d²³.]", text):
             raise ValueError("a raised power runs into more digits. Write it with ^")
         self.tokens = [""]  # reversed, so the end marker is last to go
         self.depth = 0
         plain = text.lower().translate(_SIGNS).replace("**", "^")
         for token in reversed(_TOKEN.findall(plain)):
-            # Variables may run into each other and into a function: kn, nln(n).
-            joined = re.fullmatch(rf"([nk]+)({'|'.join(_FUNCTIONS)}|log)?", token)
-            if joined and joined[2] == "log":
+            joined = _JOINED.fullmatch(token)
+            if joined and (joined[2] or "").startswith("log"):
                 raise ValueError("log has no agreed base. Write n*ln(n) or n*log2(n)")
             self.tokens += reversed([*joined[1], *filter(None, [joined[2]])]) if joined else [token]
 
@@ -165,7 +191,7 @@ class _Parser:
             formula = self.atom()
             if self.accept("^"):
                 formula = Formula("^", (formula, self.signed()))
-                if formula.arguments[0].head[0].isdigit() and self.tokens[-1] in _VARIABLES:
+                if formula.arguments[0].head[0].isdigit() and self.tokens[-1] in self.variables:
                     raise ValueError("a product after ^ can be read two ways. Add brackets")
         self.depth -= 1
         return formula
@@ -178,7 +204,7 @@ class _Parser:
             return inner
         if self.accept("√"):
             return Formula("sqrt", (self.atom(),))
-        if self.accept(*_VARIABLES):
+        if self.accept(*self.variables):
             return Formula(token)
         if re.match(r"\.?[0-9]", token):
             return Formula(self.tokens.pop())
@@ -187,8 +213,9 @@ class _Parser:
         if token.startswith("log"):
             raise ValueError(f"{token} is ambiguous or unknown. Write ln(n) or log2(n)")
         if token[:1].isalpha():
-            close = difflib.get_close_matches(token, [*_FUNCTIONS, "front"], 1)
-            fix = f"Did you mean {close[0]}?" if close else f"Use n, k, {', '.join(_FUNCTIONS)}"
+            close = difflib.get_close_matches(token, [*_FUNCTIONS, *sorted(self.variables)], 1)
+            known = f"n, k, {', '.join(_FUNCTIONS)}, or a name from `parameters`"
+            fix = f"Did you mean {close[0]}?" if close else f"Use {known}"
             raise ValueError(f"{token!r} is unknown. {fix}")
         raise self.unexpected("a number, n, k or a bracket")
 

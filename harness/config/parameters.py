@@ -1,0 +1,75 @@
+"""Reads `parameters`: keys of the user's own, for formulas and the arguments of functions."""
+
+import math
+import numbers
+import re
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+
+import numpy as np
+
+from harness.base import formula, limits
+from harness.config.values import plain_text, show
+from harness.model.keys import KEYS
+from harness.model.recorded import QUANTITIES
+from harness.model.setting import to_cell_digits
+from harness.model.table import PARAMETER, Cell
+
+# Columns of runs.csv and attributes of a result, besides the keys and the quantities.
+_TAKEN = ("experiment", "optimal_imbalance", "missed", "population", "objectives", "true", "false")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE)
+
+
+def declared_names(value: object, depth: int = 0) -> Iterator[str]:
+    """Yield the names under `parameters` anywhere in a config that has not been checked yet."""
+    if isinstance(value, Mapping) and depth < 5:
+        for key, part in value.items():
+            if str(key).strip().lower() == "parameters" and isinstance(part, Mapping):
+                yield from (name for name in part if isinstance(name, str) and _is_free(name))
+            elif str(key).strip().lower() in ("experiment", "cases"):
+                yield from declared_names(part, depth + 1)
+    elif isinstance(value, list | tuple) and depth < 5:
+        for part in value:
+            yield from declared_names(part, depth + 1)
+
+
+def _is_free(name: str) -> bool:
+    taken = name.lower() in (*KEYS, *QUANTITIES, *_TAKEN) or name.startswith(PARAMETER)
+    return not taken and formula.is_free(name)
+
+
+def checked_name(name: object, declared: frozenset[str]) -> str:
+    if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z]\w{0,39}", name, re.ASCII)):
+        raise ValueError(
+            f"{show(name)} cannot name a parameter. Use up to 40 plain letters, digits and _, "
+            "starting with a letter"
+        )
+    if not _is_free(name):
+        raise ValueError(
+            f"{show(name)} has a meaning already. If you mean that key, move it out of "
+            "`parameters`, and otherwise choose another name"
+        )
+    if twins := [x for x in declared if x != name and x.lower() == name.lower()]:
+        raise ValueError(f"formulas cannot tell {name} from {twins[0]}. Rename one")
+    return name
+
+
+def parameter_value(value: object) -> Cell:
+    """Return a value in the form in which it comes back from a CSV file, so that rows replay."""
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    if isinstance(value, str):
+        text = plain_text(value).removeprefix("'")
+        if text.lower() in ("true", "false"):
+            return text.lower() == "true"
+        if not 0 < len(text) <= limits.FORMULA_LENGTH:
+            raise ValueError(f"a text must have 1 to {limits.FORMULA_LENGTH} characters")
+        return parameter_value(Decimal(text)) if _NUMBER.fullmatch(text) else text
+    if not isinstance(value, Decimal | numbers.Real):
+        raise ValueError(f"{show(value)} is no number, text, true or false. Use one of those")
+    if not abs(float(Decimal(str(value)) if isinstance(value, int) else value)) < 1e300:
+        raise ValueError(f"{show(value)} is too large, or not finite. Use a plain number")
+    whole = int(math.floor(value))  # noqa: RUF046 (NumPy's own integers would stay)
+    if value == whole and abs(whole) < 2**64:
+        return whole
+    return to_cell_digits(float(value))
