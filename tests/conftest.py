@@ -2,7 +2,6 @@ import gc
 import io
 import os
 import sys
-from types import ModuleType
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -25,31 +24,6 @@ def pytest_collection_finish():
     gc.collect()
     gc.freeze()
     gc.set_threshold(20_000)  # most garbage here is in no cycle
-
-
-@pytest.fixture(scope="session", autouse=True)
-def installed_modules_are_located_once():
-    """Around each call of a user's code, the harness asks for the file of every loaded module.
-
-    With the thousands that the tests load, that would take most of the time. So the answers for
-    installed modules are kept. All other modules are looked at anew, as are all in child processes.
-    """
-    from harness.user import files
-
-    honest, known = files.module_file, {}
-
-    def module_file(module):
-        if type(module) is not ModuleType:
-            return honest(module)
-        if module in known:
-            return known[module]
-        if (file := honest(module)) and not files.is_users_code(file):
-            known[module] = file
-        return file
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(files, "module_file", module_file)
-        yield
 
 
 @pytest.fixture

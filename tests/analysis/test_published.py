@@ -75,7 +75,7 @@ def test_the_rate_of_false_alarms_on_skewed_times(monkeypatch):
         "t_cover"
     )
     random, trials, points = np.random.default_rng(0), 1000, 5
-    monkeypatch.setattr(verdict, "published_count", lambda: points)
+    monkeypatch.setattr(verdict, "published_count", lambda _: points)
     monkeypatch.setattr(verdict, "_POINTS", 0.02)
 
     def score():

@@ -51,7 +51,7 @@ def results(data):
     write({"code/p.py": PROBLEM})
     Path("study.toml").write_bytes(data)
     rows = timeless(harness.run("study.toml", backend="threads"))
-    return [{key: str(cell).replace("\\", "/") for key, cell in row.items()} for row in rows]
+    return [str(row).replace("\\\\", "/") for row in rows]
 
 
 @pytest.fixture(scope="module")

@@ -9,12 +9,13 @@ from command import read_csv, timeless
 
 import harness
 from harness.analysis.runs import COLUMNS
+from harness.model.keys import LAST_COLUMNS
 
 
 def test_the_public_names():
     assert all(getattr(harness, name) for name in harness.__all__)
     fields = {each.name for each in dataclasses.fields(harness.Result)}
-    assert fields == {*COLUMNS, "population", "trace", "objectives"}
+    assert fields | set(LAST_COLUMNS) == {*COLUMNS, "population", "trace", "objectives"}
 
 
 def test_any_row_is_replayed_exactly(tmp_path):

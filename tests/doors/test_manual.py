@@ -9,6 +9,7 @@ import pytest
 import tomli
 from command import ROOT, has_latex, python, wait
 
+import harness
 from harness.config.load import load
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -18,9 +19,8 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
-def check_examples(page):
-    text = "\n".join(blocks(page, "pycon"))
-    test = doctest.DocTestParser().get_doctest(text, {}, page.name, page.name, 0)
+def check_examples(*texts):
+    test = doctest.DocTestParser().get_doctest("\n".join(texts), {}, "the manual", None, 0)
     result = doctest.DocTestRunner().run(test)
     assert (result.failed, result.attempted > 0) == (0, True)
 
@@ -28,11 +28,12 @@ def check_examples(page):
 @pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/own-code.md"])
 def test_the_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    check_examples(ROOT / page)
+    check_examples(*blocks(ROOT / page, "pycon"))
 
 
 def test_every_config_in_the_manual_is_valid():
-    configs = [text for page in PAGES for text in blocks(page, "toml")]
+    pages = [page for page in PAGES if page.name != "tutorial-instances.md"]  # it needs its files
+    configs = [text for page in pages for text in blocks(page, "toml")]
     assert len(configs) > 3
     assert all(load(tomli.loads(text)).replicates for text in configs)
 
@@ -54,9 +55,21 @@ def test_the_tutorial(tmp_path, monkeypatch):
     (tmp_path / "rates.toml").write_text(blocks(page, "toml")[0])
     for line in blocks(page, "sh")[0].splitlines():
         wait(python(tmp_path, *line.split()[1:]))
-    check_examples(page)
+    check_examples(*blocks(page, "pycon"))
     for name in re.findall(r"`(reports/rates/\S+)`", page.read_text(encoding="utf-8")):
         shutil.copy(name, tmp_path)
     if has_latex():
         (tmp_path / "paper.tex").write_text(blocks(page, "latex")[0])
         subprocess.run(["pdflatex", "-halt-on-error", "paper"], capture_output=True, check=True)
+
+
+def test_the_second_tutorial(here):
+    page = ROOT / "docs" / "tutorial-instances.md"
+    (making, reading), (config,) = blocks(page, "pycon"), blocks(page, "toml")
+    check_examples(making)
+    (here / "sensors.toml").write_text(config)
+    wait(python(here, *blocks(page, "sh")[0].split()[1:], "--no-figures"))
+    check_examples(reading)
+    (here / "drop.py").write_text(blocks(page, "python")[0])
+    keys = tomli.loads(config + blocks(page, "text")[0]) | {"max_iterations": 300, "runs": 1}
+    assert {row["violation"] for row in harness.run(keys, backend="threads")} == {0}

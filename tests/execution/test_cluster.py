@@ -8,9 +8,15 @@ import threading
 import psutil
 import pytest
 from command import as_text, read_csv, run, send, start, stored, timeless, until, wait
+from random_instances import knapsack_text
 
 import harness
+from harness.analysis.runs import run_rows
+from harness.base.interrupts import Interrupts
 from harness.base.native import SOURCE_HASH
+from harness.config.load import load
+from harness.display.inline import Inline
+from harness.pipeline import Options, run_study
 
 distributed = pytest.importorskip("distributed")
 Client, LocalCluster = distributed.Client, distributed.LocalCluster
@@ -53,6 +59,22 @@ def test_same_rows_though_a_worker_is_killed(tmp_path, own_client):
     wait(process)
     local = as_text(harness.run(CONFIG, backend="threads"))
     assert timeless(read_csv(tmp_path / "out/runs.csv")) == timeless(local)
+
+
+def test_instances_reach_workers_that_lack_their_files(tmp_path, client):
+    (tmp_path / "items.txt").write_text(knapsack_text(20))
+    (tmp_path / "f.py").write_text(
+        "import numpy as np\n"
+        "def light(instance):\n"
+        "    weights = np.loadtxt(instance, skiprows=1)[:, 1]\n"
+        "    return lambda child, *_: child * (weights < 5)\n"
+    )
+    config = {"problem": "knapsack", "instance": tmp_path / "items.txt", "max_iterations": 200}
+    config |= {"repair": ["none", f"{tmp_path}/f.py:light(instance)"], "runs": 4}
+    expected, study = harness.run(config, backend="threads"), load(config, False, True)
+    (tmp_path / "items.txt").unlink()
+    results = run_study(study, Options(scheduler=client.scheduler.address), Inline(), Interrupts())
+    assert timeless(run_rows(results)) == timeless(expected)
 
 
 def test_an_interrupt_frees_the_workers(tmp_path, client):

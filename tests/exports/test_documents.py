@@ -20,7 +20,7 @@ from harness.figures import raster
 from harness.figures.model import CENSORED, MISSING, Curve, Figure, Panel
 from harness.figures.pgfplots import to_tex
 from harness.figures.tex import escape
-from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS
+from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS, LAST_COLUMNS
 from harness.model.names import slug
 
 NAMES = ["<script>alert(1)</script>", "50%_$x$", "=1+1", "<r>a & b</r>"]
@@ -182,7 +182,7 @@ def test_workbook(out):
         [dict(zip(header, row, strict=True)) for row in rows],
         read_csv(out / "runs.csv"),
     )
-    assert set(header) == set(written[0]) - set(APPENDED_COLUMNS)
+    assert set(header) == set(written[0]) - {*APPENDED_COLUMNS, *LAST_COLUMNS}
     assert [row["t_optimal"] for row in cells] == [int(row["t_optimal"]) for row in written]
     assert list(dict.fromkeys(row["experiment"] for row in cells)) == NAMES
     assert cells[0]["seed"] == "12345678901234567890"
@@ -195,7 +195,7 @@ def test_the_workbook_freezes_the_setting_and_shows_few_digits(out):
     sheet = openpyxl.load_workbook(out / "report.xlsx")["summary"]
     header = [cell.value for cell in sheet[1]]
     frozen = header[: sheet[sheet.freeze_panes].column - 1]
-    assert set(GRID_KEYS) - set(APPENDED_COLUMNS) < set(frozen)
+    assert set(GRID_KEYS) - {*APPENDED_COLUMNS, *LAST_COLUMNS} < set(frozen)
     assert header[len(frozen)] == "runs"
     hidden = [range(x.min, x.max + 1) for x in sheet.column_dimensions.values() if x.hidden]
     shown = [name for i, name in enumerate(frozen, 1) if not any(i in each for each in hidden)]

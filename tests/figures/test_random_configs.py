@@ -91,7 +91,7 @@ def check_means(results, panels):
     drawn = [(y, i in curve.censored) for curve in curves for i, y in enumerate(curve.y)]
     crosses = sum(len(curve.missing) for curve in curves)
     for _, sample in results:
-        marks = expected_marks(list(sample_rows("e", sample)), panels[0])
+        marks = expected_marks(list(sample_rows(results.study, "e", sample)), panels[0])
         found = [x for x in drawn if any(x == (pytest.approx(y), bound) for y, bound in marks)]
         crosses -= not found
     assert crosses >= 0

@@ -57,7 +57,8 @@ class Fixed:
         """`error` plants a bug: it scales the chance that an iteration flips anything."""
         case, algorithm = self.case, self.components()
         start = start and list(map(to_int, start))
-        measure = UserMeasure(lopsided) if case.measure == "own" else measure_kernel(case.measure)
+        own = case.measure == "own"
+        measure = UserMeasure(lopsided) if own else measure_kernel(case.measure, case.n)
         rest = case.variation(error), TieBreak(measure, case.ties)
         if case.measure == "own":
             algorithm.measure.finds_optimum = False

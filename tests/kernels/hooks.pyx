@@ -11,6 +11,9 @@ from harness._kernels.algorithms.gsemo.skip_lotz.engine cimport (
 from harness._kernels.algorithms.gsemo.skip_ones.engine cimport OnesSkip
 from harness._kernels.algorithms.gsemo.step cimport CROSSES, CROSSES_AND_FLIPS, FLIPS, Step
 from harness._kernels.algorithms.sms_emoa.engine cimport SmsEmoaStep
+from harness._kernels.algorithms.sparse.ea cimport SparseEa
+from harness._kernels.algorithms.sparse.gsemo cimport SparseGsemo
+from harness._kernels.algorithms.sparse.run cimport SparseRun
 from harness._kernels.base.batch cimport BATCH, PLANE, Batch
 from harness._kernels.base.bits cimport i64, word
 from harness._kernels.base.population cimport Population
@@ -230,6 +233,16 @@ def contributions(SmsEmoaStep run):
         run.hypervolume.shares[j]
         for j in range(run.fronts.size)
     }
+
+
+def feed_sparse(SparseRun run, i64 parent, flips, i64 choice, i64 choices):
+    """Offer a member with these flips. Of so many equally likely outcomes, `choice` comes."""
+    cdef word u = with_coin(word_for(choice, choices), choice & 1)
+    run.rows.count = read_flips(run, parent, flips)
+    if isinstance(run, SparseGsemo):
+        (<SparseGsemo>run).offer(parent, 0, u)
+    else:
+        (<SparseEa>run).offer(parent, u)
 
 
 def sample_flips(Run run, i64 parent, i64 count):

@@ -3,7 +3,9 @@
 A string is a tuple of bits, and a population maps each fitness vector to its string.
 """
 
-from math import comb, inf
+from collections import Counter
+from functools import cache
+from math import comb, fsum, inf, log
 
 
 def lo(x):
@@ -61,12 +63,32 @@ def imbalances(strings):
     return [abs(2 * sum(column) - len(column)) for column in zip(*strings, strict=True)]
 
 
+@cache
+def prime_factors(k):
+    p = next((p for p in range(2, k + 1) if k % p == 0), None)
+    return (p, *prime_factors(k // p)) if p else ()
+
+
+def minus_entropy(strings, bits):
+    """The sum of f ln f, as whole multiples of logarithms of primes, so that equal sums tie."""
+    size, multiples = len(strings), Counter()
+    columns = Counter(map(sum, zip(*strings, strict=True)))
+    for ones, positions in columns.items():
+        for count in (ones if bit else size - ones for bit in bits):
+            for sign, k in ((1, count), (-1, size)):
+                for p in prime_factors(k):
+                    multiples[p] += sign * count * positions
+    return fsum(multiple * log(p) for p, multiple in multiples.items()) / size
+
+
 # Less is better.
 MEASURES = {
     "total": lambda strings: sum(imbalances(strings)),
     "sorted": lambda strings: sorted(imbalances(strings), reverse=True),
     "hamming": lambda strings: -sum(c.count(0) * c.count(1) for c in zip(*strings, strict=True)),
     "none": lambda _: 0,
+    "entropy": lambda strings: minus_entropy(strings, (0, 1)),
+    "entropy_ones": lambda strings: minus_entropy(strings, (1,)),
 }
 
 
@@ -85,6 +107,7 @@ MUTATIONS = {
     "standard": standard,
     "one_bit": lambda n, flips, _: (flips == 1) / comb(n, 1),
     "heavy_tailed": heavy_tailed,
+    "resampled": lambda n, flips, p: (flips > 0) * standard(n, flips, p) / (1 - (1 - p) ** n),
 }
 
 

@@ -53,8 +53,8 @@ def function_kernel(
     return made
 
 
-def measure_kernel(name):
-    return ROLES["measure"][name]({"n": 0}).kernel()
+def measure_kernel(name, n=2):
+    return ROLES["measure"][name]({"n": n}).kernel()
 
 
 def to_int(x):
@@ -102,7 +102,8 @@ class Case:
 
     @property
     def value(self):
-        return self.parameter or {"standard": 1 / self.n, "heavy_tailed": 1.5}.get(self.mutation)
+        usual = {"standard": 1 / self.n, "resampled": 1 / self.n, "heavy_tailed": 1.5}
+        return self.parameter or usual.get(self.mutation)
 
     def values(self, **more):
         """A value for each key of a config."""

@@ -16,6 +16,7 @@ import pytest
 import reference
 from command import ROOT
 from fixed_rig import outcomes
+from random_instances import instance_file
 from rig import ALPHA, all_strings, chi_square_p, finish, hooks, seed, state, to_int, to_tuple
 from scipy import stats
 from toy_components import TOYS
@@ -38,6 +39,16 @@ NAMES = {role: [*ROLES[role], *([TOYS[role][0].name] if role in TOYS else [])] f
 FIRST_ALGORITHMS = ("gsemo", "nsga2", "sms_emoa", "ea")
 NEW_ALGORITHMS = [name for name in NAMES["algorithm"] if name not in FIRST_ALGORITHMS]
 EXAMPLES = {"k": 2, "mu": 3}
+# A variable of formulas, two recorded values and some words in files are spelled like components.
+COINCIDENCES = {
+    ("harness.base.formula", "total"),
+    ("harness.components.problems.instance", "total"),
+    ("harness.model.recorded", "entropy"),
+    ("harness.model.recorded", "entropy_ones"),
+    ("harness.execution.plan", "entropy"),
+    ("harness.instances.knapsacks", "knapsack"),
+    ("harness.instances.knapsacks", "total"),
+}
 
 
 @pytest.fixture(autouse=True)
@@ -74,6 +85,8 @@ def examples(role, name):
 
 
 def setting_of(**keys):
+    if getattr(ROLES["problem"].get(keys.get("problem")), "reads_instance", False):
+        keys = {"instance": instance_file(keys["problem"], keys["n"], keys["n"] // 2)} | keys
     return load({"stop": "budget", "max_iterations": 300} | keys).experiments[0].points[0].setting
 
 
@@ -164,6 +177,8 @@ def test_no_other_code_knows_a_component_by_its_name():
         for node in ast.walk(tree):
             text = node.value if isinstance(node, ast.Constant) else None
             if text == "none" and node not in compared:  # it is an everyday word too
+                continue
+            if (module, text) in COINCIDENCES:
                 continue
             if homes.get(text, module) != module and node not in allowed:
                 found.append(f"{module}, line {node.lineno}: {text}")

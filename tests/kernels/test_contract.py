@@ -61,10 +61,15 @@ def some_start(random, case):
     return strings + [reference.flip(x, some_flips(random, x)) for x in strings]
 
 
-@pytest.mark.parametrize("measure", reference.MEASURES)
 @pytest.mark.parametrize(
-    ("problem", "engine"),
-    [(name, "step") for name in reference.PROBLEMS] + [("lotz_k", "skip"), ("lotz", "skip")],
+    ("problem", "engine", "measure"),
+    [
+        (problem, engine, measure)
+        for problem in reference.PROBLEMS
+        for engine in (["step", "skip"] if problem in ("lotz_k", "lotz") else ["step"])
+        for measure in reference.MEASURES
+        if (engine, measure) != ("skip", "entropy_ones")
+    ],
 )
 def test_same_population_after_every_step(problem, engine, measure):
     random = Random(problem + engine + measure)

@@ -24,6 +24,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import splu
 
+from harness.components.registry import ROLES
+
 RUNS = 60_000
 LONE = ((0, 0, 0, 0, 1),)
 ENDS = ((0, 0, 0, 0), (1, 1, 1, 1))
@@ -195,8 +197,9 @@ def test_no_run_gets_stuck_if_enough_bits_can_flip(problem):
     compiled = problem.facts()
     needed = {"t_cover": compiled.cover_flips}
     needed["t_optimal"] = max(compiled.cover_flips, compiled.diversity_flips)
+    measures = [x for x, each in ROLES["measure"].items() if each.finds_optimum or each.blind]
     for measure, (mutation, flips) in itertools.product(
-        reference.MEASURES, [("one_bit", 1), ("standard", problem.n)]
+        measures, [("one_bit", 1), ("standard", problem.n)]
     ):
         case = replace(problem, measure=measure, mutation=mutation, ties="incumbent")
         states, _, matrix = chain(case, None)

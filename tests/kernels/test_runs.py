@@ -64,8 +64,10 @@ def test_a_budget_of_exactly_the_runtime_suffices(case, engine):
         assert state(finish(run, "cover", full[0])) == full
 
 
-@pytest.mark.parametrize("measure", reference.MEASURES)
-@pytest.mark.parametrize("engine", ["step", "skip"])
+@pytest.mark.parametrize(
+    ("engine", "measure"),
+    [(engine, x) for x in reference.MEASURES for engine in Case("lotz_k", 8, 2, x).engines()],
+)
 def test_batches_that_are_played_ahead_equal_single_iterations(engine, measure):
     """Small populations, where a parent often changes after its offspring was prepared."""
     for n, k in [(10, 5), (70, 40), (140, 70)]:

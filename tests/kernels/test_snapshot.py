@@ -9,6 +9,7 @@ from random import Random
 import numpy as np
 import pytest
 from fixed_rig import Fixed, Own, lopsided
+from random_instances import instance_file
 from rig import (
     Case,
     Step,
@@ -23,6 +24,7 @@ from rig import (
 
 from harness.components.algorithms.generational import Generational
 from harness.components.registry import ROLES
+from harness.config.load import load
 from harness.simulation.checkpoint import STATE_VERSION
 
 STORED = Path(__file__).parents[1] / "data" / f"states_{STATE_VERSION}.zip"
@@ -68,7 +70,19 @@ OWN = [
     Fixed("sms_emoa", 8, Case("oneminmax", 24), None, own(2), (0, -300)),
     Fixed("ea", 5, Case("oneminmax", 24, None, "own"), None, own(1, quality=200)),
 ]
+SPARSE = [
+    {"algorithm": "gsemo", "problem": "max_coverage", "bound": 9},
+    {"algorithm": "ea", "problem": "knapsack", "mu": 6, "quality": 90, "measure": "entropy"},
+]
+
+
+def sparse(keys):
+    more = {"instance": instance_file(keys["problem"], 70), "max_iterations": 0}
+    return next(load(keys | more).points).setting.components.make_run(None)
+
+
 MAKERS = {
+    **{f"{keys['algorithm']}-sparse": (partial(sparse, keys), 9000) for keys in SPARSE},
     **{
         f"gsemo-{engine}-{case}": (partial(case.run, engine), 60_000)
         for case in GSEMO
@@ -94,7 +108,7 @@ def test_every_engine_is_tried():
         if issubclass(algorithm, Generational) and name != "nsga2":
             continue
         for engine in algorithm.engines:
-            prefix = f"{name}-{engine}" if len(algorithm.engines) > 1 else name
+            prefix = f"{name}-{engine}" if name == "gsemo" or engine != "step" else name
             assert any(each.startswith(prefix) for each in MAKERS)
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from harness.model.formula import parse
+from harness.base.formula import parse
 
 
 @pytest.mark.parametrize(
@@ -55,7 +55,7 @@ def test_rounding_down_is_exact(text, n, value):
         ("√2n", "two ways"),
         ("2^2n", "two ways"),
         ("sqr(n)", "Did you mean sqrt"),
-        ("n2", "an operator must come before '2'"),
+        ("n2", "'n2' is unknown"),
         ("1,5", "decimal point"),
         ("(n", r"'\)' must come next"),
         ("", "a number"),
