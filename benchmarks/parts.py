@@ -14,6 +14,7 @@ import harness
 from benchmarks import gsemo
 from benchmarks.error_rates import error_rates
 from benchmarks.fixed import compiled, fixed
+from benchmarks.instances import instances, larger_graphs, reading
 from benchmarks.long_studies import kills, merging, resume
 from benchmarks.plain import gsemo_d
 from benchmarks.timing import (
@@ -181,7 +182,7 @@ def million() -> Iterator[Line]:
 _USUAL = (
     *(step, skip, doubling, python, paper, forecast, problems),
     *(gsemo.long_strings, gsemo.rare_events, gsemo.estimates, gsemo.blocks, gsemo.archive),
-    *(fixed, compiled, million),
+    *(fixed, compiled, instances, larger_graphs, reading, million),
 )
 PARTS: dict[str, Callable[[], Iterator[Line]]] = {
     part.__name__: part for part in (*_USUAL, error_rates, resume, kills, merging)

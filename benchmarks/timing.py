@@ -42,7 +42,7 @@ def program(name: str) -> Path:
     return program
 
 
-def _children_seconds() -> float:
+def children_seconds() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
 
@@ -54,10 +54,10 @@ def baseline(what: Setting, iterations: float = 1.5e6) -> Trial:
     seeds = itertools.count()
 
     def trial() -> tuple[float, float]:
-        before = _children_seconds()
+        before = children_seconds()
         output = subprocess.check_output([*map(str, arguments), str(next(seeds))], text=True)
         done = sum(int(line.split()[1]) for line in output.splitlines())
-        return done, _children_seconds() - before
+        return done, children_seconds() - before
 
     return trial
 
@@ -103,7 +103,7 @@ def command(config: Path | str, *flags: str) -> Usage:
         (folder / "config.toml").write_text(config)
         config = folder / "config.toml"
     words = [sys.executable, "-m", "harness", str(config), "--out", str(folder), *flags]
-    began, before, peak = time.monotonic(), _children_seconds(), 0
+    began, before, peak = time.monotonic(), children_seconds(), 0
     process = psutil.Popen(words, stdout=subprocess.DEVNULL)
     while True:
         with suppress(psutil.Error, OSError):
@@ -113,7 +113,7 @@ def command(config: Path | str, *flags: str) -> Usage:
             break
     if status:
         raise RuntimeError(f"{words} failed")
-    return Usage(time.monotonic() - began, _children_seconds() - before, peak / 1e6, folder)
+    return Usage(time.monotonic() - began, children_seconds() - before, peak / 1e6, folder)
 
 
 def predicted_seconds(config: Path, *flags: str) -> float:
