@@ -49,6 +49,7 @@ class Other(Enum):
     FORMULA = auto()  # in `degree`, which the problem works out for each vertex
     PARAMETERS = auto()
     CASES = auto()
+    LABELS = auto()
 
 
 class Stream(Enum):

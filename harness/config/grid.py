@@ -156,7 +156,7 @@ def _point(resolver: Resolver, table: Keys, measures: Sequence[UserFunction]) ->
     shown = {x: values[x] for x in values if x == "minimize" or functions_in(values[x])}
     rules = {**resolver.choice, **shown, **resolver.parameters}
     texts = {name: rule_text(rule) for name, rule in rules.items()}
-    return Point(setting, texts, runs, divisor, _own_measures(resolver, measures))
+    return Point(setting, texts, runs, divisor, _own_measures(resolver, measures), table["labels"])
 
 
 def _own_measures(resolver: Resolver, measures: Sequence[UserFunction]) -> dict[str, UserFunction]:

@@ -11,9 +11,10 @@ from harness.base.machine import usable_memory
 from harness.config.checks import check_ends
 from harness.config.document import find_config, read_document
 from harness.config.grid import cases_of, grid_size, is_used, make_experiment
+from harness.config.labels import check_labels
 from harness.config.parameters import declared_names
 from harness.config.reading import Reading
-from harness.config.tables import Invalid, read_table
+from harness.config.tables import Invalid, about, read_table
 from harness.config.values import plain_text, show
 from harness.model.keys import KEYS
 from harness.model.study import Study
@@ -52,8 +53,8 @@ def _study(
             if raw is not None:
                 own = read_table(raw, KEYS, reading)
                 _check_used(own, [defaults | own])
-        parameters = defaults.get("parameters", {}) | own.get("parameters", {})
-        tables.append(defaults | own | {"parameters": parameters})
+        joint = {x: defaults.get(x, {}) | own.get(x, {}) for x in ("parameters", "labels")}
+        tables.append(defaults | own | joint)
     with _located(source):
         for table in tables:
             table["name"] = table.get("name") or _file_name(name)
@@ -67,6 +68,8 @@ def _study(
     study = Study(printable(name), text, tuple(experiments), tuple(reading.instances))
     with _located(source):
         _check_names_used(study, tables)
+        with about("labels"):
+            check_labels(study)
         _check_exclusions(tables)
         _check_size(study, local)
     for place, experiment in zip(places, experiments, strict=True):  # last: it can take a second

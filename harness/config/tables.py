@@ -9,6 +9,7 @@ import numpy as np
 
 from harness.base import limits
 from harness.components.key import Key, Other
+from harness.config.labels import read_labels
 from harness.config.parameters import checked_name, parameter_value
 from harness.config.reading import Reading
 from harness.config.start_file import is_population
@@ -67,6 +68,8 @@ def read_table(table: object, keys: Iterable[str], reading: Reading) -> dict[str
                 ]
             elif key == "cases":
                 result[key] = [_partial_setting(each, reading) for each in as_list(value)]
+            elif key == "labels":
+                result[key] = read_labels(value)
             elif key == "parameters":
                 result[key] = _parameters(value, reading)
             elif KEYS[key].type in (Other.SWITCHES, Other.POINT, Other.FUNCTIONS) or (

@@ -24,7 +24,7 @@ class Task:
     id: int
     settings: tuple[Setting, ...]  # they differ only in `stop`
     replicates: NDArray[np.int64]
-    array_names: frozenset[str]  # the arrays to keep: "trace", "population", "objectives", "ones"
+    array_names: frozenset[str]  # the arrays to keep, as `Experiment.array_names` has them
     checkpoint: bytes | None = None  # from which its first replicate resumes
     checkpoint_seconds: float = math.inf  # the time between two new checkpoints
 

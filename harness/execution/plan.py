@@ -13,12 +13,14 @@ from harness.execution.shard import Shard
 from harness.execution.speed import Speeds, rough_iterations
 from harness.execution.worker import discard_notice
 from harness.model.keys import STOPS
+from harness.model.recorded import array_name
 from harness.model.setting import Setting
 from harness.model.study import Experiment, Point, Study
 from harness.simulation.checkpoint import Checkpoint
 from harness.storage.store import Store
 
 _FRONTS = 1000  # runs of a user's problem up to which the final fronts are kept unasked
+_NEWER_ARRAYS = ("ones", "progress")  # rows of earlier releases are not run again for these
 
 
 @dataclass(eq=False)
@@ -85,9 +87,11 @@ def plan(study: Study, store: Store, shard: Shard | None = None) -> list[Work]:
     for experiment in study.experiments:
         for point in experiment.distinct:
             setting, array_names = point.setting, experiment.array_names
-            present = [store.present(setting, point.runs, name) for name in (None, *array_names)]
-            if "ones" in array_names:
-                present[1 + array_names.index("ones")][_older_rows(store, point)] = True
+            present = [store.present(setting, point.runs)]
+            for name in array_names:
+                present.append(store.present(setting, point.runs, array_name(name, setting)))
+                if name in _NEWER_ARRAYS:
+                    present[-1][_older_rows(store, point)] = True
             if experiment.save_population or (
                 "problem" in setting.functions and point.runs <= _FRONTS
             ):
@@ -119,7 +123,7 @@ def plan(study: Study, store: Store, shard: Shard | None = None) -> list[Work]:
 
 
 def _older_rows(store: Store, point: Point) -> NDArray[np.int64]:
-    """Return the replicates from before measures were recorded. They are not run again for that."""
+    """Return the replicates that a release before 1.2 stored."""
     records = store.records(point.setting, point.runs)
     return np.asarray(records["replicate"][np.isnan(records["entropy"])])
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from harness.base.errors import HarnessError
 from harness.execution.messages import Outcome, Task, WorkerChannel
-from harness.model.recorded import Record, to_records
+from harness.model.recorded import Record, array_name, to_records
+from harness.model.setting import Setting
 from harness.simulation.checkpoint import LARGEST, Checkpoint
 from harness.simulation.replicate import IncompatibleCheckpoint, Simulation
 from harness.storage.store import pack
@@ -65,7 +66,8 @@ class _TaskRunner:
     def _replicate(self, number: int, resume: Checkpoint | None) -> None:
         for setting, record in self._simulation.replicate(number, self._pause, resume):
             place = self._task.settings.index(setting)
-            self.outcome.arrays[place] += _arrays(self._simulation, number, self._task.array_names)
+            names = self._task.array_names
+            self.outcome.arrays[place] += _arrays(self._simulation, setting, number, names)
             self._records[place].append(record)
 
     def _pause(self) -> None:
@@ -132,13 +134,14 @@ def discard_notice(setting: object, replicate: int, reason: object) -> str:
 
 
 def _arrays(
-    simulation: Simulation, number: int, array_names: frozenset[str]
+    simulation: Simulation, setting: Setting, number: int, array_names: frozenset[str]
 ) -> list[tuple[str, int, bytes]]:
     arrays = []
     if "trace" in array_names:
-        trace = simulation.trace()
+        trace = simulation.trace(setting)
         arrays += [
             ("trace", number, pack(trace.points)),
+            (array_name("progress", setting), number, pack(trace.progress)),
             ("imbalances", number, pack(trace.imbalances)),
         ]
     if "population" in array_names:

@@ -189,6 +189,7 @@ EXPERIMENT_KEYS = _by_name(
     Key("trace", Other.SWITCH, "whether to record the course of each run", False),
     Key("save_population", Other.SWITCH, "whether to save each final population", False),
     Key("x", Other.AXIS, "the key on the x axis of the figures"),
+    Key("labels", Other.LABELS, "what reports show for a value or a column", {}),
     Key("published", Other.SWITCH, "whether the figures show published points", True),
 )
 

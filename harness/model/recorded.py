@@ -118,6 +118,13 @@ Records = NDArray[np.void]  # of RECORD
 Record = dict[str, int | float]
 
 TRACE_FIELDS = ("iteration", "population_size", "front_covered", "imbalance")
+PROGRESS_FIELDS = ("best", "hypervolume", "entropy", "entropy_ones")  # at the same points
+PROGRESS_SINCE = 20261221  # it orders their columns, as `Quantity.since` does
+
+
+def array_name(name: str, setting: Setting) -> str:
+    """Return what the store calls an array. The hypervolumes over time depend on `reference`."""
+    return f"{name} {list(setting.reference)}" if name == "progress" and setting.reference else name
 
 
 def quantity_named(name: str) -> Quantity:

@@ -18,6 +18,11 @@ class Point:
     divisor: float | None  # the value of `normalize`
     # The experiment's measures of the user's own, by their columns. Each rates this point's runs.
     measures: Mapping[str, UserFunction] = field(default_factory=dict, hash=False)
+    labels: Mapping[str, str] = field(default_factory=dict, hash=False)  # of its experiment
+
+    def label(self, name: str, usual: str | None = None) -> str:
+        """Return what the config's `labels` show for a value or a column, or else the usual."""
+        return self.labels.get(name.replace("\\", "/"), usual or name)
 
     @cached_property
     def series(self) -> dict[str, str | None]:
@@ -34,6 +39,9 @@ class Experiment:
     save_population: bool
     x: str | None = None
     published: bool = True
+
+    def label(self, name: str, usual: str | None = None) -> str:
+        return self.points[0].label(name, usual)
 
     @cached_property
     def has_reference(self) -> bool:
@@ -55,6 +63,7 @@ class Experiment:
         """The arrays without which a stored replicate is not enough."""
         needed = {
             "trace": self.trace,
+            "progress": self.trace,
             "population": self.save_population,
             "objectives": self.has_reference and not self.save_population,
             "ones": self.own_measures,

@@ -19,8 +19,9 @@ class Checkpoint:
     iterations: int
     seconds: float
     mark: int  # how many of the trace's times are behind
-    points: list[list[int]] | None  # of the trace so far
+    points: list[list[float]] | None  # of the trace so far
     state: bytes  # of the kernels
+    references: list[list[float]] | None = None  # of the hypervolumes in the trace
 
     def pack(self) -> bytes:
         header = vars(self) | {"state": STATE_VERSION}

@@ -4,36 +4,26 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.base import limits
 from harness.base.errors import HarnessError
 from harness.base.native import kernel
 from harness.model.keys import STOPS
 from harness.model.recorded import Record
 from harness.model.setting import Setting, StartFile
 from harness.simulation.checkpoint import Checkpoint
+from harness.simulation.tracing import TRACE_TIMES, Trace, Tracer, entropies
 from harness.user.function import running
 from harness.user.source import frames
 
-# Eight points to each doubling of the iterations: fewer than 500 in the longest run.
-TRACE_TIMES = (*sorted({round(2 ** (step / 8)) for step in range(62 * 8)}), limits.ITERATIONS)
 _FunctionError: type[Exception] = kernel("base.callback").FunctionError
-_entropies = kernel("measures.entropy").entropies
 _MILESTONES = ("t_feasible", "t_all_lo", "t_cover", "t_optimal", "imbalance_at_cover")
 
 
 class IncompatibleCheckpoint(Exception):
     """The saved state does not match this run. The message follows "The checkpoint"."""
-
-
-@dataclass(frozen=True)
-class Trace:
-    points: NDArray[np.int64]  # a row of TRACE_FIELDS per point
-    imbalances: NDArray[np.int64]  # of each position, at the end
 
 
 class Simulation:
@@ -50,7 +40,7 @@ class Simulation:
         self._run = setting.components.make_run(start)
         self._stack = ExitStack()
         self._tracing = trace
-        self._points: dict[int, tuple[int, ...]] = {}
+        self._tracer = Tracer(self._run, self.settings)
 
     def __enter__(self) -> "Simulation":
         """Prepare the user's own functions, which may be called only within `with`."""
@@ -76,7 +66,7 @@ class Simulation:
 
     def checkpoint(self) -> Checkpoint:
         """Return the replicate's state. Call this only from its `pause`."""
-        points = [[time, *census] for time, census in self._points.items()]
+        points = [[time, *values] for time, values in self._tracer.points.items()]
         return Checkpoint(
             self.settings[0].trajectory_key,
             self._number,
@@ -86,22 +76,31 @@ class Simulation:
             self._mark,
             points if self._tracing else None,
             self._run.save(),
+            self._references,
         )
+
+    @property
+    def _references(self) -> list[list[float]] | None:
+        return [list(each) for each in self._tracer.references] if self._tracing else None
 
     def _begin(self, number: int, resume: Checkpoint | None) -> None:
         self._number, self._began = number, time.perf_counter()
         if resume is None:
             self._run.restart(self.settings[0].replicate_seed(number))
             self._ahead, self._mark = list(self.settings), 0
-            self._points = {0: self._run.census()} if self._tracing else {}
+            self._tracer.points = {}
+            if self._tracing:
+                self._tracer.add_point()
             return
+        if self._tracing and resume.references != self._references:
+            raise IncompatibleCheckpoint("has a trace of other quantities")
         try:
             self._run.restore(resume.state)
         except ValueError as error:
             raise IncompatibleCheckpoint(f"does not fit the run ({error})") from None
         self._ahead = [setting for setting in self.settings if setting.stop in resume.stops]
         self._began, self._mark = self._began - resume.seconds, resume.mark
-        self._points = {time: tuple(census) for time, *census in resume.points or ()}
+        self._tracer.points = {int(time): values for time, *values in resume.points or ()}
 
     def replicate(
         self,
@@ -139,7 +138,7 @@ class Simulation:
     def _record(self, setting: Setting) -> Record:
         size, _, imbalance = self._run.census()
         times, imbalances = self._run.milestones(), self._run.imbalances()
-        entropy, entropy_ones = _entropies(self._run.surpluses(), size)
+        entropy, entropy_ones = entropies(self._run.surpluses(), size)
         violations = self._run.violations() if setting.components.problem.constrained else None
         return dict(
             zip(_MILESTONES, times, strict=True),
@@ -168,7 +167,7 @@ class Simulation:
             limit, before = min(TRACE_TIMES[self._mark], setting.limit), run.milestones()
             done = run.advance(setting.stop, limit)
             if done or run.milestones() != before:
-                self._points[run.iterations] = run.census()
+                self._tracer.add_point()
             if done and (limit == setting.limit or self._has_met(setting.stop)):
                 return
             self._mark += done
@@ -193,9 +192,8 @@ class Simulation:
         flipped = np.packbits(np.unpackbits(np.arange(256, dtype=np.uint8)), bitorder="little")
         return np.lexsort(flipped[self._run.members()].T[::-1])
 
-    def trace(self) -> Trace:
-        points = np.array([(time, *census) for time, census in self._points.items()], np.int64)
-        return Trace(points, self._run.imbalances().astype(np.int64))
+    def trace(self, setting: Setting) -> Trace:
+        return self._tracer.trace(setting)
 
 
 def objectives_of(setting: Setting, packed: NDArray[np.uint8]) -> NDArray[np.float64]:

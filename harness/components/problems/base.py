@@ -26,6 +26,7 @@ class Problem(Component):
 
     objectives: int | None  # None only for a function of the user's that has never returned
     minimized: tuple[bool, ...] | None = None  # for each objective; None if all are maximised
+    objective_names: ClassVar[tuple[str, ...]] = ()  # for the axes of figures
     constrained = False  # whether the kernel reports violations
     reads_instance: ClassVar[bool] = False  # then it defines `read`, and the file gives n
     incremental: ClassVar[bool] = False  # whether its kernel is one of problems/incremental.pxd

@@ -15,6 +15,7 @@ from harness.instances.knapsacks import read_knapsack
 class Knapsack(InstanceProblem):
     name, place, keys = "knapsack", 9, (INSTANCE, FORM, BOUND)
     meaning = "the profit of the chosen items, within a weight; from a file"
+    objective_names = ("Profit", "Weight")
     constrained = True
 
     def __init__(self, values: Choice) -> None:

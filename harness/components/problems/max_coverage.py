@@ -35,6 +35,7 @@ DIRECTED = Key(
 class MaxCoverage(GraphProblem):
     name, place, keys = "max_coverage", 10, (INSTANCE, FORM, BOUND, COST, DIRECTED)
     meaning = "the vertices that the chosen ones cover, within a cost; from a file"
+    objective_names = ("Covered vertices", "Cost")
     spellings = ("maximum coverage",)
     constrained = True
 

@@ -15,6 +15,7 @@ from harness.instances.greedy import cover_edges
 class VertexCover(GraphProblem):
     name, place, keys = "vertex_cover", 11, (INSTANCE, FORM)
     meaning = "the fewest vertices that touch every edge; from a file"
+    objective_names = ("Chosen vertices", "Uncovered edges")
 
     def __init__(self, values: Choice) -> None:
         super().__init__(values)
