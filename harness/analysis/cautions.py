@@ -13,7 +13,9 @@ def cautions(results: Results) -> list[str]:
     for experiment in experiments:
         prefix = f"{experiment.name}: " if len(experiments) > 1 else ""
         samples = results.samples(experiment)
-        found += [prefix + text for text in (*reference_cautions(samples), *_missed(samples))]
+        found += [
+            prefix + text for text in (*reference_cautions(samples), *missed_cautions(samples))
+        ]
     return found
 
 
@@ -22,6 +24,7 @@ def reference_cautions(samples: Sequence[Sample]) -> Iterator[str]:
     if not (blocked := [sample for sample in samples if sample.blocked]):
         return
     setting, advice = blocked[0].setting, []
+    blocked = [sample for sample in blocked if sample.setting.reference == setting.reference]
     assert setting.reference
     for i in sorted(set[int]().union(*(sample.blocked for sample in blocked))):
         sense, side = ("maximised", "below") if setting.signs[i] > 0 else ("minimised", "above")
@@ -40,7 +43,7 @@ def reference_cautions(samples: Sequence[Sample]) -> Iterator[str]:
     )
 
 
-def _missed(samples: Sequence[Sample]) -> Iterator[str]:
+def missed_cautions(samples: Sequence[Sample]) -> Iterator[str]:
     """Yield a warning if some runs missed their constraint or `quality`."""
     hopeless = sum(np.count_nonzero(x.infeasible) for x in samples)
     mixed = sum(np.count_nonzero(x.missed_constraint) for x in samples) - hopeless

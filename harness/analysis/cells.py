@@ -13,19 +13,24 @@ RULED = [x for x, key in GRID_KEYS.items() if isinstance(key.type, Number) and k
 RULE_COLUMNS = tuple(f"{name}_rule" for name in RULED if name not in ("k", *LAST_COLUMNS))
 
 
-def newest_columns(of: Callable[[Quantity], Iterable[str]], rules: bool = True) -> list[str]:
+def newest_columns(
+    of: Callable[[Quantity], Iterable[str]] = lambda _: (),
+    rules: bool = True,
+    own: Iterable[tuple[int, str]] = (),
+) -> list[str]:
     """Return the columns that end a table, oldest first, so that a new one moves no other.
 
-    They are those of the newest keys, and those that `of` gives for the newest quantities.
+    They are those of the newest keys, and those that `of` gives for the newest quantities, and a
+    table's `own`, each with its date.
     """
     dated = [(each.since, x) for each in QUANTITIES.values() if each.since > 3 for x in of(each)]
     for name in LAST_COLUMNS:
         columns = [name, f"{name}_rule"] if rules and name in RULED else [name]
         dated += [(GRID_KEYS[name].since, column) for column in columns]
-    return [column for _, column in sorted(dated, key=lambda pair: pair[0])]
+    return [column for _, column in sorted([*dated, *own], key=lambda pair: pair[0])]
 
 
-NEWEST_COLUMNS = newest_columns(lambda _: ())
+NEWEST_COLUMNS = newest_columns()
 
 
 def point_cells(point: Point) -> Row:

@@ -58,6 +58,12 @@ def pairs(results: Results) -> Iterator[tuple[str, Arm, Arm]]:
                     yield (factor, a, b) if levels[a] < levels[b] else (factor, b, a)
 
 
+def arm_key(point: Point) -> tuple[object, ...]:
+    """Return what the points of one arm share: their runs, and how those are rated."""
+    runs = point.setting.sharing_key, point.setting.max_iterations, point.rules["engine"]
+    return *runs, *point.measures.values()
+
+
 def _arms(results: Results, experiment: Experiment) -> Iterator[Arm]:
     settings = [point.setting.values for point in experiment.distinct]
     unchosen = frozenset(
@@ -69,9 +75,7 @@ def _arms(results: Results, experiment: Experiment) -> Iterator[Arm]:
     groups: dict[object, list[Point]] = defaultdict(list)
     for point in experiment.points:
         if len(results[point]):
-            setting = point.setting
-            runs = setting.sharing_key, setting.max_iterations, point.rules["engine"]
-            groups[*runs, *point.measures.values()].append(point)
+            groups[arm_key(point)].append(point)
     for points in groups.values():
         point = min(points, key=lambda each: [rule or "" for rule in each.rules.values()])
         yield Arm(experiment, point, {x.setting.stop: results[x] for x in points}, unchosen)

@@ -10,11 +10,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness import __version__
-from harness.analysis.fronts import Objectives, blocking_objectives, hypervolume
 from harness.model.keys import EXPERIMENT_KEYS
-from harness.model.recorded import MILESTONES, QUANTITIES, Records, Values, is_known, quantity_named
+from harness.model.recorded import (
+    MILESTONES,
+    PROGRESS_FIELDS,
+    QUANTITIES,
+    Records,
+    Values,
+    array_name,
+    is_known,
+    quantity_named,
+)
 from harness.model.setting import Setting
 from harness.model.study import Experiment, Point, Study
+from harness.simulation.hypervolume import Objectives, blocking_objectives, hypervolume
 from harness.simulation.replicate import objectives_of
 from harness.storage.store import Store
 from harness.user import probes
@@ -217,6 +226,13 @@ class Results:
             if (points := self.store.array(sample.setting, "trace", number)) is not None:
                 yield number, points
 
+    def progress(self, sample: Sample, number: int, points: int) -> Values:
+        """Return a row of PROGRESS_FIELDS for each of the points of a replicate's trace."""
+        stored = self.store.array(sample.setting, array_name("progress", sample.setting), number)
+        if stored is None or len(stored) != points:
+            return np.full((points, len(PROGRESS_FIELDS)), np.nan)
+        return np.asarray(stored, np.float64)
+
     def objectives(self, sample: Sample) -> Iterator[tuple[int, Objectives]]:
         """Yield the number and the final objectives of each replicate that has them.
 
@@ -239,7 +255,7 @@ class Results:
         digest = hashlib.sha256(__version__.encode())
         for each in self.study.experiments:
             options = {name: x for name, x in vars(each).items() if name in EXPERIMENT_KEYS}
-            digest.update(repr(options).encode())
+            digest.update(ascii((options, each.points[0].labels)).encode())
             for point in each.points:
                 with self.store.translating_errors():
                     entry = self.store.find(point.setting)

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,6 +14,7 @@ from harness.analysis.pairs import FACTORS, VARIED, Arm, pairs
 from harness.analysis.ranks import holm, mann_whitney
 from harness.analysis.results import Results, Sample
 from harness.analysis.sizes import sizes_agree
+from harness.analysis.wording import direction
 from harness.components.key import Number
 from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS, TRAILING_COLUMNS
 from harness.model.recorded import MILESTONES, QUANTITIES, Values
@@ -26,6 +27,7 @@ COLUMNS = (
     *("stop", "engine", "k_rule", *RULE_COLUMNS),
     *NEWEST_COLUMNS,
 )
+LEVEL = 0.05
 _FINAL = [name for name, each in QUANTITIES.items() if each.final]
 _DIVERSITY = ("mean_distance", "imbalance")
 
@@ -61,6 +63,10 @@ class Test:
         return (setting.sharing_key, self.b.setting.sharing_key, self.quantity, *when)
 
     @cached_property
+    def is_constant(self) -> bool:
+        return bool((self.x == self.x[0]).all() and (self.y == self.x[0]).all())
+
+    @cached_property
     def identity(self) -> str:
         """A digest that is equal for tests of the same data.
 
@@ -89,19 +95,63 @@ class Test:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What a test shows. Findings and marks claim a difference only where `winner` has one."""
+
+    test: Test
+    p: float  # corrected, and never below `p_holm` in tests.csv. It is 1 if all values are equal
+    a12: float
+
+    @property
+    def winner(self) -> Arm | None:
+        if self.p >= LEVEL or self.a12 == 0.5:
+            return None
+        larger_wins = direction(self.test.quantity, self.test.a.setting) > 0
+        return self.test.a if (self.a12 > 0.5) == larger_wins else self.test.b
+
+
+class Significance:
+    """All the tests of a study, as the `table` of tests.csv and as `outcomes`."""
+
+    def __init__(self, results: Results) -> None:
+        every = [Test(f, a, b, *x) for f, a, b in pairs(results) for x in _comparable(a, b)]
+        # Values that are all the same can show nothing, and would only add to Holm's correction.
+        tests = list(_needed([test for test in every if not test.is_constant]))
+        names = [each.name for each in results.study.experiments]
+        listed: dict[str, Row] = {}
+        for family in _families(iter(tests), names):
+            own = [_row(test) for test in family]
+            corrected = holm([float(row["p"] or 0) for row in own])
+            for test, row, p in zip(family, own, corrected, strict=True):
+                listed[test.identity] = row | {"p_holm": p}
+        table = Table("tests", COLUMNS, list(listed.values()))
+        self.table = with_parameters(table, results.study.parameters)
+        self.outcomes = [Outcome(test, 1.0, 0.5) for test in every if test.is_constant]
+        self.outcomes += _outcomes(tests, listed)
+
+
+def _outcomes(tests: Sequence[Test], listed: Mapping[str, Row]) -> Iterator[Outcome]:
+    """Correct each experiment's tests together, also those that another experiment lists.
+
+    All tests across experiments are corrected together too. So each set of findings has at most
+    the chance LEVEL of a false claim.
+    """
+    groups: dict[str | None, list[Test]] = defaultdict(list)
+    for test in tests:
+        groups[test.family[0] if len(test.family) == 1 else None].append(test)
+    for group in groups.values():
+        rows = {test.identity: listed[test.identity] for test in group}
+        corrected = dict(zip(rows, holm([float(x["p"] or 0) for x in rows.values()]), strict=True))
+        for test in group:
+            row = rows[test.identity]
+            p = max(corrected[test.identity], float(row["p_holm"] or 0))
+            yield Outcome(test, p, float(row["a12"] or 0))
+
+
 def tests_table(results: Results) -> Table:
     """Test each comparable pair of samples, and correct the p-values within each family."""
-    every = (Test(factor, a, b, *x) for factor, a, b in pairs(results) for x in _comparable(a, b))
-    # Values that are all the same, as where a problem has only one cover, can show nothing and
-    # would only add to Holm's correction. At a budget, that they agree is a result.
-    tests = [x for x in every if x.stop == "budget" or len(np.union1d(x.x, x.y)) > 1]
-    names = [each.name for each in results.study.experiments]
-    rows = []
-    for family in _families(_needed(tests), names):
-        own = [_row(test) for test in family]
-        for row, p in zip(own, holm([float(row["p"] or 0) for row in own]), strict=True):
-            rows.append(row | {"p_holm": p})
-    return with_parameters(Table("tests", COLUMNS, rows), results.study.parameters)
+    return Significance(results).table
 
 
 def _needed(tests: Sequence[Test]) -> Iterator[Test]:

@@ -1,8 +1,4 @@
-"""summary.csv: a row per experiment, setting and rule that gives it.
-
-Besides its columns, a row has `sizes_differ`, its experiment's `aims` with a line for each, and
-`<quantity>_gap` with the reason for each missing mean.
-"""
+"""summary.csv: a row per experiment, setting and rule that gives it."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -10,11 +6,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from harness.analysis.cells import RULE_COLUMNS, RULED, newest_columns, point_cells
-from harness.analysis.gaps import why_no_mean
 from harness.analysis.intervals import mean_interval
 from harness.analysis.moments import moments, quantile
 from harness.analysis.results import Results, Sample
-from harness.analysis.sizes import sizes_differ
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
 from harness.model.recorded import QUANTITIES, RUNTIMES, Summary
 from harness.model.study import Experiment, Point
@@ -58,9 +52,7 @@ def summary_table(results: Results) -> Table:
     rows = []
     for experiment in results.study.experiments:
         points = {(x.setting, *(x.rules[name] for name in RULED)): x for x in experiment.points}
-        mixed: Row = {"sizes_differ": sizes_differ(results.samples(experiment))}
-        mixed["aims"] = "\n".join(experiment.aims)
-        rows += [_summary_row(experiment, x, results[x]) | mixed for x in points.values()]
+        rows += [_summary_row(experiment, x, results[x]) for x in points.values()]
     own = _columns(results.study.own_measures, _STATISTICS[Summary.FULL])
     return with_parameters(Table("summary", [*COLUMNS, *own], rows), results.study.parameters)
 
@@ -85,7 +77,7 @@ def _summary_row(experiment: Experiment, point: Point, sample: Sample) -> Row:
     if setting.quality is not None:
         row["below_quality_runs"] = int(sample.below_quality.sum())
     for x in (*_DESCRIBED, "seconds", *_AVERAGED, *sample.own):
-        row |= _moments(point, sample, x) or {f"{x}_gap": why_no_mean(sample, x)}
+        row |= _moments(point, sample, x)
     for x in (*_DESCRIBED, *sample.own):
         if (values := sample.censored(x)) is not None:
             ordered = np.sort(values)

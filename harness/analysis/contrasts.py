@@ -1,0 +1,141 @@
+"""Sums up the tests between two variants, over all the settings in which they were compared."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from harness.analysis.estimates import short
+from harness.analysis.moments import moments
+from harness.analysis.pairs import FACTORS, VARIED, Arm
+from harness.analysis.significance import Outcome
+from harness.analysis.variants import named_value
+from harness.analysis.wording import direction
+from harness.model.keys import GRID_KEYS
+from harness.model.recorded import MILESTONES
+
+
+@dataclass
+class Contrast:
+    """The outcomes for one quantity between two variants. `first` won at least as often."""
+
+    factor: str
+    quantity: str
+    first: str
+    second: str
+    wins: list[Outcome] = field(default_factory=list)
+    losses: list[Outcome] = field(default_factory=list)
+    undecided: int = 0
+    alike: int = 0  # settings in which every run of both has the same value
+
+    @property
+    def settings(self) -> int:
+        return len(self.wins) + len(self.losses) + self.undecided + self.alike
+
+    @property
+    def tally(self) -> tuple[int, ...]:
+        return len(self.wins), len(self.losses), self.undecided, self.alike
+
+
+def contrasts(outcomes: Sequence[Outcome]) -> list[Contrast]:
+    """Group the outcomes by their factor, their quantity and the names of their two sides."""
+    groups: dict[tuple[str, str, str, str], list[Outcome]] = defaultdict(list)
+    for outcome in outcomes:
+        test = outcome.test
+        names = _name(test.a, test.b, test.factor), _name(test.b, test.a, test.factor)
+        groups[test.factor, test.quantity, *names].append(outcome)
+    merged: dict[tuple[str, str, frozenset[str]], Contrast] = {}
+    for (factor, quantity, a, b), group in groups.items():
+        # Two formulas may be in one order at one size, and in the other at the next.
+        each = merged.setdefault(
+            (factor, quantity, frozenset((a, b))), Contrast(factor, quantity, a, b)
+        )
+        for outcome in group:
+            if outcome.winner:
+                name = a if outcome.winner is outcome.test.a else b
+                (each.wins if name == each.first else each.losses).append(outcome)
+            elif outcome.test.is_constant and not _is_censored(outcome):
+                each.alike += 1
+            else:
+                each.undecided += 1
+    for each in merged.values():
+        if len(each.losses) > len(each.wins):
+            each.first, each.second = each.second, each.first
+            each.wins, each.losses = each.losses, each.wins
+    return list(merged.values())
+
+
+def _is_censored(outcome: Outcome) -> bool:
+    return outcome.test.quantity in MILESTONES and bool(np.isinf(outcome.test.x).any())
+
+
+def _name(arm: Arm, rival: Arm, factor: str) -> str:
+    """Return the words for what tells an arm from its rival, but for details that follow."""
+    ours, theirs = arm.point.rules, rival.point.rules
+    keys = [name for name in FACTORS[factor] if ours[name] not in (None, theirs[name])]
+    if factor in keys and len(keys) > 1 and "(" not in str(ours[factor]):
+        keys = [name for name in keys if name == factor or ours[name] != _default(name)]
+    for name in (*VARIED, *arm.setting.parameters):
+        differs = None not in (ours[name], theirs.get(name)) and ours[name] != theirs[name]
+        chosen = name not in arm.unchosen or name == "measure"
+        if differs and chosen and name not in FACTORS[factor]:
+            keys.append(name)
+    for name, value in arm.setting.parameters.items():  # one that only this side takes
+        if value is not None and theirs.get(name) is None:
+            keys.append(name)
+    first, *more = [named_value(arm.point, name) for name in keys or [factor]]
+    return f"{first} with {' and '.join(more)}" if more else first
+
+
+def _default(name: str) -> str:
+    return str(GRID_KEYS[name].default)
+
+
+def margin(outcomes: Sequence[Outcome]) -> str:
+    """Return by how much the winners' means are better, such as "by a factor of 1.2 to 3.4".
+
+    It is empty if some means are unknown, or do not point the way that the ranks do.
+    """
+    quantity, pairs, bounded = outcomes[0].test.quantity, [], False
+    for outcome in outcomes:
+        test = outcome.test
+        better, worse = (test.x, test.y) if outcome.winner is test.a else (test.y, test.x)
+        if quantity in MILESTONES and np.isinf(worse).any():
+            loser = test.b if outcome.winner is test.a else test.a
+            sample = next(each for each in loser.samples.values() if each.awaits(quantity))
+            worse, bounded = np.fmin(sample.values(quantity), sample.values("iterations")), True
+        pair = moments(better)[0], moments(worse)[0]
+        gain = direction(quantity, test.a.setting) * (pair[0] - pair[1])
+        if not 0 < gain < math.inf:
+            return ""
+        pairs.append(pair)
+    if quantity in MILESTONES and all(better for better, _ in pairs):
+        factors = [worse / better for better, worse in pairs]
+        if bounded:
+            return f"by a factor of at least {_factor(min(factors), math.floor)}"
+        return f"by a factor of {_span([_factor(x(factors), round) for x in (min, max)])}"
+    if len(pairs) == 1 and not bounded:
+        texts = [short(mean) for mean in pairs[0]]
+        if texts[0] != texts[1]:
+            return f"{texts[0]} against {texts[1]}"
+    gains = [abs(better - worse) for better, worse in pairs]
+    if bounded:
+        return f"by at least {short(min(gains))}"
+    return f"by {_span([short(min(gains)), short(max(gains))])}"
+
+
+def _factor(value: float, rounding: Callable[[float], int]) -> str:
+    decimals = 0 if value >= 10 else 1 if value >= 1.5 else 2 if value >= 1.01 else 4
+    return f"{rounding(value * 10**decimals) / 10**decimals:,.{decimals}f}"
+
+
+def _span(ends: list[str]) -> str:
+    return " to ".join(dict.fromkeys(ends))
+
+
+def certainty(outcomes: Sequence[Outcome]) -> str:
+    """Return a bound on the corrected p-values, which is rounded up."""
+    p = max(outcome.p for outcome in outcomes)
+    return f"p < {max(math.floor(1000 * p) + 1, 1) / 1000:g}"

@@ -1,0 +1,227 @@
+"""A few plain sentences on what an experiment found. None claims more than the corrected tests."""
+
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from harness.analysis.cautions import missed_cautions, reference_cautions
+from harness.analysis.contrasts import Contrast, certainty, contrasts, margin
+from harness.analysis.estimates import short
+from harness.analysis.pairs import FACTORS
+from harness.analysis.results import Results
+from harness.analysis.scoreboard import SIZES_DIFFER, Scoreboard
+from harness.analysis.significance import Outcome
+from harness.analysis.wording import direction, goal, listed, noun
+from harness.base.errors import counted
+from harness.model.recorded import MILESTONES
+from harness.model.study import Experiment
+from harness.model.table import Row
+
+_ALL_PAIRS = 3  # with more variants, only the leader's comparisons are told
+_TOO_FEW_RUNS = 3  # on each side, for any p below the level
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The sentences for one experiment, each kind with the most important first."""
+
+    differences: Sequence[str] = ()
+    undecided: Sequence[str] = ()
+    descriptions: Sequence[str] = ()  # of growth and of ranges, which compare no variants
+    limits: Sequence[str] = ()  # what was cut short, infeasible or not tested
+
+    @property
+    def answers(self) -> list[str]:
+        """All but the limits. The first of each kind comes before the lesser ones."""
+        lead, rest = self.differences[:2], self.differences[2:]
+        return [*lead, *self.undecided[:1], *rest, *self.undecided[1:], *self.descriptions]
+
+
+def findings(
+    results: Results, board: Scoreboard, outcomes: Sequence[Outcome], scaling: Sequence[Row]
+) -> Findings:
+    """Return the findings of an experiment, given its table, its tests and its rows of scaling."""
+    experiment, quantities = board.experiment, [block.quantity for block in board.blocks]
+    if not any(map(len, results.samples(experiment))):
+        return Findings(limits=["No run is stored yet."])
+    found = _ordered(contrasts(outcomes), quantities)
+    descriptions = [*_growth(board, scaling)]
+    if not any(each.wins for each in found) and not descriptions:
+        descriptions += _ranges(board)
+    limits = [*_cut_short(results, experiment), *_untested(results, board, outcomes)]
+    return Findings(
+        [*_differences(found, experiment)], [*_undecided(found, experiment)], descriptions, limits
+    )
+
+
+def findings_across(boards: Sequence[Scoreboard], outcomes: Sequence[Outcome]) -> Findings:
+    """Return the findings of the tests between settings of different experiments."""
+    if not outcomes:
+        return Findings()
+    quantities = [*dict.fromkeys(block.quantity for board in boards for block in board.blocks)]
+    found, experiment = _ordered(contrasts(outcomes), quantities), outcomes[0].test.a.experiment
+    return Findings([*_differences(found, experiment)], [*_undecided(found, experiment)])
+
+
+def _ordered(found: Sequence[Contrast], quantities: Sequence[str]) -> list[Contrast]:
+    """Keep the contrasts that are worth a sentence, by quantity, and the clearest first."""
+    groups: dict[tuple[str, str], list[Contrast]] = defaultdict(list)
+    for each in found:
+        if each.quantity in quantities:
+            groups[each.factor, each.quantity].append(each)
+    kept = []
+    for group in groups.values():
+        lead = Counter[str]()
+        for each in group:
+            net = len(each.wins) - len(each.losses)
+            lead.update({each.first: net, each.second: -net})
+        if len(lead) > _ALL_PAIRS and any(each.wins for each in group):
+            leader = max(lead, key=lead.__getitem__)
+            group = [each for each in group if leader in (each.first, each.second)]
+        kept += group
+    return sorted(
+        kept,
+        key=lambda x: (
+            quantities.index(x.quantity),
+            -len(x.wins) / x.settings,
+            list(FACTORS).index(x.factor),
+        ),
+    )
+
+
+def _differences(found: Sequence[Contrast], experiment: Experiment) -> Iterator[str]:
+    """Yield a sentence for each set of contrasts that share a side, and came out alike."""
+    waiting = [each for each in found if each.wins]
+    while waiting:
+        head = waiting[0]
+        alike = [
+            x
+            for x in waiting
+            if (x.factor, x.quantity, x.tally) == (head.factor, head.quantity, head.tally)
+        ]
+        same_loser = [each for each in alike if each.second == head.second]
+        group = max(same_loser, [each for each in alike if each.first == head.first], key=len)
+        waiting = [each for each in waiting if not any(each is x for x in group)]
+        yield _difference(group, experiment)
+
+
+def _difference(group: Sequence[Contrast], experiment: Experiment) -> str:
+    head = group[0]
+    winners = list(dict.fromkeys(each.first for each in group))
+    losers = listed(list(dict.fromkeys(each.second for each in group)))
+    wins, losses = (
+        [x for each in group for x in getattr(each, side)] for side in ("wins", "losses")
+    )
+    several = len(winners) > 1
+    if head.quantity in MILESTONES:
+        claim = (
+            f"{'are' if several else 'is'} faster than {losers} {goal(head.quantity, experiment)}"
+        )
+        reverse = "slower"
+    else:
+        senses = {direction(head.quantity, x.test.a.setting) for x in (*wins, *losses)}
+        word, reverse = ("higher", "lower") if senses == {1} else ("lower", "higher")
+        if head.quantity == "best" or len(senses) > 1:
+            word, reverse = "better", "worse"
+        name = noun(head.quantity, experiment)
+        claim = f"{'give' if several else 'gives'} a {word} {name} than {losers}"
+    text = f"{listed(winners)} {claim}{_where(len(head.wins), head.settings)}{_evidence(wins)}"
+    if losses:
+        text += f", but {reverse} in {len(head.losses)}{_evidence(losses)}"
+    rest = [f"no difference was detected in {head.undecided}"] * bool(head.undecided)
+    rest += [f"all runs agree in {head.alike}"] * bool(head.alike)
+    return text + (f"; {' and '.join(rest)}." if rest else ".")
+
+
+def _where(count: int, settings: int) -> str:
+    if settings == 1:
+        return ""
+    if count == settings:
+        return " in both settings" if count == 2 else f" in all {count} settings"
+    return f" in {count} of {settings} settings"
+
+
+def _evidence(outcomes: Sequence[Outcome]) -> str:
+    amount = margin(outcomes)
+    return f"{f', {amount}' if amount else ''} ({certainty(outcomes)})"
+
+
+def _undecided(found: Sequence[Contrast], experiment: Experiment) -> Iterator[str]:
+    """Yield a sentence for the variants that no test tells apart in some quantities."""
+    names: dict[tuple[bool, str, frozenset[str]], list[str]] = defaultdict(list)
+    order = list(dict.fromkeys(name for each in found for name in (each.first, each.second)))
+    for each in (each for each in found if not each.wins):
+        key = not each.undecided, each.factor, frozenset((each.first, each.second))
+        names[key].append(noun(each.quantity, experiment))
+    pairs: dict[tuple[bool, str, tuple[str, ...]], list[frozenset[str]]] = defaultdict(list)
+    for (constant, factor, pair), nouns in names.items():
+        pairs[constant, factor, tuple(dict.fromkeys(nouns))].append(pair)
+    for (constant, _, subjects), sides in sorted(pairs.items(), key=lambda item: item[0][0]):
+        everyone = sorted(frozenset[str]().union(*sides), key=order.index)
+        if len(sides) == len(list(itertools.combinations(everyone, 2))):
+            between = listed(everyone)
+        else:
+            between = ", or between ".join(listed(sorted(x, key=order.index)) for x in sides)
+        if constant:
+            yield f"No run differs between {between} in the {listed(list(subjects), 'or')}."
+        else:
+            yield (
+                f"No difference was detected between {between} in the "
+                f"{listed(list(subjects), 'or the')}; more runs might show one."
+            )
+
+
+def _growth(board: Scoreboard, scaling: Sequence[Row]) -> Iterator[str]:
+    """Yield how the main time grows with n, if there are at least three sizes."""
+    quantity = next((x.quantity for x in board.blocks if x.quantity in MILESTONES), None)
+    rows = [x for x in scaling if x["quantity"] == quantity and int(x["sizes"] or 0) > 2]
+    fits = {(row["exponent"], row["exponent_low"], row["exponent_high"]) for row in rows}
+    if quantity is None or not fits:
+        return
+    exponents, sizes = (sorted({float(row[x] or 0) for row in rows}) for x in ("exponent", "n"))
+    span = " to ".join(dict.fromkeys(f"n^{x:.2f}" for x in (exponents[0], exponents[-1])))
+    _, low, high = next(iter(fits))
+    if len(fits) > 1:
+        span += ", depending on the series"
+    elif low is not None and high is not None:
+        span += f" (95% interval of the exponent: {low:.2f} to {high:.2f})"
+    name = noun(quantity, board.experiment)
+    yield f"From n = {sizes[0]:,.0f} to {sizes[-1]:,.0f}, the {name} grows about like {span}."
+
+
+def _ranges(board: Scoreboard) -> Iterator[str]:
+    """Yield the range of the first block's means, where nothing else would say what came out."""
+    block = next(x for x in board.blocks if x.quantity != "relative_distance")
+    known = [(x.value, x.point) for x in block.entries if x.value and not x.value.is_lower_bound]
+    if not known:
+        return
+    timed = block.quantity in MILESTONES
+    means = [value.mean * ((point.divisor or 1) if timed else 1) for value, point in known]
+    low, high = short(min(means)), short(max(means))
+    amount = f"is {low}" if low == high else f"ranges from {low} to {high}"
+    some = " where it is known" if len(known) < len(block.entries) else ""
+    name = noun(block.quantity, board.experiment)
+    yield f"On average, the {name} {amount}{' iterations' * timed}{some}."
+
+
+def _cut_short(results: Results, experiment: Experiment) -> Iterator[str]:
+    samples = results.samples(experiment)
+    stopped = [int(np.count_nonzero(each.field("finished") == 0)) for each in samples]
+    if any(stopped):
+        yield (
+            f"The budget stopped {sum(stopped):,} of {counted(sum(map(len, samples)), 'run')}, in "
+            f"{sum(map(bool, stopped))} of {counted(len(samples), 'setting')}, so the times there "
+            "are lower bounds."
+        )
+    yield from missed_cautions(samples)
+    yield from reference_cautions(samples)
+
+
+def _untested(results: Results, board: Scoreboard, outcomes: Sequence[Outcome]) -> Iterator[str]:
+    if SIZES_DIFFER in board.gaps:
+        yield "Diversity is not compared between variants whose populations differ in size."
+    if outcomes and max(map(len, results.samples(board.experiment))) <= _TOO_FEW_RUNS:
+        yield f"With at most {_TOO_FEW_RUNS} runs, no test can detect a difference. Raise `runs`."

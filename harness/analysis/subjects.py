@@ -1,0 +1,64 @@
+"""Which quantities an experiment is about. Its findings, table and figures all follow from this."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from harness.analysis.estimates import estimate
+from harness.analysis.results import Sample
+from harness.model.recorded import MILESTONES
+from harness.model.study import Experiment
+
+
+def subjects(experiment: Experiment, samples: Sequence[Sample]) -> list[str]:
+    """Return the quantities that say something, with the one that best suits the `stop` first."""
+    stops = {each.setting.stop for each in samples}
+    course = times = [x for x in reversed(MILESTONES) if any(_takes_time(s, x) for s in samples)]
+    if "t_feasible" in times and all(_coincide(x, "t_feasible", "t_cover") for x in samples):
+        course = times = [name for name in times if name != "t_feasible"]
+    covering = [x for x in samples if x.setting.stop == "cover" and not x.starts_covered]
+    has_excess = all(each.setting.optimal_imbalance for each in covering)
+    if covering and _is_known(samples, "excess_at_cover") and _ever(samples, "excess_at_cover"):
+        place = 0 if stops == {"cover"} and has_excess else len(times)
+        course = [*times[:place], "excess_at_cover", *times[place:]]
+    threshold = any(each.setting.quality is not None for each in samples)
+    cut = "budget" in stops or any(not each.field("finished").all() for each in samples)
+    quality = ["hypervolume", *(["best"] if cut else [])]
+    diversity = []
+    if cut or not has_excess or not times or (experiment.aims and stops != {"optimal"}):
+        diversity = [*experiment.aims, "mean_distance"]
+    # With a threshold, quality is settled and diversity is the aim.
+    finals = [*diversity, *quality] if threshold else [*quality, *diversity]
+    finals = [name for name in finals if _is_known(samples, name)]
+    if _ever(samples, "violation"):
+        finals.append("violation")
+    budgets = len({point.rules["max_iterations"] for point in experiment.points}) > 1
+    timed = any(each.complete(name) is not None for each in samples for name in times)
+    ends_matter = cut and (budgets or (threshold and stops == {"budget"}) or not timed)
+    return (finals + course if ends_matter else course + finals) or ["population_size"]
+
+
+def _takes_time(sample: Sample, name: str) -> bool:
+    """Return whether a milestone is reported, and is not just met at the start.
+
+    Under a mere budget, some run must also have met it.
+    """
+    if name not in sample.runtimes:
+        return False
+    values = sample.values(name)
+    met = sample.setting.stop != "budget" or not np.isnan(values).all()
+    return met and bool((values != 0).any())
+
+
+def _coincide(sample: Sample, one: str, other: str) -> bool:
+    same = np.array_equal(sample.field(one), sample.field(other))
+    return same and (other in sample.runtimes or one not in sample.runtimes)
+
+
+def _is_known(samples: Sequence[Sample], quantity: str) -> bool:
+    return any(estimate(each, quantity) for each in samples)
+
+
+def _ever(samples: Sequence[Sample], quantity: str) -> bool:
+    """Return whether a quantity is other than 0 in some run."""
+    return any(np.nan_to_num(each.values(quantity)).any() for each in samples)
