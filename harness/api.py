@@ -226,7 +226,7 @@ def simulate(*, replicate: int = 0, **keys: Any) -> Result:
         **row,
         population=unpack_population(simulation.population(), setting.n),
         objectives=objectives[:, :-1],
-        trace=simulation.trace().points if experiment.trace else None,
+        trace=simulation.trace(setting).points if experiment.trace else None,
     )
     vars(result).update(more)
     return result

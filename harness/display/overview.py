@@ -1,152 +1,198 @@
-"""The end of a run in a terminal: the means of each main figure, as many as fit on the screen."""
+"""The last screen of a run: the findings, and as much of the results tables as fits."""
 
+import itertools
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
-from rich.cells import cell_len
 from rich.text import Text
 
-from harness.analysis.digest import SIZES_DIFFER
-from harness.analysis.gaps import why_no_mean
-from harness.analysis.results import Results, Sample
-from harness.analysis.sizes import sizes_differ
-from harness.figures.layout import Axis, groups
-from harness.figures.means import drawn_value
-from harness.figures.specs import figure_specs
-from harness.figures.text import plain
-from harness.model.recorded import MILESTONES
-from harness.model.study import Experiment, Point
+from harness.analysis.answers import Answer, Answers
+from harness.analysis.scoreboard import SIZES_DIFFER, Block, Line, Scoreboard
+from harness.display.grid import Grid, grid_of
+
+_LEAST_TABLE = 5  # lines, below which a table says too little
 
 
-@dataclass(frozen=True)
-class _Block:
-    """The lines of one experiment. It is `whole` if no column had to be left out."""
+def overview(answers: Answers, width: int, height: int, plain: bool = False) -> list[Text]:
+    """Return at most `height` lines. With `plain`, the harness's own signs are ASCII."""
+    boards = [answer.board for answer in answers.each]
+    options = _ever_smaller_tables(boards, width, plain)
+    # The findings get what they need of half the screen, and later whatever the tables leave.
+    needed = len(_findings(answers, width, max(height // 2, _essential_height(answers, width))))
+    room = height - min(needed, height) - 1
+    table = next((lines for lines in options if len(lines) <= room), None)
+    if table is None:
+        table = _cut_tables(boards, width, room, plain) if room >= _LEAST_TABLE else []
+    gap = [Text()] * bool(table)
+    return [*_findings(answers, width, height - len(table) - len(gap)), *gap, *table]
 
-    title: str
-    lines: list[str]  # the first is the header
-    whole: bool
 
-
-def overview(results: Results, width: int, height: int) -> list[Text]:
-    """Return at most `height` lines of means, of which the last say what the numbers are."""
-    tables = [_Means(results, each) for each in results.study.experiments]
-    tables = [table for table in tables if table.quantity]
-    notes = dict.fromkeys(note for table in tables for note in table.notes())
-    footer = [Text(line, "dim") for line in textwrap.wrap(" ".join(notes), width)]
-    height -= len(footer)
-    blocks = [table.block(width, side_by_side=False) for table in tables]
-    if sum(2 + len(block.lines) for block in blocks) >= height:
-        blocks = [table.block(width, side_by_side=True) for table in tables]
-    gap = [Text()] if sum(2 + len(block.lines) for block in blocks) < height else []
-    shown = blocks[: max(0, height - 1) // 4]
-    rows = max((len(block.lines) for block in shown), default=0)
-    while sum(1 + len(gap) + len(block.lines[:rows]) for block in shown) >= height and rows:
-        rows -= 1
+def finding_lines(name: str, sentences: Sequence[tuple[str, str]], width: int) -> list[Text]:
+    """Return sentences, each with its style, as a list. The first one has the `name` before it."""
     lines = []
-    for block in shown:
-        lines += [*gap, Text(block.title, "bold"), Text(block.lines[0], "dim")]
-        lines += map(Text, block.lines[1:rows])
-    whole = len(shown) == len(blocks) and all(x.whole and len(x.lines) <= rows for x in shown)
-    note = "These are means over the runs."
-    if any(">" in line.plain for line in lines):
-        note += " > marks a lower bound."
-    if not whole:
-        note += " The report has more of them."
-    return [*lines, Text(note, "dim"), *footer] if lines else []
-
-
-class _Means:
-    """The means of the quantity that an experiment's main figure shows."""
-
-    def __init__(self, results: Results, experiment: Experiment) -> None:
-        self._results, self._experiment, points = results, experiment, experiment.points
-        self.quantity = ""
-        for spec in figure_specs(experiment, results.samples(experiment)):
-            known = {
-                x: sum(bool(drawn_value(results[p], x)) for p in points) for x in spec.quantities
-            }
-            if any(known.values()):
-                self.quantity = max(known, key=known.__getitem__)
-                self._axis = Axis(points, experiment.x, spec.final)
-                break
-        if self.quantity == "mean_distance" and sizes_differ([results[x] for x in points]):
-            self.quantity = "relative_distance"
-
-    def notes(self) -> Iterator[str]:
-        """Explain the dashes and marks among the means."""
-        for sample in self._results.samples(self._experiment):
-            if not drawn_value(sample, self.quantity):
-                yield f"- stands where {why_no_mean(sample, self.quantity)}."
-            elif self._is_marked(sample):
-                yield "! marks a mean over runs that missed their constraint or quality."
-        if self.quantity == "relative_distance":
-            yield SIZES_DIFFER
-
-    def _is_marked(self, sample: Sample) -> bool:
-        return self.quantity not in MILESTONES and sample.missed > 0
-
-    def block(self, width: int, side_by_side: bool) -> _Block:
-        """Lay the means out in `width` columns, with a line for each series.
-
-        With `side_by_side`, only the first varying key gets lines, and the others get columns.
-        """
-        points, axis = self._experiment.points, self._axis
-        down, across = (axis.rest[:1], axis.rest[1:]) if side_by_side else (axis.rest, [])
-        ticks = {axis.x(point): plain(axis.tick(point)) for point in axis.along(points)}
-        rows = [(plain(label), set(members)) for label, members in groups(points, down)]
-        parts = [(plain(label), members) for label, members in groups(points, across)]
-        labels = ["" if axis.categories else f"{axis.name} =", *(label for label, _ in rows)]
-        columns = [
-            [
-                [tick, *(self._cell([p for p in part if p in row], x) for _, row in rows)]
-                for x, tick in ticks.items()
-            ]
-            for _, part in parts
-        ]
-        # What does not fit goes in this order: the smaller sizes, and then the later parts.
-        fits = [(len(parts), count) for count in range(len(ticks), 0, -1)]
-        fits += [(count, 1) for count in range(len(parts) - 1, 0, -1)]
-        for shown, count in fits:
-            lines = _aligned(labels, [part[-count:] for part in columns[:shown]])
-            if max(map(cell_len, lines)) <= width:
-                break
-        normalize = self._experiment.normalize if self.quantity in MILESTONES else None
-        title = f"{self._experiment.name}: {self.quantity}"
-        if normalize:
-            title += f" / ({normalize})"
-        if across:
-            names = [
-                ", ".join(filter(None, (x.level(part[0])[0] for x in across))) for _, part in parts
-            ]
-            title += f", for {', '.join(x.keys[0] for x in across)} = {' | '.join(names[:shown])}"
-        return _Block(title, lines, (shown, count) == fits[0])
-
-    def _cell(self, points: Sequence[Point], x: float) -> str:
-        for point in (point for point in points if self._axis.x(point) == x):
-            if not (value := drawn_value(self._results[point], self.quantity)):
-                return "-"
-            mean = value.mean / ((point.divisor or 1) if self.quantity in MILESTONES else 1)
-            mark = "!" if self._is_marked(self._results[point]) else ""
-            return (">" if value.is_lower_bound else mark) + _short(mean)
-        return ""
-
-
-def _short(value: float) -> str:
-    if 100 <= abs(value) < 1e7:
-        return f"{value:,.0f}"
-    return (
-        f"{value:#.{2 if abs(value) < 0.1 else 3}g}".replace("e-0", "e-").replace("e+0", "e")
-        if value
-        else "0"
-    )
-
-
-def _aligned(labels: Sequence[str], parts: Sequence[Sequence[Sequence[str]]]) -> list[str]:
-    """Return a line for each label. Each part is a list of columns, with a cell for each label."""
-    room = max(map(cell_len, labels))
-    lines = []
-    for i, label in enumerate(labels):
-        texts = (" ".join(x[i].rjust(max(map(len, x))) for x in part) for part in parts)
-        lines.append(f"{label}{' ' * (room - cell_len(label))}  {' | '.join(texts)}".rstrip())
+    for place, (sentence, style) in enumerate(sentences):
+        lead = f"{name}: " if name and place == 0 else "  " if name else "- "
+        for text in textwrap.wrap(lead + sentence, width, subsequent_indent="  "):
+            lines.append(Text(text, style))
+    if name and lines:
+        lines[0].stylize("bold", 0, len(name) + 1)
     return lines
+
+
+def _sentences(answer: Answer, count: int, limits: int) -> list[tuple[str, str]]:
+    found = answer.findings
+    return [(x, "") for x in found.answers[:count]] + [(x, "yellow") for x in found.limits[:limits]]
+
+
+def _lines(answers: Answers, width: int, counts: Sequence[int], limits: int) -> list[Text]:
+    lines = []
+    for answer, count in zip(answers.each, counts, strict=False):
+        name = answer.name if len(answers.each) > 1 else ""
+        lines += finding_lines(name, _sentences(answer, count, limits), width)
+    across = [(sentence, "") for sentence in answers.across.answers[: counts[-1]]]
+    return lines + finding_lines("across experiments", across, width)
+
+
+def _essential_height(answers: Answers, width: int) -> int:
+    return len(_lines(answers, width, [1] * (len(answers.each) + 1), limits=9))
+
+
+def _findings(answers: Answers, width: int, height: int) -> list[Text]:
+    """Return the first sentence and the limits of each experiment, and then more in turn."""
+    counts = [1] * (len(answers.each) + 1)
+    for limits in (9, 1):
+        if len(lines := _lines(answers, width, counts, limits)) <= height:
+            break
+    else:
+        more = Text("The report has the other findings.", "dim")
+        return [*lines[: max(height - 1, 0)], more][:height]
+    for count, place in itertools.product(range(2, 7), range(len(counts))):
+        if counts[place] == count - 1:
+            tried = [*counts[:place], count, *counts[place + 1 :]]
+            if len(longer := _lines(answers, width, tried, limits)) <= height:
+                counts, lines = tried, longer
+    return lines
+
+
+def _ever_smaller_tables(
+    boards: Sequence[Scoreboard], width: int, plain: bool
+) -> Iterator[list[Text]]:
+    """Yield ways to show the tables: with fewer quantities, and then with the largest sizes."""
+    for largest in (False, True):
+        for count in range(max(len(board.blocks) for board in boards), 0, -1):
+            shown = [_reduced(board, count, largest) for board in boards]
+            if max(len(block.lines) for board in shown for block in board.blocks) > 100:
+                continue
+            for full in (True, False):
+                grids = _grids(shown, full, plain, width)
+                legend = _legend(shown, boards, full, plain, width)
+                if full and any(grid.width > width for grid in grids):
+                    continue
+                yield [line for grid in grids for line in grid.lines(width)] + legend
+                if not full and (joint := _side_by_side(shown, plain, width)):
+                    bare = [replace(x, blocks=[*map(_unmarked, x.blocks)]) for x in shown]
+                    yield joint + _legend(bare, boards, full, plain, width)
+
+
+def _cut_tables(boards: Sequence[Scoreboard], width: int, room: int, plain: bool) -> list[Text]:
+    """Return the first rows of the first experiments' main blocks."""
+    shown = [_reduced(board, 1, True) for board in boards]
+    while shown:
+        grids, legend = _grids(shown, False, plain, width), _legend(shown, (), False, plain, width)
+        for rows in range(min(max(grid.rows for grid in grids), room), int(len(shown) > 1), -1):
+            lines = [line for grid in grids for line in grid.cut(rows).lines(width)] + legend
+            if len(lines) <= room:
+                return lines
+        shown = shown[: min(len(shown) - 1, room // 3)]
+    return []
+
+
+def _reduced(board: Scoreboard, blocks: int, largest: bool) -> Scoreboard:
+    kept = board.blocks[:blocks]
+    if largest and board.row_keys[-1:] == ["n"]:
+        kept = [_largest_sizes(block) for block in kept]
+    return replace(board, blocks=kept)
+
+
+def _largest_sizes(block: Block) -> Block:
+    def size(line: Line) -> int:
+        return next(filter(None, line.entries)).point.setting.n
+
+    series = itertools.groupby(block.lines, key=lambda line: line.keys[:-1])
+    return replace(block, lines=[max(lines, key=size) for _, lines in series], standings=())
+
+
+def _grids(boards: Sequence[Scoreboard], full: bool, plain: bool, width: int) -> list[Grid]:
+    grids = []
+    for board in boards:
+        for block in board.blocks:
+            grid = grid_of(board, block, full, plain, width)
+            name = f"{board.experiment.name}: " if len(boards) > 1 else ""
+            grids.append(replace(grid, title=name + grid.title))
+    return grids
+
+
+def _side_by_side(boards: Sequence[Scoreboard], plain: bool, width: int) -> list[Text] | None:
+    """Return the blocks as one table without marks, if they have the same rows and fit the width.
+
+    Several experiments are named above their columns, and their quantities below the table.
+    """
+    blocks = [(board, _unmarked(block)) for board in boards for block in board.blocks]
+    if len(blocks) < 2 or len({tuple(line.keys for line in x.lines) for _, x in blocks}) > 1:
+        return None
+    if len(boards) > 1 and len(blocks) > len(boards):
+        return None
+    columns, grids = [], [grid_of(board, block, False, plain, width) for board, block in blocks]
+    for (board, block), grid in zip(blocks, grids, strict=True):
+        group = board.experiment.name if len(boards) > 1 else block.title
+        own = [replace(x, heading=_unnumbered(x.heading), group=group) for x in grid.values]
+        spare = len(group) - Grid("", [], own).width
+        own[0] = replace(own[0], heading=[x.rjust(own[0].width + spare) for x in own[0].heading])
+        columns += own
+    joint = Grid("", grids[0].keys, columns)
+    if joint.width > width:
+        return None
+    names = [f"{x.quantity}{f'/({x.divisor})' if x.divisor else ''}" for _, x in blocks]
+    note = textwrap.wrap(f"From the left: {', '.join(names)}.", width) if len(boards) > 1 else []
+    return joint.lines(width) + [Text(line, "dim") for line in note]
+
+
+def _unmarked(block: Block) -> Block:
+    lines = [
+        replace(line, entries=[x and replace(x, beats=(), loses_to=()) for x in line.entries])
+        for line in block.lines
+    ]
+    return replace(block, lines=lines, standings=())
+
+
+def _unnumbered(heading: Sequence[str]) -> list[str]:
+    return [re.sub(r"^\(\d+\) ", "", heading[0]), *heading[1:]]
+
+
+def _legend(
+    shown: Sequence[Scoreboard], whole: Sequence[Scoreboard], full: bool, plain: bool, width: int
+) -> list[Text]:
+    """Return the few words that explain the tables. The report has the long form."""
+    blocks = [block for board in shown for block in board.blocks]
+    entries = [entry for block in blocks for entry in block.entries]
+    parts = [f"Means{' and deviations' if full else ''}"]
+    if any(entry.is_best for entry in entries):
+        parts.append("bold is best by the tests")
+    if any(entry.marks for entry in entries):
+        parts.append("2+ beats (2)")
+    if any(entry.value and entry.value.is_lower_bound for entry in entries):
+        parts.append(f"{'>=' if plain else '≥'} is a lower bound (share finished)")
+    if any(entry.missed for entry in entries):
+        parts.append("! missed its constraint or quality")
+    text = "; ".join(parts) + "."
+    titles = tuple(f"{block.title}:" for block in blocks)
+    for gap in dict.fromkeys(gap for board in shown for gap in board.gaps):
+        if gap != SIZES_DIFFER and gap.startswith(titles):
+            text += f" A dash{gap.partition(': a dash')[2]}"
+    if sum(len(x.lines) for board in whole for x in board.blocks) != sum(
+        len(x.lines) for x in blocks
+    ):
+        text += " The report has more."
+    return [Text(line, "dim") for line in textwrap.wrap(text, width)]

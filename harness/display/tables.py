@@ -1,27 +1,39 @@
 """The table of results, and that of a dry run."""
 
-from collections.abc import Sequence
-
 from rich.cells import cell_len
 from rich.console import Console
 
+from harness.analysis.answers import Answers
+from harness.analysis.captions import setting_cells
 from harness.analysis.cells import point_cells
-from harness.analysis.digest import digest, digest_notes, setting_cells
 from harness.display.console import amount, say
+from harness.display.grid import grid_of
 from harness.model.study import Experiment, Study
-from harness.model.table import Row
 
 MAX_ROWS = 200
 
 
-def show_summary(console: Console, study: Study, summary: Sequence[Row]) -> None:
-    """Print the main columns of summary.csv, as a table for each experiment."""
-    sign = "+/-" if console.options.ascii_only else "±"
-    for experiment in study.experiments:
-        rows = [row for row in summary if row["experiment"] == experiment.name]
-        _show(console, experiment, *digest(rows, sign))
-        for note in digest_notes(rows):
-            say(console, note, "dim")
+def show_answers(console: Console, answers: Answers) -> None:
+    """Print each experiment's findings and its whole results table, as suits a log file."""
+    plain = console.options.ascii_only
+    for answer in answers.each:
+        board, found = answer.board, answer.findings
+        console.print()
+        say(console, answer.name, "bold")
+        for sentence in (*found.answers, *found.limits):
+            say(console, f"- {sentence}")
+        say(console, board.shared, "dim")
+        for block in board.blocks:
+            grid = grid_of(board, block, True, plain, console.width)
+            console.print()
+            for line in grid.cut(MAX_ROWS).lines(console.width):
+                console.print(line, soft_wrap=True)
+            if grid.rows > MAX_ROWS:
+                say(console, f"... and {grid.rows - MAX_ROWS:,} more rows in results.csv", "dim")
+        for sentence in board.legend(">=" if plain else "≥"):
+            say(console, sentence, "dim")
+    for sentence in answers.across.answers:
+        say(console, f"Across experiments: {sentence}")
 
 
 def show_settings(console: Console, study: Study) -> None:

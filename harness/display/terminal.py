@@ -11,7 +11,7 @@ from harness.base.errors import counted
 from harness.display.console import amount, duration, make_console, reuse_line, say
 from harness.display.overview import overview
 from harness.display.progress import Progress
-from harness.display.tables import show_settings, show_summary
+from harness.display.tables import show_answers, show_settings
 from harness.execution.choose import job_count
 from harness.execution.forecast import measure, wall_seconds
 from harness.execution.plan import Work, plan
@@ -81,15 +81,13 @@ class Terminal:
         console, results, verdict = self._console, report.results, report.comparison.verdict
         if console.is_terminal:
             # The rest of the screen is for the verdict, the report's path and the next prompt.
-            texts = filter(None, [verdict, *report.cautions])
-            taken = 2 + sum(len(Text(text).wrap(console, console.width)) for text in texts)
-            for line in overview(results, console.width, console.height - taken):
+            taken = 2 + (len(Text(verdict).wrap(console, console.width)) if verdict else 0)
+            height, plain = console.height - taken, console.options.ascii_only
+            for line in overview(report.answers, console.width, height, plain):
                 console.print(line, no_wrap=True, overflow="crop")
         elif results.replicates:
-            show_summary(console, results.study, report.summary.rows)
+            show_answers(console, report.answers)
             console.print()
-        for caution in report.cautions:
-            self.warn(caution)
         if verdict:
             self.tell(verdict, "bold red" if report.comparison.differs else "bold green")
 

@@ -137,7 +137,9 @@ def _chart(book: Book, panel: Panel, series: list[dict[str, Any]], title: str, t
     chart.set_x_axis(x_axis)
     # A logarithmic chart would drop the zeros.
     base = None if panel.y_zero or panel.categories else panel.y_base
-    y_axis = {"name": plain(panel.y_label), "log_base": base, "crossing": "min"}
+    y_axis: dict[str, Any] = {"name": plain(panel.y_label), "log_base": base, "crossing": "min"}
+    if panel.categories and all(y >= 0 for curve in panel.curves for y in curve.y):
+        y_axis["min"] = 0  # the length of a bar must be its value
     chart.set_y_axis(y_axis | {"num_format": "General", "num_format_linked": False})
     chart.set_size({"width": 760, "height": 20 * _HEIGHT})
     return chart

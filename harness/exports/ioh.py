@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -13,12 +13,16 @@ from harness import __version__
 from harness.analysis.results import Results, Sample
 from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS, LAST_COLUMNS
 from harness.model.names import setting_slug, slug
-from harness.model.study import Point
+from harness.model.setting import Setting
+from harness.model.study import Experiment, Point
 from harness.storage.folder import Export
 
 _FUNCTION = ("problem", "k", "blocks", "quality", "instance", "bound", "cost", "directed")
 _OPTIONAL = (*APPENDED_COLUMNS, *LAST_COLUMNS)
 _IOH_LARGEST = 2**16 - 1  # its dimensions and instances have 16 bits
+
+# The evaluations and the values of each run, by its number.
+Runs = dict[int, tuple[NDArray[np.int64], Sequence[float]]]
 
 
 def gaps(sample: Sample, number: int, points: NDArray[np.int64]) -> list[int]:
@@ -44,36 +48,81 @@ def gaps(sample: Sample, number: int, points: NDArray[np.int64]) -> list[int]:
     return values
 
 
+def _has_gap(setting: Setting) -> bool:
+    return setting.front_size is not None and not setting.components.problem.reads_instance
+
+
+def _gap_runs(results: Results, sample: Sample) -> Runs:
+    return {i: (p[:, 0] + 1, gaps(sample, i, p)) for i, p in results.traces(sample)}
+
+
+def _best_runs(results: Results, sample: Sample) -> Runs:
+    """Return the best value so far of each run, from when it has a finite one."""
+    runs: Runs = {}
+    sign = sample.setting.signs[0]
+    for number, points in results.traces(sample):
+        values = sign * np.fmax.accumulate(
+            sign * results.progress(sample, number, len(points))[:, 0]
+        )
+        if (known := np.isfinite(values)).any():
+            runs[number] = points[known, 0] + 1, (values[known] + 0.0).tolist()
+    return runs
+
+
 def ioh_exports(results: Results) -> Iterator[Export]:
-    """Yield the files of each traced setting. Without a known front there is no gap to show."""
+    """Yield the files of each traced setting: the gap to a known front, or else the best value.
+
+    Where a setting has both, the best value goes into a folder of its own.
+    """
     functions: dict[tuple[object, ...], int] = {}
     for experiment in (each for each in results.study.experiments if each.trace):
-        # The algorithm is whatever tells a series from another, apart from the function.
-        varying = [
-            key
-            for key in experiment.points[0].series
-            if key not in (*_FUNCTION, "measure", "mutation")
-            and len({point.rules[key] for point in experiment.points}) > 1
-        ]
-        repeats = Counter[object]()
+        repeats, varying = Counter[object](), _varying(experiment)
         for point in experiment.points:  # each series needs all its sizes, also shared ones
             setting, sample = point.setting, results[point]
-            if setting.front_size is None or setting.n > _IOH_LARGEST:
+            if setting.n > _IOH_LARGEST:
                 continue
-            runs = {i: (p[:, 0] + 1, gaps(sample, i, p)) for i, p in results.traces(sample)}
-            function = (setting.problem, *(point.rules[key] for key in _FUNCTION[1:]))
+            function = _function(point)
             repeats[setting, function] += 1
-            folder = f"ioh/{slug(experiment.name)}/{setting_slug(setting)}"
+            folder = f"{slug(experiment.name)}/{setting_slug(setting)}"
             if repeats[setting, function] > 1:
                 folder += f"_{repeats[setting, function]}"
-            words = [experiment.name, str(setting.mutation), str(setting.measure)]
-            if setting.algorithm != GRID_KEYS["algorithm"].neutral and "algorithm" not in varying:
-                words.append(setting.algorithm)
-            shown = [key for key in varying if point.rules[key] or key not in _OPTIONAL]
-            algorithm = slug("_".join(words + [f"{key}_{point.rules[key]}" for key in shown]))
-            if runs:
-                number = functions.setdefault(function, len(functions) + 1)
-                yield from _ioh_files(folder, algorithm, point, number, runs)
+            kinds = []
+            if _has_gap(setting):
+                kinds.append((_gap_runs(results, sample), False))
+            if setting.components.problem.has_best:
+                kinds.append((_best_runs(results, sample), setting.signs[0] > 0))
+            for top, (runs, maximised) in zip(("ioh", "ioh_best"), kinds, strict=False):
+                if runs:
+                    number = functions.setdefault(function, len(functions) + 1)
+                    algorithm = _algorithm(experiment, point, varying)
+                    yield from _ioh_files(
+                        f"{top}/{folder}", algorithm, point, number, runs, maximised
+                    )
+
+
+def _function(point: Point) -> tuple[object, ...]:
+    """Return what tells the point's function from others. One of the user's may take arguments."""
+    setting = point.setting
+    return setting.problem, *(point.rules[key] for key in _FUNCTION[1:])
+
+
+def _varying(experiment: Experiment) -> list[str]:
+    """Return the keys that tell one series from another, apart from those of the function."""
+    return [
+        key
+        for key in experiment.points[0].series
+        if key not in (*_FUNCTION, "measure", "mutation")
+        and len({point.rules[key] for point in experiment.points}) > 1
+    ]
+
+
+def _algorithm(experiment: Experiment, point: Point, varying: Sequence[str]) -> str:
+    setting = point.setting
+    words = [experiment.name, str(setting.mutation), str(setting.measure)]
+    if setting.algorithm != GRID_KEYS["algorithm"].neutral and "algorithm" not in varying:
+        words.append(setting.algorithm)
+    shown = [key for key in varying if point.rules[key] or key not in _OPTIONAL]
+    return slug("_".join(words + [f"{key}_{point.rules[key]}" for key in shown]))
 
 
 def _ioh_files(
@@ -81,7 +130,8 @@ def _ioh_files(
     algorithm: str,
     point: Point,
     function: int,
-    runs: dict[int, tuple[NDArray[np.int64], list[int]]],
+    runs: Runs,
+    maximised: bool,
 ) -> Iterator[Export]:
     setting = point.setting
     name = slug(str(setting.problem))
@@ -100,7 +150,7 @@ def _ioh_files(
         "suite": "edo-harness",
         "function_id": function,
         "function_name": name,
-        "maximization": False,
+        "maximization": maximised,
         "algorithm": {"name": algorithm, "info": setting.engine_version},
         "attributes": ["evaluations", "raw_y"],
         "scenarios": [{"dimension": setting.n, "path": data, "runs": entries}],

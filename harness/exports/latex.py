@@ -1,75 +1,219 @@
-"""tables/<experiment>.tex: the means and deviations as a booktabs table."""
+"""tables/<experiment>.tex: the results table with booktabs, within the width of a plain article.
+
+TeX cannot split a table by itself, so the widths are estimated here, a little on the safe side.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
-from functools import partial
+from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
-from harness.analysis.digest import digest, digest_notes
+from harness.analysis.scoreboard import Block, Entry, Scoreboard
 from harness.base.formula import parse_rule
-from harness.components.key import Number
 from harness.figures.labels import tex
-from harness.figures.tex import comment, escape, typeset
-from harness.figures.text import wrapped
-from harness.model.keys import GRID_KEYS
+from harness.figures.tex import comment, escape
+from harness.model.keys import key_named
 from harness.model.names import slug
-from harness.model.recorded import QUANTITIES, RUNTIMES
-from harness.model.table import Row, Table
 from harness.storage.folder import Export
 
-_ROWS = 50  # of one tabular, which cannot break across pages
+_ROWS = 36  # lines of one tabular, which cannot break across pages
+_WIDTH = 340  # points. The class `article` has 345
+_GAP = 8  # points between two columns
+_KEYS_WIDTH = 170  # points, at most, for the columns that name a row
 _OPENING = r"""% Compile this file with pdflatex, or \input it with \usepackage{booktabs} loaded.
 \expandafter\ifx\csname @nodocument\endcsname\relax\def\edotableend{}\else
 \def\edotableend{\end{document}}\def\edotablestart{%
-\documentclass[multi=tabular, border=2pt]{standalone}
+\documentclass[multi=edotable, border=2pt]{standalone}
 \usepackage[T1]{fontenc}\usepackage{lmodern}\usepackage{booktabs}\begin{document}}
-\expandafter\edotablestart\fi"""
+\expandafter\edotablestart\fi
+\providecommand\edotable{}\providecommand\endedotable{}"""
+_BEFORE = r"\par\noindent\begin{edotable}\footnotesize\setlength{\tabcolsep}{4pt}%"
+_AFTER = r"\end{edotable}\par\medskip"
 
 
-def table_exports(summary: Table) -> Iterator[Export]:
-    for name, rows in summary.by_experiment().items():
-        if any(row["runs"] for row in rows):
-            text = _document(name, rows).encode(errors="replace")
-            yield f"tables/{slug(name)}.tex", partial(Path.write_bytes, data=text)
+class _Cell(NamedTuple):
+    tex: str = ""
+    width: float = 0  # points, in the size \footnotesize
+    lines: int = 1
 
 
-def _document(name: str, rows: Sequence[Row]) -> str:
-    caption, header, cells = digest(rows)
-    normalize = rows[0]["normalize"]
-    titles = " & ".join(_title(x, None if normalize is None else str(normalize)) for x in header)
-    words = [x in GRID_KEYS and not isinstance(GRID_KEYS[x].type, Number) for x in header]
-    lines = [comment(f"{name}: {caption}. Means and sample deviations.")]
-    lines += [*map(comment, digest_notes(rows)), _OPENING]
-    for first in range(0, len(cells), _ROWS):
-        if first:
-            lines.append(r"\par")
-        lines += [rf"\begin{{tabular}}{{{''.join('l' if x else 'r' for x in words)}}}", r"\toprule"]
-        lines += [rf"{titles} \\", r"\midrule"]
-        # The braces keep a leading "[" or "*" from the \\ before it.
-        body = (map(_cell, header, line) for line in cells[first : first + _ROWS])
-        lines += [rf"{{}}{' & '.join(line)} \\" for line in body]
-        lines += [r"\bottomrule", r"\end{tabular}%"]
+def table_exports(boards: Sequence[Scoreboard]) -> Iterator[Export]:
+    for board in boards:
+        if any(entry.value for block in board.blocks for entry in block.entries):
+            text = _document(board).encode(errors="replace")
+            yield f"tables/{slug(board.experiment.name)}.tex", partial(Path.write_bytes, data=text)
+
+
+def _document(board: Scoreboard) -> str:
+    lines = [comment(f"{board.experiment.name}: {board.shared}. Means and sample deviations.")]
+    lines.append(_OPENING)
+    for block in board.blocks:
+        lines += _tabulars(board, block)
+    if legend := list(board.legend()):
+        text = _words(" ".join(legend), _WIDTH - 40, stacked=False).tex
+        lines += [_BEFORE, rf"\parbox{{{_WIDTH}pt}}{{\raggedright {text}}}%", _AFTER]
     return "\n".join([*lines, r"\edotableend", ""])
 
 
-def _title(name: str, normalize: str | None) -> str:
-    if name in GRID_KEYS and (symbol := GRID_KEYS[name].symbol):
-        return f"${symbol}$"
-    label = QUANTITIES[name].label if name in QUANTITIES else name
-    if name in (*GRID_KEYS, "covered", "infeasible", "below_quality") and name not in QUANTITIES:
-        label = name.replace("_", " ").capitalize()
-    lines = [typeset(line) for line in wrapped(("Finished" if name == "finished" else label,), 20)]
-    if normalize and name in RUNTIMES:
-        lines.append(f"$/\\,({tex(parse_rule(normalize))})$")
-    return lines[0] if len(lines) == 1 else r"\shortstack[r]{" + r"\\".join(lines) + "}"
+def _tabulars(board: Scoreboard, block: Block) -> Iterator[str]:
+    """Yield the lines of as many tabulars as a block needs to fit the width and the page."""
+    keys = _key_columns(board, block)
+    columns = [_variant_column(board, block, place) for place in range(len(board.variants))]
+    parts: list[list[list[_Cell]]] = [[]]
+    for column in columns:
+        if parts[-1] and _width([*keys, *parts[-1], column]) > _WIDTH:
+            parts.append([])
+        parts[-1].append(column)
+    for part in parts:
+        header, *rows = zip(*keys, *part, strict=True)
+        heading = _heading(block, max(_width([*keys, *part]), 150))
+        for first, page in _pages(rows):
+            yield _BEFORE
+            yield rf"\begin{{tabular}}{{@{{}}{'l' * len(keys)}{'r' * len(part)}@{{}}}}"
+            yield rf"\multicolumn{{{len(header)}}}{{@{{}}l@{{}}}}{{{heading}}} \\"
+            yield from (r"\toprule", _row(header), r"\midrule")
+            for number, row in enumerate(page, first):
+                yield r"\midrule" * (number == len(block.lines) > first) + _row(row)
+            yield from (r"\bottomrule", r"\end{tabular}%", _AFTER)
 
 
-def _cell(name: str, text: str) -> str:
-    if text == "-":
-        return "--"
-    if name in GRID_KEYS and isinstance(GRID_KEYS[name].type, Number):
-        return f"${tex(parse_rule(text))}$"
-    if name in GRID_KEYS or not re.fullmatch(r"[\d\s.,e±+-]+", text):
-        return escape(text)
-    number = re.sub(r"e\+?(-?)0*(\d+)", r"\\cdot 10^{\1\2}", text)
-    return "$" + number.replace(",", "{,}").replace("±", r"\pm") + "$"
+def _pages(rows: Sequence[Sequence[_Cell]]) -> list[tuple[int, list[Sequence[_Cell]]]]:
+    pages: list[tuple[int, list[Sequence[_Cell]]]] = []
+    height = _ROWS
+    for number, row in enumerate(rows):
+        lines = max(cell.lines for cell in row)
+        if height + lines > _ROWS:
+            pages.append((number, []))
+            height = 0
+        pages[-1][1].append(row)
+        height += lines
+    return pages
+
+
+def _row(cells: Sequence[_Cell]) -> str:
+    # The braces keep a leading "[" or "*" from the \\ before it.
+    return rf"{{}}{' & '.join(cell.tex for cell in cells)} \\"
+
+
+def _width(columns: Sequence[Sequence[_Cell]]) -> float:
+    return sum(max(cell.width for cell in column) + _GAP for column in columns) - _GAP
+
+
+def _key_columns(board: Scoreboard, block: Block) -> list[list[_Cell]]:
+    """Return the columns that name the rows. If they are too wide, they become one."""
+    footer = [_words("Mean rank"), _words("Win/tie/loss")] if block.standings else []
+    columns = []
+    for place, (name, heading) in enumerate(zip(board.row_keys, board.row_headings, strict=True)):
+        symbol = key_named(name).symbol if heading == name else None
+        cells = [_Cell(f"${symbol}$", 10) if symbol else _words(heading, 60)]
+        cells += [_key_cell(line.keys[place], symbol is not None) for line in block.lines]
+        columns.append(cells + (footer if place == 0 else [_Cell()] * len(footer)))
+    if not columns:
+        return [[_Cell()] * (1 + len(block.lines)) + footer] if footer else []
+    if _width(columns) <= _KEYS_WIDTH:
+        return columns
+    texts = [board.row_headings, *(line.keys for line in block.lines)]
+    return [[_words(", ".join(each), _KEYS_WIDTH) for each in texts] + footer]
+
+
+def _key_cell(text: str, is_formula: bool) -> _Cell:
+    if is_formula and re.fullmatch(r"[\w.+*/^()-]{1,20}", text, re.ASCII) and text != "-":
+        with suppress(ValueError):  # it may be a label
+            return _Cell(f"${tex(parse_rule(text))}$", 1.3 * _extent(text) + 4)
+    return _words(text, 110)
+
+
+def _variant_column(board: Scoreboard, block: Block, place: int) -> list[_Cell]:
+    cells = [_entry(line.entries[place]) for line in block.lines]
+    if block.standings:
+        standing = block.standings[place]
+        rank = "--" if standing.mean_rank is None else f"{standing.mean_rank:.2f}"
+        cells += [_Cell(rank, _extent(rank)), _words(standing.record)]
+    name = board.variant_names[place]
+    room = max(60, *(cell.width for cell in cells))
+    return [_words(f"({place + 1}) {name}" if name else "Mean ± deviation", room), *cells]
+
+
+def _entry(entry: Entry | None) -> _Cell:
+    if entry is None or entry.value is None:
+        return _Cell("--" if entry else "", 9)
+    text = entry.text()
+    code = re.sub(r"e\+?(-?)0*(\d+)", r"\\cdot 10^{\1\2}", text).replace("inf", r"\infty")
+    for sign, command in {",": "{,}", "±": r"\pm", "≥": r"\geq", "%": r"\%", " (": r"\;("}.items():
+        code = code.replace(sign, command)
+    width = _extent(text) + 8 * len(re.findall(r"e[+-]|-", text))
+    code = f"${code}$"
+    if entry.is_best:
+        code, width = rf"{{\boldmath{code}}}", 1.17 * width
+    if not entry.marks:
+        return _Cell(code, width)
+    marks = entry.marks.split()
+    rows = [" ".join(marks[first : first + 6]) for first in range(0, len(marks), 6)]
+    small = [rf"{{\tiny {row.replace('-', '$-$')}}}" for row in rows]
+    extent = 3.9 * max(map(len, rows))
+    if len(marks) <= 2:
+        return _Cell(rf"{code}\,\raisebox{{0.8ex}}{{{small[0]}}}", width + extent + 2)
+    return _Cell(_stack([code, *small], "r"), max(width, extent), 1 + len(rows))
+
+
+def _heading(block: Block, room: float) -> str:
+    lines = _wrapped(block.title + block.advice, room)
+    if block.divisor:
+        divisor = rf"divided by ${tex(parse_rule(block.divisor))}$"
+        if len(block.divisor) > 30:
+            lines += _wrapped(f"divided by {block.divisor}", room)
+        else:
+            return _stack([*map(_escaped, lines), divisor], "l")
+    return _stack(list(map(_escaped, lines)), "l")
+
+
+def _words(text: str, room: float = 100, stacked: bool = True) -> _Cell:
+    """Return text as a cell, on several lines if it is wider than `room`."""
+    lines = _wrapped(text, room)
+    code = _stack(list(map(_escaped, lines)), "l") if stacked else " ".join(map(_escaped, lines))
+    return _Cell(code, max(map(_extent, lines)), len(lines))
+
+
+def _escaped(text: str) -> str:
+    return r"$\geq$".join(map(escape, text.split("≥")))
+
+
+def _stack(lines: Sequence[str], side: str) -> str:
+    if len(lines) == 1:
+        return lines[0]
+    body = r"\\{}".join(lines)
+    return rf"\begin{{tabular}}[t]{{@{{}}{side}@{{}}}}{body}\end{{tabular}}"
+
+
+def _wrapped(text: str, room: float) -> list[str]:
+    """Break text at its spaces, and within a word if that alone is too wide."""
+    lines = [""]
+    for word in text.split():
+        if lines[-1] and _extent(f"{lines[-1]} {word}") > room:
+            lines.append("")
+        lines[-1] += " " * bool(lines[-1])
+        for letter in word:
+            if _extent(lines[-1] + letter) > room:
+                lines.append("")
+            lines[-1] += letter
+    return lines
+
+
+def _extent(text: str) -> float:
+    """Return at least the width of some text in points, in Computer or Latin Modern."""
+    return sum(map(_letter_extent, text))
+
+
+@cache
+def _letter_extent(letter: str) -> float:
+    if "[U+" in escape(letter) and letter != "≥":
+        return 45
+    if letter in " .,:;!'()[]ijlft|":
+        return 3.4
+    if letter.isdigit() or letter in "/-*":
+        return 4.4
+    if letter.isascii() and letter.islower() and letter not in "mw":
+        return 4.9
+    return 8.8 if letter in "MW" or not letter.isascii() else 7.2

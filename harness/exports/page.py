@@ -1,94 +1,137 @@
 """report.html: one file that needs no network."""
 
 import base64
+import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 
+from harness.analysis.answers import Answers
+from harness.analysis.captions import setting_cells
 from harness.analysis.comparison import Comparison
-from harness.analysis.digest import digest, digest_notes, setting_cells
+from harness.analysis.wording import title
 from harness.figures.drawing import Drawing
 from harness.model.recorded import QUANTITIES
+from harness.model.study import Experiment
 from harness.model.table import Cell, Row, Table
 
 MAX_ROWS = 1000
-_TEMPLATE = Path(__file__).parent.parent / "data" / "page.html"
+_DATA = Path(__file__).parent.parent / "data"
 _STATISTICS = ("mean", "std", "ci_low", "ci_high", "min", "median", "max")
-# Beside those of the setting that vary, these fit a screen. The CSV files have the others.
+_UNSHOWN = ("replicate", "finished", "microseconds")
+# With one column for the setting, these fit a window. The CSV files have the others.
 _SHOWN = {
-    "summary": ("infeasible_runs", "below_quality_runs", "quantity", *_STATISTICS),
-    "comparison": ("k_rule", "quantity", "runs", "mean", "published_mean", "ratio", "z", "z_limit"),
     "tests": (
-        *("a", "b", "experiment_b", "quantity", "censored_a", "censored_b"),
-        *("median_a", "median_b", "a12", "p", "p_holm"),
+        *("p_holm", "quantity", "a", "b", "experiment_b", "median_a", "median_b"),
+        *("censored_a", "censored_b", "a12"),
     ),
+    "summary": ("quantity", *_STATISTICS, "infeasible_runs", "below_quality_runs"),
     "scaling": (
-        *("k_rule", "mu_rule", "quantity", "mean", "exponent", "exponent_low", "exponent_high"),
-        *("local_exponent", "local_exponent_low", "local_exponent_high", "share_of_bound"),
+        *("quantity", "mean", "exponent", "exponent_low", "exponent_high", "local_exponent"),
+        "share_of_bound",
     ),
+    "comparison": ("quantity", "runs", "mean", "published_mean", "ratio", "z", "z_limit"),
+}
+_TITLES = {
+    "tests": "All tests, the clearest first",
+    "summary": "All quantities",
+    "scaling": "Growth with n",
+    "comparison": "Published points",
 }
 
-View = tuple[str, list[str], list[list[str]]]  # a caption, a header and cells
+
+class View(NamedTuple):
+    """The part of a CSV file that the page shows for one experiment."""
+
+    title: str
+    file: str
+    header: list[str]
+    rows: list[list[tuple[str, Cell]]]  # each cell's text, and the number that it sorts by
 
 
 def write_page(
     manifest: Mapping[str, Any],
     comparison: Comparison,
-    cautions: Sequence[str],
+    answers: Answers,
     tables: Sequence[Table],
     drawings: Sequence[Drawing],
     path: Path,
 ) -> None:
-    """Write report.html. The first of the `tables` must be the summary."""
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    text = environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
-        manifest=manifest,
-        verdicts=comparison.verdicts,
-        digests={name: digest(rows) for name, rows in tables[0].by_experiment().items()},
-        notes={name: digest_notes(rows) for name, rows in tables[0].by_experiment().items()},
-        cautions=cautions,
-        images=[
+    parts = {table.name: table.by_experiment() for table in tables}
+    sections = []
+    for answer in answers.each:
+        images = [
             (each.name, each.caption, base64.b64encode(each.files["png"]).decode())
             for each in drawings
-            if "png" in each.files
-        ],
-        tables=[(table, dict(_views(table))) for table in tables if table.rows],
+            if each.experiment == answer.name and "png" in each.files
+        ]
+        own = {name: parts[name].get(answer.name, []) for name in _SHOWN}
+        sections.append((answer, images, list(_views(answer.board.experiment, own))))
+    script = (_DATA / "page.js").read_text(encoding="utf-8")
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    text = environment.from_string((_DATA / "page.html").read_text(encoding="utf-8")).render(
+        manifest=manifest,
+        verdicts=comparison.verdicts,
+        sections=sections,
+        across=answers.across.answers,
         max_rows=MAX_ROWS,
+        script=script,
+        # The browser runs no other script, whatever the user's text may hold.
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
-    path.write_text(text, encoding="utf-8", errors="replace")
+    path.write_text(text, encoding="utf-8", errors="replace", newline="\n")
 
 
-def _views(table: Table) -> Iterator[tuple[str, View]]:
-    for name, own in table.by_experiment().items():
-        if rows := list(_by_quantity(own)) if table.name == "summary" else own:
-            caption, header, cells = setting_cells(rows)
-            if table.name == "tests":  # a dash there only means that `a` and `b` name the key
-                kept = [i for i in range(len(header)) if len({x[i] for x in cells} - {"-"}) > 1]
-                header, cells = [header[i] for i in kept], [[x[i] for i in kept] for x in cells]
-            shown = [x for x in _SHOWN[table.name] if any(_is_informative(row, x) for row in rows)]
-            for line, row in zip(cells, rows, strict=True):
-                line += [_cell(row.get(column)) for column in shown]
-            yield name, (caption, header + shown, cells)
+def _views(experiment: Experiment, parts: Mapping[str, Sequence[Row]]) -> Iterator[View]:
+    for name, rows in parts.items():
+        if name == "summary":
+            rows = list(_by_quantity(experiment, rows))
+        elif name == "tests":
+            rows = sorted(rows, key=lambda row: (row["p_holm"], row["p"]))
+        elif name == "scaling":
+            rows = [row for row in rows if row.get("exponent") is not None]
+        if not rows:
+            continue
+        shown = [x for x in _SHOWN[name] if any(_is_informative(row, x) for row in rows)]
+        settings = _settings(experiment, rows)
+        lines = [
+            [(setting, None)] * any(settings) + [_cell(experiment, row, column) for column in shown]
+            for setting, row in zip(settings, rows, strict=True)
+        ]
+        yield View(_TITLES[name], f"{name}.csv", ["setting"] * any(settings) + shown, lines)
 
 
-def _by_quantity(summary: Sequence[Row]) -> Iterator[Row]:
+def _settings(experiment: Experiment, rows: Sequence[Row]) -> list[str]:
+    """Return for each row the keys that tell it from the others."""
+    _, header, cells = setting_cells(rows)
+    told = [i for i in range(len(header)) if len({x[i] for x in cells} - {"-"}) > 1]
+    return [
+        ", ".join(f"{header[i]} = {experiment.label(x[i])}" for i in told if x[i] != "-")
+        for x in cells
+    ]
+
+
+def _by_quantity(experiment: Experiment, summary: Sequence[Row]) -> Iterator[Row]:
+    """Yield a row for each setting and each quantity that is ever other than 0."""
+    names = [x for x in (*QUANTITIES, *experiment.own_measures) if x not in _UNSHOWN]
+    names = [x for x in names if any(row.get(f"{x}_{y}") for row in summary for y in _STATISTICS)]
     for row in summary:
-        for name in dict.fromkeys([*QUANTITIES, *str(row["aims"]).splitlines()]):
+        for name in names:
             cells = {x: row.get(f"{name}_{x}") for x in _STATISTICS}
             if any(cell is not None for cell in cells.values()):
                 yield row | cells | {"quantity": name}
 
 
 def _is_informative(row: Row, column: str) -> bool:
-    cell = row.get(column)
-    if column.endswith("_rule"):
-        return isinstance(cell, str)
-    return cell not in (None, row["experiment"] if column == "experiment_b" else 0)
+    return row.get(column) not in (None, row["experiment"] if column == "experiment_b" else 0)
 
 
-def _cell(value: Cell) -> str:
+def _cell(experiment: Experiment, row: Row, column: str) -> tuple[str, Cell]:
+    value = row.get(column)
+    if isinstance(value, str):
+        return title(value, experiment) if column == "quantity" else experiment.label(value), None
     if isinstance(value, float):
-        return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.4g}"
-    return "" if value is None else str(value)
+        return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.4g}", value
+    return "" if value is None else str(value), value

@@ -3,14 +3,12 @@
 import json
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
-from harness.analysis.cautions import cautions
+from harness.analysis.answers import Answers
 from harness.analysis.comparison import compare
 from harness.analysis.results import Results
-from harness.analysis.scaling import scaling_table
-from harness.analysis.significance import tests_table
 from harness.analysis.summary import summary_table
 from harness.base.errors import HarnessError
 from harness.exports.dialects import Dialect
@@ -18,6 +16,7 @@ from harness.exports.ioh import ioh_exports
 from harness.exports.latex import table_exports
 from harness.exports.manifest import make_manifest
 from harness.exports.populations import population_exports
+from harness.exports.results import results_table
 from harness.exports.runs import write_runs
 from harness.exports.traces import trace_exports
 from harness.model.table import Table
@@ -34,9 +33,23 @@ class Report:
         self._state = results.state
         self.summary = summary_table(results)
         self.comparison = compare(results)
-        self.cautions = cautions(results)
         self._manifest = make_manifest(results, command)
-        self._tables = [self.summary]
+
+    @cached_property
+    def answers(self) -> Answers:
+        """The tests take a while, so an interrupted run writes its essentials without them."""
+        return Answers(self.results)
+
+    @cached_property
+    def _tables(self) -> list[Table]:
+        compact = results_table([answer.board for answer in self.answers.each])
+        return [
+            compact,
+            self.summary,
+            self.comparison.table,
+            self.answers.tests,
+            self.answers.scaling,
+        ]
 
     def write_essentials(self) -> None:
         """Write what even an interrupted run leaves, and remove the tables of other results."""
@@ -58,9 +71,9 @@ class Report:
     def write_analyses(self) -> None:
         """Write the remaining tables, the traces and the populations."""
         results = self.results
-        self._tables += [self.comparison.table, tests_table(results), scaling_table(results)]
-        exports = [self._csv(table) for table in self._tables[1:]]
-        exports += [*table_exports(self.summary), *trace_exports(results, self._dialect)]
+        exports = [self._csv(table) for table in self._tables if table is not self.summary]
+        exports += table_exports([answer.board for answer in self.answers.each])
+        exports += trace_exports(results, self._dialect)
         exports += population_exports(results, self._dialect)
         self._folder.publish([*exports, *ioh_exports(results)], self._state)
 
@@ -94,7 +107,12 @@ class Report:
             from harness.exports.page import write_page
 
             write = partial(
-                write_page, self._manifest, self.comparison, self.cautions, self._tables, drawings
+                write_page,
+                self._manifest,
+                self.comparison,
+                self.answers,
+                self._tables[1:],
+                drawings,
             )
             self._folder.publish([("report.html", write)], self._state)
 

@@ -17,6 +17,8 @@ class Book:
     def __init__(self, file: Any) -> None:
         self.file = file
         self._bold = file.add_format({"bold": True})
+        self._wrapped = file.add_format({"bold": True, "text_wrap": True, "valign": "top"})
+        self._bold_numbers: dict[str, Any] = {}
         patterns = ["#,##0", *(f"0.{'0' * decimals}" for decimals in range(1, _DIGITS + 3))]
         self._fixed = [file.add_format({"num_format": each}) for each in patterns]
         self._format = lru_cache(maxsize=256)(self._fitting)
@@ -37,6 +39,22 @@ class Book:
                 sheet.write_rich_string(row, column, text[0], text[1], text[2:])
             else:
                 sheet.write_string(row, column, text, self._bold if bold else None)
+
+    def write_header(self, sheet: Any, names: Sequence[str]) -> None:
+        """Write a first row whose long names wrap."""
+        sheet.set_row(0, 48)
+        for column, name in enumerate(names):
+            sheet.write_string(0, column, name, self._wrapped)
+
+    def write_bold(self, sheet: Any, row: int, column: int, value: Cell) -> None:
+        """Write a finite number again, in bold."""
+        if isinstance(value, float) and math.isfinite(value):
+            pattern = self._format(value).num_format
+            if pattern not in self._bold_numbers:
+                self._bold_numbers[pattern] = self.file.add_format(
+                    {"bold": 1, "num_format": pattern}
+                )
+            sheet.write_number(row, column, readable(value), self._bold_numbers[pattern])
 
     def _fitting(self, value: float) -> Any:
         if value and not 1e-3 <= abs(value) < 1e9:

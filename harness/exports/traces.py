@@ -8,7 +8,7 @@ from harness.analysis import curves
 from harness.analysis.results import Results
 from harness.exports.dialects import Dialect
 from harness.exports.setting_lines import SettingLines
-from harness.model.recorded import TRACE_FIELDS
+from harness.model.recorded import PROGRESS_FIELDS, PROGRESS_SINCE, TRACE_FIELDS
 from harness.model.table import Table, with_parameters
 from harness.storage.folder import Export
 
@@ -23,13 +23,17 @@ def trace_exports(results: Results, dialect: Dialect) -> Iterator[Export]:
 
 def _write_traces(results: Results, dialect: Dialect, path: Path) -> None:
     with dialect.open(path) as file:
-        lines = SettingLines(dialect, results.study, ["replicate", *TRACE_FIELDS])
+        later = [(PROGRESS_SINCE, name) for name in PROGRESS_FIELDS]
+        lines = SettingLines(dialect, results.study, ["replicate", *TRACE_FIELDS], later)
         file.write(lines.header)
         for experiment, sample in results:
             if not experiment.trace:
                 continue
             line = lines.of(experiment.name, sample.setting)
             for number, points in results.traces(sample):
-                for time, size, covered, imbalance in points.tolist():
+                progress = results.progress(sample, number, len(points)).tolist()
+                for (time, size, covered, imbalance), more in zip(
+                    points.tolist(), progress, strict=True
+                ):
                     known = covered if sample.setting.front_size else None
-                    file.write(line([number, time, size, known, imbalance]))
+                    file.write(line([number, time, size, known, imbalance, *more]))

@@ -9,10 +9,12 @@ from xlsxwriter.exceptions import FileCreateError
 
 from harness.analysis import runs
 from harness.analysis.cells import RULED
-from harness.analysis.results import Results
+from harness.analysis.results import Results, Sample
 from harness.exports.charts import add_charts
+from harness.exports.results import is_best
 from harness.exports.sheets import Book
 from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS, LAST_COLUMNS
+from harness.model.recorded import QUANTITIES, is_known
 from harness.model.study import Study
 from harness.model.table import PARAMETER, Row, Table
 
@@ -30,14 +32,13 @@ _FROZEN = 120  # letters. Wider frozen columns would leave a small screen nothin
 def write_workbook(results: Results, tables: Sequence[Table], path: Path) -> None:
     book = Book(xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": str(path.parent)}))
     for table in tables:
-        _add_table(book, table, table.rows, len(table.rows), results.study)
+        if table.name == "results":
+            _add_results(book, table)
+        elif table.rows:
+            _add_table(book, table, table.rows, len(table.rows), results.study)
     add_charts(book, results)
     if results.replicates <= MAX_RUNS:
-        firsts = [
-            row
-            for each, sample in results
-            for row in runs.sample_rows(results.study, each.name, sample.part(slice(1)))
-        ]
+        firsts = [_fullest_row(results, x.name, sample) for x, sample in results if len(sample)]
         _add_table(
             book,
             Table("runs", runs.columns_of(results.study), firsts),
@@ -56,13 +57,38 @@ def write_workbook(results: Results, tables: Sequence[Table], path: Path) -> Non
         raise error.args[0] from None
 
 
+def _fullest_row(results: Results, experiment: str, sample: Sample) -> Row:
+    """Return a sample's first row, filled up with a stand-in wherever a later run has a value."""
+    row = next(runs.sample_rows(results.study, experiment, sample.part(slice(1))))
+    known = [x for x in (*QUANTITIES, *sample.own) if x in row and is_known(sample.field(x)).any()]
+    row |= {name: 0.0 for name in known if row[name] is None}
+    return row | {"missed": "constraint" if sample.missed else None}
+
+
+def _add_results(book: Book, table: Table) -> None:
+    sheet = book.file.add_worksheet(table.name)
+    frozen = sum(not name.startswith("(") for name in table.columns[:-2])
+    book.write_header(sheet, table.columns)
+    for place, name in enumerate(table.columns):
+        texts = (str(row[name]) for row in table.rows if isinstance(row.get(name), str))
+        words = [*name.split(), *texts, "0.000000000"]
+        sheet.set_column(place, place, min(max(map(len, words)), 2 * _WIDEST) + 3)
+    for number, row in enumerate(table.rows, 1):
+        book.write(sheet, number, [row.get(name) for name in table.columns])
+        for place, name in enumerate(table.columns):
+            if is_best(row, name):
+                book.write_bold(sheet, number, place, row[name])
+    sheet.freeze_panes(1, min(frozen, 5))
+    sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
+
+
 def _add_table(book: Book, table: Table, rows: Iterable[Row], count: int, study: Study) -> None:
     """Write the `count` rows to a sheet, and to further sheets if they do not fit in one.
 
-    `table.rows` only decide the layout, so one row for each setting is enough there.
+    `table.rows` only decide the layout, so one full row for each setting is enough there.
 
     The setting's columns come first and are frozen. So that they leave room for the results, those
-    that tell no rows apart are folded away.
+    that tell no rows apart are folded away, and so is any column that is empty.
     """
     # Later keys that the study does not use would only take time to write.
     unused = [
@@ -78,7 +104,8 @@ def _add_table(book: Book, table: Table, rows: Iterable[Row], count: int, study:
         if x in table.columns and x.removesuffix("_rule") not in unused
     ]
     columns = [*setting, *(name for name in table.columns if name not in leading)]
-    folded = _redundant(table.rows, setting)
+    filled = {name for row in table.rows for name, cell in row.items() if cell is not None}
+    folded = _redundant(table.rows, setting) | (set(columns) - filled)
     widths = {name: _width(table.rows, name) for name in columns}
     edges = itertools.accumulate(0 if name in folded else widths[name] for name in setting)
     frozen = sum(edge <= _FROZEN for edge in edges)

@@ -7,15 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from harness.analysis.fronts import Objectives, attained, feasible
+from harness.analysis.fronts import attained
 from harness.analysis.results import Results
-from harness.figures.labels import shared_text
+from harness.figures.labels import shared_sentence
 from harness.figures.layout import SeriesStyles, factors, groups
 from harness.figures.model import Curve, Figure, Panel
 from harness.figures.scales import evenly_spaced, scaled
 from harness.figures.text import Label
 from harness.figures.units import Unit
 from harness.model.study import Experiment, Point
+from harness.simulation.hypervolume import Objectives, feasible
 
 _PROBLEM = (
     "problem",
@@ -58,11 +59,11 @@ def front_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
         signs = members[0].setting.signs
         if len(signs) > 2:
             notes.append("Each panel is a projection on two of the objectives.")
-        panels += [_panel(title, series, signs, list(pair)) for pair in _pairs(len(signs))]
+        panels += [_panel(title, series, members[0], list(pair)) for pair in _pairs(len(signs))]
     if any(curve.band for panel in panels for curve in panel.curves):
         caption = (
-            f"{experiment.name}: The final fronts{shared_text(experiment)}. A line bounds what "
-            "half of the runs attain, and its band reaches from what all attain to what any does."
+            "These are the final fronts. A line bounds what half of the runs attain, and its band "
+            f"reaches from what all attain to what any does. {shared_sentence(experiment)}"
         )
         yield Figure(
             "fronts", caption, panels, styles.legend(), note=" ".join(dict.fromkeys(notes))
@@ -96,9 +97,8 @@ def _pairs(count: int) -> list[tuple[int, int]]:
     return [(min(first, count - 2), min(first + 1, count - 1)) for first in range(0, count, 2)]
 
 
-def _panel(
-    title: Label, series: Sequence[Series], all_signs: Sequence[int], pair: list[int]
-) -> Panel:
+def _panel(title: Label, series: Sequence[Series], point: Point, pair: list[int]) -> Panel:
+    all_signs = point.setting.signs
     signs = [all_signs[place] for place in pair]
     levels = []
     for _, fronts in series:
@@ -121,10 +121,16 @@ def _panel(
         missing = [] if median else [corner[0]]
         curves.append(replace(style, x=x, y=y, band=band, marker=None, missing=missing))
     x_label, y_label = (
-        unit.label((f"Objective {i + 1} ({'maximised' if all_signs[i] > 0 else 'minimised'})",))
-        for i, unit in zip(pair, units, strict=True)
+        unit.label((_objective_label(point, i),)) for i, unit in zip(pair, units, strict=True)
     )
     return scaled([Panel(title, x_label, y_label, curves)], from_zero=False)[0]
+
+
+def _objective_label(point: Point, place: int) -> str:
+    names = point.setting.components.problem.objective_names
+    usual = names[place] if place < len(names) else f"Objective {place + 1}"
+    sense = "maximised" if point.setting.signs[place] > 0 else "minimised"
+    return f"{point.label(f'objective_{place + 1}', usual)} ({sense})"
 
 
 def _converted(corners: Objectives, units: Sequence[Unit]) -> Objectives:

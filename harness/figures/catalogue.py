@@ -5,9 +5,11 @@ from dataclasses import replace
 
 from harness.analysis.results import Results
 from harness.figures.attainment import front_figures
+from harness.figures.bitmaps import population_figures
 from harness.figures.courses import course_figures
+from harness.figures.ecdf import ecdf_figures
 from harness.figures.means import mean_figures
-from harness.figures.model import Figure, Panel
+from harness.figures.model import Figure, Panel, runs_of_ones
 from harness.figures.phases import phase_figures
 from harness.model.names import slug
 
@@ -24,11 +26,17 @@ def study_figures(results: Results) -> Iterator[Figure]:
     for experiment in results.study.experiments:
         figures = list(mean_figures(results, experiment))
         main = figures[0] if figures else None
-        for more in (phase_figures, course_figures, front_figures):
+        for more in (
+            population_figures,
+            course_figures,
+            front_figures,
+            ecdf_figures,
+            phase_figures,
+        ):
             figures += more(results, experiment)
         for figure in figures:
             name = slug(experiment.name) + ("" if figure is main else f".{figure.name}")
-            yield from paged(replace(figure, name=name))
+            yield from paged(replace(figure, name=name, experiment=experiment.name))
 
 
 def paged(figure: Figure) -> Iterator[Figure]:
@@ -37,7 +45,9 @@ def paged(figure: Figure) -> Iterator[Figure]:
     for first in range(0, len(figure.panels), step):
         row = figure.panels[first : first + step]
         curves = [curve for panel in (*pages[-1], *row) for curve in panel.curves]
-        heavy = sum(len(curve.x) + len(curve.band) for curve in curves) > _COORDINATES
+        bitmaps = [x.bitmap for x in (*pages[-1], *row) if x.bitmap is not None]
+        weight = sum(len(curve.x) + len(curve.band) for curve in curves)
+        heavy = weight + sum(len(runs_of_ones(each)) for each in bitmaps) > _COORDINATES
         if pages[-1] and (heavy or len(pages[-1]) == (4 * step if figure.across else _PANELS)):
             pages.append([])
         pages[-1] += row

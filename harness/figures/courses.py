@@ -4,97 +4,153 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
+from harness.analysis import wording
 from harness.analysis.curves import Course, course
 from harness.analysis.results import Results
 from harness.analysis.sizes import problem_instance
-from harness.figures.labels import shared_text
-from harness.figures.layout import SeriesStyles, factors, groups
+from harness.figures.labels import shared_sentence
+from harness.figures.layout import SeriesStyles, compared_first, groups
 from harness.figures.model import Curve, Figure, Panel
 from harness.figures.scales import evenly_spaced, scaled
 from harness.figures.text import Label, Math
-from harness.model.keys import key_named
-from harness.model.recorded import Values
+from harness.model.recorded import PROGRESS_FIELDS, Values
 from harness.model.study import Experiment, Point
 
 # More would exhaust TeX's memory.
 _TIMES = 80
+_LAST_TIMES = 24
 _POSITIONS = 256
 _DASHES = 2
 
 _TIME: Label = ("Iterations + 1",)
-_OPTIMUM = Curve(dash=3, marker=None, hollow=True, name="optimal cover")
+_OPTIMUM = Curve(dash=3, marker=None, hollow=True, name="optimal diversity")
+_RUNNING = Curve(dash=2, marker=None, hollow=True, name="% of runs still going")
+
+Series = Sequence[tuple[Point, Curve, Course | None]]
 
 
 def course_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
-    """Yield the figure of an experiment's traces, if it has any."""
+    """Yield the figures of an experiment's traces: of its quality, and of its imbalances."""
     points = experiment.points if experiment.trace else ()
     courses = {point.setting: course(results, results[point]) for point in points}
-    if not any(courses.values()):
+    found = [each for each in courses.values() if each]
+    if not found:
         return
-    # What the experiment compares gets the colours.
-    among = sorted(
-        factors(points, None, final=True), key=lambda x: not key_named(x.keys[0]).compared
+    lines = all(len(each.iterations) > 1 for each in found)
+    styles = SeriesStyles(points, compared_first(points, final=True), _DASHES if lines else 0)
+    rows = [
+        (title, [(x, styles.style(x), courses[x.setting]) for x in members])
+        for title, members in groups(points, styles.panels)
+    ]
+    missed = sum(sample.missed for sample in results.samples(experiment))
+    notes = [f"{missed:,} of these runs missed their constraint or quality."] * bool(missed)
+    explained = (
+        "Lines are means, and bands lie between the quartiles. A run that has ended keeps its last "
+        f"values. {shared_sentence(experiment)}"
     )
-    lines = all(len(each.iterations) > 1 for each in courses.values() if each)
-    styles, panels = SeriesStyles(points, among, _DASHES if lines else 0), []
-    for title, members in groups(points, styles.panels):
-        series = [(x, styles.style(x), courses[x.setting]) for x in members]
-        panels += _row(results, title, series)
-    legend = styles.legend()
-    if any(curve.hollow for panel in panels for curve in panel.curves):
-        legend.append(((_OPTIMUM.name,), _OPTIMUM))
-    caption = (
-        f"{experiment.name}: The course of the runs{shared_text(experiment)}. Means, with a band "
-        "between the quartiles. A curve ends where its shortest run does."
-    )
-    many = any(point.setting.n > _POSITIONS for point in points)
-    note = f"Of longer strings, {_POSITIONS} evenly spaced positions are drawn." if many else ""
-    if missed := sum(sample.missed for sample in results.samples(experiment)):
-        note = f"{missed:,} of these runs missed their constraint or quality. {note}".strip()
-    yield Figure("curves", caption, panels, legend, note=note, across=3)
-
-
-def _row(
-    results: Results, title: Label, series: Sequence[tuple[Point, Curve, Course | None]]
-) -> list[Panel]:
-    """Return three panels: how the population fills, its imbalance, and that by position."""
-    fronts = all(point.setting.front_size for point, _, _ in series)
-    filling, imbalance, positions = list[Curve](), list[Curve](), list[Curve]()
-    for point, style, found in series:
-        if found is None:
-            for curves in (filling, imbalance, positions):
-                curves.append(replace(style, missing=[1]))
-            continue
-        name, unit = (
-            ("front_covered", (point.setting.front_size or 0) / 100)
-            if fronts
-            else ("population_size", 1)
+    if fields := _progress_fields(experiment, found):
+        panels = [_progress(experiment, title, row, x) for title, row in rows for x in fields]
+        caption = f"This is the progress of the runs. {explained}"
+        across = len(fields) if len(fields) > 1 else None
+        yield Figure(
+            "progress", caption, panels, styles.legend(), note=" ".join(notes), across=across
         )
-        filling.append(_banded(style, found, name, unit))
-        imbalance.append(_banded(style, found, "relative_imbalance", 1))
-        positions.append(_by_position(style, _final_imbalances(results, point)))
+    filling = _filling_field(points, found)
+    panels = [panel for title, row in rows for panel in _row(results, title, row, filling)]
+    references = {x.name: x for panel in panels for x in panel.curves if x.hollow}
+    legend = styles.legend() + [
+        ((x.name,), x) for x in (_RUNNING, _OPTIMUM) if x.name in references
+    ]
+    if any(point.setting.n > _POSITIONS for point in points):
+        notes.append(f"Of longer strings, {_POSITIONS} evenly spaced positions are drawn.")
+    if any(each.statistics["relative_imbalance_mean"].min() < 1 for each in found) or filling:
+        caption = f"This is the course of the population. {explained}"
+        across = 3 if filling else 2
+        yield Figure("curves", caption, panels, legend, note=" ".join(notes), across=across)
+
+
+def _changes(courses: Sequence[Course], name: str) -> bool:
+    """Return whether a field changes over time in some setting."""
+    means = [each.statistics.get(f"{name}_mean", np.empty(0)) for each in courses]
+    return any(len(np.unique(each[np.isfinite(each)])) > 1 for each in means)
+
+
+def _progress_fields(experiment: Experiment, courses: Sequence[Course]) -> list[str]:
+    """Return at most three fields. Without another one, the entropy is not worth a figure."""
+    quality = [name for name in ("best", "hypervolume") if _changes(courses, name)]
+    diversity = [name for name in experiment.aims if name in PROGRESS_FIELDS]
+    diversity = [x for x in diversity or ["entropy"] * bool(quality) if _changes(courses, x)]
+    return [*quality, *diversity][:3]
+
+
+def _filling_field(points: Sequence[Point], courses: Sequence[Course]) -> str | None:
+    """Return the field that shows how the population fills up, if it does."""
+    if all(point.setting.front_size for point in points):
+        ends_vary = any(each.running.min() < each.runs for each in courses)
+        return "front_covered" if _changes(courses, "front_covered") or ends_vary else None
+    return "population_size" if _changes(courses, "population_size") else None
+
+
+def _progress(experiment: Experiment, title: Label, series: Series, name: str) -> Panel:
+    curves = [_banded(style, found, name) for _, style, found in series]
+    panel = Panel(title, _TIME, (wording.title(name, experiment),), curves, x_base=10)
+    return scaled([panel], from_zero=False)[0]
+
+
+def _row(results: Results, title: Label, series: Series, filling: str | None) -> list[Panel]:
+    """Return the panels: how the population fills, its imbalance, and that by position."""
+    imbalance = [_banded(style, found, "relative_imbalance") for _, style, found in series]
+    positions = [
+        _by_position(style, _final_imbalances(results, point))
+        if found
+        else replace(style, missing=[1])
+        for point, style, found in series
+    ]
     if (optimal := _optimum([point for point, _, _ in series])) is not None:
         end = max(x for curve in imbalance for x in (*curve.x, *curve.missing))
         imbalance.append(replace(_OPTIMUM, x=[1, end], y=[float(optimal.mean())] * 2))
         positions.append(_by_position(_OPTIMUM, optimal))
-    filled = "% of the front covered" if fronts else "Population size"
-    if fronts and all(len(point.setting.signs) == 1 for point, _, _ in series):
-        filled = "% of runs with a good member"
     panels = [
-        Panel(title, _TIME, (filled,), filling, x_base=10),
+        *([_filling(title, series, filling)] if filling else []),
         Panel(title, _TIME, ("Mean imbalance / population size",), imbalance, x_base=10),
         Panel(title, ("Position ", Math("i", "i")), ("Final imbalance / size",), positions),
     ]
     return [scaled([panel], from_zero=True)[0] for panel in panels]
 
 
-def _banded(style: Curve, found: Course, name: str, unit: float) -> Curve:
-    shown = evenly_spaced(len(found.iterations), _TIMES)
-    x = (found.iterations[shown] + 1).tolist()
-    mean, low, high = (
-        (found.statistics[f"{name}_{each}"][shown] / unit).tolist() for each in ("mean", "q1", "q3")
-    )
+def _filling(title: Label, series: Series, name: str) -> Panel:
+    if name == "population_size":
+        curves = [_banded(style, found, name) for _, style, found in series]
+        return Panel(title, _TIME, ("Population size",), curves, x_base=10)
+    curves = []
+    for point, style, found in series:
+        curves.append(_banded(style, found, name, (point.setting.front_size or 0) / 100))
+        if found and found.running.min() < found.runs:
+            shown = _shown_times(len(found.iterations))
+            x, y = found.iterations[shown] + 1, 100 * found.running[shown] / found.runs
+            curves.append(replace(_RUNNING, colour=style.colour, x=x.tolist(), y=y.tolist()))
+    single = all(len(point.setting.signs) == 1 for point, _, _ in series)
+    label = "% of runs with a good member" if single else "% of the front covered"
+    return Panel(title, _TIME, (label,), curves, x_base=10)
+
+
+def _shown_times(count: int) -> NDArray[np.intp]:
+    """Return the places of the points to draw. Runs end within the last ones, so those all stay."""
+    return np.union1d(evenly_spaced(count, _TIMES - _LAST_TIMES), np.arange(count)[-_LAST_TIMES:])
+
+
+def _banded(style: Curve, found: Course | None, name: str, unit: float = 1) -> Curve:
+    """Return a field's curve, where it is finite, or a mark that the setting has none."""
+    if found is None or f"{name}_mean" not in found.statistics:
+        return replace(style, missing=[1])
+    lines = np.array([found.statistics[f"{name}_{each}"] for each in ("mean", "q1", "q3")])
+    known = np.flatnonzero(np.isfinite(lines).all(axis=0))
+    if not len(known):
+        return replace(style, missing=[1])
+    shown = known[_shown_times(len(known))]
+    x, (mean, low, high) = (found.iterations[shown] + 1).tolist(), (lines[:, shown] / unit).tolist()
     band = [*zip(x, low, strict=True), *zip(x[::-1], high[::-1], strict=True)]
     # A single point makes no line.
     return replace(style, x=x, y=mean, band=band, marker=None if len(x) > 1 else style.marker)

@@ -13,6 +13,7 @@ from harness.figures.pgfplots import to_tex
 class Drawing:
     """The files of one figure, and the error if some of them could not be made."""
 
+    experiment: str
     name: str
     caption: str
     files: dict[str, bytes]  # by suffix
@@ -29,7 +30,7 @@ def draw(figure: Figure) -> Drawing:
         files["png"], files["pdf"] = render(figure)
     except Exception as error:  # the other figures are still wanted
         failure = f"{type(error).__name__}: {error}"
-    return Drawing(figure.name, figure.caption, files, failure)
+    return Drawing(figure.experiment, figure.name, figure.caption, files, failure)
 
 
 @contextmanager

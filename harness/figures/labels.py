@@ -2,23 +2,17 @@
 
 from collections.abc import Sequence
 
+from harness.analysis.captions import setting_cells
 from harness.analysis.cells import point_cells
-from harness.analysis.digest import setting_cells
+from harness.analysis.variants import named_value
+from harness.analysis.wording import title
 from harness.base.formula import Formula, parse_rule
 from harness.components.registry import ROLES
 from harness.figures.text import Label, Math
 from harness.model.keys import key_named
-from harness.model.recorded import QUANTITIES
 from harness.model.setting import abridged
-from harness.model.study import Experiment
+from harness.model.study import Experiment, Point
 
-_MILESTONES = {
-    "t_feasible": "first optimal member",
-    "t_cover": "front covered",
-    "t_optimal": "optimal diversity",
-}
-# With one objective there is no front to speak of. A good member has `quality`, or is optimal.
-_GOOD = {"t_feasible": "first good member", "t_cover": "all members good"}
 _WRAPPERS = {
     "sqrt": (r"\sqrt{", "}"),
     "floor": (r"\lfloor ", r"\rfloor "),
@@ -27,37 +21,33 @@ _WRAPPERS = {
 }
 
 
-def value_label(key: str, value: str | None) -> Label:
-    """Return the label for one value or rule of a key."""
+def value_label(point: Point, name: str) -> Label:
+    """Return the label for a point's value or rule of a key."""
+    key, value = key_named(name), point.rules[name]
     if value is None:
-        return (f"no {key}",)
-    if symbol := key_named(key).symbol:
-        return (Math(f"{symbol} = {tex(parse_rule(value))}", f"{key} = {value}"),)
-    if value in key_named(key).titles:
-        return (key_named(key).titles[value],)
-    return (value if key in (*ROLES, "instance") else f"{key} = {abridged(value)}",)
+        return (f"no {name}",)
+    if point.label(value) != value:
+        return (point.label(value),)
+    if key.symbol and point.label(name) == name:
+        return (Math(f"{key.symbol} = {tex(parse_rule(value))}", f"{name} = {value}"),)
+    if value in key.titles:
+        return (key.titles[value],)
+    if name == "repair":
+        return (named_value(point, name),)
+    return (value if name in (*ROLES, "instance") else f"{point.label(name)} = {abridged(value)}",)
 
 
-def axis_label(key: str) -> Label:
-    label, symbol = key_named(key).label, key_named(key).symbol
-    return (f"{label} ", Math(symbol, symbol.lstrip("\\"))) if symbol else (label,)
-
-
-def milestone_name(quantity: str, experiment: Experiment) -> str:
-    return (_MILESTONES | (_GOOD if has_one_objective(experiment) else {}))[quantity]
-
-
-def has_one_objective(experiment: Experiment) -> bool:
-    return all(len(point.setting.signs) == 1 for point in experiment.distinct)
+def axis_label(point: Point, name: str) -> Label:
+    label, symbol = key_named(name).label, key_named(name).symbol
+    if not symbol or point.label(name) != name:
+        return (point.label(name, label),)
+    return f"{label} ", Math(symbol, symbol.lstrip("\\"))
 
 
 def runtime_label(quantities: Sequence[str], experiment: Experiment) -> Label:
     """Return the y label for runtimes. Where there are several, the legend names them."""
-    name, normalize = "Iterations", experiment.normalize
-    if len(quantities) == 1:
-        name = QUANTITIES[quantities[0]].label
-        if has_one_objective(experiment):
-            name = f"Iterations to {milestone_name(quantities[0], experiment)}"
+    name = title(quantities[0], experiment) if len(quantities) == 1 else "Iterations"
+    normalize = experiment.normalize
     if normalize is None:
         return (name,)
     return (
@@ -66,9 +56,10 @@ def runtime_label(quantities: Sequence[str], experiment: Experiment) -> Label:
     )
 
 
-def shared_text(experiment: Experiment) -> str:
-    """Return what all settings have in common, in brackets, for a caption."""
-    return f" ({setting_cells([point_cells(point) for point in experiment.points])[0]})"
+def shared_sentence(experiment: Experiment) -> str:
+    """Return what all settings have in common, as the last sentence of a caption."""
+    shared = setting_cells([point_cells(point) for point in experiment.points])[0]
+    return f"All settings of {experiment.name} have {shared}."
 
 
 def tex(formula: Formula) -> str:

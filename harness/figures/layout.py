@@ -34,7 +34,7 @@ class Factor:
     def label(self, point: Point) -> Label:
         rest = [key for key in self.keys[1:] if point.rules[key] is not None]
         shown = [key for key in rest if key not in self.quiet or not _is_default(point, key)]
-        return joined(value_label(key, point.rules[key]) for key in [self.keys[0], *shown])
+        return joined(value_label(point, key) for key in [self.keys[0], *shown])
 
 
 def _is_default(point: Point, name: str) -> bool:
@@ -75,6 +75,11 @@ def factors(points: Sequence[Point], apart: str | None, final: bool) -> list[Fac
     return found
 
 
+def compared_first(points: Sequence[Point], final: bool) -> list[Factor]:
+    """Return the factors in an order that gives the colours to what the experiment compares."""
+    return sorted(factors(points, None, final), key=lambda x: not key_named(x.keys[0]).compared)
+
+
 def groups(points: Sequence[Point], by: Sequence[Factor]) -> Iterator[tuple[Label, list[Point]]]:
     """Yield the title and the points of each combination of levels, in the config's order."""
     places = [{level: i for i, level in enumerate(each.levels(points))} for each in by]
@@ -96,10 +101,12 @@ class Axis:
             name = next((x for x in self.rest if x.keys[0] != "instance"), self.rest[0]).keys[0]
         (self._factor,) = [each for each in self.rest if each.keys[0] == name]
         self.rest.remove(self._factor)
-        self._name, self._per_n = name, _per_n(points, name)
+        self._points, self._name, self._per_n = points, name, _per_n(points, name)
         values = [point.setting.value(name) for point in points]
         levels = self._factor.levels(points)
         numeric = key_named(name).label and _are_numbers(values) and len(self._factor.keys) == 1
+        # A share of the start has another value on each instance, so it is shown by its rule.
+        numeric = numeric and not any("start" in (point.rules[name] or "") for point in points)
         self.categories = {} if numeric and len(set(values)) > 1 else levels
         self._places = {level: place for place, level in enumerate(self.categories)}
         self.base = None if self.categories or min(values) <= 0 else 2
@@ -120,7 +127,7 @@ class Axis:
                 f", for the {GRID_KEYS[self._name].label.lower()} ",
                 Math("c/n", "c/n"),
             )
-        return axis_label(self._name)
+        return axis_label(self._points[0], self._name)
 
     def x(self, point: Point) -> float:
         if self.categories:
@@ -143,7 +150,8 @@ def _default_axis(points: Sequence[Point]) -> str | None:
         values = {point.setting.value(name) for point in points}
         varies = len({point.rules[name] for point in points}) > 1 and len(values) > 1
         if varies and _are_numbers(values) and not _follows_instance(points, name):
-            counts[name] = math.inf if key_named(name).stream is Stream.LISTED else len(values)
+            rules = len({point.rules[name] for point in points})
+            counts[name] = math.inf if key_named(name).stream is Stream.LISTED else rules
     return max(counts, key=counts.__getitem__, default=None)
 
 

@@ -3,15 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from harness.analysis.moments import moments
+from harness.analysis.estimates import Estimate, estimate
 from harness.analysis.published import Published, credit, published_points
 from harness.analysis.results import Results, Sample
 from harness.analysis.sizes import sizes_differ
-from harness.figures.labels import milestone_name, shared_text
+from harness.analysis.wording import goal
+from harness.figures.labels import shared_sentence
 from harness.figures.layout import Axis, SeriesStyles, groups
 from harness.figures.model import COLOURS, DASHES, MARKERS, Curve, Figure, Panel
 from harness.figures.scales import scaled
@@ -23,14 +23,6 @@ from harness.model.study import Experiment, Point
 _CATEGORIES = 12  # of one panel
 _PUBLISHED_SHIFT = 0.022  # of the panel's width, to the right of our points
 _CEILING = Curve(dash=3, hollow=True, ceiling=True, name="ceiling for the population size")
-
-
-class DrawnValue(NamedTuple):
-    """A point of a figure of means, with the length of its error bar."""
-
-    mean: float
-    std: float = 0
-    is_lower_bound: bool = False  # some runs were stopped before the milestone
 
 
 def mean_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
@@ -50,7 +42,7 @@ class _Means:
         self.styles = SeriesStyles(points, self.axis.rest, 0 if several else len(DASHES))
         self.lines: list[Label] = list(self.styles.dashes.values())
         if several:
-            self.lines = [(milestone_name(name, experiment),) for name in spec.quantities]
+            self.lines = [(goal(name, experiment),) for name in spec.quantities]
         # A point without a line shows no dash, so there its marker stands for the dash.
         self.lone = bool(self.lines) and (
             bool(self.axis.categories)
@@ -73,15 +65,16 @@ class _Means:
         panels = self._panels(self.spec)
         if not any(curve.x for panel in panels for curve in panel.curves):
             return None
-        caption = f"{self.experiment.name}: {self.spec.caption}{shared_text(self.experiment)}."
+        caption = self.spec.caption
         if self.spec.name != "success":
-            caption += " Means, with standard deviations as error bars."
+            caption += " Points are means, and error bars are standard deviations."
         if self.ceilings:
             caption += " Smaller populations have higher ceilings, so sizes cannot be ranked here."
         if self.sources:
             caption += (
                 f" Hollow marks, just to the right, are the points of {credit(self.sources)}."
             )
+        caption += f" {shared_sentence(self.experiment)}"
         if beside := self.spec.beside:
             panels = [x for row in zip(panels, self._panels(beside), strict=True) for x in row]
         return Figure(self.spec.name, caption, panels, self._legend(), across=2 if beside else None)
@@ -177,7 +170,7 @@ class _Means:
                     censored.append(len(ours))
                 if quantity not in MILESTONES and self.results[point].missed:
                     missed.append(len(ours))
-                ours.append((x, value.mean / divisor, value.std / divisor))
+                ours.append((x, value.mean / divisor, (value.std or 0) / divisor))
                 for each in self._published(point, quantity):
                     scale = each.divisor / divisor
                     theirs.append((x, each.mean * scale, each.std * scale))
@@ -196,7 +189,7 @@ class _Means:
         points = published_points(point.setting) if self.experiment.published else []
         return [each for each in points if each.quantity == quantity][:1]
 
-    def _value(self, point: Point, quantity: str) -> DrawnValue | None:
+    def _value(self, point: Point, quantity: str) -> Estimate | None:
         return drawn_value(self.results[point], quantity)
 
 
@@ -205,17 +198,13 @@ def _through(style: Curve, points: Sequence[tuple[float, float, float]]) -> Curv
     return replace(style, x=x, y=y, error=error)
 
 
-def drawn_value(sample: Sample, quantity: str) -> DrawnValue | None:
+def drawn_value(sample: Sample, quantity: str) -> Estimate | None:
     """Return the mean to draw for a quantity, or None if the sample has none."""
     if not len(sample) or (quantity in MILESTONES and quantity not in sample.runtimes):
         return None
     if quantity == "covered":
-        return DrawnValue(float(np.isfinite(sample.values("t_cover")).mean()))
-    values = sample.values(quantity)
-    if np.isnan(values).any():
-        bound = float(np.fmin(values, sample.values("iterations")).mean())
-        return DrawnValue(bound, is_lower_bound=True) if quantity in MILESTONES else None
-    mean, std = moments(values)
-    if not math.isfinite(mean):
+        return Estimate(float(np.isfinite(sample.values("t_cover")).mean()))
+    value = estimate(sample, quantity)
+    if value is None or not math.isfinite(value.mean):
         return None
-    return DrawnValue(mean) if quantity == "finished" else DrawnValue(mean, std or 0)
+    return Estimate(value.mean) if quantity == "finished" else value

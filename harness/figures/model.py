@@ -6,6 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+from numpy.typing import NDArray
+
 from harness.figures.text import Label
 from harness.figures.units import Unit
 
@@ -72,6 +75,7 @@ class Panel:
     x_base: int | None = None  # of a logarithmic axis
     y_base: int | None = None
     y_zero: float | None = None  # the height that stands for 0 on a logarithmic axis
+    bitmap: NDArray[np.bool_] | None = None  # a row for each member, drawn from the top
     ticked: bool = False  # whether the x values are a grid's, and worth a tick each
 
     def heights(self, curve: Curve) -> list[float]:
@@ -93,6 +97,8 @@ class Panel:
 
     @cached_property
     def x_range(self) -> Range:
+        if self.bitmap is not None:
+            return 0.5, self.bitmap.shape[1] + 0.5
         if self.categories:
             return -0.6, len(self.categories) - 0.4
         xs = self._xs(hollow=True) or [1]
@@ -120,11 +126,12 @@ class Panel:
         xs, ticks = self._xs(hollow=False), list[float]()
         if not self.ticked or len(xs) > 10:
             return {}
+        texts = _numbers(xs)
         for x in xs:
-            room = 0.02 + 0.012 * len(_number(x) + _number(ticks[-1])) if ticks else 0
+            room = 0.02 + 0.012 * len(texts[x] + texts[ticks[-1]]) if ticks else 0
             if not ticks or self.along(x) - self.along(ticks[-1]) > room:
                 ticks.append(x)
-        return {x: (_number(x),) for x in ticks}
+        return {x: (texts[x],) for x in ticks}
 
     @property
     def y_ticks(self) -> dict[float, int | None]:
@@ -149,8 +156,27 @@ class Panel:
         return crosses
 
 
-def _number(x: float) -> str:
-    return f"{x:.0f}" if x == round(x) and abs(x) < 1e6 else f"{x:.3g}".replace("e+0", "e")
+def _numbers(values: Sequence[float]) -> dict[float, str]:
+    """Write the values with three digits, or as many more as tell them apart."""
+    for digits in range(3, 16):
+        texts = {x: _number(x, digits) for x in values}
+        if len(set(texts.values())) == len(texts):
+            break
+    return texts
+
+
+def _number(x: float, digits: int) -> str:
+    if x and not 1e-4 <= abs(x) < 1e7:
+        return f"{x:.{digits}g}".replace("e+0", "e").replace("e-0", "e-")
+    whole = len(f"{abs(x):.0f}")
+    return np.format_float_positional(float(x), max(digits, whole), fractional=False, trim="-")
+
+
+def runs_of_ones(bitmap: NDArray[np.bool_]) -> list[tuple[int, int, int]]:
+    """Return the row, the first position and the end of each stretch of ones in a bitmap."""
+    steps = np.diff(np.pad(bitmap.astype(np.int8), ((0, 0), (1, 1))))
+    (rows, firsts), (_, ends) = np.nonzero(steps > 0), np.nonzero(steps < 0)
+    return list(zip(rows.tolist(), firsts.tolist(), ends.tolist(), strict=True))
 
 
 @dataclass(frozen=True)
@@ -164,6 +190,7 @@ class Figure:
     layers: Mapping[int, str] = field(default_factory=dict)  # the legend of bars
     note: str = ""  # what the figure leaves out. Unlike the caption, it is drawn
     across: int | None = None  # panels that belong together, as a row
+    experiment: str = ""
 
     @property
     def columns(self) -> int:

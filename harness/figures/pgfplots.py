@@ -1,6 +1,10 @@
 """Writes a figure as pgfplots code."""
 
 import math
+from collections import defaultdict
+
+import numpy as np
+from numpy.typing import NDArray
 
 from harness.figures.model import (
     BAND_OPACITY,
@@ -14,6 +18,7 @@ from harness.figures.model import (
     Curve,
     Figure,
     Panel,
+    runs_of_ones,
 )
 from harness.figures.tex import comment, escape, typeset
 from harness.figures.text import Label, plain, tick_extent, tick_layout, wrapped
@@ -94,6 +99,8 @@ def to_tex(figure: Figure) -> str:
 
 def _axes(panel: Panel, categories: list[list[Label]], slanted: bool) -> list[str]:
     options = ["ybar stacked, bar width=0.7" if panel.bars else "grid=major"]
+    if panel.bitmap is not None:
+        options = [r"ytick=\empty, axis on top"]
     for axis, base, (low, high) in (
         ("x", panel.x_base, panel.x_range),
         ("y", panel.y_base, panel.y_range),
@@ -177,8 +184,28 @@ def _cell(x: float, y: float) -> str:
     return f"({x:.10g},{y:.10g})"
 
 
+def _bitmap(bitmap: NDArray[np.bool_]) -> list[str]:
+    """Return a bitmap as rectangles in a scaled scope. As coordinates they would exhaust TeX."""
+    rows: dict[int, list[str]] = defaultdict(list)
+    for row, first, end in runs_of_ones(bitmap):
+        rows[row].append(f"{first}/{end}")
+    members, n = bitmap.shape
+    return [
+        rf"\addplot[draw=none] coordinates {{(1,0) ({n},{members})}};",
+        r"\pgfplotsextra{\pgfpointdiff{\pgfplotspointrelaxisxy00}{\pgfplotspointrelaxisxy11}",
+        r"\pgfgetlastxy\edowidth\edoheight\pgfscope",
+        r"\pgftransformshift{\pgfplotspointrelaxisxy01}",
+        rf"\pgfsetxvec{{\pgfpoint{{\edowidth/{n}}}{{0pt}}}}"
+        rf"\pgfsetyvec{{\pgfpoint{{0pt}}{{-\edoheight/{members}}}}}",
+        r"\def\edorow#1#2{\foreach\a/\b in{#2}{\pgfpathrectanglecorners"
+        r"{\pgfpointxy{\a}{#1}}{\pgfpointxy{\b}{#1+1}}}\pgfusepath{fill}}",
+        *(rf"\edorow{{{row}}}{{{','.join(spans)}}}" for row, spans in rows.items()),
+        r"\endpgfscope}",
+    ]
+
+
 def _plots(panel: Panel) -> list[str]:
-    plots = []
+    plots = [] if panel.bitmap is None else _bitmap(panel.bitmap)
     for layer, shares in enumerate(panel.bars):
         plots += _plot(_fill(layer), [_cell(x, round(y, 4)) for x, y in enumerate(shares)])
     for curve in panel.curves:

@@ -6,7 +6,7 @@ import numpy as np
 
 from harness.analysis.published import is_papers_algorithm
 from harness.analysis.results import Results, Sample
-from harness.figures.labels import shared_text
+from harness.figures.labels import shared_sentence
 from harness.figures.layout import Axis, groups
 from harness.figures.model import Curve, Figure, Panel
 from harness.model.recorded import Values
@@ -65,9 +65,9 @@ def phase_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
             panels.append(panel)
     names = enumerate(_PHASES.values())
     if layers := {i: name for i, name in names if any(any(panel.bars[i]) for panel in panels)}:
-        caption = f"The share of each phase in the mean runtime{shared_text(experiment)}."
+        caption = f"The bars split the mean runtime into its phases. {shared_sentence(experiment)}"
         note = " ".join(dict.fromkeys(notes))
-        yield Figure("phases", f"{experiment.name}: {caption}", panels, layers=layers, note=note)
+        yield Figure("phases", caption, panels, layers=layers, note=note)
 
 
 def _shares(sample: Sample) -> Values:

@@ -35,7 +35,7 @@ _STYLE = {
     "font.size": 10,
     "axes.titlesize": 10,
     "axes.formatter.useoffset": False,
-    "axes.formatter.limits": (-4, 6),
+    "axes.formatter.limits": (-4, 7),
     "hatch.linewidth": 0.5,
     "pdf.fonttype": 42,  # many publishers refuse the default, Type 3
 }
@@ -175,6 +175,8 @@ def _draw_axes(axes: Axes, panel: Panel, categories: list[list[Label]], slanted:
         axes.set_yticks([], minor=True)
     if panel.bars:
         axes.set_yticks([0, 50, 100])
+    elif panel.bitmap is not None:
+        axes.set_yticks([])
     else:
         axes.grid(color="0.88", linewidth=0.6)
     axes.set_xticks([], minor=True)
@@ -182,6 +184,11 @@ def _draw_axes(axes: Axes, panel: Panel, categories: list[list[Label]], slanted:
 
 
 def _draw_data(axes: Axes, panel: Panel) -> None:
+    if panel.bitmap is not None:
+        extent, shades = (*panel.x_range, *panel.y_range), panel.bitmap.astype(float)
+        axes.imshow(
+            shades, "binary", aspect="auto", interpolation="none", vmin=0, vmax=1, extent=extent
+        )
     places, floor = range(len(panel.categories)), [0.0] * len(panel.categories)
     for layer, shares in enumerate(panel.bars):
         axes.bar(places, shares, bottom=floor, **_fill(layer))

@@ -1,17 +1,22 @@
 """Which figures of means suit an experiment."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from harness.analysis.results import Sample
 from harness.analysis.sizes import problem_instance
+from harness.analysis.subjects import subjects
+from harness.analysis.wording import direction, goal, listed, noun, title
 from harness.figures.labels import runtime_label
 from harness.figures.text import Label
 from harness.model.names import slug
-from harness.model.recorded import MILESTONES, QUANTITIES, quantity_named
+from harness.model.recorded import MILESTONES
 from harness.model.study import Experiment
+
+_NAMES = {"mean_distance": "distance", "population_size": "size"}
+_NOUNS = {"population_size": "population size", "imbalance": "total imbalance"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,102 +33,90 @@ class FigureSpec:
     beside: "FigureSpec | None" = None  # what a reader needs to judge it
 
 
-def _final(name: str, quantity: str, caption: str, beside: FigureSpec | None = None) -> FigureSpec:
+_SUCCESS = FigureSpec(
+    name="success",
+    quantities=["finished"],
+    y_label=("Success rate",),
+    caption="This is the share of runs that finished within the budget.",
+    final=True,
+)
+
+
+def figure_specs(experiment: Experiment, samples: Sequence[Sample]) -> Iterator[FigureSpec]:
+    """Yield the figures of means that say something, the best for the `stop` first."""
+    names = subjects(experiment, samples)
+    times = [name for name in names if name in MILESTONES]
+    for name in names:
+        if name == "excess_at_cover":
+            yield FigureSpec(
+                name="excess",
+                quantities=[name],
+                y_label=(title(name, experiment),),
+                caption=f"This is the mean {noun(name, experiment)}; less is better.",
+                logarithmic=True,
+            )
+        elif name in times[:1]:
+            goals = listed([goal(each, experiment) for each in times])
+            yield FigureSpec(
+                name="runtime",
+                quantities=times,
+                y_label=runtime_label(times, experiment),
+                caption=f"This is the mean time {goals}.",
+                logarithmic=experiment.normalize is None,
+            )
+        elif name not in times and (name == names[0] or _varies(samples, name)):
+            diversity = name in ("mean_distance", *experiment.aims)
+            yield _final(experiment, name, _context(experiment, samples) if diversity else None)
+    if any(not each.field("finished").all() for each in samples):
+        yield _SUCCESS
+    if any(each.setting.stop == "budget" for each in samples):
+        if _one_size(samples) and "mean_distance" in names and _varies(samples, "imbalance"):
+            yield _final(experiment, "imbalance")
+        if _size_is_a_result(samples) and "population_size" not in names:
+            yield _final(experiment, "population_size")
+
+
+def _final(experiment: Experiment, quantity: str, beside: FigureSpec | None = None) -> FigureSpec:
     """Return the figure of a quantity that describes the final population."""
+    senses = {direction(quantity, point.setting) for point in experiment.distinct}
+    advice = {frozenset({1}): "; more is better", frozenset({-1}): "; less is better"}
+    name = _NOUNS.get(quantity) or noun(quantity, experiment)
     return FigureSpec(
-        name=name,
+        name=_NAMES.get(quantity) or slug(quantity),
         quantities=[quantity],
-        y_label=(quantity_named(quantity).label,),
-        caption=caption,
-        from_zero=quantity in ("imbalance", "population_size"),
+        y_label=(title(quantity, experiment),),
+        caption=f"This is the {name} at the end of a run{advice.get(frozenset(senses), '')}.",
+        from_zero=quantity in _NOUNS,
         final=True,
         beside=beside,
     )
 
 
-_SIZE = _final("size", "population_size", "Final population")
-_COVERED = FigureSpec(
-    name="covered",
-    quantities=["covered"],
-    y_label=("Share of runs that reached the cover",),
-    final=True,
-)
-_SUCCESS = FigureSpec(
-    name="success",
-    quantities=["finished"],
-    y_label=("Success rate",),
-    caption="Runs within the budget",
-    final=True,
-)
-_EXCESS = FigureSpec(
-    name="excess",
-    quantities=["excess_at_cover"],
-    y_label=(QUANTITIES["excess_at_cover"].label,),
-    caption="Diversity at the cover",
-    logarithmic=True,
-)
-
-
-def figure_specs(experiment: Experiment, samples: Sequence[Sample]) -> list[FigureSpec]:
-    """Return the figures of means that suit an experiment, the best for its `stop` first."""
-
-    def known(quantity: str) -> bool:
-        return any(each.complete(quantity) is not None for each in samples)
-
-    stops = {each.setting.stop for each in samples}
-    times = [
-        name for name in reversed(MILESTONES) if any(_is_worth_drawing(x, name) for x in samples)
-    ]
-    runtime = FigureSpec(
-        name="runtime",
-        quantities=times,
-        y_label=runtime_label(times, experiment),
-        caption="Iterations",
-        logarithmic=experiment.normalize is None,
+def _context(experiment: Experiment, samples: Sequence[Sample]) -> FigureSpec | None:
+    """Return what a reader must see beside a diversity, if anything."""
+    if _size_is_a_result(samples):
+        return _final(experiment, "population_size")
+    waiting = all(each.awaits("t_cover") for each in samples)
+    if not waiting or all(each.complete("t_cover") is not None for each in samples if len(each)):
+        return None
+    reached = (
+        "covered the front" if goal("t_cover", experiment) == "to the cover" else "met the goal"
     )
-    chosen = [runtime]
-    covering = [x for x in samples if x.setting.stop == "cover" and not x.starts_covered]
-    excess = all(each.setting.optimal_imbalance for each in covering)
-    # Where a problem has only one cover, the excess is 0 throughout and says nothing.
-    if covering and known("excess_at_cover") and any(map(_has_excess, samples)):
-        chosen.insert(0 if stops == {"cover"} and excess else 1, _EXCESS)
-    if any(not each.field("finished").all() for each in samples):
-        chosen.append(_SUCCESS)
-    threshold = any(each.setting.quality is not None for each in samples)  # diversity is the aim
-    finals = [_final("hypervolume", "hypervolume", "Final hypervolume")]
-    cut = "budget" in stops or _SUCCESS in chosen  # a budget ends some runs
-    if cut:
-        finals.append(_final("best", "best", "Best value at the end"))
-    if cut or not excess or not times:
-        fixed = all(each.setting.mu and each.awaits("t_cover") for each in samples)
-        beside = _COVERED if fixed else _SIZE
-        distance = _final("distance", "mean_distance", "Final diversity; more is better", beside)
-        aims = [_aim(name, beside) for name in experiment.aims]
-        place = 0 if threshold else 2
-        finals[place:place] = [*aims, distance]
-    if "budget" in stops:
-        if _one_size(samples):
-            finals.append(_final("imbalance", "imbalance", "Final diversity; less is better"))
-        finals.append(_SIZE)
-    budgets = len({point.rules["max_iterations"] for point in experiment.points}) > 1
-    ends = budgets or (threshold and stops == {"budget"}) or not any(map(known, times))
-    return finals + chosen if cut and ends else chosen + finals
+    label = (f"Share of runs that {reached}",)
+    return FigureSpec(name="covered", quantities=["covered"], y_label=label, final=True)
 
 
-def _aim(quantity: str, beside: FigureSpec) -> FigureSpec:
-    """Return the figure of an entropy, or of a measure of the user's."""
-    caption = f"Final diversity; {'more' if quantity in QUANTITIES else 'less'} is better"
-    return _final(slug(quantity), quantity, caption, beside)
+def _varies(samples: Sequence[Sample], quantity: str) -> bool:
+    """Return whether a quantity is not the same in every run."""
+    values = np.concatenate([each.values(quantity) for each in samples])
+    return len(np.unique(values)) > 1
 
 
-def _is_worth_drawing(sample: Sample, name: str) -> bool:
-    """Return whether a milestone is reported and, under a mere budget, met by some run."""
-    met = sample.setting.stop != "budget" or not np.isnan(sample.values(name)).all()
-    return name in sample.runtimes and met
-
-
-def _has_excess(sample: Sample) -> bool:
-    return bool(np.nan_to_num(sample.values("excess_at_cover")).any())
+def _size_is_a_result(samples: Sequence[Sample]) -> bool:
+    """Return whether some population's size is neither `mu` nor that of the whole front."""
+    sizes = [(x.setting.mu or x.setting.front_size, x.field("population_size")) for x in samples]
+    foreseen = all((found == known).all() for known, found in sizes)
+    return not foreseen and _varies(samples, "population_size")
 
 
 def _one_size(samples: Sequence[Sample]) -> bool:

@@ -6,11 +6,11 @@ import statistics
 import numpy as np
 import pytest
 from command import read_csv
+from harness.analysis.digest import digest, mean_and_deviation
 from reporting import studied
 from scipy import stats
 
 import harness
-from harness.analysis.digest import digest, mean_and_deviation
 from harness.analysis.moments import quantile
 from harness.analysis.summary import summary_table
 

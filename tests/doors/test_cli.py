@@ -17,7 +17,7 @@ from command import ROOT, python, read_csv, run, run_inline, start, wait
 from rich.console import Console
 
 import harness
-from harness.analysis.digest import mean_and_deviation
+from harness.analysis.estimates import mean_and_deviation
 from harness.analysis.results import Results
 from harness.analysis.summary import summary_table
 from harness.components.registry import ROLES

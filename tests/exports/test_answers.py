@@ -5,14 +5,15 @@ import itertools
 import numpy as np
 import pytest
 from command import read_csv
+from harness.analysis.digest import digest
 from reporting import figures_of, studied, trade_off
 
 import harness
 from harness.analysis import significance
-from harness.analysis.digest import digest
-from harness.analysis.fronts import attained, hypervolume
+from harness.analysis.fronts import attained
 from harness.analysis.summary import summary_table
 from harness.figures.text import plain
+from harness.simulation.hypervolume import hypervolume
 
 
 def cells_dominated(points, signs, reference):

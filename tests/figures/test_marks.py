@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from harness.analysis.digest import digest
 from reporting import figures_of, studied
 
-from harness.analysis.digest import digest
 from harness.analysis.summary import summary_table
 from harness.figures import catalogue
 from harness.figures.catalogue import study_figures

@@ -1,0 +1,72 @@
+"""The distribution of the runtimes: the share of runs that have finished by each iteration."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from harness.analysis.results import Results, Sample
+from harness.analysis.subjects import subjects
+from harness.analysis.wording import goal
+from harness.figures.labels import shared_sentence
+from harness.figures.layout import SeriesStyles, compared_first, groups
+from harness.figures.model import DASHES, Curve, Figure, Panel
+from harness.figures.scales import evenly_spaced, scaled
+from harness.model.recorded import MILESTONES
+from harness.model.study import Experiment, Point
+
+_STEPS = 100  # of one curve; more would exhaust TeX's memory
+
+
+def ecdf_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
+    """Yield the figure for the experiment's main time, at the largest size of all its series."""
+    times = [x for x in subjects(experiment, results.samples(experiment)) if x in MILESTONES]
+    points = [x for x in experiment.points if times and len(results[x]) > 1]
+    points = _at_one_size([x for x in points if results[x].awaits(times[0])])
+    if not any(np.nan_to_num(results[x].values(times[0])).any() for x in points):
+        return
+    styles, panels = SeriesStyles(points, compared_first(points, final=False), len(DASHES)), []
+    for title, members in groups(points, styles.panels):
+        curves = [_curve(styles.style(x), results[x], times[0]) for x in members]
+        low, high = (each(x for curve in curves for x in curve.x) for each in (min, max))
+        base = 10 if low > 0 and high > 30 * low else None
+        panels.append(Panel(title, ("Iterations",), ("% of runs finished",), curves, x_base=base))
+    size = f" It is for n = {points[0].setting.n}." if points != list(experiment.points) else ""
+    caption = (
+        f"This is the distribution of the time {goal(times[0], experiment)}: the share of runs "
+        f"that have finished by each iteration.{size * _has_one_size(points)} "
+        f"{shared_sentence(experiment)}"
+    )
+    panels = [replace(x, y_range=(-3, 103)) for x in scaled(panels, from_zero=True)]
+    yield Figure(
+        "ecdf", caption, panels, styles.legend(), note=size.strip() * _has_one_size(points)
+    )
+
+
+def _has_one_size(points: Sequence[Point]) -> bool:
+    return len({point.setting.n for point in points}) == 1
+
+
+def _at_one_size(points: Sequence[Point]) -> list[Point]:
+    """Keep the largest n that all series have, or else the largest of each."""
+    sizes: dict[object, set[int]] = defaultdict(set)
+    for point in points:
+        sizes[tuple(point.series.values())].add(point.setting.n)
+    common = set.intersection(*sizes.values()) if sizes else set()
+    return [x for x in points if x.setting.n == max(common or sizes[tuple(x.series.values())])]
+
+
+def _curve(style: Curve, sample: Sample, milestone: str) -> Curve:
+    """Return the staircase. It stays below 100% up to the budget if that stopped some runs."""
+    values = sample.values(milestone)
+    times, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+    shown = evenly_spaced(len(times), _STEPS) if len(times) else np.empty(0, int)
+    shares = [0.0, *(100 * counts.cumsum()[shown] / len(values)).tolist()]
+    x = np.repeat(times[shown], 2).tolist()
+    y = [share for pair in itertools.pairwise(shares) for share in pair]
+    if np.isnan(values).any():
+        end = float(sample.values("iterations").max())
+        x, y = [*(x or [end / 2]), end], [*(y or [0.0]), shares[-1]]
+    return replace(style, x=x, y=y, marker=None)
