@@ -29,6 +29,7 @@ class Contrast:
     losses: list[Outcome] = field(default_factory=list)
     undecided: int = 0
     alike: int = 0  # settings in which every run of both has the same value
+    is_partial: bool = False  # another quantity could be compared in more settings
 
     @property
     def settings(self) -> int:
@@ -60,7 +61,11 @@ def contrasts(outcomes: Sequence[Outcome]) -> list[Contrast]:
                 each.alike += 1
             else:
                 each.undecided += 1
-    for each in merged.values():
+    most: dict[tuple[str, frozenset[str]], int] = defaultdict(int)
+    for (factor, _, names_of_pair), each in merged.items():
+        most[factor, names_of_pair] = max(most[factor, names_of_pair], each.settings)
+    for (factor, _, names_of_pair), each in merged.items():
+        each.is_partial = each.settings < most[factor, names_of_pair]
         if len(each.losses) > len(each.wins):
             each.first, each.second = each.second, each.first
             each.wins, each.losses = each.losses, each.wins

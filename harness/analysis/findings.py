@@ -128,7 +128,7 @@ def _difference(group: Sequence[Contrast], experiment: Experiment) -> str:
             word, reverse = "better", "worse"
         name = noun(head.quantity, experiment)
         claim = f"{'give' if several else 'gives'} a {word} {name} than {losers}"
-    text = f"{listed(winners)} {claim}{_where(len(head.wins), head.settings)}{_evidence(wins)}"
+    text = f"{listed(winners)} {claim}{_where(group)}{_evidence(wins)}"
     if losses:
         text += f", but {reverse} in {len(head.losses)}{_evidence(losses)}"
     rest = [f"no difference was detected in {head.undecided}"] * bool(head.undecided)
@@ -136,12 +136,14 @@ def _difference(group: Sequence[Contrast], experiment: Experiment) -> str:
     return text + (f"; {' and '.join(rest)}." if rest else ".")
 
 
-def _where(count: int, settings: int) -> str:
+def _where(group: Sequence[Contrast]) -> str:
+    count, settings = len(group[0].wins), group[0].settings
+    tested = " tested" if any(each.is_partial for each in group) else ""
     if settings == 1:
-        return ""
+        return f" in the one{tested} setting" if tested else ""
     if count == settings:
-        return " in both settings" if count == 2 else f" in all {count} settings"
-    return f" in {count} of {settings} settings"
+        return f" in {'both' if count == 2 else f'all {count}'}{tested} settings"
+    return f" in {count} of {settings}{tested} settings"
 
 
 def _evidence(outcomes: Sequence[Outcome]) -> str:
@@ -169,8 +171,8 @@ def _undecided(found: Sequence[Contrast], experiment: Experiment) -> Iterator[st
             yield f"No run differs between {between} in the {listed(list(subjects), 'or')}."
         else:
             yield (
-                f"No difference was detected between {between} in the "
-                f"{listed(list(subjects), 'or the')}; more runs might show one."
+                f"No difference was detected between {between} in "
+                f"{listed([f'the {x}' for x in subjects], 'or')}; more runs might show one."
             )
 
 

@@ -87,9 +87,13 @@ class Block:
     standings: Sequence[Standing] = ()  # only over several instances
 
     @property
+    def measured(self) -> str:
+        """What the numbers are: the title, with the divisor if there is one."""
+        return f"{self.title} / ({self.divisor})" if self.divisor else self.title
+
+    @property
     def heading(self) -> str:
-        divided = f" / ({self.divisor})" if self.divisor else ""
-        return self.title + divided + self.advice
+        return self.measured + self.advice
 
     @property
     def advice(self) -> str:
@@ -219,6 +223,7 @@ def _entries(
             tuple(j for j, sign in signs[number].items() if sign == wanted) for wanted in (1, -1, 0)
         )
         missed = quantity not in (*MILESTONES, "violation") and results[point].missed > 0
+        missed = missed and value is not None
         is_best = bool(value and beats) and not (loses_to or undecided)
         is_best = is_best and _beaten_by(number, signs) == present.keys() - {number}
         entries[number - 1] = Entry(point, value, missed, beats, loses_to, undecided, is_best)

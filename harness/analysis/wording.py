@@ -10,7 +10,7 @@ _OPTIMUM = {"t_feasible": "to the optimum", "t_cover": "until all members are op
 _MIXED = {"t_feasible": "until one member meets the goal", "t_cover": "until the goal is met"}
 _NOUNS = {
     "excess_at_cover": "excess imbalance",
-    "mean_distance": "mean Hamming distance",
+    "mean_distance": "mean Hamming distance per bit",
     "entropy": "entropy",
     "entropy_ones": "entropy of the ones",
     "violation": "violation",

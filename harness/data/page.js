@@ -17,7 +17,7 @@ for (const table of document.querySelectorAll("table.data")) {
     heading.ariaSort = sign > 0 ? "ascending" : "descending";
     body.append(...[...body.rows].sort((a, b) => sign * compare(a.cells[column], b.cells[column])));
   }));
-  if (body.rows.length < 4) continue;
+  if (body.rows.length < 6) continue;
   const box = Object.assign(document.createElement("input"), { type: "search", placeholder: "Filter rows" });
   box.ariaLabel = box.placeholder;
   box.addEventListener("input", () => {

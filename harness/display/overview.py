@@ -146,7 +146,7 @@ def _side_by_side(boards: Sequence[Scoreboard], plain: bool, width: int) -> list
         return None
     columns, grids = [], [grid_of(board, block, False, plain, width) for board, block in blocks]
     for (board, block), grid in zip(blocks, grids, strict=True):
-        group = board.experiment.name if len(boards) > 1 else block.title
+        group = board.experiment.name if len(boards) > 1 else block.measured
         own = [replace(x, heading=_unnumbered(x.heading), group=group) for x in grid.values]
         spare = len(group) - Grid("", [], own).width
         own[0] = replace(own[0], heading=[x.rjust(own[0].width + spare) for x in own[0].heading])
@@ -177,7 +177,8 @@ def _legend(
     """Return the few words that explain the tables. The report has the long form."""
     blocks = [block for board in shown for block in board.blocks]
     entries = [entry for block in blocks for entry in block.entries]
-    parts = [f"Means{' and deviations' if full else ''}"]
+    spread = full and any(entry.value and entry.value.std is not None for entry in entries)
+    parts = ["Means and deviations" if spread else "Means"]
     if any(entry.is_best for entry in entries):
         parts.append("bold is best by the tests")
     if any(entry.marks for entry in entries):

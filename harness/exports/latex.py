@@ -28,7 +28,7 @@ _OPENING = r"""% Compile this file with pdflatex, or \input it with \usepackage{
 \documentclass[multi=edotable, border=2pt]{standalone}
 \usepackage[T1]{fontenc}\usepackage{lmodern}\usepackage{booktabs}\begin{document}}
 \expandafter\edotablestart\fi
-\providecommand\edotable{}\providecommand\endedotable{}"""
+\ifdefined\edotable\else\newenvironment{edotable}{}{}\fi"""
 _BEFORE = r"\par\noindent\begin{edotable}\footnotesize\setlength{\tabcolsep}{4pt}%"
 _AFTER = r"\end{edotable}\par\medskip"
 
@@ -121,7 +121,10 @@ def _key_columns(board: Scoreboard, block: Block) -> list[list[_Cell]]:
 def _key_cell(text: str, is_formula: bool) -> _Cell:
     if is_formula and re.fullmatch(r"[\w.+*/^()-]{1,20}", text, re.ASCII) and text != "-":
         with suppress(ValueError):  # it may be a label
-            return _Cell(f"${tex(parse_rule(text))}$", 1.3 * _extent(text) + 4)
+            return _Cell(
+                f"${tex(parse_rule(text))}$",
+                1.15 * _extent(text) + 4 * len(re.findall("[+*-]", text)),
+            )
     return _words(text, 110)
 
 
@@ -132,7 +135,8 @@ def _variant_column(board: Scoreboard, block: Block, place: int) -> list[_Cell]:
         rank = "--" if standing.mean_rank is None else f"{standing.mean_rank:.2f}"
         cells += [_Cell(rank, _extent(rank)), _words(standing.record)]
     name = board.variant_names[place]
-    room = max(60, *(cell.width for cell in cells))
+    longest = min(max(map(_extent, name.split()), default=0), 110)
+    room = max(60, longest, *(cell.width for cell in cells))
     return [_words(f"({place + 1}) {name}" if name else "Mean ± deviation", room), *cells]
 
 
@@ -210,8 +214,12 @@ def _extent(text: str) -> float:
 def _letter_extent(letter: str) -> float:
     if "[U+" in escape(letter) and letter != "≥":
         return 45
-    if letter in " .,:;!'()[]ijlft|":
+    if letter in " .,:;!'il|":
+        return 2.9 if letter == " " else 2.4
+    if letter in "()[]jftr":
         return 3.4
+    if letter == "±":
+        return 5  # with the two spaces, which are narrower in a formula
     if letter.isdigit() or letter in "/-*":
         return 4.4
     if letter.isascii() and letter.islower() and letter not in "mw":

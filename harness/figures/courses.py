@@ -51,6 +51,8 @@ def course_figures(results: Results, experiment: Experiment) -> Iterator[Figure]
         f"values. {shared_sentence(experiment)}"
     )
     if fields := _progress_fields(experiment, found):
+        if any(each.running.min() < each.runs for each in found):
+            fields.append("running")
         panels = [_progress(experiment, title, row, x) for title, row in rows for x in fields]
         caption = f"This is the progress of the runs. {explained}"
         across = len(fields) if len(fields) > 1 else None
@@ -65,7 +67,7 @@ def course_figures(results: Results, experiment: Experiment) -> Iterator[Figure]
     ]
     if any(point.setting.n > _POSITIONS for point in points):
         notes.append(f"Of longer strings, {_POSITIONS} evenly spaced positions are drawn.")
-    if any(each.statistics["relative_imbalance_mean"].min() < 1 for each in found) or filling:
+    if any(each.statistics["relative_imbalance_mean"].min() < 1 for each in found):
         caption = f"This is the course of the population. {explained}"
         across = 3 if filling else 2
         yield Figure("curves", caption, panels, legend, note=" ".join(notes), across=across)
@@ -94,6 +96,10 @@ def _filling_field(points: Sequence[Point], courses: Sequence[Course]) -> str | 
 
 
 def _progress(experiment: Experiment, title: Label, series: Series, name: str) -> Panel:
+    if name == "running":
+        curves = [_running(style, found) for _, style, found in series if found]
+        panel = Panel(title, _TIME, (_RUNNING.name,), curves, x_base=10)
+        return scaled([panel], from_zero=True)[0]
     curves = [_banded(style, found, name) for _, style, found in series]
     panel = Panel(title, _TIME, (wording.title(name, experiment),), curves, x_base=10)
     return scaled([panel], from_zero=False)[0]
@@ -128,12 +134,16 @@ def _filling(title: Label, series: Series, name: str) -> Panel:
     for point, style, found in series:
         curves.append(_banded(style, found, name, (point.setting.front_size or 0) / 100))
         if found and found.running.min() < found.runs:
-            shown = _shown_times(len(found.iterations))
-            x, y = found.iterations[shown] + 1, 100 * found.running[shown] / found.runs
-            curves.append(replace(_RUNNING, colour=style.colour, x=x.tolist(), y=y.tolist()))
+            curves.append(_running(replace(_RUNNING, colour=style.colour), found))
     single = all(len(point.setting.signs) == 1 for point, _, _ in series)
     label = "% of runs with a good member" if single else "% of the front covered"
     return Panel(title, _TIME, (label,), curves, x_base=10)
+
+
+def _running(style: Curve, found: Course) -> Curve:
+    shown = _shown_times(len(found.iterations))
+    x, y = found.iterations[shown] + 1, 100 * found.running[shown] / found.runs
+    return replace(style, x=x.tolist(), y=y.tolist(), marker=None if len(x) > 1 else style.marker)
 
 
 def _shown_times(count: int) -> NDArray[np.intp]:

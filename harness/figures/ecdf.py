@@ -2,10 +2,11 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from harness.analysis.results import Results, Sample
 from harness.analysis.subjects import subjects
@@ -21,19 +22,24 @@ _STEPS = 100  # of one curve; more would exhaust TeX's memory
 
 
 def ecdf_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
-    """Yield the figure for the experiment's main time, at the largest size of all its series."""
+    """Yield the figure for the experiment's main time, at one size of all its series."""
     times = [x for x in subjects(experiment, results.samples(experiment)) if x in MILESTONES]
     points = [x for x in experiment.points if times and len(results[x]) > 1]
-    points = _at_one_size([x for x in points if results[x].awaits(times[0])])
+    points = [x for x in points if results[x].awaits(times[0])]
+    points = _at_one_size(points, lambda x: ~np.isnan(results[x].values(times[0])))
     if not any(np.nan_to_num(results[x].values(times[0])).any() for x in points):
         return
     styles, panels = SeriesStyles(points, compared_first(points, final=False), len(DASHES)), []
     for title, members in groups(points, styles.panels):
         curves = [_curve(styles.style(x), results[x], times[0]) for x in members]
         low, high = (each(x for curve in curves for x in curve.x) for each in (min, max))
-        base = 10 if low > 0 and high > 30 * low else None
+        base = 10 if low > 0 and high > 200 * low else None
         panels.append(Panel(title, ("Iterations",), ("% of runs finished",), curves, x_base=base))
-    size = f" It is for n = {points[0].setting.n}." if points != list(experiment.points) else ""
+    size = (
+        f" All runs here have n = {points[0].setting.n}."
+        if points != list(experiment.points)
+        else ""
+    )
     caption = (
         f"This is the distribution of the time {goal(times[0], experiment)}: the share of runs "
         f"that have finished by each iteration.{size * _has_one_size(points)} "
@@ -49,12 +55,20 @@ def _has_one_size(points: Sequence[Point]) -> bool:
     return len({point.setting.n for point in points}) == 1
 
 
-def _at_one_size(points: Sequence[Point]) -> list[Point]:
-    """Keep the largest n that all series have, or else the largest of each."""
+def _at_one_size(
+    points: Sequence[Point], finished: Callable[[Point], NDArray[np.bool_]]
+) -> list[Point]:
+    """Keep the largest n that all series have, or else the largest of each.
+
+    A size at which most runs finished is preferred, since the curves of the others stay flat.
+    """
     sizes: dict[object, set[int]] = defaultdict(set)
+    shares: dict[int, list[float]] = defaultdict(list)
     for point in points:
         sizes[tuple(point.series.values())].add(point.setting.n)
+        shares[point.setting.n].append(float(finished(point).mean()))
     common = set.intersection(*sizes.values()) if sizes else set()
+    common = {n for n in common if np.mean(shares[n]) >= 0.5} or common
     return [x for x in points if x.setting.n == max(common or sizes[tuple(x.series.values())])]
 
 

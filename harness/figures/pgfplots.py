@@ -38,6 +38,10 @@ _ARROW = r"only marks, mark=text, text mark={\Large$\uparrow$}"
 _CROSS = "only marks, mark=x, mark size=3pt, thick"
 _RING = "only marks, mark=o, mark size=6pt, thick"
 _MARKS = {CENSORED: _ARROW, MISSED: _RING, MISSING: _CROSS}
+_BITMAP_ROW = (  # fills the spans of ones in one row
+    r"\def\edorow#1#2{\foreach\a/\b in{#2}{\pgfpathrectanglecorners"
+    r"{\pgfpointxy{\a}{#1}}{\pgfpointxy{\b}{#1+1}}}\pgfusepath{fill}}"
+)
 _LETTERS = 6  # to a centimetre
 _LINE = 0.4  # centimetres
 
@@ -69,6 +73,8 @@ def to_tex(figure: Figure) -> str:
     colours = dict.fromkeys([*COLOURS, *(colour for colour, _, _ in LAYERS)])
     lines = [comment(figure.caption), _PREAMBLE]
     lines += [rf"\definecolor{{c{colour}}}{{HTML}}{{{colour}}}" for colour in colours]
+    if any(panel.bitmap is not None for panel in panels):
+        lines.append(_BITMAP_ROW)
     lines.append(
         rf"\begin{{groupplot}}[group style={{group size={columns} by "
         rf"{math.ceil(len(panels) / columns)}, horizontal sep={1.9 + _depth(y_labels):g}cm, "
@@ -112,6 +118,11 @@ def _axes(panel: Panel, categories: list[list[Label]], slanted: bool) -> list[st
         options.append(_ticks("x", dict(zip(ticks, labels, strict=True))))
         if slanted:
             options.append("xticklabel style={rotate=45, anchor=north east, align=right}")
+    elif not panel.x_base and (span := panel.x_range[1] - panel.x_range[0]) > 1000:
+        # pgfplots would set long numbers so close that they overlap.
+        unit = 10 ** math.floor(math.log10(span / 4))
+        step = next(x * unit for x in (1, 2, 5, 10) if x * unit >= span / 4)
+        options.append(f"xtick distance={step}")
     if powers := panel.y_ticks:
         names = {y: "0" if x is None else f"{{$10^{{{x}}}$}}" for y, x in powers.items()}
         options.append(_ticks("y", names))
@@ -197,8 +208,6 @@ def _bitmap(bitmap: NDArray[np.bool_]) -> list[str]:
         r"\pgftransformshift{\pgfplotspointrelaxisxy01}",
         rf"\pgfsetxvec{{\pgfpoint{{\edowidth/{n}}}{{0pt}}}}"
         rf"\pgfsetyvec{{\pgfpoint{{0pt}}{{-\edoheight/{members}}}}}",
-        r"\def\edorow#1#2{\foreach\a/\b in{#2}{\pgfpathrectanglecorners"
-        r"{\pgfpointxy{\a}{#1}}{\pgfpointxy{\b}{#1+1}}}\pgfusepath{fill}}",
         *(rf"\edorow{{{row}}}{{{','.join(spans)}}}" for row, spans in rows.items()),
         r"\endpgfscope}",
     ]

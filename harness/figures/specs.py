@@ -86,7 +86,7 @@ def _final(experiment: Experiment, quantity: str, beside: FigureSpec | None = No
         quantities=[quantity],
         y_label=(title(quantity, experiment),),
         caption=f"This is the {name} at the end of a run{advice.get(frozenset(senses), '')}.",
-        from_zero=quantity in _NOUNS,
+        from_zero=quantity == "population_size",
         final=True,
         beside=beside,
     )
