@@ -1,7 +1,9 @@
 """Results in memory, for tests of what is made from them."""
 
+from harness.analysis.answers import Answers
 from harness.analysis.results import Results
 from harness.config.load import load
+from harness.display.overview import overview
 from harness.execution.compute import compute
 from harness.execution.plan import plan
 from harness.execution.pool import Threads
@@ -13,6 +15,20 @@ def studied(config=None, **keys):
     study, store = load(config or keys), Store(None)
     assert compute(plan(study, store), Threads(1), store) == []
     return Results(study, store)
+
+
+def answer_of(**keys):
+    """The findings and the results table of one experiment, which is called e."""
+    return Answers(studied(name="e", **keys)).each[0]
+
+
+def quantities_of(**keys):
+    return [block.quantity for block in answer_of(**keys).board.blocks]
+
+
+def screen(width=80, height=22, **keys):
+    lines = overview(Answers(studied(name="e", **keys)), width, height)
+    return "\n".join(line.plain for line in lines)
 
 
 def figures_of(**keys):

@@ -13,9 +13,7 @@ from harness.model.study import Experiment
 def subjects(experiment: Experiment, samples: Sequence[Sample]) -> list[str]:
     """Return the quantities that say something, with the one that best suits the `stop` first."""
     stops = {each.setting.stop for each in samples}
-    course = times = [x for x in reversed(MILESTONES) if any(_takes_time(s, x) for s in samples)]
-    if "t_feasible" in times and all(_coincide(x, "t_feasible", "t_cover") for x in samples):
-        course = times = [name for name in times if name != "t_feasible"]
+    course = times = _times(samples)
     covering = [x for x in samples if x.setting.stop == "cover" and not x.starts_covered]
     has_excess = all(each.setting.optimal_imbalance for each in covering)
     if covering and _is_known(samples, "excess_at_cover") and _ever(samples, "excess_at_cover"):
@@ -38,6 +36,16 @@ def subjects(experiment: Experiment, samples: Sequence[Sample]) -> list[str]:
     return (finals + course if ends_matter else course + finals) or ["population_size"]
 
 
+def _times(samples: Sequence[Sample]) -> list[str]:
+    """Return the milestones that take time, the last first. Of two that coincide, one is enough."""
+    times = [x for x in reversed(MILESTONES) if any(_takes_time(each, x) for each in samples)]
+    if all(np.array_equal(x.field("t_feasible"), x.field("t_cover")) for x in samples):
+        for kept, spare in (("t_cover", "t_feasible"), ("t_feasible", "t_cover")):
+            if all(kept in x.runtimes or spare not in x.runtimes for x in samples):
+                return [name for name in times if name != spare]
+    return times
+
+
 def _takes_time(sample: Sample, name: str) -> bool:
     """Return whether a milestone is reported, and is not just met at the start.
 
@@ -48,11 +56,6 @@ def _takes_time(sample: Sample, name: str) -> bool:
     values = sample.values(name)
     met = sample.setting.stop != "budget" or not np.isnan(values).all()
     return met and bool((values != 0).any())
-
-
-def _coincide(sample: Sample, one: str, other: str) -> bool:
-    same = np.array_equal(sample.field(one), sample.field(other))
-    return same and (other in sample.runtimes or one not in sample.runtimes)
 
 
 def _is_known(samples: Sequence[Sample], quantity: str) -> bool:

@@ -41,7 +41,7 @@ def title(quantity: str, experiment: Experiment) -> str:
     elif quantity == "t_diversify" and goal("t_cover", experiment) != _FRONT["t_cover"]:
         usual = "Iterations spent on diversifying"
     elif quantity == "excess_at_cover" and goal("t_cover", experiment) != _FRONT["t_cover"]:
-        usual = "Imbalance / optimum − 1, once all members are good"
+        usual = "Excess imbalance, once all members are good"
     elif quantity == "best" and (objective := experiment.label("objective_1")) != "objective_1":
         usual = f"{objective} of the best member"
     return experiment.label(quantity, usual)

@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 from command import ROOT, read_csv, run_inline
 from own_code import write
-from reporting import figures_of, studied
+from reporting import figures_of, screen
 
 import harness
-from harness.display.overview import overview
 
 SIZES = {"algorithm": "ea", "problem": "onemax", "n": 12, "quality": 0, "mu": [2, 3, 4, 16]}
 SIZES |= {"measure": "hamming", "stop": "budget", "max_iterations": 20_000, "runs": 6}
@@ -19,10 +18,6 @@ SIZES |= {"measure": "hamming", "stop": "budget", "max_iterations": 20_000, "run
 def tables(folder, keys, *names):
     rows = harness.run(keys, out=folder, backend="threads", figures=False)
     return rows, *(read_csv(folder / f"{name}.csv") for name in names)
-
-
-def screen(**keys):
-    return "\n".join(line.plain for line in overview(studied(name="e", **keys), 80, 22))
 
 
 def test_diversity_is_not_ranked_across_population_sizes(tmp_path):
@@ -52,8 +47,8 @@ def test_figures_and_the_screen_show_the_ceiling():
     assert ceiling.ceiling
     assert ceiling.y == pytest.approx([1, 2 / 3, 2 / 3, 8 / 15]) == ours.y
     text = screen(**SIZES)
-    assert "e: relative_distance" in text
-    assert "cannot be ranked" in text
+    assert "Hamming distance / its ceiling" in text
+    assert "Diversity is not compared" in text
 
 
 @pytest.mark.parametrize(
@@ -102,12 +97,12 @@ def test_runs_that_miss_their_demand_are_marked_and_not_ranked(tmp_path, demand)
     tested = {row["quantity"] for row in read_csv(tmp_path / "tests.csv")}
     assert tested and not tested & {"mean_distance", "imbalance"}
     assert "6 of 12 runs" in (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "6/6" in (tmp_path / "tables/e.tex").read_text(encoding="utf-8")
+    assert " !$" in (tmp_path / "tables/e.tex").read_text(encoding="utf-8")
     assert "missed constraint or quality" in (tmp_path / "figures/e.tex").read_text("utf-8")
     assert sum(f"missed={demand}" in x.read_text() for x in tmp_path.glob("populations/*/*")) == 6
     del keys["name"]
     assert figures_of(**keys)["e"].panels[0].curves[0].missed == [1]
-    assert re.search(r" 0\.\d+ +!0\.\d+\n.*! marks", screen(**keys), re.DOTALL)
+    assert re.search(r"\d +0\.\d+( ± [\d.]+ )?!\s.*! missed", screen(**keys), re.DOTALL)
 
 
 def test_a_dash_has_its_true_reason(here, undrawn):
@@ -115,10 +110,14 @@ def test_a_dash_has_its_true_reason(here, undrawn):
     config = re.findall(r"```toml\n(.*?)```", readme, re.DOTALL)[0].replace("16, 32, 64", "8")
     output = run_inline(here, config, figures=True)
     for text in (output, (here / "out/report.html").read_text(encoding="utf-8")):
-        assert "excess_at_cover has a dash where the optimal imbalance is 0" in text
+        assert "a dash stands where the optimal imbalance is 0" in text
         assert "did not get that far" not in text
     cut = "n = [4, 30]\nk = 2\nmax_iterations = 999"
-    assert "t_cover has a dash where some run did not get that far" in run_inline(here, cut)
+    assert re.search(r"(≥|>=) 999 \(0%\)", run_inline(here, cut))
+    cut += "\nstop = 'cover'\nk = 4"
+    assert "a dash stands where some run did not get that far" in run_inline(
+        here, cut.replace("k = 2\n", "")
+    )
 
 
 def test_the_units_of_the_objectives_matter_to_sms_emoa_as_the_manual_says():

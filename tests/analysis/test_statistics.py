@@ -6,13 +6,12 @@ import statistics
 import numpy as np
 import pytest
 from command import read_csv
-from harness.analysis.digest import digest, mean_and_deviation
-from reporting import studied
+from reporting import answer_of, quantities_of
 from scipy import stats
 
 import harness
+from harness.analysis.estimates import mean_and_deviation
 from harness.analysis.moments import quantile
-from harness.analysis.summary import summary_table
 
 
 @pytest.fixture
@@ -49,14 +48,12 @@ def test_tables_show_rules_and_not_their_decimals(report):
     keys = {"n": [8, 30], "k": 2, "rate": ["1/n", "2/n", 0.25], "runs": 2, "start": "worst"}
     _, table = report("summary", **keys)
     assert [row["rate_rule"] for row in table] == ["1/n", "2/n", "0.25"] * 2
-    _, header, cells = digest(summary_table(studied(**keys)).rows)
-    assert [line[header.index("rate")] for line in cells] == ["1/n", "2/n", "0.25"] * 2
+    assert answer_of(**keys).board.variant_names == ["rate=1/n", "rate=2/n", "rate=0.25"]
 
 
-def test_the_digest_rates_populations_of_different_sizes_by_their_ceilings_too():
+def test_the_table_rates_populations_of_different_sizes_by_their_ceilings_too():
     keys = {"n": 32, "k": 8, "stop": "budget", "max_iterations": 30000, "runs": 3}
-    _, header, _ = digest(summary_table(studied(rate=["1/n", "6/n"], **keys)).rows)
-    assert header == ["rate", "covered", "mean_distance", "relative_distance", "population_size"]
+    assert quantities_of(rate=["1/n", "6/n"], **keys)[:2] == ["relative_distance", "mean_distance"]
 
 
 @pytest.mark.parametrize(
@@ -135,4 +132,4 @@ def test_runs_that_stop_at_the_first_optimum_are_summarised_and_fitted(report):
     }
     slopes = np.log2(times[2:] / times[:2])
     assert fits == pytest.approx({("1", "t_feasible"): slopes[0], ("n/2", "t_feasible"): slopes[1]})
-    assert digest(summary_table(studied(**keys)).rows)[1] == ["n", "mu", "t_feasible"]
+    assert quantities_of(**keys)[0] == "t_feasible"

@@ -12,21 +12,19 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-import tomli
 from command import ROOT, python, read_csv, run, run_inline, start, wait
 from rich.console import Console
 
 import harness
+from harness.analysis.answers import Answers
 from harness.analysis.estimates import mean_and_deviation
 from harness.analysis.results import Results
-from harness.analysis.summary import summary_table
 from harness.components.registry import ROLES
 from harness.config.document import bundled_configs
 from harness.config.load import load
 from harness.config.notes import notes
-from harness.display.overview import overview
 from harness.display.progress import Progress
-from harness.display.tables import show_summary
+from harness.display.tables import show_answers
 from harness.display.tally import Tally
 from harness.execution.messages import Outcome
 from harness.execution.plan import plan
@@ -53,7 +51,7 @@ def test_the_files_of_a_run(tmp_path):
     assert manifest["experiments"][0]["settings"][0]["seed"] == 5
     assert {path.name for path in (tmp_path / "out").glob("[!.]*")} == {
         *("results.sqlite", "manifest.json", "runs.csv", "summary.csv"),
-        *("comparison.csv", "tests.csv", "scaling.csv", "tables"),
+        *("comparison.csv", "tests.csv", "scaling.csv", "results.csv", "tables"),
     }
 
 
@@ -98,8 +96,9 @@ def test_a_narrow_screen_gets_whole_numbers(tmp_path):
     config = {"n": [8, 16], "k": [3, 4], "measure": ["total", "none"], "runs": 3}
     harness.run(config, out=tmp_path, backend="threads", figures=False)
     screen, study = io.StringIO(), load(config)
-    rows = summary_table(Results(study, Store(tmp_path / "results.sqlite"))).rows
-    show_summary(Console(file=screen, width=45), study, rows)
+    answers = Answers(Results(study, Store(tmp_path / "results.sqlite")))
+    show_answers(Console(file=screen, width=45), answers)
+    assert max(map(len, screen.getvalue().split("Iterations")[1].splitlines())) <= 45
     assert len(re.findall(r"\d (?:±|\+/-) \d", screen.getvalue())) == 8 + 4 + 8
 
 
@@ -210,20 +209,6 @@ def test_progress_moves_during_a_replicate_and_a_slow_function_gets_a_warning(tm
         assert next(moving) < max(itertools.islice(moving, 6))
     finally:
         process.kill()
-
-
-@pytest.mark.parametrize(("width", "height"), [(80, 20), (40, 9), (200, 60)])
-def test_the_overview_fits_the_screen_and_shows_the_means(tmp_path, width, height):
-    config = tomli.loads((ROOT / "configs" / "paper.toml").read_text())
-    config |= {"n": [8, 16], "runs": 3, "exclude": []}
-    rows = harness.run(config, out=tmp_path, backend="threads", figures=False)
-    results = Results(load(config), Store(tmp_path / "results.sqlite"))
-    lines = [line.plain for line in overview(results, width, height)]
-    assert len(lines) <= height
-    assert all(len(line) <= width for line in lines if line.startswith("k ="))
-    assert ("The report has more" in lines[-1]) == (height < 60)
-    times = [x["t_optimal"] / 2 / 16**3 for x in rows[:60] if (x["n"], x["k"]) == (16, 2)]
-    assert f"{sum(times[:3]) / 3:.3f}" in next(x for x in lines if x.startswith("k = 2")).split()
 
 
 @pytest.mark.parametrize(

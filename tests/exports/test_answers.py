@@ -5,8 +5,7 @@ import itertools
 import numpy as np
 import pytest
 from command import read_csv
-from harness.analysis.digest import digest
-from reporting import figures_of, studied, trade_off
+from reporting import figures_of, quantities_of, studied, trade_off
 
 import harness
 from harness.analysis import significance
@@ -111,20 +110,24 @@ def test_a_single_objective_reports_its_best_value():
     summary = summary_table(results).rows
     best = [harness.simulate(replicate=i, **keys).objectives.max() for i in range(4)]
     assert (summary[0]["best_mean"], summary[0]["best_max"]) == (np.mean(best), max(best))
-    assert "best" in digest(summary)[1]
+    assert quantities_of(**keys) == ["best"]
     assert [row["quantity"] for row in significance.tests_table(results).rows] == ["best"]
     assert plain(figures_of(**keys)["e"].panels[0].y_label) == "Best value"
 
 
-def test_curves_csv_holds_the_iterations_that_all_runs_share(tmp_path):
+def test_curves_csv_goes_on_to_the_longest_run_and_carries_the_others_forward(tmp_path):
     keys = {"n": 10, "k": 4, "runs": 5, "trace": True}
     harness.run(keys, out=tmp_path, backend="threads", figures=False)
     traces = [harness.simulate(replicate=number, **keys).trace for number in range(5)]
-    shared = sorted(set.intersection(*(set(trace[:, 0]) for trace in traces)))
     rows = read_csv(tmp_path / "curves.csv")
-    assert [int(row["iteration"]) for row in rows] == shared
-    for row, time in zip(rows, shared, strict=True):
-        _, size, covered, total = np.array([x[x[:, 0] == time][0] for x in traces]).T
+    times = [int(row["iteration"]) for row in rows]
+    assert set.intersection(*(set(trace[:, 0]) for trace in traces)) < set(times)
+    assert times[-1] == max(trace[-1, 0] for trace in traces)
+    assert float(rows[-1]["front_covered_mean"]) == traces[0][-1, 2]
+    for row, time in zip(rows, times, strict=True):
+        assert int(row["running"]) == sum(trace[-1, 0] >= time for trace in traces)
+        assert all(time in trace[:, 0] or time > trace[-1, 0] for trace in traces)
+        _, size, covered, total = np.array([x[x[:, 0] <= time][-1] for x in traces]).T
         assert float(row["front_covered_mean"]) == pytest.approx(covered.mean())
         assert float(row["imbalance_q1"]) == sorted(total)[1]
         assert float(row["relative_imbalance_q3"]) == pytest.approx(sorted(total / size / 10)[3])
@@ -135,8 +138,10 @@ def test_one_figure_has_the_curve_of_every_setting():
     figures = figures_of(runs=6, trace=True, stop="cover", **keys)
     assert [name for name in figures if "curves" in name or "trace" in name] == ["e.curves"]
     rows = figures["e.curves"].panels[::3]
-    assert [len(panel.curves) for panel in rows] == [4] * 4
-    assert all(len(curve.band) == 2 * len(curve.x) > 20 for x in rows for curve in x.curves)
+    means = [[curve for curve in panel.curves if not curve.hollow] for panel in rows]
+    assert list(map(len, means)) == [4] * 4
+    assert all(len(curve.band) == 2 * len(curve.x) > 20 for x in means for curve in x)
+    assert all(curve.y[-1] == pytest.approx(100) for x in means for curve in x)
 
 
 def test_every_output_keeps_the_users_signs_and_only_feasible_members_count(tmp_path):

@@ -104,7 +104,8 @@ def test_file_names_are_safe_and_distinct():
 
 
 def test_figures_come_in_three_formats(out):
-    files = {f"{slug(name)}.{suffix}" for name in NAMES for suffix in ("png", "pdf", "tex")}
+    stems = [slug(name) + kind for name in NAMES for kind in ("", ".ecdf")]
+    files = {f"{stem}.{suffix}" for stem in stems for suffix in ("png", "pdf", "tex")}
     assert {path.name for path in (out / "figures").iterdir()} == files
     assert (out / "figures" / f"{slug(NAMES[0])}.pdf").read_bytes().startswith(b"%PDF")
 
@@ -230,12 +231,12 @@ def test_the_page_is_one_file_and_names_stay_text(out):
     parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
     parser.handle_data = texts.append
     parser.feed((out / "report.html").read_text(encoding="utf-8"))
-    assert "script" not in {tag for tag, _ in tags}
+    assert [tag for tag, _ in tags].count("script") == 1
     assert set(NAMES) <= set(texts)
     links = [
         attributes[key] for _, attributes in tags for key in ("src", "href") if key in attributes
     ]
-    assert sum(link.startswith("data:image/png") for link in links) == len(NAMES)
+    assert sum(link.startswith("data:image/png") for link in links) == 2 * len(NAMES)
     assert all(link.startswith(("data:", "#")) for link in links)
     assert CONFIG in texts
     assert any("published points lie" in text for text in texts)
@@ -253,4 +254,4 @@ def test_a_failure_while_drawing_costs_nothing_else(tmp_path, monkeypatch):
 def test_a_finished_config_is_redrawn_from_the_store(out, tmp_path):
     shutil.copytree(out, tmp_path / "out", ignore=shutil.ignore_patterns("*.png"))
     assert "stored already" in wait(start(tmp_path, CONFIG, "--jobs", "1"))
-    assert len(list((tmp_path / "out/figures").glob("*.png"))) == len(NAMES)
+    assert len(list((tmp_path / "out/figures").glob("*.png"))) == 2 * len(NAMES)

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from harness.analysis.digest import digest
-from reporting import figures_of, studied
+from reporting import figures_of, quantities_of, studied
 
 from harness.analysis.summary import summary_table
 from harness.figures import catalogue
 from harness.figures.catalogue import study_figures
-from harness.figures.model import MISSING
+from harness.figures.model import COLOURS, MISSING, Curve, Panel
+from harness.figures.scales import scaled
 from harness.figures.text import plain
 
 
@@ -25,7 +25,7 @@ def test_the_papers_figures_show_the_summary_and_the_published_points():
     keys = {"n": [8, 16], "k": [2, "n/2"], "measure": ["total", "sorted"], "runs": 4}
     results = studied(experiment=experiments, **keys)
     figures = {each.name: each for each in study_figures(results)}
-    assert set(figures) == {"a", "a.phases", "b", "b.runtime", "c"}
+    assert set(figures) == {"a", "a.phases", "b", "b.runtime", "c"} | {f"{x}.ecdf" for x in "abc"}
     assert [len(figures[name].panels) for name in "abc"] == [2, 1, 1]
     summary = summary_table(results).by_experiment()
     for name, column, published in [
@@ -62,7 +62,7 @@ def test_populations_of_different_sizes_show_their_mean_distance_and_size():
 def test_each_time_is_named():
     keys = {"n": [16, 24], "k": 4, "measure": "none", "max_iterations": "k*n^3", "runs": 3}
     both = figures_of(mutation=["standard", "one_bit"], stop="optimal", **keys)["e"]
-    assert legend(both)[2:4] == ["optimal diversity", "front covered"]
+    assert legend(both)[2:4] == ["to the optimal diversity", "to the cover"]
     optimal, cover = both.panels[0].curves[:2]
     assert (optimal.dash, optimal.censored, cover.dash, cover.censored) == (0, [0, 1], 1, [])
     one = figures_of(stop="cover", normalize="n^3", **keys)["e.runtime"]
@@ -81,9 +81,10 @@ def test_a_censored_setting_is_a_lower_bound_and_has_no_phases():
 
 def test_a_problem_with_one_cover_shows_its_runtime_and_no_excess():
     keys = {"problem": "lotz", "n": [8, 12], "measure": "none", "runs": 3}
-    ((name, figure),) = figures_of(**keys).items()
-    assert (name, plain(figure.panels[0].y_label)) == ("e", "Iterations to the cover")
-    assert digest(summary_table(studied(**keys)).rows)[1] == ["n", "t_cover"]
+    figures = figures_of(**keys)
+    assert list(figures) == ["e", "e.ecdf"]
+    assert plain(figures["e"].panels[0].y_label) == "Iterations to the cover"
+    assert quantities_of(**keys) == ["t_cover"]
 
 
 def test_a_mean_of_zero_is_drawn():
@@ -122,7 +123,10 @@ def test_the_legend_names_what_a_parameter_belongs_to(keys, expected):
 def test_other_algorithms_are_named_with_their_defaults_and_have_no_phases():
     keys = {"problem": "oneminmax", "n": [8, 12], "mu": "4*front", "stop": "cover", "runs": 2}
     figures = figures_of(algorithm=["nsga2", "sms_emoa"], **keys)
-    assert (set(figures), legend(figures["e"])) == ({"e", "e.distance"}, ["NSGA-II", "SMS-EMOA"])
+    assert (set(figures), legend(figures["e"])) == (
+        {"e", "e.distance", "e.ecdf"},
+        ["NSGA-II", "SMS-EMOA"],
+    )
     assert legend(figures_of(algorithm=["gsemo", "nsga2"], **keys)["e"])[:2] == [
         "GSEMO, Total imbalance",
         "NSGA-II, mu = 4*front, No diversity measure",
@@ -163,7 +167,7 @@ def test_a_list_of_budgets_is_a_curve():
 
 
 def test_a_curve_that_another_would_hide_is_heavier():
-    keys = {"n": [6, 8], "k": 4, "stop": "budget", "max_iterations": 10**5, "runs": 2}
-    under, over = figures_of(measure=["none", "total"], **keys)["e.size"].panels[0].curves
+    twins = [Curve([1, 2], [3, 4], colour=colour) for colour in COLOURS[:2]]
+    under, over = scaled([Panel((), (), (), twins)], from_zero=True)[0].curves
     assert under.y == over.y
     assert under.weight > over.weight == 1

@@ -35,9 +35,11 @@ CHOICES = {
     "seed": list(range(13)),
 }
 TIMES = ("t_feasible", "t_cover", "t_optimal")
-ONE_OBJECTIVE = dict(
-    zip(TIMES, ["first good member", "all members good", "optimal diversity"], strict=True)
-)
+GOALS = {
+    "t_feasible": ("to the first Pareto optimum", "to the optimum"),
+    "t_cover": ("to the cover", "until all members are optimal", "to the optimum"),
+    "t_optimal": ("to the optimal diversity",),
+}
 
 
 def random_config(seed):
@@ -69,7 +71,9 @@ def expected_marks(rows, panel):
     """The heights at which a reader may find the setting, with whether each is a lower bound."""
     label = plain(panel.y_label)
     names = [name for name, each in QUANTITIES.items() if each.label == label]
-    names += [name for name in TIMES if label.endswith(f"to {ONE_OBJECTIVE[name]}")]
+    names += [name for name in TIMES if label.endswith(GOALS[name])]
+    if label.startswith("Excess imbalance"):
+        names.append("excess_at_cover")
     if label.startswith("Share of runs"):
         return [(np.mean([row["t_cover"] is not None for row in rows]), False)]
     marks = []
@@ -134,7 +138,7 @@ def check(config):
         assert all(len(set(title[1:])) == len(title[1:]) for title in titles)
         if label.startswith("Mean imbalance"):
             assert sum(not x.hollow for panel in panels for x in panel.curves) >= len(list(results))
-        elif name not in ("e.curves", "e.phases"):
+        elif name not in ("e.curves", "e.phases", "e.progress", "e.ecdf"):
             check_means(results, panels)
 
 

@@ -1,0 +1,132 @@
+"""The findings claim what the corrected tests support, and no more."""
+
+import os
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from reporting import answer_of, studied
+from rig import ALPHA
+from scipy import stats
+
+from harness.analysis import answers, significance
+from harness.analysis.answers import Answers
+from harness.model.table import Table
+
+TRIALS = int(os.environ.get("NULL_STUDIES", "200"))
+RUNS = 20
+BUDGET = {"algorithm": "ea", "mu": 4, "stop": "budget", "max_iterations": 60}
+KINDS = {
+    "times": {"n": [8, 12], "k": 4},
+    "times cut by a budget": {"n": [8, 12], "k": 4, "max_iterations": "1.1*n^3"},
+    "final values": BUDGET | {"problem": "onemax", "n": [20, 30]},
+}
+
+
+def claims_without_a_difference(keys, trials):
+    """Every variant draws its runs from one pool of real runs for its size."""
+    pools = {x.setting.n: x.records for _, x in studied(measure="total", runs=1000, **keys)}
+    results = studied(measure=["total", "sorted", "hamming"], runs=RUNS, **keys)
+    random, claims = np.random.default_rng(0), []
+    for _ in range(trials):
+        for key, sample in results._samples.items():
+            records = pools[sample.setting.n][random.integers(1000, size=RUNS)]
+            results._samples[key] = replace(sample, records=records)
+        (answer,) = Answers(results).each
+        entries = [entry for block in answer.board.blocks for entry in block.entries]
+        claims.append(bool(answer.findings.differences))
+        assert claims[-1] == any(entry.marks or entry.is_best for entry in entries)
+    return claims
+
+
+def errs_too_often(claims):
+    return stats.binomtest(sum(claims), len(claims), 0.05, alternative="greater").pvalue < ALPHA
+
+
+@pytest.fixture
+def no_scaling(monkeypatch):
+    """The fits make no claims on variants, and would take most of the time."""
+    monkeypatch.setattr(answers, "scaling_table", lambda _: Table("scaling", (), []))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_without_a_difference_at_most_one_experiment_in_twenty_claims_one(kind, no_scaling):
+    claims = claims_without_a_difference(KINDS[kind], TRIALS)
+    print(f"{kind}: {sum(claims)} of {len(claims)} experiments claim a difference")
+    assert not errs_too_often(claims)
+
+
+def test_uncorrected_tests_would_claim_more(monkeypatch, no_scaling):
+    monkeypatch.setattr(significance, "holm", list)
+    assert errs_too_often(claims_without_a_difference(KINDS["final values"], 100))
+
+
+def ones(x):
+    return int(x.sum())
+
+
+@pytest.mark.parametrize("rates", [["1/n", 0.5], [0.5, "1/n"]])
+@pytest.mark.parametrize("minimize", [False, True])
+def test_a_planted_difference_in_value_is_named_in_its_direction(minimize, rates):
+    keys = BUDGET | {"problem": ones, "n": 60, "mu": 1, "max_iterations": 1000}
+    answer = answer_of(minimize=minimize, rate=rates, measure="none", runs=RUNS, **keys)
+    (line,) = answer.board.blocks[0].lines
+    good, bad = (line.entries[rates.index(rate)] for rate in ("1/n", 0.5))
+    assert (good.value.mean < bad.value.mean) == minimize
+    assert (good.is_best, bad.is_best) == (True, False)
+    assert (good.marks, bad.marks) == (f"{rates.index(0.5) + 1}+", f"{rates.index('1/n') + 1}-")
+    (sentence,) = answer.findings.differences
+    assert sentence.startswith("rate=1/n gives a better best value than rate=0.5, ")
+    assert sentence.endswith("(p < 0.001).")
+
+
+@pytest.mark.parametrize("rates", [["1/n", "5/n"], ["5/n", "1/n"]])
+def test_a_planted_difference_in_time_is_named_with_its_factor(rates):
+    keys = {"algorithm": "ea", "mu": 1, "problem": "onemax", "n": 60, "stop": "cover"}
+    answer = answer_of(rate=rates, runs=RUNS, **keys)
+    fast, slow = sorted(entry.value.mean for entry in answer.board.blocks[0].entries)
+    claim, _, factor = answer.findings.differences[0].partition(", by a factor of ")
+    assert claim == "rate=1/n is faster than rate=5/n to the optimum"
+    assert float(factor.split()[0]) == pytest.approx(slow / fast, rel=0.05)
+
+
+def test_more_diversity_is_higher_and_less_excess_is_lower():
+    keys = {"problem": "oneminmax", "n": 24, "measure": ["none", "total"], "runs": RUNS}
+    at_cover = answer_of(stop="cover", **keys).findings.differences
+    assert at_cover[0].startswith("total gives a lower excess imbalance at the cover than no m")
+    at_end = " ".join(answer_of(stop="budget", max_iterations=20000, **keys).findings.differences)
+    assert "total gives a higher mean Hamming distance per bit than no measure" in at_end
+
+
+def test_a_difference_that_turns_round_is_told_both_ways():
+    keys = BUDGET | {"problem": "onemax", "n": 200, "mu": 1, "max_iterations": [30, 3000]}
+    sentence = answer_of(rate=["1/n", "8/n"], runs=RUNS, **keys).findings.differences[0]
+    assert "in 1 of 2 settings" in sentence
+    assert "but worse in 1" in sentence
+
+
+def test_what_the_tests_leave_open_is_not_called_equal():
+    found = answer_of(n=12, k=4, measure=["total", "sorted"], runs=3).findings
+    assert not found.differences
+    assert found.undecided[0].startswith("No difference was detected between total and sorted")
+    assert "Raise `runs`" in found.limits[-1]
+
+
+def test_runs_that_a_budget_stopped_are_undecided_and_counted():
+    keys = {"n": 30, "k": 4, "measure": ["total", "sorted"], "max_iterations": 50, "runs": 5}
+    found = answer_of(**keys).findings
+    assert not any("No run differs" in x and "time" in x for x in found.answers)
+    assert found.limits[0].startswith("The budget stopped 10 of 10 runs, in 2 of 2 settings")
+
+
+def test_zero_is_not_tested_against_zero():
+    results = studied(n=[8, 12], k=[2, 4], measure=["total", "sorted"], start="worst", runs=5)
+    assert {row["k"] for row in Answers(results).tests.rows} == {4}
+
+
+def test_a_threshold_is_called_neither_a_cover_nor_an_optimum():
+    keys = {"algorithm": "ea", "problem": "onemax", "n": 30, "mu": 5, "quality": 24}
+    answer = answer_of(stop="cover", rate=["1/n", "3/n"], runs=8, **keys)
+    text = " ".join([*answer.findings.answers, *(x.heading for x in answer.board.blocks)])
+    assert "until all members are good" in text
+    assert "cover" not in text and "optim" not in text
