@@ -10,6 +10,7 @@ import resource
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from pathlib import Path
 from statistics import median
@@ -120,6 +121,22 @@ def _paper(checkout: Path) -> Timer:
     return timer
 
 
+def _papers_report(checkout: Path, out: Path) -> Timer:
+    """Run the paper once, and time on the wall clock how its whole report is made again."""
+    words = [sys.executable, "-m", "harness", "paper", "--out", str(out)]
+    subprocess.run([*words, "--no-figures"], cwd=checkout, check=True, capture_output=True)
+
+    def timer() -> float:
+        for path in out.rglob("*.*"):
+            if path.is_file() and path.suffix != ".sqlite":
+                path.unlink()
+        began = time.perf_counter()
+        subprocess.run([*words, "--report-only"], cwd=checkout, check=True, capture_output=True)
+        return time.perf_counter() - began
+
+    return timer
+
+
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     checkouts, words = [Path(__file__).parent.parent, Path(sys.argv[1])], sys.argv[2:]
@@ -136,6 +153,10 @@ def main() -> None:
         _report(
             "the paper, CPU time of all processes", _paper(checkouts[0]), _paper(checkouts[1]), 5
         )
+    if not words or "report" in words:
+        with tempfile.TemporaryDirectory() as out:
+            ours, theirs = (_papers_report(x, Path(out, str(i))) for i, x in enumerate(checkouts))
+            _report("the paper's report, wall time", ours, theirs, ROUNDS)
 
 
 if __name__ == "__main__":
