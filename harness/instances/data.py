@@ -26,6 +26,13 @@ class Amounts:
     def total(self) -> Decimal:
         return Decimal(int(self.units.sum())) / self.scale
 
+    @cached_property
+    def least_positive_sum(self) -> float:
+        """No sum of some of the numbers lies between 0 and this."""
+        if self.units.min(initial=0) < 0 or not self.units.any():
+            return 1 / self.scale
+        return int(self.units[self.units > 0].min()) / self.scale
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Contents:

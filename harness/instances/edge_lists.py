@@ -26,6 +26,8 @@ from harness.instances.listing import (
     square_size,
     wrong_count,
 )
+from harness.instances.table import commented_rows
+from harness.instances.unread import named_vertices
 
 _INDEXES = ("", "index", "unnamed0", "id", "edge", "edgeid", "no", "nr", "row")
 _EDGE_WEIGHTS = (*WEIGHTS, "value", "length", "distance")
@@ -37,7 +39,7 @@ def read_edge_list(lines: Lines) -> Listing:
     for _ in range(_MOST_TITLES):
         ahead = lines.peek(2)
         if len(ahead) == 1 and ahead[0].is_words:
-            raise lines.fault(ahead[0].number, "has no edges below it. Is the file complete?")
+            raise _no_edges(lines, skipped, ahead[0])
         if len(ahead) == 1 or not (ahead[0].is_words or _is_pandas_header(*ahead)):
             break
         skipped = lines.pop()
@@ -53,6 +55,16 @@ def read_edge_list(lines: Lines) -> Listing:
     if skipped:
         listing.format += f" below {shown(skipped.text)}"
     return listing
+
+
+def _no_edges(lines: Lines, above: Line | None, last: Line) -> ValueError:
+    """Explain a short file that has only words, which may be the names of vertices."""
+    ends = [i for i, cell in enumerate(last.cells) if name_of(cell) in (*SOURCES, *TARGETS)]
+    if len(ends) == 2 and (doubts := commented_rows(lines, last, ends)):
+        return lines.fault(last.number, f"has no edges below it. {doubts[0].removesuffix('.')}")
+    if above and len(ends) < 2 and len(above.cells) == len(last.cells) in (2, 3):
+        return named_vertices(lines, last)
+    return lines.fault(last.number, "has no edges below it. Is the file complete?")
 
 
 def _is_pandas_header(first: Line, second: Line) -> bool:
@@ -89,6 +101,7 @@ def _under_header(lines: Lines, header: Line) -> Listing | None:
     if guessed and is_number(lines.peek()[0].cells[-1]):
         weights = others
     listing = Listing("edge list", read_rows(lines, header, ends + weights))
+    listing.warnings += commented_rows(lines, header, ends)
     if guessed and weights:
         listing.weight_doubt = (
             f"The column {shown(header.cells[weights[0]])} was taken as the weights. "

@@ -9,6 +9,7 @@ from harness.base import limits
 from harness.instances.cells import shown
 from harness.instances.lines import Line, Lines
 from harness.instances.table import Table, counted
+from harness.instances.unread import refuse_names
 
 # A key holds the start of an edge above its end, which takes these bits.
 ID_BITS = limits.N.bit_length()
@@ -71,6 +72,7 @@ def read_rows(
         return EdgeRows(np.empty((0, 2), np.int32), None, np.empty(0, np.int32))
     table = Table(lines, header)
     columns = columns or _plain_columns(lines, table.width, bool(tag))
+    refuse_names(lines, columns[:2])
     ends, weights, line_numbers = [], [], []
     count = -unchecked_first
     for numbers, texts in lines.blocks():

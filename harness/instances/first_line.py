@@ -4,6 +4,8 @@ It can be 'n m' above pairs, 'n n m' above triples, or a knapsack's 'n capacity'
 rarely fit by chance, and an edge rarely ends far beyond all other vertices.
 """
 
+import re
+
 import numpy as np
 
 from harness.base import limits
@@ -23,6 +25,8 @@ from harness.instances.table import counted
 
 EDGE_FIX = "If the line is an edge, put a header row such as 'source target' above it"
 _HEADER_FIX = "If it is a header, write it as 'p edge n m'"
+# Between spaces or tabs, 0 and 1 are far more often the first edge.
+_PANDAS_HEADER = re.compile(r'"?0"?([,;])"?1"?(?:\1"?2"?)?')
 
 
 def read_undecided(lines: Lines) -> Listing:
@@ -91,12 +95,13 @@ def _ids_are_scattered(rows: EdgeRows) -> bool:
 
 
 def _pandas_warnings(first: Line, rows: EdgeRows) -> list[str]:
-    """Warn if the only vertex 0 may be the name that pandas gives to a first column."""
-    if first.text not in ("0,1", "0,1,2") or len(rows) < 2 or rows.without_first().first_id == 0:
+    """Warn if the first edge may be the names that pandas gives to columns that have none."""
+    if not _PANDAS_HEADER.fullmatch(first.text) or len(rows) < 2:
         return []
     return [
         f"Line {first.number}, {first.text!r}, was read as an edge. If it names the columns, as "
-        f"pandas does, remove it. {EDGE_FIX}."
+        "pandas does, replace it with 'source,target' or 'source,target,weight'. If it is an "
+        "edge, put that header row above it."
     ]
 
 

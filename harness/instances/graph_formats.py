@@ -14,6 +14,7 @@ from harness.instances.listing import (
     square_size,
     wrong_count,
 )
+from harness.instances.unread import refuse_other_formats
 
 _BANNER = re.compile(r"%+\s*matrix\s?market\b(.*)", re.IGNORECASE)
 _DIMACS_KINDS = ("edge", "edges", "col", "clq", "sp", "td", "tw", "ds")
@@ -27,6 +28,7 @@ def read_listing(lines: Lines) -> Listing:
             )
     if lines.is_dimacs:
         return _dimacs(lines)
+    refuse_other_formats(lines)
     for line in lines.peek(100):
         if re.match(r"\s*e\s+\d+\s+\d", line.text):
             raise lines.fault(

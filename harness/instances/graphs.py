@@ -96,10 +96,13 @@ def _conflict(lines: Lines, rows: EdgeRows, repeated: NDArray[np.bool_]) -> Valu
     other = int(np.argmax(weights != weights[0]))
     start, end = rows.ends[repeated][other]
     earlier, later = (repr(float(weights[i])).removesuffix(".0") for i in (0, other))
+    fix = "List each edge once, or always with the same weight"
+    if numbers[0] == rows.line_numbers[0] and (*rows.ends[0], weights[0]) == (0, 1, 2):
+        fix += f". If line {numbers[0]} names the columns, as pandas does, remove it"
     return lines.fault(
         numbers[other],
         f"gives the edge {start} {end} the weight {later}, but line {numbers[0]} gives it "
-        f"{earlier}. List each edge once, or always with the same weight",
+        f"{earlier}. {fix}",
     )
 
 

@@ -12,7 +12,7 @@ from harness.instances.amounts import rounding_warning, to_amounts
 from harness.instances.cells import PROFITS, SOURCES, TARGETS, WEIGHTS, count_in, name_of, shown
 from harness.instances.data import Amounts, Items
 from harness.instances.lines import Line, Lines
-from harness.instances.table import Table, counted
+from harness.instances.table import Table, commented_rows, counted
 
 _CAPACITIES = ("capacity", "bound", "budget", "maxweight")
 _NOT_ITEMS = ("total", "totals", "sum", "capacity")
@@ -50,6 +50,7 @@ def read_knapsack(path: Path) -> Items:
         _refuse_graph(lines)
         size, columns = _read_head(lines)
         knapsack = _read_items(lines, size, columns)
+    knapsack.warnings += _commented_items(lines, columns)
     n, capacity = len(knapsack.profits), knapsack.capacity
     profits = _amounts(path, "profits", knapsack.profits, knapsack.warnings)
     weights = _amounts(path, "weights", knapsack.weights, knapsack.warnings)
@@ -139,6 +140,7 @@ def _read_items(lines: Lines, size: Line | None, columns: _Columns) -> _Knapsack
         raise lines.fault(size.number, too_many)
     too_few = ValueError(f"{lines.path} has fewer than 2 items. Use a larger knapsack")
     if not lines.peek():
+        _refuse_commented_items(lines, columns)
         raise _wrong_count(lines, size, 0) if size and n else too_few
     table = Table(lines, columns.header)
     if table.width != 2 and not columns.header:
@@ -165,12 +167,24 @@ def _read_items(lines: Lines, size: Line | None, columns: _Columns) -> _Knapsack
         if columns.capacity is not None and (cell := cells[columns.capacity]):
             _set_capacity(lines, knapsack, row, _amount(lines, table, row, cell, "capacity"))
     table.check_marks()
+    if len(rows) < (n or 2):
+        _refuse_commented_items(lines, columns)
     if size and len(rows) != n:
         raise _wrong_count(lines, size, len(rows))
     if len(rows) < 2:
         raise too_few
     knapsack.warnings += _doubts(knapsack, size, rows)
     return knapsack
+
+
+def _commented_items(lines: Lines, columns: _Columns) -> list[str]:
+    return commented_rows(lines, columns.header, (columns.profit, columns.weight))
+
+
+def _refuse_commented_items(lines: Lines, columns: _Columns) -> None:
+    """Name the comments as the cause of missing items, if they can be."""
+    if doubts := _commented_items(lines, columns):
+        raise ValueError(f"{lines.path} has too few items. {doubts[0].removesuffix('.')}")
 
 
 def _is_not_item(cell: str) -> bool:

@@ -21,6 +21,7 @@ _SEPARATOR_HINT = re.compile(r'\A"?sep=.*')  # Excel's
 _DIMACS_HEADER = re.compile(r"^[ \t]*p[ \t]+[a-z]+[ \t]+\d", re.MULTILINE | re.IGNORECASE)
 _DIMACS_COMMENT = re.compile(r"\n[ \t]*[cC].*")
 _PADDING = " \t\f\v,;"
+_MOST_KEPT = 10_000  # comments
 
 
 class Line(NamedTuple):
@@ -48,6 +49,7 @@ class Lines:
         self._chunks = text_chunks(path)
         opening = next(self._chunks)
         self.is_dimacs = bool(_DIMACS_HEADER.search(opening[1]))
+        self.dropped: list[Line] = []  # the lines so far that were nothing but a comment
         self._blocks = (self._block(*chunk) for chunk in chain([opening], self._chunks))
         self._numbers: list[int] = []
         self._texts: list[str] = []
@@ -84,11 +86,22 @@ class Lines:
     def fault(self, number: int, text: str) -> ValueError:
         return ValueError(f"{self.path}, line {number} {text}")
 
+    def _without_comments(self, first: int, text: str) -> str:
+        bare, count = _COMMENT.subn("", text)
+        if count and len(self.dropped) < _MOST_KEPT:
+            pairs = enumerate(zip(text.split("\n"), bare.split("\n"), strict=True), first)
+            self.dropped += [
+                Line(number, whole.strip())
+                for number, (whole, left) in pairs
+                if whole != left and not left.strip(_PADDING)
+            ]
+        return bare
+
     def _block(self, first: int, text: str) -> tuple[Sequence[int], list[str]]:
         if first == 1:
             text = _SEPARATOR_HINT.sub("", text)
         if "#" in text or "%" in text:
-            text = _COMMENT.sub("", text)
+            text = self._without_comments(first, text)
         if self.is_dimacs and ("c" in text or "C" in text):
             text = _DIMACS_COMMENT.sub("\n", "\n" + text)[1:]
         if "{" in text:  # NetworkX ends each edge with a dictionary

@@ -130,5 +130,27 @@ class Table:
                 self._surely_decimal = bool(_SURELY_DECIMAL[mark].search(text))
 
 
+def commented_rows(lines: Lines, header: Line | None, columns: Sequence[int]) -> list[str]:
+    """Warn of comments that would be rows, with numbers in these columns. Call it at the end."""
+    if header is None:  # then a row starts with a number
+        return []
+    width = len(header.cells)
+    rows = [
+        line
+        for line in lines.dropped
+        if line.number > header.number
+        and max(columns) < len(cells := line.cells) <= width
+        and all(is_number(cells[column]) for column in columns)
+    ]
+    if not rows:
+        return []
+    more = f" So {'was 1 more line' if len(rows) == 2 else f'were {len(rows) - 1:,} more lines'}."
+    return [
+        f"Line {rows[0].number}, {shown(rows[0].text)}, has the table's columns, but was skipped "
+        f"as a comment.{more if rows[1:] else ''} If it is a row, put its name in double quotes, "
+        "and otherwise remove the line."
+    ]
+
+
 def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'' if count == 1 else 's'}"

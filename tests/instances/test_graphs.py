@@ -116,6 +116,10 @@ def test_sizes(file, text, n, m):
         ("6 5|1 2|2 3|3 4", "If it is a header, edges are missing"),
         ("% 7 7 9|1 2|2 3", "seems to declare 7 vertices and 9 edges"),
         ("0,1|1,2|2,3", "as pandas does"),
+        ("0,1|0,2|2,3|1,3", "as pandas does"),
+        ("0,1,2|0,2,5|2,3,7|1,3,4", "as pandas does"),
+        ('"0";"1"|0;2|2;3|1;3', "as pandas does"),
+        ("name,source,target|a,1,2|#b,2,3|c,3,4", "Line 3, '#b,2,3', has the table's columns"),
         ("0,5,6|1,5,7|2,6,7", "first column counts the lines"),
         ("source,target,year|1,2,1999", "'year' was taken as the weights"),
     ],
@@ -156,6 +160,16 @@ def test_warnings(file, text, warning):
         ("1 2 1|1 3 nan", "line 2 has 'nan' where a number belongs"),
         ("inf inf|1 3", "line 1 has 'inf'"),
         ("l 2|1 3", "line 1 has 'l'"),
+        ("0,1,2|0,1,5|1,2,7|2,3,1", "If line 1 names the columns, as pandas does"),
+        ("name,source,target|#a,1,2", "skipped as a comment"),
+        ("Ann Bo|Bo Cy", "named vertices are not read"),
+        ("Ann Bo 2|" * 6, "named vertices are not read"),
+        ("source,target|" + "Ann Li,Bo|" * 9, "the vertex 'Ann Li', but named vertices"),
+        (",source,target,weight|0,v1,v2,3|1,v2,v3,4", "the vertex 'v1', but named vertices"),
+        ("My graph|source target", "has no edges below it"),
+        ('Creator "x"|graph|[|node [|id 1|]|]', "in the GML format"),
+        ("digraph G {|1 -> 2|}", "in the DOT format"),
+        ('{"directed": false, "nodes": [{"id": 1}]}', "in the JSON format"),
         ("1 2 1|1 3 1e999", "line 2 has too large a number"),
         ("1 2 1e15", "too large weights"),
         ("1 2 50%", "'50%'"),
@@ -240,3 +254,16 @@ def test_the_examples_of_ioh(name, n, m):
     package = Path(importlib.util.find_spec("ioh").origin).parent
     graph = read_graph(package / "static" / "example_graphs" / name)
     assert (graph.n, len(graph.edges)) == (n, m)
+
+
+@pytest.mark.parametrize("name", ["GML", "GraphML", "GEXF", "Pajek"])
+def test_another_format_is_refused_with_code_that_converts_it(here, name):
+    nx = pytest.importorskip("networkx")
+    graph = nx.Graph([("a", "b", {"weight": 2.0}), ("b", "c", {"weight": 3.0})])
+    getattr(nx, f"write_{name.lower()}")(graph, here / "g")
+    with pytest.raises(ValueError, match=f"in the {name} format, which is not read") as caught:
+        read_graph(here / "g")
+    eval(str(caught.value).partition("does with ")[2], {"nx": nx})
+    converted = read_graph(here / "edges.txt", weighted=True)
+    assert converted.edges.tolist() == [[0, 1], [1, 2]]
+    assert converted.weights.units.tolist() == [2, 3]

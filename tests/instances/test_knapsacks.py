@@ -12,6 +12,7 @@ from harness.instances.knapsacks import read_knapsack
         ("# x|3 1e1|2.50\t4.0|7 0|1 6|1 0 1 ", 10, "1"),
         ("3,10.5|2.5,4|7,0|1,6|101", Decimal("10.5"), "1"),
         ("# weight profit|3 10|4 2.5|0 7|6 1", 10, "'profit'"),
+        ('# a,1,2|item,w,p|"#0",4,2.5|# in kg, and euros, each|b,0,7|c,6,1', None, "'p'"),
         ("3 10|w p|4 2.5|0 7|6 1", 10, "'p'"),
         ("Weight (kg),Value|4,2.5|0,7|6,1", None, "'Value'"),
         (",profit,cost,capacity|0,2.5,4,10|1,7,0,10.0|2,1,6,10", 10, "'profit'"),
@@ -40,6 +41,8 @@ def test_summary(file):
     [
         ("2 9|0.12345678901234567 1|1 1", "profits have too many digits"),
         ("3 3|1 2|2 3|3 1", "can also be a graph"),
+        ("item,weight,profit|#0,3,2|a,1,6|b,8,3", "Line 2, '#0,3,2', has the table's columns"),
+        ("item;weight;profit|a;1;6|%x;3,5;2|b;8;3|# y;1;1|#z;1;1", "So were 2 more lines"),
         ("profit,weight|1,2|3,4|5,6|9,12", "Line 5 holds the sums"),
         ("profit,weight|3,20|3,4|5,6|9,12", "Line 2 was read as an item"),
     ],
@@ -53,6 +56,8 @@ def test_warnings(file, text, warning):
     ("text", "message"),
     [
         ("3 10|1 2|3 4", "line 1 declares 3 items, but the file lists 2"),
+        ("item,weight,profit|#0,3,2|#1,1,6", "too few items. Line 2, '#0,3,2', has the table's"),
+        ("3 10|item w p|#0 3 2|a 1 6|b 2 2", "too few items. Line 3"),
         ("3 10", "declares 3 items, but the file lists 0"),
         ("2 10|1 2|3 4|1 0", "declares 2 items, but the file lists 3"),
         ("3 10|1 2|3 4|1 0 1", "declares 3 items, but the file lists 2"),
