@@ -14,6 +14,7 @@ from harness.model.keys import STOPS
 from harness.model.recorded import Record
 from harness.model.setting import Setting, StartFile
 from harness.simulation.checkpoint import Checkpoint
+from harness.simulation.replay import Replays
 from harness.simulation.tracing import TRACE_TIMES, Trace, Tracer, entropies
 from harness.user.function import running
 from harness.user.source import frames
@@ -38,6 +39,7 @@ class Simulation:
         elif setting.start == "worst":
             start = setting.components.problem.worst_start()
         self._run = setting.components.make_run(start)
+        self._replays = Replays(setting, self._run, start)
         self._stack = ExitStack()
         self._tracing = trace
         self._tracer = Tracer(self._run, self.settings)
@@ -114,6 +116,7 @@ class Simulation:
         """
         try:
             self._begin(number, resume)
+            pause = self._replays.watch(number, pause)
             while self._ahead:
                 setting = self._ahead[0]
                 if self._tracing:
@@ -121,6 +124,7 @@ class Simulation:
                 while not self._run.advance(setting.stop, setting.limit):
                     pause()
                 record, seconds = self._record(setting), self.seconds
+                self._replays.check()
                 del self._ahead[0]
                 yield setting, record | {"replicate": number, "microseconds": round(seconds * 1e6)}
                 self._began = time.perf_counter() - seconds

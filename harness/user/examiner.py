@@ -13,7 +13,8 @@ from harness.user.files import json_digest
 from harness.user.front import Front
 from harness.user.function import UserFunction, running
 from harness.user.numba_copies import dispatchers
-from harness.user.probes import CRASHED, Probe, Value
+from harness.user.probes import CRASHED, RANDOM_OPERATORS, Probe, Value
+from harness.user.signature import check_not_factory, check_signature
 from harness.user.tracking import watching_variables
 
 _REPEATS = 8  # of the probes, to tell noise from an instance once something is amiss
@@ -36,6 +37,7 @@ class Examiner:
     def examine(self, function: UserFunction, role: str, n: int) -> UserFunction:
         """Return the function with what the probes show. Raise ValueError if it is unfit."""
         inputs, source = probes.probes(role, n), function.source
+        check_signature(function, role, inputs[0])
         function = _with_numba_checked(function, inputs)
         theirs = self._values_in_a_worker(function, inputs) if self.elsewhere else None
         sendable = theirs is not None
@@ -56,6 +58,8 @@ class Examiner:
             if source.file or not sendable:
                 raise ValueError(_noise_message(inputs, ours, theirs, per_load=bool(source.file)))
             sendable = False
+        if set(ours) in ({probes.NO_STRING}, {TypeError.__name__}):
+            check_not_factory(function, role, inputs[-1])
         if set(ours) == {probes.NO_STRING}:
             with running([function]):
                 raise ValueError(f"it {probes.fault(function.callable, inputs[-1])}")
@@ -146,6 +150,8 @@ def _noise_message(
             f"it gives different offspring for the same input, {example}. Draw all random numbers "
             "from its argument `rng`, and keep no state from one call to the next"
         )
+    if len(inputs[0]) == 4 and not per_load:  # a repair
+        return f"it gives different offspring for the same input, {example}. {RANDOM_OPERATORS}"
     if per_load:
         return (
             f"it gives other values each time that its file is loaded, {example}. Seed what the "

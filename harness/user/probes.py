@@ -16,6 +16,10 @@ Value = tuple[str, ...] | str  # the numbers that came back, or how the call fai
 CRASHED = "crashed"
 NO_STRING = "no string"
 OPERATORS = ("mutation", "repair")
+RANDOM_OPERATORS = (
+    "Draw random numbers only from the `rng` that a mutation of your own gets. A repair has none, "
+    "so do a random repair at the end of such a mutation"
+)
 
 
 def probes(role: str, n: int) -> list[Probe]:
@@ -81,6 +85,13 @@ def error(function: Callable[..., Any], probe: Probe) -> BaseException | None:
     except (Exception, SystemExit) as failure:
         return failure
     return None
+
+
+def returns_function(function: Callable[..., Any], probe: Probe) -> bool:
+    try:
+        return callable(_call(function, probe))
+    except (Exception, SystemExit):
+        return False
 
 
 def _call(function: Callable[..., Any], probe: Probe) -> Any:

@@ -1,5 +1,6 @@
 """Mutations and repairs of the user's own."""
 
+import random
 from pathlib import Path
 
 import numpy as np
@@ -145,7 +146,7 @@ def test_numba_gives_the_same_rows_without_python(here, monkeypatch):
         (lambda x, *_: np.array([x, x]), r"an array of shape \(2, 8\)"),
         (lambda x, *_: "".join(map(str, x)), "not one array of n = 8 0s and 1s"),
         (lambda x, *_: (x, 3), "not one array"),
-        (lambda x: x, "raised TypeError.*takes 1 positional argument but 4 were given"),
+        (lambda x: x, r"it takes \(x\), but a \w+ is called as f\(.*parent, ones, size"),
         (lambda x, *_: x ^ np.random.randint(0, 2, 8), "gives different"),
     ],
 )
@@ -165,3 +166,50 @@ def test_resampled_mutation_is_not_the_papers_algorithm(here):
     call({"n": 8, "k": 4, "mutation": "resampled", "runs": 3}, here / "out")
     assert read_csv(here / "out/comparison.csv") == []
     assert {row["theorem"] for row in read_csv(here / "out/scaling.csv")} == {""}
+
+
+NOISY = KEYS | {"algorithm": "ea", "mu": 4, "n": 40, "start": "zeros", "max_iterations": 100}
+
+
+def noisy_repair(draw):
+    def repair(child, parent, ones, size):
+        if child.sum() in (1, 2):  # no probe has so few
+            child[draw(child)] = 1
+        return child
+
+    return repair
+
+
+@pytest.mark.parametrize(
+    ("draw", "cause"),
+    [
+        (lambda _: np.random.randint(40, size=5), "draws from a global generator"),
+        (lambda _: random.sample(range(40), 5), "draws from a global generator"),
+        (lambda _: np.random.default_rng().integers(40, size=5), "has a generator of its own"),
+    ],
+)
+def test_noise_that_no_probe_meets_is_refused(draw, cause, monkeypatch):
+    monkeypatch.setattr("harness.simulation.replay._ROUTINE_SECONDS", 0 if "global" in cause else 9)
+    repair = noisy_repair(draw)
+
+    def mutation(parent, ones, size, rng):
+        return repair(parent ^ (rng.random(40) < 0.03), parent, ones, size)
+
+    for role, function in (("repair", repair), ("mutation", mutation)):
+        with pytest.raises(harness.HarnessError, match=f"the {role} {role} {cause}.*the `rng`"):
+            harness.simulate(**NOISY, **{role: function})
+
+
+@pytest.mark.parametrize("keys", ALGORITHMS, ids=str)
+@pytest.mark.parametrize("trace", [False, True])
+def test_a_global_generator_that_does_no_harm_is_allowed(keys, trace):
+    def problem(x):
+        random.seed(int(x.sum()))
+        return x.sum() + random.random()
+
+    def draw(child):
+        random.seed(int(child.argmax()))
+        return random.randrange(40)
+
+    keys = NOISY | {"algorithm": "gsemo", "mu": None, "problem": problem} | keys
+    assert harness.simulate(**keys, repair=noisy_repair(draw), trace=trace).iterations == 100
