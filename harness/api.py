@@ -30,6 +30,7 @@ from harness.model.recorded import to_records
 from harness.model.study import Study
 from harness.pipeline import Options, load_study, run_study
 from harness.simulation.replicate import Simulation, unpack_population
+from harness.user.final_values import no_value_warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -218,6 +219,10 @@ def simulate(*, replicate: int = 0, **keys: Any) -> Result:
         objectives = simulation.objectives()
     sample = with_hypervolumes(Sample(setting, to_records([record])), [(int(number), objectives)])
     sample = with_own_measures(sample, experiment.points[0].measures, lambda _: simulation.ones())
+    for name, measure in experiment.points[0].measures.items():
+        if np.isnan(sample.field(name)[0]):
+            size = int(record["population_size"])
+            warnings.warn(no_value_warning(measure, simulation.ones(), size), stacklevel=2)
     for caution in reference_cautions([sample]):
         warnings.warn(caution, stacklevel=2)
     row: dict[str, Any] = next(sample_rows(study, experiment.name, sample))
