@@ -122,12 +122,22 @@ def parse_rule(text: str) -> Formula:
     return parse(text, set(filter(is_free, re.findall(r"\b[a-z_]\w*", text))))
 
 
-def parse(text: str, parameters: Collection[str] = ()) -> Formula:
-    """Parse a formula in the usual variables and these further ones, which are in lower case."""
+def advice(variables: Collection[str]) -> str:
+    """Return what may be written where these variables are allowed."""
+    if not variables:
+        return "Write a number"
+    return f"Use {', '.join(variables)}, or a name that you declare in `parameters`"
+
+
+def parse(text: str, variables: Collection[str] = ("n", "k")) -> Formula:
+    """Parse a formula in the usual variables and the given ones, which are in lower case.
+
+    A message suggests only the given ones.
+    """
     if len(text) > limits.FORMULA_LENGTH:
         raise ValueError(f"a formula may have {limits.FORMULA_LENGTH} characters. Shorten it")
     try:
-        parser = _Parser(text, VARIABLES.union(parameters))
+        parser = _Parser(text, variables)
         formula = parser.sum()
         parser.expect("")
     except ValueError as error:
@@ -136,8 +146,8 @@ def parse(text: str, parameters: Collection[str] = ()) -> Formula:
 
 
 class _Parser:
-    def __init__(self, text: str, variables: frozenset[str]) -> None:
-        self.variables = variables
+    def __init__(self, text: str, suggested: Collection[str]) -> None:
+        self.suggested, self.variables = suggested, VARIABLES.union(suggested)
         if re.search(r"[²³][\d²³.]", text):
             raise ValueError("a raised power runs into more digits. Write it with ^")
         self.tokens = [""]  # reversed, so the end marker is last to go
@@ -160,6 +170,8 @@ class _Parser:
     def unexpected(self, wanted: str) -> ValueError:
         found = self.tokens[-1]
         fix = " Numbers have a decimal point and no separators" if found == "," else ""
+        if found == "%" and "start" in self.suggested:
+            fix = ' Write a share of the start\'s value as in "0.95*start"'
         return ValueError(f"{wanted} must come {f'before {found!r}' if found else 'next'}.{fix}")
 
     def sum(self) -> Formula:
@@ -213,11 +225,13 @@ class _Parser:
         if token.startswith("log"):
             raise ValueError(f"{token} is ambiguous or unknown. Write ln(n) or log2(n)")
         if token[:1].isalpha():
-            close = difflib.get_close_matches(token, [*_FUNCTIONS, *sorted(self.variables)], 1)
-            known = f"n, k, {', '.join(_FUNCTIONS)}, or a name from `parameters`"
-            fix = f"Did you mean {close[0]}?" if close else f"Use {known}"
-            raise ValueError(f"{token!r} is unknown. {fix}")
-        raise self.unexpected("a number, n, k or a bracket")
+            close = difflib.get_close_matches(token, [*_FUNCTIONS, *self.suggested], 1)
+            guess = f"Did you mean {close[0]}? " if close else ""
+            fix = advice(self.suggested)
+            if self.tokens[-2] == "(":
+                fix = f"The functions are {', '.join(_FUNCTIONS)}"
+            raise ValueError(f"{token!r} is unknown. {guess}{fix}")
+        raise self.unexpected(f"{', '.join(['a number', *self.suggested])} or a bracket")
 
     def call(self, name: str) -> Formula:
         self.expect("(")

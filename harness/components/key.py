@@ -79,6 +79,12 @@ class Owner:
     takes: Callable[[Any], bool]
     text: str
 
+    @property
+    def example(self) -> str:
+        """The line of a config that makes the key apply. Only the user's own code has no name."""
+        values = ("file.py:name" if " " in each else each for each in self.text.split(" or "))
+        return f"{self.name} = " + " or ".join(f'"{each}"' for each in values)
+
 
 @dataclass(frozen=True)
 class Key:

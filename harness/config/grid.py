@@ -64,7 +64,7 @@ def make_experiment(table: Keys, reading: Reading) -> Experiment:
     points = []
     for case in cases:
         for choice, parameters in _choices(case, measures):
-            resolver = Resolver(choice, parameters, reading)
+            resolver = Resolver(choice, parameters, reading, case["instance"] != [None])
             hits = [each for each in table["exclude"] if _matches(each, resolver, case)]
             for each in hits:
                 each.matched = True

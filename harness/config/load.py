@@ -37,7 +37,9 @@ def load(
         source, name, folder = str(path), path.stem, path.parent
         document, text = read_document(path)
     with closing(Examiner(processes, processes and not local)) as examiner:
-        reading = Reading(Intake(folder, examiner), frozenset(declared_names(document)))
+        with _located(source), about("parameters"):  # first, since any formula may depend on them
+            names = declared_names(document)
+        reading = Reading(Intake(folder, examiner), names, from_file=document is not config)
         return _study(document, source, name, text, reading, local)
 
 
@@ -104,7 +106,10 @@ def _check_used(given: dict[str, Any], tables: list[dict[str, Any]]) -> None:
     """Refuse a key that has no effect, since the run is then hardly the one intended."""
     for name in dict.fromkeys([*given, *(x for case in given.get("cases", ()) for x in case)]):
         if (owner := KEYS[name].owner) and not any(is_used(name, table) for table in tables):
-            raise Invalid(f"`{name}` has no effect, since it belongs to {owner.text}. Remove it")
+            raise Invalid(
+                f"`{name}` has no effect, since it belongs to {owner.text}. "
+                f"Remove it, or set {owner.example}"
+            )
 
 
 def _check_names_used(study: Study, tables: list[dict[str, Any]]) -> None:

@@ -3,16 +3,18 @@
 from collections.abc import Iterator
 
 from harness.base import limits
-from harness.model.setting import Setting
-from harness.model.study import Study
+from harness.base.formula import parse_rule
+from harness.model.setting import Setting, StartFile
+from harness.model.study import Point, Study
 from harness.user.function import functions_in
 
 
 def notes(study: Study) -> list[str]:
     """Return each warning once, with the first setting that it concerns."""
     found: dict[str, str] = {}
-    for setting in (point.setting for point in study.points):
-        for note in _notes(setting):
+    for point in study.points:
+        setting = point.setting
+        for note in (*_notes(setting), *_share_as_quality(point)):
             found.setdefault(note, f"{note} The first such setting is {setting}.")
     doubts = [f"{x}: {text}" for x in study.instances for text in x.parsed.warnings]
     return [*dict.fromkeys(doubts), *found.values()]
@@ -31,3 +33,20 @@ def _notes(setting: Setting) -> Iterator[str]:
     endless = (setting.components.rough_iterations() or 0) >= limits.ITERATIONS
     if setting.max_iterations is None and endless:
         yield "Runs are not expected to finish within 2^62 iterations, where every run ends."
+
+
+def _share_as_quality(point: Point) -> Iterator[str]:
+    """Warn of a `quality` that makes no sense as a value of the problem, but does as a share."""
+    problem = point.setting.components.problem
+    if (quality := problem.quality) is None or (least := problem.least_positive_value) is None:
+        return
+    if "start" in parse_rule(point.rules["quality"] or "0").variables:
+        return
+    minimised = problem.signs[0] < 0
+    if 0 < quality < min(least, 1) or (minimised and 1 < quality < 2):
+        share = max(quality, 2 - quality) if minimised else quality
+        start = "" if isinstance(point.setting.start, StartFile) else ', with start = "greedy"'
+        yield (
+            f"`quality` is a value of the objective, not a share, and no string has the value "
+            f'{quality:g}. Did you mean "{share:g}*start"{start}?'
+        )

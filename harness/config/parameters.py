@@ -9,6 +9,7 @@ from decimal import Decimal
 import numpy as np
 
 from harness.base import formula, limits
+from harness.components.key import Number, Other
 from harness.config.values import plain_text, show
 from harness.model.keys import KEYS
 from harness.model.recorded import QUANTITIES
@@ -20,17 +21,39 @@ _TAKEN = ("experiment", "optimal_imbalance", "missed", "population", "objectives
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE)
 
 
-def declared_names(value: object, depth: int = 0) -> Iterator[str]:
-    """Yield the names under `parameters` anywhere in a config that has not been checked yet."""
+def declared_names(document: object) -> frozenset[str]:
+    """Return the names under `parameters` anywhere in a config. Raise ValueError for a bad one."""
+    tables = (x for key, x in _entries(document) if key == "parameters" and isinstance(x, Mapping))
+    return frozenset(checked_name(name, frozenset()) for table in tables for name in table)
+
+
+def is_used_as_parameter(name: object, table: object) -> bool:
+    """Return whether a formula or a function's arguments, not yet checked, use a free name."""
+    if not (isinstance(name, str) and name.isidentifier() and _is_free(name)):
+        return False
+    for key, value in _entries(table):
+        formulas = key in KEYS and (
+            isinstance(KEYS[key].type, Number) or KEYS[key].type is Other.FORMULA
+        )
+        for text in value if isinstance(value, list | tuple) else [value]:
+            if isinstance(text, str):
+                used = text if formulas else text.partition(":")[2].partition("(")[2]
+                if name.lower() in re.findall(r"[a-z_]\w*", used.lower()):
+                    return True
+    return False
+
+
+def _entries(value: object, depth: int = 0) -> Iterator[tuple[str, object]]:
+    """Yield the keys and values of a table that is not yet checked, and of the tables in it."""
     if isinstance(value, Mapping) and depth < 5:
-        for key, part in value.items():
-            if str(key).strip().lower() == "parameters" and isinstance(part, Mapping):
-                yield from (name for name in part if isinstance(name, str) and _is_free(name))
-            elif str(key).strip().lower() in ("experiment", "cases"):
-                yield from declared_names(part, depth + 1)
+        for spelling, part in value.items():
+            if (key := str(spelling).strip().lower()) in ("experiment", "cases"):
+                yield from _entries(part, depth + 1)
+            else:
+                yield key, part
     elif isinstance(value, list | tuple) and depth < 5:
         for part in value:
-            yield from declared_names(part, depth + 1)
+            yield from _entries(part, depth + 1)
 
 
 def _is_free(name: str) -> bool:

@@ -24,6 +24,7 @@ class Reading:
     intake: Intake
     parameters: frozenset[str] = frozenset()  # the names that any table of the config declares
     instances: dict[Instance, None] = field(default_factory=dict)  # that built-in problems read
+    from_file: bool = True  # whether the config is one; else its folder is the working directory
     _known: dict[Hashable, Any] = field(default_factory=dict)
 
     @property
@@ -51,7 +52,13 @@ class Reading:
 
     def missing(self, name: str) -> ValueError:
         path = self.folder / name
-        return ValueError(f"there is no file {path}. Give its path from the config's folder")
+        return ValueError(f"there is no file {path}. Give its path from {self._origin}")
+
+    @property
+    def _origin(self) -> str:
+        if self.from_file:
+            return "the config's folder"
+        return "the working directory. To replay a row, work in the folder of its config"
 
     def matching(self, text: str) -> list[Instance]:
         """Return the files, not yet read, that a name or a pattern stands for."""
@@ -67,7 +74,7 @@ class Reading:
         files = [Path(name).as_posix() for name in names if (self.folder / name).is_file()]
         if not files:
             raise ValueError(
-                f"no file matches {self.folder / label}. Give the pattern from the config's folder"
+                f"no file matches {self.folder / label}. Give the pattern from {self._origin}"
             )
         return [Instance(x, (self.folder / x).resolve()) for x in sorted(files, key=_natural)]
 

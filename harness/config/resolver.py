@@ -32,7 +32,11 @@ _PROBLEM_KEYS = ("problem", "n", *owned_by("problem"))
 class Resolver(Mapping[str, Any]):
     """The value of each key of the grid. Asking for one may raise Invalid."""
 
-    def __init__(self, choice: Choice, parameters: Row, reading: Reading) -> None:
+    def __init__(
+        self, choice: Choice, parameters: Row, reading: Reading, has_instance: bool = False
+    ) -> None:
+        """`has_instance` says that the config gives one, even if nothing here takes it."""
+        self._has_instance = has_instance
         self.choice, self.parameters, self._reading = choice, parameters, reading
         self._problem_class: type[Problem] = component_class("problem", choice["problem"])
         self._values: dict[str, Any] = {}
@@ -157,7 +161,7 @@ class Resolver(Mapping[str, Any]):
         key = GRID_KEYS["n"]
         if found is None:
             if given is None:
-                raise Invalid(f"`n` is missing. Give {key.help}, such as n = {key.example}")
+                raise Invalid(self._why_no_n(problem))
             return given
         if not isinstance(found, numbers.Integral):
             raise Invalid(
@@ -168,6 +172,16 @@ class Resolver(Mapping[str, Any]):
         assert isinstance(key.type, Number)
         with about("n"):
             return int(checked_number(Decimal(int(found)), key.type, f"{found}, from {source},"))
+
+    def _why_no_n(self, problem: UserFunction) -> str:
+        key = GRID_KEYS["n"]
+        give = f"{key.help}, such as n = {key.example}"
+        if self._has_instance and problem.source.file and not problem.call:
+            return (
+                f"`problem`: {problem} does not get `instance`, and `n` is missing. If it makes "
+                f'the problem from the file, write "{problem}(instance)". Otherwise give {give}'
+            )
+        return f"`n` is missing. Give {give}, or give the problem's function an attribute n"
 
     def _problem_function(self, rule: Any) -> Any:
         if not isinstance(rule, UserFunction):

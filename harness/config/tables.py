@@ -10,7 +10,7 @@ import numpy as np
 from harness.base import limits
 from harness.components.key import Key, Other
 from harness.config.labels import read_labels
-from harness.config.parameters import checked_name, parameter_value
+from harness.config.parameters import checked_name, is_used_as_parameter, parameter_value
 from harness.config.reading import Reading
 from harness.config.start_file import is_population
 from harness.config.values import choose, plain_text, read_value, show
@@ -52,11 +52,7 @@ def read_table(table: object, keys: Iterable[str], reading: Reading) -> dict[str
     if not isinstance(table, Mapping):
         raise Invalid(f"{show(table)} is not a table. Write keys and values, as in {{ n = 8 }}")
     result: dict[str, Any] = {}
-    for spelling, value in table.items():
-        try:
-            key = choose(spelling, keys, "key", _SPELLINGS)
-        except ValueError as error:
-            raise Invalid(str(error)) from None
+    for key, value in [(_key(spelling, keys, table), x) for spelling, x in table.items()]:
         with about(key):
             if key in result:
                 raise ValueError("the key is given twice, in different spellings. Keep one")
@@ -86,6 +82,18 @@ def read_table(table: object, keys: Iterable[str], reading: Reading) -> dict[str
             else:
                 result[key] = read_value(KEYS[key], value, reading)
     return result
+
+
+def _key(spelling: object, keys: Iterable[str], table: object) -> str:
+    try:
+        return choose(spelling, keys, "key", _SPELLINGS)
+    except ValueError as error:
+        if not is_used_as_parameter(spelling, table):
+            raise Invalid(str(error)) from None
+    raise Invalid(
+        f"unknown key {show(spelling)}. A key of your own belongs in `parameters`, as in "
+        f"parameters = {{ {spelling} = [1, 2] }}"
+    )
 
 
 def _values(key: Key, value: object, reading: Reading) -> list[Any]:

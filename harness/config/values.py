@@ -93,7 +93,7 @@ def _formula(value: object, variables: Collection[str]) -> Formula:
         re.sub(r"\b\d[\d_.]*\d", lambda x: x[0].replace("_", ""), text), variables
     )
     if extra := parsed.variables - set(variables):
-        raise ValueError(f"{show(value)} cannot use {min(extra)} here. Write it without")
+        raise ValueError(f"{show(value)} cannot use {min(extra)} here. {formula.advice(variables)}")
     return parsed
 
 
@@ -125,7 +125,7 @@ def _number(value: object, number: Number, reading: Reading) -> Formula | int | 
 
 
 def _with_parameters(variables: Iterable[str], reading: Reading) -> list[str]:
-    return [*variables, *(name.lower() for name in reading.parameters)]
+    return [*variables, *(name.lower() for name in sorted(reading.parameters))]
 
 
 def _axis(value: object, reading: Reading) -> str:
@@ -204,7 +204,8 @@ def _function(value: object, reading: Reading) -> UserFunction:
             close = difflib.get_close_matches(argument, known, 1)
             raise ValueError(
                 f"the argument {argument} is no key and no parameter. "
-                + (f"Did you mean {close[0]}?" if close else "Declare it, or put it in quotes")
+                + (f"Did you mean {close[0]}?" if close else "Put it in quotes if it is text.")
+                + " A name of your own belongs in `parameters`"
             )
     return reading.intake.from_file(f"{file}:{name}{brackets}", path, name, call)
 

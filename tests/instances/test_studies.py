@@ -14,6 +14,7 @@ from random_instances import graph_text, instance_file, knapsack_text
 
 import harness
 from harness.config.load import load
+from harness.config.notes import notes
 from harness.execution.shard import Shard
 
 STUDY = {
@@ -242,7 +243,13 @@ def test_exclude_can_name_an_instance_or_its_n():
         ({"bound": -1}, "`bound`: .* is out of range"),
         ({"n": 21}, "it is 21, but graphs/g2.txt has n = 20. Leave `n` out"),
         ({"cost": "3 - degree"}, "negative cost"),
-        ({"cost": "total"}, "cannot use total"),
+        ({"cost": "total"}, "cannot use total here. Use degree, n, or"),
+        ({"cost": "weight"}, "'weight' is unknown. Use degree, n, or"),
+        ({"quality": "0.9*greedy"}, "'greedy' is unknown. Use n, k, start, or"),
+        ({"quality": "95%"}, r'as in "0.95\*start"'),
+        ({"algorithm": None, "mu": None}, 'belongs to ea. Remove it, or set algorithm = "ea"'),
+        ({"bound": "k", "parameters": {"k": 3}}, '"k" has a meaning already'),
+        ({"bound": "k", "cases": [{"parameters": {"k": 3}}]}, '"k" has a meaning already'),
         ({"cost": "1/(degree - 4)"}, "undefined at degree = 4"),
         ({"form": "pareto"}, 'needs one objective.*form = "constrained"'),
         ({"start": "random"}, 'start = "random" gives none'),
@@ -269,3 +276,44 @@ def test_a_knapsack_without_a_capacity_needs_a_bound():
     )
     with pytest.raises(harness.ConfigError, match=r"`bound`: items\.csv has no capacity"):
         setting(problem="knapsack", instance="items.csv")
+
+
+@pytest.mark.parametrize(
+    ("keys", "guess"),
+    [
+        ({"quality": 0.95}, '"0.95*start"?'),
+        ({"quality": "q", "parameters": {"q": 0.9}}, '"0.9*start"?'),
+        ({"quality": 0.9, "start": "random"}, '"0.9*start", with start = "greedy"?'),
+        ({"quality": 0.9, "problem": "vertex_cover", "bound": None}, '"1.1*start"?'),
+        ({"quality": 1.1, "problem": "vertex_cover", "bound": None}, '"1.1*start"?'),
+        ({"quality": 0.9, "problem": "knapsack", "instance": "items.txt"}, '"0.9*start"?'),
+        ({"quality": 0.9, "problem": "knapsack", "instance": "small.txt"}, None),
+        ({"quality": "0.01*start"}, None),
+        ({"quality": 1}, None),
+        ({"quality": 0}, None),
+    ],
+)
+def test_a_share_as_quality_gets_a_warning(keys, guess):
+    Path("small.txt").write_text("3 5\n0.4 2\n0.5 1\n0.3 4\n")
+    found = notes(load({key: x for key, x in (ONE | keys).items() if x is not None}))
+    assert [f"Did you mean {guess}" in note for note in found] == [True] * bool(guess)
+
+
+def test_a_missing_file_is_sought_from_where_its_path_counts():
+    with pytest.raises(harness.ConfigError, match=r"from the working directory\. To replay a row"):
+        harness.simulate(**ONE | {"instance": "g3.txt"})
+    Path("graphs/c.toml").write_text('problem = "max_cut"\ninstance = "star.txt"')
+    with pytest.raises(harness.ConfigError, match="from the config's folder"):
+        load("graphs/c.toml")
+
+
+@pytest.mark.parametrize(
+    ("measure", "cause"),
+    [(lambda ones, size: math.nan, "returned NaN"), (lambda ones, size: 1 / 0, "raised Zero")],
+)
+def test_a_measure_without_a_final_value_gets_one_warning(measure, cause):
+    keys = ONE | {"measure": measure, "max_iterations": 0}
+    for run in (lambda: harness.simulate(**keys), lambda: harness.run(keys, backend="threads")):
+        with pytest.warns(UserWarning, match=f"has empty cells, .* it {cause}") as caught:
+            run()
+        assert len(caught) == 1

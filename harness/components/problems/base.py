@@ -93,6 +93,11 @@ class Problem(Component):
         return len(self.signs) == 1
 
     @property
+    def least_positive_value(self) -> float | None:
+        """For a problem from a file, a number such that no value lies between 0 and it."""
+        return None
+
+    @property
     def instance_bytes(self) -> int:
         """An upper bound on the memory that its instance takes in a worker."""
         return 0

@@ -74,6 +74,10 @@ class GraphProblem(InstanceProblem):
         return read_graph(path, directed=bool(values["directed"]), weighted=cls.weighted)
 
     @property
+    def least_positive_value(self) -> float:
+        return self.graph.weights.least_positive_sum if self.graph.weights else 1.0
+
+    @property
     def instance_bytes(self) -> int:
         return (72 if self.weighted else 48) * (len(self.graph.edges) + self.n)
 

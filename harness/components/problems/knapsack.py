@@ -40,6 +40,10 @@ class Knapsack(InstanceProblem):
         items: Items = values["instance"].contents
         return items.weights.total
 
+    @property
+    def least_positive_value(self) -> float:
+        return self.items.profits.least_positive_sum
+
     def make_kernel(self) -> Any:
         return kernel("problems.knapsack").Knapsack(
             self.pareto, self.values["bound"], self.items.profits, self.items.weights
