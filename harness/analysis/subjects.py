@@ -33,7 +33,15 @@ def subjects(experiment: Experiment, samples: Sequence[Sample]) -> list[str]:
     budgets = len({point.rules["max_iterations"] for point in experiment.points}) > 1
     timed = any(each.complete(name) is not None for each in samples for name in times)
     ends_matter = cut and (budgets or (threshold and stops == {"budget"}) or not timed)
-    return (finals + course if ends_matter else course + finals) or ["population_size"]
+    names = finals + course if ends_matter else course + finals
+    names.sort(key=lambda name: name in finals and not varies(samples, name))
+    return names or ["population_size"]
+
+
+def varies(samples: Sequence[Sample], quantity: str) -> bool:
+    """Return whether a quantity is not the same in every run."""
+    values = np.concatenate([each.values(quantity) for each in samples])
+    return len(np.unique(values)) > 1
 
 
 def _times(samples: Sequence[Sample]) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from harness.analysis.results import Sample
 from harness.analysis.sizes import problem_instance
-from harness.analysis.subjects import subjects
+from harness.analysis.subjects import subjects, varies
 from harness.analysis.wording import direction, goal, listed, noun, title
 from harness.figures.labels import runtime_label
 from harness.figures.text import Label
@@ -64,13 +64,13 @@ def figure_specs(experiment: Experiment, samples: Sequence[Sample]) -> Iterator[
                 caption=f"This is the mean time {goals}.",
                 logarithmic=experiment.normalize is None,
             )
-        elif name not in times and (name == names[0] or _varies(samples, name)):
+        elif name not in times and (name == names[0] or varies(samples, name)):
             diversity = name in ("mean_distance", *experiment.aims)
             yield _final(experiment, name, _context(experiment, samples) if diversity else None)
     if any(not each.field("finished").all() for each in samples):
         yield _SUCCESS
     if any(each.setting.stop == "budget" for each in samples):
-        if _one_size(samples) and "mean_distance" in names and _varies(samples, "imbalance"):
+        if _one_size(samples) and "mean_distance" in names and varies(samples, "imbalance"):
             yield _final(experiment, "imbalance")
         if _size_is_a_result(samples) and "population_size" not in names:
             yield _final(experiment, "population_size")
@@ -106,17 +106,11 @@ def _context(experiment: Experiment, samples: Sequence[Sample]) -> FigureSpec | 
     return FigureSpec(name="covered", quantities=["covered"], y_label=label, final=True)
 
 
-def _varies(samples: Sequence[Sample], quantity: str) -> bool:
-    """Return whether a quantity is not the same in every run."""
-    values = np.concatenate([each.values(quantity) for each in samples])
-    return len(np.unique(values)) > 1
-
-
 def _size_is_a_result(samples: Sequence[Sample]) -> bool:
     """Return whether some population's size is neither `mu` nor that of the whole front."""
     sizes = [(x.setting.mu or x.setting.front_size, x.field("population_size")) for x in samples]
     foreseen = all((found == known).all() for known, found in sizes)
-    return not foreseen and _varies(samples, "population_size")
+    return not foreseen and varies(samples, "population_size")
 
 
 def _one_size(samples: Sequence[Sample]) -> bool:
