@@ -27,23 +27,41 @@ class Contrast:
     second: str
     wins: list[Outcome] = field(default_factory=list)
     losses: list[Outcome] = field(default_factory=list)
-    undecided: int = 0
-    alike: int = 0  # settings in which every run of both has the same value
+    undecided: list[Outcome] = field(default_factory=list)
+    alike: list[Outcome] = field(default_factory=list)  # every run of both has the same value
+    unfinished: list[Outcome] = field(default_factory=list)
     is_partial: bool = False  # another quantity could be compared in more settings
 
     @property
-    def settings(self) -> int:
-        return len(self.wins) + len(self.losses) + self.undecided + self.alike
+    def tally(self) -> tuple[int, ...]:
+        return tuple(
+            map(len, (self.wins, self.losses, self.undecided, self.alike, self.unfinished))
+        )
 
     @property
-    def tally(self) -> tuple[int, ...]:
-        return len(self.wins), len(self.losses), self.undecided, self.alike
+    def settings(self) -> int:
+        return sum(self.tally)
+
+    def places(self, of_first: bool) -> tuple[set[Arm | None], set[Arm | None]]:
+        """Return the arms of one side in the settings that `first` won, and in those it lost."""
+        won = {x.winner if of_first else x.loser for x in self.wins}
+        return won, {x.loser if of_first else x.winner for x in self.losses}
+
+    def conditions(self) -> list[str]:
+        """Return the one or two values of a key that mark out the settings that `first` won."""
+        others = [*self.losses, *self.undecided, *self.alike, *self.unfinished]
+        for name in self.wins[0].test.a.point.rules if others else ():
+            won = list(dict.fromkeys(_shared_value(each, name) for each in self.wins))
+            rest = {_shared_value(each, name) for each in others}
+            if len(won) <= 2 and all(won) and rest.isdisjoint(won):
+                return won
+        return []
 
 
 def contrasts(outcomes: Sequence[Outcome]) -> list[Contrast]:
     """Group the outcomes by their factor, their quantity and the names of their two sides."""
     groups: dict[tuple[str, str, str, str], list[Outcome]] = defaultdict(list)
-    for outcome in outcomes:
+    for outcome in (each for each in outcomes if not each.test.has_two_goals):
         test = outcome.test
         names = _name(test.a, test.b, test.factor), _name(test.b, test.a, test.factor)
         groups[test.factor, test.quantity, *names].append(outcome)
@@ -57,10 +75,10 @@ def contrasts(outcomes: Sequence[Outcome]) -> list[Contrast]:
             if outcome.winner:
                 name = a if outcome.winner is outcome.test.a else b
                 (each.wins if name == each.first else each.losses).append(outcome)
-            elif outcome.test.is_constant and not _is_censored(outcome):
-                each.alike += 1
+            elif outcome.test.is_unfinished:
+                each.unfinished.append(outcome)
             else:
-                each.undecided += 1
+                (each.alike if outcome.test.is_constant else each.undecided).append(outcome)
     most: dict[tuple[str, frozenset[str]], int] = defaultdict(int)
     for (factor, _, names_of_pair), each in merged.items():
         most[factor, names_of_pair] = max(most[factor, names_of_pair], each.settings)
@@ -72,8 +90,10 @@ def contrasts(outcomes: Sequence[Outcome]) -> list[Contrast]:
     return list(merged.values())
 
 
-def _is_censored(outcome: Outcome) -> bool:
-    return outcome.test.quantity in MILESTONES and bool(np.isinf(outcome.test.x).any())
+def _shared_value(outcome: Outcome, name: str) -> str:
+    """Return the words for a key's value, or "" unless both sides have it."""
+    one, other = (named_value(arm.point, name) for arm in (outcome.test.a, outcome.test.b))
+    return one if one == other else ""
 
 
 def _name(arm: Arm, rival: Arm, factor: str) -> str:
@@ -98,7 +118,7 @@ def _default(name: str) -> str:
     return str(GRID_KEYS[name].default)
 
 
-def margin(outcomes: Sequence[Outcome]) -> str:
+def margin(outcomes: Sequence[Outcome], loser_first: bool = False) -> str:
     """Return by how much the winners' means are better, such as "by a factor of 1.2 to 3.4".
 
     It is empty if some means are unknown, or do not point the way that the ranks do.
@@ -108,7 +128,7 @@ def margin(outcomes: Sequence[Outcome]) -> str:
         test = outcome.test
         better, worse = (test.x, test.y) if outcome.winner is test.a else (test.y, test.x)
         if quantity in MILESTONES and np.isinf(worse).any():
-            loser = test.b if outcome.winner is test.a else test.a
+            loser = outcome.loser or test.a
             sample = next(each for each in loser.samples.values() if each.awaits(quantity))
             worse, bounded = np.fmin(sample.values(quantity), sample.values("iterations")), True
         pair = moments(better)[0], moments(worse)[0]
@@ -124,7 +144,7 @@ def margin(outcomes: Sequence[Outcome]) -> str:
     if len(pairs) == 1 and not bounded:
         texts = [short(mean) for mean in pairs[0]]
         if texts[0] != texts[1]:
-            return f"{texts[0]} against {texts[1]}"
+            return " against ".join(reversed(texts) if loser_first else texts)
     gains = [abs(better - worse) for better, worse in pairs]
     if bounded:
         return f"by at least {short(min(gains))}"

@@ -3,7 +3,7 @@
 import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from harness.analysis.contrasts import Contrast, certainty, contrasts, margin
 from harness.analysis.estimates import short
 from harness.analysis.pairs import FACTORS
 from harness.analysis.results import Results
-from harness.analysis.scoreboard import SIZES_DIFFER, Scoreboard
+from harness.analysis.scoreboard import QUALITY, SIZES_DIFFER, Block, Scoreboard
 from harness.analysis.significance import Outcome
 from harness.analysis.wording import direction, goal, listed, noun
 from harness.base.errors import counted
@@ -22,6 +22,9 @@ from harness.model.table import Row
 
 _ALL_PAIRS = 3  # with more variants, only the leader's comparisons are told
 _TOO_FEW_RUNS = 3  # on each side, for any p below the level
+_UNDECIDED = "No difference was detected between {} in {}; more runs might show one."
+_UNFINISHED = "Too few runs finished to decide between {} in {}."
+_ALIKE = "No run differs between {} in {}."
 
 
 @dataclass(frozen=True)
@@ -30,14 +33,8 @@ class Findings:
 
     differences: Sequence[str] = ()
     undecided: Sequence[str] = ()
-    descriptions: Sequence[str] = ()  # of growth and of ranges, which compare no variants
+    answers: Sequence[str] = ()  # both kinds, and those on growth and ranges, in order of reading
     limits: Sequence[str] = ()  # what was cut short, infeasible or not tested
-
-    @property
-    def answers(self) -> list[str]:
-        """All but the limits. The first of each kind comes before the lesser ones."""
-        lead, rest = self.differences[:2], self.differences[2:]
-        return [*lead, *self.undecided[:1], *rest, *self.undecided[1:], *self.descriptions]
 
 
 def findings(
@@ -48,13 +45,18 @@ def findings(
     if not any(map(len, results.samples(experiment))):
         return Findings(limits=["No run is stored yet."])
     found = _ordered(contrasts(outcomes), quantities)
-    descriptions = [*_growth(board, scaling)]
-    if not any(each.wins for each in found) and not descriptions:
-        descriptions += _ranges(board)
-    limits = [*_cut_short(results, experiment), *_untested(results, board, outcomes)]
-    return Findings(
-        [*_differences(found, experiment)], [*_undecided(found, experiment)], descriptions, limits
-    )
+    told, growth = _told(found, experiment), [*_growth(board, scaling)]
+    main = next(x for x in board.blocks if x.quantity != "relative_distance")
+    outcome = growth if growth and main.quantity in MILESTONES else [*_range(board, main), *growth]
+    if any(each.quantity == main.quantity and each.wins for each in found):
+        answers = [*told.answers, *growth]
+    elif any(each.quantity == main.quantity for each in found):
+        first = told.undecided[0]
+        answers = [first, *(x for x in told.answers if x != first), *outcome]
+    else:
+        answers = [*outcome, *told.answers]
+    limits = [*_cut_short(results, board), *_untested(results, board, outcomes)]
+    return replace(told, answers=answers, limits=limits)
 
 
 def findings_across(boards: Sequence[Scoreboard], outcomes: Sequence[Outcome]) -> Findings:
@@ -63,7 +65,23 @@ def findings_across(boards: Sequence[Scoreboard], outcomes: Sequence[Outcome]) -
         return Findings()
     quantities = [*dict.fromkeys(block.quantity for board in boards for block in board.blocks)]
     found, experiment = _ordered(contrasts(outcomes), quantities), outcomes[0].test.a.experiment
-    return Findings([*_differences(found, experiment)], [*_undecided(found, experiment)])
+    return _told(found, experiment)
+
+
+def _told(found: Sequence[Contrast], experiment: Experiment) -> Findings:
+    """Put the clearest difference of each factor in time, quality and diversity first."""
+    leading: dict[tuple[str, str], str] = {}
+    lesser = []
+    for group in _alike_differences(found):
+        sentence = _difference(group, experiment)
+        quantity = group[0].quantity
+        kind = (
+            "time" if quantity in MILESTONES else quantity if quantity in QUALITY else "diversity"
+        )
+        if leading.setdefault((group[0].factor, kind), sentence) != sentence:
+            lesser.append(sentence)
+    first, undecided = list(leading.values()), list(_undecided(found, experiment))
+    return Findings([*first, *lesser], undecided, [*first, *lesser, *undecided])
 
 
 def _ordered(found: Sequence[Contrast], quantities: Sequence[str]) -> list[Contrast]:
@@ -92,8 +110,8 @@ def _ordered(found: Sequence[Contrast], quantities: Sequence[str]) -> list[Contr
     )
 
 
-def _differences(found: Sequence[Contrast], experiment: Experiment) -> Iterator[str]:
-    """Yield a sentence for each set of contrasts that share a side, and came out alike."""
+def _alike_differences(found: Sequence[Contrast]) -> Iterator[list[Contrast]]:
+    """Yield each set of contrasts that share a side, and came out alike in the same settings."""
     waiting = [each for each in found if each.wins]
     while waiting:
         head = waiting[0]
@@ -102,10 +120,17 @@ def _differences(found: Sequence[Contrast], experiment: Experiment) -> Iterator[
             for x in waiting
             if (x.factor, x.quantity, x.tally) == (head.factor, head.quantity, head.tally)
         ]
-        same_loser = [each for each in alike if each.second == head.second]
-        group = max(same_loser, [each for each in alike if each.first == head.first], key=len)
+        same_loser, same_winner = (
+            [x for x in alike if x.places(of_first) == head.places(of_first)]
+            for of_first in (False, True)
+        )
+        group = max(
+            [each for each in same_loser if each.second == head.second],
+            [each for each in same_winner if each.first == head.first],
+            key=len,
+        )
         waiting = [each for each in waiting if not any(each is x for x in group)]
-        yield _difference(group, experiment)
+        yield group
 
 
 def _difference(group: Sequence[Contrast], experiment: Experiment) -> str:
@@ -130,10 +155,17 @@ def _difference(group: Sequence[Contrast], experiment: Experiment) -> str:
         claim = f"{'give' if several else 'gives'} a {word} {name} than {losers}"
     text = f"{listed(winners)} {claim}{_where(group)}{_evidence(wins)}"
     if losses:
-        text += f", but {reverse} in {len(head.losses)}{_evidence(losses)}"
-    rest = [f"no difference was detected in {head.undecided}"] * bool(head.undecided)
-    rest += [f"all runs agree in {head.alike}"] * bool(head.alike)
-    return text + (f"; {' and '.join(rest)}." if rest else ".")
+        text += f", but {reverse} in {len(head.losses)}{_evidence(losses, loser_first=True)}"
+    rest = [
+        f"{words} in {len(outcomes)}"
+        for words, outcomes in (
+            ("no difference was detected", head.undecided),
+            ("all runs agree", head.alike),
+            ("too few runs finished", head.unfinished),
+        )
+        if outcomes
+    ]
+    return text + (f"; {listed(rest)}." if rest else ".")
 
 
 def _where(group: Sequence[Contrast]) -> str:
@@ -143,37 +175,35 @@ def _where(group: Sequence[Contrast]) -> str:
         return f" in the one{tested} setting" if tested else ""
     if count == settings:
         return f" in {'both' if count == 2 else f'all {count}'}{tested} settings"
-    return f" in {count} of {settings}{tested} settings"
+    conditions = listed(group[0].conditions() or [""], "or")
+    return f" in {count} of {settings}{tested} settings" + f" (with {conditions})" * bool(
+        conditions
+    )
 
 
-def _evidence(outcomes: Sequence[Outcome]) -> str:
-    amount = margin(outcomes)
+def _evidence(outcomes: Sequence[Outcome], loser_first: bool = False) -> str:
+    amount = margin(outcomes, loser_first)
     return f"{f', {amount}' if amount else ''} ({certainty(outcomes)})"
 
 
 def _undecided(found: Sequence[Contrast], experiment: Experiment) -> Iterator[str]:
     """Yield a sentence for the variants that no test tells apart in some quantities."""
-    names: dict[tuple[bool, str, frozenset[str]], list[str]] = defaultdict(list)
+    names: dict[tuple[str, str, frozenset[str]], list[str]] = defaultdict(list)
     order = list(dict.fromkeys(name for each in found for name in (each.first, each.second)))
     for each in (each for each in found if not each.wins):
-        key = not each.undecided, each.factor, frozenset((each.first, each.second))
-        names[key].append(noun(each.quantity, experiment))
-    pairs: dict[tuple[bool, str, tuple[str, ...]], list[frozenset[str]]] = defaultdict(list)
-    for (constant, factor, pair), nouns in names.items():
-        pairs[constant, factor, tuple(dict.fromkeys(nouns))].append(pair)
-    for (constant, _, subjects), sides in sorted(pairs.items(), key=lambda item: item[0][0]):
+        form = _UNDECIDED if each.undecided else _UNFINISHED if each.unfinished else _ALIKE
+        key = form, each.factor, frozenset((each.first, each.second))
+        names[key].append(f"the {noun(each.quantity, experiment)}")
+    pairs: dict[tuple[str, str, tuple[str, ...]], list[frozenset[str]]] = defaultdict(list)
+    for (form, factor, pair), nouns in names.items():
+        pairs[form, factor, tuple(dict.fromkeys(nouns))].append(pair)
+    for (form, _, subjects), sides in pairs.items():
         everyone = sorted(frozenset[str]().union(*sides), key=order.index)
         if len(sides) == len(list(itertools.combinations(everyone, 2))):
             between = listed(everyone)
         else:
             between = ", or between ".join(listed(sorted(x, key=order.index)) for x in sides)
-        if constant:
-            yield f"No run differs between {between} in the {listed(list(subjects), 'or')}."
-        else:
-            yield (
-                f"No difference was detected between {between} in "
-                f"{listed([f'the {x}' for x in subjects], 'or')}; more runs might show one."
-            )
+        yield form.format(between, listed(list(subjects), "or"))
 
 
 def _growth(board: Scoreboard, scaling: Sequence[Row]) -> Iterator[str]:
@@ -194,9 +224,8 @@ def _growth(board: Scoreboard, scaling: Sequence[Row]) -> Iterator[str]:
     yield f"From n = {sizes[0]:,.0f} to {sizes[-1]:,.0f}, the {name} grows about like {span}."
 
 
-def _ranges(board: Scoreboard) -> Iterator[str]:
-    """Yield the range of the first block's means, where nothing else would say what came out."""
-    block = next(x for x in board.blocks if x.quantity != "relative_distance")
+def _range(board: Scoreboard, block: Block) -> Iterator[str]:
+    """Yield the range of a block's means, for where no difference says what came out."""
     known = [(x.value, x.point) for x in block.entries if x.value and not x.value.is_lower_bound]
     if not known:
         return
@@ -209,14 +238,21 @@ def _ranges(board: Scoreboard) -> Iterator[str]:
     yield f"On average, the {name} {amount}{' iterations' * timed}{some}."
 
 
-def _cut_short(results: Results, experiment: Experiment) -> Iterator[str]:
-    samples = results.samples(experiment)
+def _cut_short(results: Results, board: Scoreboard) -> Iterator[str]:
+    samples = results.samples(board.experiment)
+    entries = (entry for block in board.blocks for entry in block.entries)
+    bounded = {x.point.setting for x in entries if x.value and x.value.is_lower_bound}
     stopped = [int(np.count_nonzero(each.field("finished") == 0)) for each in samples]
     if any(stopped):
         yield (
             f"The budget stopped {sum(stopped):,} of {counted(sum(map(len, samples)), 'run')}, in "
             f"{sum(map(bool, stopped))} of {counted(len(samples), 'setting')}, so the times there "
             "are lower bounds."
+        )
+    elif bounded:
+        yield (
+            f"The budget made some times lower bounds, in {len(bounded)} of "
+            f"{counted(len(samples), 'setting')}."
         )
     yield from missed_cautions(samples)
     yield from reference_cautions(samples)
@@ -225,5 +261,7 @@ def _cut_short(results: Results, experiment: Experiment) -> Iterator[str]:
 def _untested(results: Results, board: Scoreboard, outcomes: Sequence[Outcome]) -> Iterator[str]:
     if SIZES_DIFFER in board.gaps:
         yield "Diversity is not compared between variants whose populations differ in size."
+    if any(outcome.test.has_two_goals for outcome in outcomes):
+        yield "The optimal diversity depends on the measure here, so its times cannot be ranked."
     if outcomes and max(map(len, results.samples(board.experiment))) <= _TOO_FEW_RUNS:
         yield f"With at most {_TOO_FEW_RUNS} runs, no test can detect a difference. Raise `runs`."

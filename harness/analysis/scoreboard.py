@@ -25,7 +25,7 @@ SIZES_DIFFER = (
     "Populations of different sizes cannot be ranked by diversity. Each is also given as a share "
     "of the ceiling for its size."
 )
-_QUALITY = ("best", "hypervolume", "violation", "population_size")  # these are not about diversity
+QUALITY = ("best", "hypervolume", "violation", "population_size")  # these are not about diversity
 
 
 @dataclass(frozen=True)
@@ -140,7 +140,7 @@ class Scoreboard:
         if any(entry.missed for entry in entries):
             yield "! marks a mean over runs that missed their constraint or quality."
         if any(block.standings for block in self.blocks):
-            yield "A tie is a test that detected no difference. Ranks are those of the means."
+            yield "In a tie, no difference was detected. Ranks are those of the means."
         yield from self.gaps
 
 
@@ -199,6 +199,8 @@ def _by_question(outcomes: Sequence[Outcome]) -> dict[_Question, int]:
     signs: dict[_Question, int] = {}
     for outcome in outcomes:
         test = outcome.test
+        if test.is_unfinished or test.has_two_goals:
+            continue
         a, b = arm_key(test.a.point), arm_key(test.b.point)
         sign = 0 if outcome.winner is None else 1 if outcome.winner is test.a else -1
         signs[a, b, test.quantity, test.stop], signs[b, a, test.quantity, test.stop] = sign, -sign
@@ -248,7 +250,7 @@ def _standings(block: Block, comparable: Sequence[bool]) -> list[Standing]:
     ranks = []
     for line, sizes_alike in zip(block.lines, comparable, strict=True):
         plain = [x for x in line.entries if x and x.value and not x.value.is_lower_bound]
-        diversity = block.quantity not in (*MILESTONES, *_QUALITY)
+        diversity = block.quantity not in (*MILESTONES, *QUALITY)
         if len(plain) < len(line.entries):
             continue
         if diversity and (not sizes_alike or any(entry.missed for entry in plain)):

@@ -66,6 +66,20 @@ class Test:
     def is_constant(self) -> bool:
         return bool((self.x == self.x[0]).all() and (self.y == self.x[0]).all())
 
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether the budget stopped so many runs that all times rank alike."""
+        return self.quantity in MILESTONES and self.is_constant and bool(np.isinf(self.x[0]))
+
+    @property
+    def has_two_goals(self) -> bool:
+        """Whether the optimal diversity is a harder goal for one side.
+
+        Under a threshold, a population can have the least total imbalance without an even spread.
+        """
+        one, other = (x.setting.components.measure.wants_even_spread for x in (self.a, self.b))
+        return self.quantity == "t_optimal" and self.a.setting.quality is not None and one != other
+
     @cached_property
     def identity(self) -> str:
         """A digest that is equal for tests of the same data.
@@ -109,6 +123,10 @@ class Outcome:
             return None
         larger_wins = direction(self.test.quantity, self.test.a.setting) > 0
         return self.test.a if (self.a12 > 0.5) == larger_wins else self.test.b
+
+    @property
+    def loser(self) -> Arm | None:
+        return self.winner and (self.test.b if self.winner is self.test.a else self.test.a)
 
 
 class Significance:

@@ -34,8 +34,13 @@ def subjects(experiment: Experiment, samples: Sequence[Sample]) -> list[str]:
     timed = any(each.complete(name) is not None for each in samples for name in times)
     ends_matter = cut and (budgets or (threshold and stops == {"budget"}) or not timed)
     names = finals + course if ends_matter else course + finals
-    names.sort(key=lambda name: name in finals and not varies(samples, name))
+    names.sort(key=lambda name: name not in times and _says_little(samples, name))
     return names or ["population_size"]
+
+
+def _says_little(samples: Sequence[Sample], quantity: str) -> bool:
+    known = sum(bool(estimate(each, quantity)) for each in samples)
+    return 2 * known < sum(map(bool, map(len, samples))) or not varies(samples, quantity)
 
 
 def varies(samples: Sequence[Sample], quantity: str) -> bool:
@@ -47,11 +52,18 @@ def varies(samples: Sequence[Sample], quantity: str) -> bool:
 def _times(samples: Sequence[Sample]) -> list[str]:
     """Return the milestones that take time, the last first. Of two that coincide, one is enough."""
     times = [x for x in reversed(MILESTONES) if any(_takes_time(each, x) for each in samples)]
-    if all(np.array_equal(x.field("t_feasible"), x.field("t_cover")) for x in samples):
+    asked = any(each.setting.stop == "optimal" for each in samples)
+    if "t_cover" in times and not asked and _coincide(samples, "t_cover", "t_optimal"):
+        times = [name for name in times if name != "t_optimal"]
+    if _coincide(samples, "t_feasible", "t_cover"):
         for kept, spare in (("t_cover", "t_feasible"), ("t_feasible", "t_cover")):
             if all(kept in x.runtimes or spare not in x.runtimes for x in samples):
                 return [name for name in times if name != spare]
     return times
+
+
+def _coincide(samples: Sequence[Sample], one: str, other: str) -> bool:
+    return all(np.array_equal(each.field(one), each.field(other)) for each in samples)
 
 
 def _takes_time(sample: Sample, name: str) -> bool:

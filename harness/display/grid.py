@@ -64,7 +64,7 @@ def grid_of(board: Scoreboard, block: Block, full: bool, plain: bool, width: int
         texts = [line.keys[place] for line in block.lines]
         texts += footer if place == 0 else [""] * len(footer)
         keys.append(Column([heading], list(map(Text, texts))))
-    values = []
+    values, has_marks = [], any(entry.marks for entry in block.entries)
     for place, words in enumerate(board.variants):
         cells = _cells([line.entries[place] for line in block.lines], full, plain)
         if block.standings:
@@ -73,7 +73,8 @@ def grid_of(board: Scoreboard, block: Block, full: bool, plain: bool, width: int
                 Text("-" if rank is None else f"{rank:.2f}"),
                 Text(block.standings[place].record),
             ]
-        name = [f"({place + 1}) {words[0]}", *words[1:]] if words else ["mean"]
+        number = f"({place + 1}) " if has_marks else ""
+        name = [number + words[0], *words[1:]] if words else ["mean"]
         room = max(width // 3, *(cell.cell_len for cell in cells))
         values.append(Column([x for word in name for x in chop_cells(word, room)], cells))
     heading = block.heading.replace("−", "-") if plain else block.heading

@@ -1,7 +1,6 @@
 """The last screen of a run: the findings, and as much of the results tables as fits."""
 
 import itertools
-import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -80,33 +79,48 @@ def _ever_smaller_tables(
     boards: Sequence[Scoreboard], width: int, plain: bool
 ) -> Iterator[list[Text]]:
     """Yield ways to show the tables: with fewer quantities, and then with the largest sizes."""
+    named = len(boards) > 1
     for largest in (False, True):
         for count in range(max(len(board.blocks) for board in boards), 0, -1):
             shown = [_reduced(board, count, largest) for board in boards]
             if max(len(block.lines) for board in shown for block in board.blocks) > 100:
                 continue
             for full in (True, False):
-                grids = _grids(shown, full, plain, width)
+                grids = _grids(shown, full, plain, width, named)
                 legend = _legend(shown, boards, full, plain, width)
                 if full and any(grid.width > width for grid in grids):
                     continue
                 yield [line for grid in grids for line in grid.lines(width)] + legend
-                if not full and (joint := _side_by_side(shown, plain, width)):
-                    bare = [replace(x, blocks=[*map(_unmarked, x.blocks)]) for x in shown]
-                    yield joint + _legend(bare, boards, full, plain, width)
+            bare = _without_marks(shown)
+            legend = _legend(bare, boards, False, plain, width)
+            if joint := _side_by_side(shown, plain, width):
+                yield joint + legend
+            grids = _grids(bare, False, plain, width, named)
+            yield [line for grid in grids for line in grid.lines(width)] + legend
 
 
 def _cut_tables(boards: Sequence[Scoreboard], width: int, room: int, plain: bool) -> list[Text]:
     """Return the first rows of the first experiments' main blocks."""
-    shown = [_reduced(board, 1, True) for board in boards]
+    shown = _without_marks([_reduced(board, 1, True) for board in boards])
     while shown:
-        grids, legend = _grids(shown, False, plain, width), _legend(shown, (), False, plain, width)
-        for rows in range(min(max(grid.rows for grid in grids), room), int(len(shown) > 1), -1):
-            lines = [line for grid in grids for line in grid.cut(rows).lines(width)] + legend
+        longest = max(len(board.blocks[0].lines) for board in shown)
+        for rows in range(min(longest, room), int(len(shown) > 1), -1):
+            cut = [_first_rows(board, rows) for board in shown]
+            grids = _grids(cut, False, plain, width, named=len(boards) > 1)
+            lines = [line for grid in grids for line in grid.lines(width)]
+            lines += _legend(cut, boards, False, plain, width)
             if len(lines) <= room:
                 return lines
         shown = shown[: min(len(shown) - 1, room // 3)]
     return []
+
+
+def _first_rows(board: Scoreboard, rows: int) -> Scoreboard:
+    return replace(board, blocks=[replace(x, lines=x.lines[:rows]) for x in board.blocks])
+
+
+def _without_marks(boards: Sequence[Scoreboard]) -> list[Scoreboard]:
+    return [replace(board, blocks=[*map(_unmarked, board.blocks)]) for board in boards]
 
 
 def _reduced(board: Scoreboard, blocks: int, largest: bool) -> Scoreboard:
@@ -124,12 +138,14 @@ def _largest_sizes(block: Block) -> Block:
     return replace(block, lines=[max(lines, key=size) for _, lines in series], standings=())
 
 
-def _grids(boards: Sequence[Scoreboard], full: bool, plain: bool, width: int) -> list[Grid]:
+def _grids(
+    boards: Sequence[Scoreboard], full: bool, plain: bool, width: int, named: bool
+) -> list[Grid]:
     grids = []
     for board in boards:
         for block in board.blocks:
             grid = grid_of(board, block, full, plain, width)
-            name = f"{board.experiment.name}: " if len(boards) > 1 else ""
+            name = f"{board.experiment.name}: " if named else ""
             grids.append(replace(grid, title=name + grid.title))
     return grids
 
@@ -147,7 +163,7 @@ def _side_by_side(boards: Sequence[Scoreboard], plain: bool, width: int) -> list
     columns, grids = [], [grid_of(board, block, False, plain, width) for board, block in blocks]
     for (board, block), grid in zip(blocks, grids, strict=True):
         group = board.experiment.name if len(boards) > 1 else block.measured
-        own = [replace(x, heading=_unnumbered(x.heading), group=group) for x in grid.values]
+        own = [replace(x, group=group) for x in grid.values]
         spare = len(group) - Grid("", [], own).width
         own[0] = replace(own[0], heading=[x.rjust(own[0].width + spare) for x in own[0].heading])
         columns += own
@@ -165,10 +181,6 @@ def _unmarked(block: Block) -> Block:
         for line in block.lines
     ]
     return replace(block, lines=lines, standings=())
-
-
-def _unnumbered(heading: Sequence[str]) -> list[str]:
-    return [re.sub(r"^\(\d+\) ", "", heading[0]), *heading[1:]]
 
 
 def _legend(
@@ -192,8 +204,9 @@ def _legend(
     for gap in dict.fromkeys(gap for board in shown for gap in board.gaps):
         if gap != SIZES_DIFFER and gap.startswith(titles):
             text += f" A dash{gap.partition(': a dash')[2]}"
-    if sum(len(x.lines) for board in whole for x in board.blocks) != sum(
-        len(x.lines) for x in blocks
-    ):
-        text += " The report has more."
+    rows, all_rows = (sum(len(x.blocks[0].lines) for x in side) for side in (shown, whole))
+    if rows < all_rows:
+        text += f" Shown: {rows:,} of {all_rows:,} rows."
+    elif len(blocks) < sum(len(board.blocks) for board in whole):
+        text += " The report has more quantities."
     return [Text(line, "dim") for line in textwrap.wrap(text, width)]

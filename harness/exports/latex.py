@@ -107,7 +107,9 @@ def _key_columns(board: Scoreboard, block: Block) -> list[list[_Cell]]:
     columns = []
     for place, (name, heading) in enumerate(zip(board.row_keys, board.row_headings, strict=True)):
         symbol = key_named(name).symbol if heading == name else None
-        cells = [_Cell(f"${symbol}$", 10) if symbol else _words(heading, 60)]
+        cells = [
+            _Cell(f"${symbol}$", 10) if symbol else _words(heading, max(60, _longest_word(heading)))
+        ]
         cells += [_key_cell(line.keys[place], symbol is not None) for line in block.lines]
         columns.append(cells + (footer if place == 0 else [_Cell()] * len(footer)))
     if not columns:
@@ -135,8 +137,7 @@ def _variant_column(board: Scoreboard, block: Block, place: int) -> list[_Cell]:
         rank = "--" if standing.mean_rank is None else f"{standing.mean_rank:.2f}"
         cells += [_Cell(rank, _extent(rank)), _words(standing.record)]
     name = board.variant_names[place]
-    longest = min(max(map(_extent, name.split()), default=0), 110)
-    room = max(60, longest, *(cell.width for cell in cells))
+    room = max(60, _longest_word(name), *(cell.width for cell in cells))
     return [_words(f"({place + 1}) {name}" if name else "Mean ± deviation", room), *cells]
 
 
@@ -148,7 +149,7 @@ def _entry(entry: Entry | None) -> _Cell:
     for sign, command in {",": "{,}", "±": r"\pm", "≥": r"\geq", "%": r"\%", " (": r"\;("}.items():
         code = code.replace(sign, command)
     width = _extent(text) + 8 * len(re.findall(r"e[+-]|-", text))
-    code = f"${code}$"
+    code = f"${code.removesuffix(' !')}$" + r"\,\textsuperscript{!}" * entry.missed
     if entry.is_best:
         code, width = rf"{{\boldmath{code}}}", 1.17 * width
     if not entry.marks:
@@ -189,6 +190,11 @@ def _stack(lines: Sequence[str], side: str) -> str:
         return lines[0]
     body = r"\\{}".join(lines)
     return rf"\begin{{tabular}}[t]{{@{{}}{side}@{{}}}}{body}\end{{tabular}}"
+
+
+def _longest_word(text: str) -> float:
+    """Return the room that keeps each word whole, within reason."""
+    return min(max(map(_extent, text.split()), default=0), 110)
 
 
 def _wrapped(text: str, room: float) -> list[str]:

@@ -11,6 +11,7 @@ import jinja2
 from harness.analysis.answers import Answers
 from harness.analysis.captions import setting_cells
 from harness.analysis.comparison import Comparison
+from harness.analysis.scoreboard import Block
 from harness.analysis.wording import title
 from harness.figures.drawing import Drawing
 from harness.model.recorded import QUANTITIES
@@ -18,6 +19,7 @@ from harness.model.study import Experiment
 from harness.model.table import Cell, Row, Table
 
 MAX_ROWS = 1000
+_LETTERS = 115  # of numbers in a window of 1,280 px, beside the names of the rows
 _DATA = Path(__file__).parent.parent / "data"
 _STATISTICS = ("mean", "std", "ci_low", "ci_high", "min", "median", "max")
 _UNSHOWN = ("replicate", "finished", "microseconds")
@@ -77,11 +79,17 @@ def write_page(
         sections=sections,
         across=answers.across.answers,
         max_rows=MAX_ROWS,
+        variants_across=_variants_across,
         script=script,
         # The browser runs no other script, whatever the user's text may hold.
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
     path.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+
+
+def _variants_across(block: Block) -> int:
+    """Return how many variants fit side by side. The others go on in another table."""
+    return max(3, _LETTERS // (3 + max((len(x.text()) for x in block.entries), default=9)))
 
 
 def _views(experiment: Experiment, parts: Mapping[str, Sequence[Row]]) -> Iterator[View]:

@@ -38,7 +38,8 @@ def _column(variant: str, part: str) -> str:
 
 
 def _rows(board: Scoreboard, block: Block) -> Iterator[Row]:
-    quantity = block.quantity + (f" / ({block.divisor})" if block.divisor else "")
+    quantity = board.experiment.label(block.quantity)
+    quantity += f" / ({block.divisor})" if block.divisor else ""
     first: Row = {"experiment": board.experiment.name, "quantity": quantity}
     for line in block.lines:
         row = first | {

@@ -33,6 +33,8 @@ def ecdf_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
     for title, members in groups(points, styles.panels):
         curves = [_curve(styles.style(x), results[x], times[0]) for x in members]
         low, high = (each(x for curve in curves for x in curve.x) for each in (min, max))
+        low = 0 if low == high else low  # every series starts at the left edge
+        curves = [replace(x, x=[low, *x.x], y=[0.0, *x.y]) for x in curves]
         base = 10 if low > 0 and high > 200 * low else None
         panels.append(Panel(title, ("Iterations",), ("% of runs finished",), curves, x_base=base))
     size = (
@@ -82,5 +84,5 @@ def _curve(style: Curve, sample: Sample, milestone: str) -> Curve:
     y = [share for pair in itertools.pairwise(shares) for share in pair]
     if np.isnan(values).any():
         end = float(sample.values("iterations").max())
-        x, y = [*(x or [end / 2]), end], [*(y or [0.0]), shares[-1]]
+        x, y = [*x, end], [*y, shares[-1]]
     return replace(style, x=x, y=y, marker=None)

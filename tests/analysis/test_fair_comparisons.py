@@ -97,7 +97,7 @@ def test_runs_that_miss_their_demand_are_marked_and_not_ranked(tmp_path, demand)
     tested = {row["quantity"] for row in read_csv(tmp_path / "tests.csv")}
     assert tested and not tested & {"mean_distance", "imbalance"}
     assert "6 of 12 runs" in (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert " !$" in (tmp_path / "tables/e.tex").read_text(encoding="utf-8")
+    assert "superscript{!}" in (tmp_path / "tables/e.tex").read_text(encoding="utf-8")
     assert "missed constraint or quality" in (tmp_path / "figures/e.tex").read_text("utf-8")
     assert sum(f"missed={demand}" in x.read_text() for x in tmp_path.glob("populations/*/*")) == 6
     del keys["name"]

@@ -1,6 +1,7 @@
 """The findings claim what the corrected tests support, and no more."""
 
 import os
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -130,3 +131,55 @@ def test_a_threshold_is_called_neither_a_cover_nor_an_optimum():
     text = " ".join([*answer.findings.answers, *(x.heading for x in answer.board.blocks)])
     assert "until all members are good" in text
     assert "cover" not in text and "optim" not in text
+
+
+def test_after_a_turn_the_subjects_number_still_comes_first():
+    keys = BUDGET | {"problem": "onemax", "n": 200, "mu": 1, "max_iterations": [30, 3000]}
+    answer = answer_of(rate=["1/n", "8/n"], runs=RUNS, **keys)
+    sentence = answer.findings.differences[0]
+    subject = answer.board.variant_names.index(sentence.split()[0])
+    means = [line.entries[subject].value.mean for line in answer.board.blocks[0].lines]
+    told = sorted(map(float, re.findall(r"([\d.]+) against", sentence)))
+    assert told == pytest.approx(means, abs=0.5)
+    assert f"(with max_iterations={(3000, 30)[subject]})" in sentence
+
+
+def test_rivals_share_a_sentence_only_if_they_lose_in_the_same_settings():
+    def differences(slow):
+        results = studied(n=[8, 12], k=4, measure=["total", "sorted", "hamming"], runs=RUNS)
+        for key, sample in results._samples.items():
+            records = sample.records.copy()
+            delay = 100 * ((sample.setting.measure, sample.setting.n) in slow)
+            records["t_cover"] = records["t_optimal"] = 1 + np.arange(RUNS) + delay
+            results._samples[key] = replace(sample, records=records)
+        found = Answers(results).each[0].findings.differences
+        return [x for x in found if "optimal" in x and x.startswith("total is")]
+
+    (joint,) = differences({("sorted", 8), ("hamming", 8)})
+    assert "than sorted and hamming to the optimal diversity in 1 of 2 settings (with n=8)" in joint
+    apart = differences({("sorted", 8), ("hamming", 12)})
+    assert apart and not any("sorted and hamming" in x for x in apart)
+
+
+def test_where_no_run_finished_nothing_is_called_undetected_or_a_tie():
+    keys = {"problem": ["lotz", "oneminmax"], "n": [6, 60], "stop": "cover", "runs": 8}
+    answer = answer_of(rate=["0.1/n", "1/n"], measure="none", max_iterations=9000, **keys)
+    assert answer.findings.differences[0].endswith("; too few runs finished in 2.")
+    (block,) = (each for each in answer.board.blocks if each.quantity == "t_cover")
+    assert [each.record for each in block.standings] == ["0/0/2", "2/0/0"]
+
+
+def test_times_to_different_goals_are_not_ranked():
+    keys = BUDGET | {"problem": "onemax", "n": 30, "quality": 27, "mu": 10, "max_iterations": 3000}
+    answer = answer_of(measure=["total", "entropy"], runs=RUNS, **keys)
+    (block,) = (each for each in answer.board.blocks if each.quantity == "t_optimal")
+    assert not any(entry.marks for entry in block.entries)
+    assert not any("optimal diversity" in x for x in answer.findings.answers)
+    assert any("depends on the measure" in x for x in answer.findings.limits)
+
+
+def test_the_main_quantity_leads_even_if_it_cannot_be_tested():
+    keys = BUDGET | {"problem": "onemax", "n": 30, "quality": 5, "mu": [3, 9], "measure": "entropy"}
+    assert (
+        answer_of(runs=8, **keys).findings.answers[0].startswith("On average, the entropy ranges")
+    )

@@ -178,3 +178,9 @@ def test_labels_name_objectives_and_values_and_cost_no_rows(tmp_path):
 def test_a_bad_label_is_refused_with_the_fix(labels, message):
     with pytest.raises(harness.ConfigError, match=message):
         harness.run({"problem": "lotz", "n": 8, "measure": ["none", "total"], "labels": labels})
+
+
+def test_a_screen_says_how_many_rows_it_leaves_out():
+    text = screen(80, 12, n=8, k=2, seed=list(range(30)), runs=2)
+    shown = len(re.findall(r"^\d+ +\d+$", text, re.MULTILINE))
+    assert f"Shown: {shown} of 30 rows." in text
