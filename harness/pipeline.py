@@ -22,6 +22,7 @@ from harness.execution.shard import Shard
 from harness.exports.dialects import DIALECTS
 from harness.exports.guard import may_replace
 from harness.exports.report import Report
+from harness.figures.drawing import warm_up
 from harness.model.study import Study
 from harness.storage.connection import BUSY_SECONDS, WaitPolicy
 from harness.storage.folder import Folder, open_folder, visit_folder
@@ -242,14 +243,17 @@ def _report(
     results: Results, folder: Folder, options: Options, listener: Listener, interrupts: Interrupts
 ) -> None:
     before = _top_level_names(folder.names())
+    processes = drawing_processes(options.jobs, options.backend)
     with interrupts.raising(tolerated=1):
+        if options.figures and not interrupts.received:
+            warm_up(processes)
         report = Report(results, folder, DIALECTS[options.csv], options.command)
         report.write_essentials()
     with suppress(Interrupted), interrupts.raising():
         report.write_analyses()
         listener.analysed(report)
         if options.figures:
-            report.write_documents(drawing_processes(options.jobs, options.backend))
+            report.write_documents(processes)
     again = "--report-only writes them anew."
     outdated = report.outdated_documents()
     if outdated and interrupts.received:

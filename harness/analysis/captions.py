@@ -10,7 +10,8 @@ from harness.model.table import PARAMETER, Row, parameters_of
 
 def setting_cells(rows: Sequence[Row]) -> tuple[str, list[str], list[list[str]]]:
     """Return a caption of the keys that the rows share, and a header and cells for the rest."""
-    shown = [{name: _shown_value(row, name) for name in _keys(rows)} for row in rows]
+    keys = _keys(rows)
+    shown = [{name: _shown_value(row, name) for name in keys} for row in rows]
     varying = [name for name in shown[0] if len({row[name] for row in shown}) > 1]
     shared = [
         f"{name} = {text}"

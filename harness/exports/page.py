@@ -53,38 +53,47 @@ class View(NamedTuple):
     rows: list[list[tuple[str, Cell]]]  # each cell's text, and the number that it sorts by
 
 
-def write_page(
-    manifest: Mapping[str, Any],
-    comparison: Comparison,
-    answers: Answers,
-    tables: Sequence[Table],
-    drawings: Sequence[Drawing],
-    path: Path,
-) -> None:
-    parts = {table.name: table.by_experiment() for table in tables}
-    sections = []
-    for answer in answers.each:
-        images = [
-            (each.name, each.caption, base64.b64encode(each.files["png"]).decode())
-            for each in drawings
-            if each.experiment == answer.name and "png" in each.files
+class Page:
+    """The page's tables and template, which can be prepared while the figures are being drawn."""
+
+    def __init__(
+        self,
+        manifest: Mapping[str, Any],
+        comparison: Comparison,
+        answers: Answers,
+        tables: Sequence[Table],
+    ) -> None:
+        self._manifest, self._comparison, self._answers = manifest, comparison, answers
+        parts = {table.name: table.by_experiment() for table in tables}
+        self._views = [
+            list(_views(x.board.experiment, {key: parts[key].get(x.name, []) for key in _SHOWN}))
+            for x in answers.each
         ]
-        own = {name: parts[name].get(answer.name, []) for name in _SHOWN}
-        sections.append((answer, images, list(_views(answer.board.experiment, own))))
-    script = (_DATA / "page.js").read_text(encoding="utf-8")
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    text = environment.from_string((_DATA / "page.html").read_text(encoding="utf-8")).render(
-        manifest=manifest,
-        verdicts=comparison.verdicts,
-        sections=sections,
-        across=answers.across.answers,
-        max_rows=MAX_ROWS,
-        variants_across=_variants_across,
-        script=script,
-        # The browser runs no other script, whatever the user's text may hold.
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-    )
-    path.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+        environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+        self._template = environment.from_string((_DATA / "page.html").read_text(encoding="utf-8"))
+
+    def write(self, drawings: Sequence[Drawing], path: Path) -> None:
+        sections = []
+        for answer, views in zip(self._answers.each, self._views, strict=True):
+            images = [
+                (each.name, each.caption, base64.b64encode(each.files["png"]).decode())
+                for each in drawings
+                if each.experiment == answer.name and "png" in each.files
+            ]
+            sections.append((answer, images, views))
+        script = (_DATA / "page.js").read_text(encoding="utf-8")
+        text = self._template.render(
+            manifest=self._manifest,
+            verdicts=self._comparison.verdicts,
+            sections=sections,
+            across=self._answers.across.answers,
+            max_rows=MAX_ROWS,
+            variants_across=_variants_across,
+            script=script,
+            # The browser runs no other script, whatever the user's text may hold.
+            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        )
+        path.write_text(text, encoding="utf-8", errors="replace", newline="\n")
 
 
 def _variants_across(block: Block) -> int:
@@ -94,21 +103,20 @@ def _variants_across(block: Block) -> int:
 
 def _views(experiment: Experiment, parts: Mapping[str, Sequence[Row]]) -> Iterator[View]:
     for name, rows in parts.items():
-        if name == "summary":
-            rows = list(_by_quantity(experiment, rows))
-        elif name == "tests":
+        if name == "tests":
             rows = sorted(rows, key=lambda row: (row["p_holm"], row["p"]))
         elif name == "scaling":
             rows = [row for row in rows if row.get("exponent") is not None]
         if not rows:
             continue
-        shown = [x for x in _SHOWN[name] if any(_is_informative(row, x) for row in rows)]
-        settings = _settings(experiment, rows)
-        lines = [
-            [(setting, None)] * any(settings) + [_cell(experiment, row, column) for column in shown]
-            for setting, row in zip(settings, rows, strict=True)
-        ]
-        yield View(_TITLES[name], f"{name}.csv", ["setting"] * any(settings) + shown, lines)
+        named = zip(rows, _settings(experiment, rows), strict=True)
+        rows = [row | {"setting": setting or None} for row, setting in named]
+        if name == "summary":
+            rows = list(_by_quantity(experiment, rows))
+        shown = [x for x in ("setting", *_SHOWN[name]) if any(_is_informative(r, x) for r in rows)]
+        lines = [[_cell(experiment, row, column) for column in shown] for row in rows]
+        if lines:
+            yield View(_TITLES[name], f"{name}.csv", shown, lines)
 
 
 def _settings(experiment: Experiment, rows: Sequence[Row]) -> list[str]:
@@ -126,10 +134,11 @@ def _by_quantity(experiment: Experiment, summary: Sequence[Row]) -> Iterator[Row
     names = [x for x in (*QUANTITIES, *experiment.own_measures) if x not in _UNSHOWN]
     names = [x for x in names if any(row.get(f"{x}_{y}") for row in summary for y in _STATISTICS)]
     for row in summary:
+        setting = {x: row.get(x) for x in ("experiment", "setting", *_SHOWN["summary"])}
         for name in names:
             cells = {x: row.get(f"{name}_{x}") for x in _STATISTICS}
             if any(cell is not None for cell in cells.values()):
-                yield row | cells | {"quantity": name}
+                yield setting | cells | {"quantity": name}
 
 
 def _is_informative(row: Row, column: str) -> bool:

@@ -83,6 +83,7 @@ class Report:
         from harness.figures.drawing import Drawing, drawing
 
         drawings: list[Drawing] = []
+        page = None
         with ExitStack() as stack:
             pending: Iterable[Drawing] = ()
             with self._attempt("the figures"):
@@ -92,6 +93,10 @@ class Report:
 
                 write = partial(write_workbook, self.results, self._tables)
                 self._folder.publish([("report.xlsx", write)], self._state)
+            with self._attempt("the page"):
+                from harness.exports.page import Page
+
+                page = Page(self._manifest, self.comparison, self.answers, self._tables[1:])
             with self._attempt("the figures"):
                 drawings.extend(pending)
         for each in drawings:
@@ -103,18 +108,9 @@ class Report:
             for suffix, data in each.files.items()
         ]
         self._folder.publish(files, self._state)
-        with self._attempt("the page"):
-            from harness.exports.page import write_page
-
-            write = partial(
-                write_page,
-                self._manifest,
-                self.comparison,
-                self.answers,
-                self._tables[1:],
-                drawings,
-            )
-            self._folder.publish([("report.html", write)], self._state)
+        if page:
+            with self._attempt("the page"):
+                self._folder.publish([("report.html", partial(page.write, drawings))], self._state)
 
     @contextmanager
     def _attempt(self, part: str) -> Iterator[None]:

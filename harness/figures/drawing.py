@@ -5,8 +5,9 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
 from harness.base.processes import Pool
-from harness.figures.model import Figure
+from harness.figures.model import Figure, Panel
 from harness.figures.pgfplots import to_tex
+from harness.figures.text import Math
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,18 @@ def draw(figure: Figure) -> Drawing:
     except Exception as error:  # the other figures are still wanted
         failure = f"{type(error).__name__}: {error}"
     return Drawing(figure.experiment, figure.name, figure.caption, files, failure)
+
+
+def warm_up(processes: int) -> None:
+    """Let the processes that will draw load matplotlib and its fonts, and do not wait for them."""
+    if processes > 1:
+        with closing(Pool(processes)) as pool:
+            for _ in range(processes):
+                pool.submit(_draw_a_trifle, callback=lambda _: None)
+
+
+def _draw_a_trifle() -> None:
+    draw(Figure("", "", [Panel((Math("n", "n"),), (), ())]))
 
 
 @contextmanager

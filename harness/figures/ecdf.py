@@ -13,7 +13,7 @@ from harness.analysis.subjects import subjects
 from harness.analysis.wording import goal
 from harness.figures.labels import shared_sentence
 from harness.figures.layout import SeriesStyles, compared_first, groups
-from harness.figures.model import DASHES, Curve, Figure, Panel
+from harness.figures.model import DASHES, PERCENT, Curve, Figure, Panel
 from harness.figures.scales import evenly_spaced, scaled
 from harness.model.recorded import MILESTONES
 from harness.model.study import Experiment, Point
@@ -32,29 +32,24 @@ def ecdf_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
     styles, panels = SeriesStyles(points, compared_first(points, final=False), len(DASHES)), []
     for title, members in groups(points, styles.panels):
         curves = [_curve(styles.style(x), results[x], times[0]) for x in members]
+        if not any(x for curve in curves for x in curve.x):
+            continue  # every run was done at its start
         low, high = (each(x for curve in curves for x in curve.x) for each in (min, max))
         low = 0 if low == high else low  # every series starts at the left edge
         curves = [replace(x, x=[low, *x.x], y=[0.0, *x.y]) for x in curves]
         base = 10 if low > 0 and high > 200 * low else None
         panels.append(Panel(title, ("Iterations",), ("% of runs finished",), curves, x_base=base))
-    size = (
-        f" All runs here have n = {points[0].setting.n}."
-        if points != list(experiment.points)
-        else ""
-    )
+    if not panels:
+        return
+    sizes, note = {point.setting.n for point in points}, ""
+    if len(sizes) == 1 and points != list(experiment.points):
+        note = f"All runs here have n = {sizes.pop()}."
     caption = (
         f"This is the distribution of the time {goal(times[0], experiment)}: the share of runs "
-        f"that have finished by each iteration.{size * _has_one_size(points)} "
-        f"{shared_sentence(experiment)}"
+        f"that have finished by each iteration. {shared_sentence(experiment)}"
     )
-    panels = [replace(x, y_range=(-3, 103)) for x in scaled(panels, from_zero=True)]
-    yield Figure(
-        "ecdf", caption, panels, styles.legend(), note=size.strip() * _has_one_size(points)
-    )
-
-
-def _has_one_size(points: Sequence[Point]) -> bool:
-    return len({point.setting.n for point in points}) == 1
+    panels = [replace(x, y_range=PERCENT) for x in scaled(panels, from_zero=True)]
+    yield Figure("ecdf", caption, panels, styles.legend(), note=note)
 
 
 def _at_one_size(

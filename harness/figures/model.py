@@ -32,6 +32,7 @@ LAYERS = (  # colour, and the hatching in matplotlib and in pgfplots
     ("F0E442", "", ""),
     ("D55E00", "...", "dots"),
 )
+PERCENT = (-3, 103)  # the range of an axis that shows shares of runs
 BAND_OPACITY = 0.16
 CENSORED: Label = ("at least (runs unfinished)",)
 MISSED: Label = ("some runs missed constraint or quality",)

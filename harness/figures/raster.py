@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
@@ -23,6 +23,7 @@ from harness.figures.model import (
     MARKERS,
     MISSED,
     MISSING,
+    PERCENT,
     Curve,
     Figure,
     Panel,
@@ -111,7 +112,13 @@ def _draw(figure: Figure) -> Canvas:
         axes = canvas.add_axes((left / width, bottom / total, wide / width, tall / total))
         axes.set_title(titles[place], y=1.0)
         axes.set(xlabel=_text(panel.x_label, wide), ylabel=y_labels[place])
+        # Matplotlib would lay all ticks out once more to place each label.
+        axes.xaxis.set_label_coords(0.5, (_LINE - foot + 0.08) / tall)
         _draw_axes(axes, panel, *ticks[place])
+        if column and _same_y_axis(panel, panels[place - 1]):
+            axes.set_ylabel("")
+            axes.yaxis.set_label_coords(0, 0.5)
+            axes.tick_params(labelleft=False)
         _draw_data(axes, panel)
     if labels:
         # Older Matplotlib drops a label that starts with "_", so the text is put in afterwards.
@@ -127,6 +134,10 @@ def _draw(figure: Figure) -> Canvas:
             entry.set_text(label)
     canvas.text(0.5, 0.04 / total, note, ha="center", va="bottom", size=9, color="0.25")
     return canvas
+
+
+def _same_y_axis(one: Panel, other: Panel) -> bool:
+    return (one.y_label, one.y_range, one.y_base) == (other.y_label, other.y_range, other.y_base)
 
 
 def _legend(figure: Figure, width: float) -> tuple[list[str], list[Line2D | Patch]]:
@@ -165,6 +176,8 @@ def _draw_axes(axes: Axes, panel: Panel, categories: list[list[Label]], slanted:
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     if panel.y_base:
         axes.set_yscale("log", base=panel.y_base)
+    elif panel.y_range == PERCENT:
+        axes.set_yticks([0, 50, 100])
     if ticks := panel.x_ticks:
         labels = [_lines(each) for each in categories or [[x] for x in ticks.values()]]
         axes.set_xticks(list(ticks), labels, **(_SLANT if slanted else {}))
@@ -189,10 +202,17 @@ def _draw_data(axes: Axes, panel: Panel) -> None:
         axes.imshow(
             shades, "binary", aspect="auto", interpolation="none", vmin=0, vmax=1, extent=extent
         )
-    places, floor = range(len(panel.categories)), [0.0] * len(panel.categories)
+    floor = [0.0] * len(panel.categories)
     for layer, shares in enumerate(panel.bars):
-        axes.bar(places, shares, bottom=floor, **_fill(layer))
-        floor = [a + b for a, b in zip(floor, shares, strict=True)]
+        tops = [a + b for a, b in zip(floor, shares, strict=True)]
+        boxes = [
+            [(x - 0.4, low), (x + 0.4, low), (x + 0.4, high), (x - 0.4, high)]
+            for x, (low, high) in enumerate(zip(floor, tops, strict=True))
+        ]
+        # One path for a whole layer is drawn much faster than a patch for each bar.
+        outline = Path.make_compound_path(*(Path([*x, x[0]], closed=True) for x in boxes))
+        axes.add_artist(PathPatch(outline, **_fill(layer)))
+        floor = tops
     for curve in panel.curves:
         x, y, colour = curve.x, panel.heights(curve), f"#{curve.colour}"
         if curve.band:
