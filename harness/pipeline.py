@@ -243,7 +243,7 @@ def _report(
     results: Results, folder: Folder, options: Options, listener: Listener, interrupts: Interrupts
 ) -> None:
     before = _top_level_names(folder.names())
-    processes = drawing_processes(options.jobs, options.backend)
+    processes = drawing_processes(options.jobs, options.backend, results.replicates)
     with interrupts.raising(tolerated=1):
         if options.figures and not interrupts.received:
             warm_up(processes)

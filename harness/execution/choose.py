@@ -10,6 +10,8 @@ from harness.execution.pool import Executor, Processes, Threads
 
 MAX_JOBS = 1024
 
+_LARGE_WORKBOOK = 10_000  # replicates
+
 
 def check_jobs(jobs: object) -> int | None:
     """Return the number of jobs that the user asked for, or raise ConfigError."""
@@ -31,9 +33,15 @@ def job_count(works: list[Work], jobs: int | None, notify: Callable[[str], None]
     return min(wanted, fitting)
 
 
-def drawing_processes(jobs: int | None, backend: str) -> int:
-    """Return how many processes draw. matplotlib is not thread-safe, and figures are few."""
-    return 1 if backend == "threads" else min(jobs or usable_cores(), 8)
+def drawing_processes(jobs: int | None, backend: str, replicates: int) -> int:
+    """Return how many other processes draw, or 0 if this one does. matplotlib is not thread-safe.
+
+    With many replicates the workbook takes longest, so a core is left to it.
+    """
+    cores = jobs or usable_cores()
+    if backend == "threads" or cores == 1:
+        return 0
+    return min(cores - (replicates >= _LARGE_WORKBOOK), 8)
 
 
 def choose_executor(

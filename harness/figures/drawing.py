@@ -36,7 +36,7 @@ def draw(figure: Figure) -> Drawing:
 
 def warm_up(processes: int) -> None:
     """Let the processes that will draw load matplotlib and its fonts, and do not wait for them."""
-    if processes > 1:
+    if processes:
         with closing(Pool(processes)) as pool:
             for _ in range(processes):
                 pool.submit(_draw_a_trifle, callback=lambda _: None)
@@ -50,9 +50,9 @@ def _draw_a_trifle() -> None:
 def drawing(figures: Sequence[Figure], processes: int) -> Iterator[Iterator[Drawing]]:
     """Give an iterator over the figures' drawings.
 
-    With several processes the work begins at once, and the caller can do something else.
+    With other processes the work begins at once, and the caller can do something else.
     """
-    if processes < 2 or not figures:
+    if not processes or not figures:
         yield map(draw, figures)
     else:
         pool = Pool(processes)
