@@ -20,6 +20,7 @@ from harness.model.recorded import MILESTONES
 from harness.model.study import Experiment
 from harness.model.table import Row
 
+SIZES_NOT_COMPARED = "Diversity is not compared between variants whose populations differ in size."
 _ALL_PAIRS = 3  # with more variants, only the leader's comparisons are told
 _TOO_FEW_RUNS = 3  # on each side, for any p below the level
 _UNDECIDED = "No difference was detected between {} in {}; more runs might show one."
@@ -260,7 +261,7 @@ def _cut_short(results: Results, board: Scoreboard) -> Iterator[str]:
 
 def _untested(results: Results, board: Scoreboard, outcomes: Sequence[Outcome]) -> Iterator[str]:
     if SIZES_DIFFER in board.gaps:
-        yield "Diversity is not compared between variants whose populations differ in size."
+        yield SIZES_NOT_COMPARED
     if any(outcome.test.has_two_goals for outcome in outcomes):
         yield "The optimal diversity depends on the measure here, so its times cannot be ranked."
     if outcomes and max(map(len, results.samples(board.experiment))) <= _TOO_FEW_RUNS:

@@ -8,8 +8,10 @@ from dataclasses import replace
 from rich.text import Text
 
 from harness.analysis.answers import Answer, Answers
+from harness.analysis.findings import SIZES_NOT_COMPARED
 from harness.analysis.scoreboard import SIZES_DIFFER, Block, Line, Scoreboard
 from harness.display.grid import Grid, grid_of
+from harness.model.recorded import MILESTONES
 
 _LEAST_TABLE = 5  # lines, below which a table says too little
 
@@ -41,8 +43,10 @@ def finding_lines(name: str, sentences: Sequence[tuple[str, str]], width: int) -
 
 
 def _sentences(answer: Answer, count: int, limits: int) -> list[tuple[str, str]]:
-    found = answer.findings
-    return [(x, "") for x in found.answers[:count]] + [(x, "yellow") for x in found.limits[:limits]]
+    found, urgent = answer.findings, answer.findings.limits
+    if answer.board.blocks[0].quantity in MILESTONES:  # the screen is not about diversity then
+        urgent = [each for each in urgent if each != SIZES_NOT_COMPARED]
+    return [(x, "") for x in found.answers[:count]] + [(x, "yellow") for x in urgent[:limits]]
 
 
 def _lines(answers: Answers, width: int, counts: Sequence[int], limits: int) -> list[Text]:
@@ -65,8 +69,10 @@ def _findings(answers: Answers, width: int, height: int) -> list[Text]:
         if len(lines := _lines(answers, width, counts, limits)) <= height:
             break
     else:
+        kept = max(height - 1, 0)
+        starts = [i for i, line in enumerate(lines[1 : kept + 1], 1) if line.plain[0] != " "]
         more = Text("The report has the other findings.", "dim")
-        return [*lines[: max(height - 1, 0)], more][:height]
+        return [*lines[: max(starts, default=kept)], more][:height]
     for count, place in itertools.product(range(2, 7), range(len(counts))):
         if counts[place] == count - 1:
             tried = [*counts[:place], count, *counts[place + 1 :]]
