@@ -102,6 +102,13 @@ class Block:
         return f"; {'more' if self.direction > 0 else 'less'} is better"
 
     @property
+    def places(self) -> list[int]:
+        """The variants to show, counted from 0: those that have some value, or else all."""
+        every = range(len(self.lines[0].entries))
+        filled = [i for i in every if any((x := y.entries[i]) and x.value for y in self.lines)]
+        return filled or list(every)
+
+    @property
     def entries(self) -> list[Entry]:
         return [entry for line in self.lines for entry in line.entries if entry]
 
@@ -115,7 +122,9 @@ class Scoreboard:
     row_keys: Sequence[str]
     variants: Sequence[tuple[str, ...]]  # the words of each column. A lone variant has none
     blocks: Sequence[Block]
-    gaps: Sequence[str] = field(default=())  # sentences on dashes, and on what cannot be ranked
+    gaps: Sequence[str] = field(
+        default=()
+    )  # sentences on missing values, and on what cannot be ranked
 
     @property
     def row_headings(self) -> list[str]:
@@ -273,4 +282,8 @@ def _standings(block: Block, comparable: Sequence[bool]) -> list[Standing]:
 def _why_dashes(results: Results, block: Block) -> list[str]:
     dashes = (entry.point for entry in block.entries if entry.value is None)
     reasons = dict.fromkeys(why_no_mean(results[point], block.quantity) for point in dashes)
-    return [f"{block.title}: a dash stands where {', or where '.join(reasons)}."] if reasons else []
+    return (
+        [f"{block.title}: there is no value where {', or where '.join(reasons)}."]
+        if reasons
+        else []
+    )

@@ -65,7 +65,8 @@ def grid_of(board: Scoreboard, block: Block, full: bool, plain: bool, width: int
         texts += footer if place == 0 else [""] * len(footer)
         keys.append(Column([heading], list(map(Text, texts))))
     values, has_marks = [], any(entry.marks for entry in block.entries)
-    for place, words in enumerate(board.variants):
+    for place in block.places:
+        words = board.variants[place]
         cells = _cells([line.entries[place] for line in block.lines], full, plain)
         if block.standings:
             rank = block.standings[place].mean_rank

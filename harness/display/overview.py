@@ -209,7 +209,7 @@ def _legend(
     titles = tuple(f"{block.title}:" for block in blocks)
     for gap in dict.fromkeys(gap for board in shown for gap in board.gaps):
         if gap != SIZES_DIFFER and gap.startswith(titles):
-            text += f" A dash{gap.partition(': a dash')[2]}"
+            text += f" No value{gap.partition(': there is no value')[2]}"
     rows, all_rows = (sum(len(x.blocks[0].lines) for x in side) for side in (shown, whole))
     if rows < all_rows:
         text += f" Shown: {rows:,} of {all_rows:,} rows."

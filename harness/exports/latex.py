@@ -60,7 +60,7 @@ def _document(board: Scoreboard) -> str:
 def _tabulars(board: Scoreboard, block: Block) -> Iterator[str]:
     """Yield the lines of as many tabulars as a block needs to fit the width and the page."""
     keys = _key_columns(board, block)
-    columns = [_variant_column(board, block, place) for place in range(len(board.variants))]
+    columns = [_variant_column(board, block, place) for place in block.places]
     parts: list[list[list[_Cell]]] = [[]]
     for column in columns:
         if parts[-1] and _width([*keys, *parts[-1], column]) > _WIDTH:

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -98,7 +99,9 @@ class Page:
 
 def _variants_across(block: Block) -> int:
     """Return how many variants fit side by side. The others go on in another table."""
-    return max(3, _LETTERS // (3 + max((len(x.text()) for x in block.entries), default=9)))
+    most = max(3, _LETTERS // (3 + max((len(x.text()) for x in block.entries), default=9)))
+    variants = len(block.places)
+    return math.ceil(variants / math.ceil(variants / most))  # so that the tables are about equal
 
 
 def _views(experiment: Experiment, parts: Mapping[str, Sequence[Row]]) -> Iterator[View]:

@@ -15,6 +15,7 @@ from harness.figures.labels import shared_sentence
 from harness.figures.layout import SeriesStyles, compared_first, groups
 from harness.figures.model import DASHES, PERCENT, Curve, Figure, Panel
 from harness.figures.scales import evenly_spaced, scaled
+from harness.figures.text import Label
 from harness.model.recorded import MILESTONES
 from harness.model.study import Experiment, Point
 
@@ -34,11 +35,7 @@ def ecdf_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
         curves = [_curve(styles.style(x), results[x], times[0]) for x in members]
         if not any(x for curve in curves for x in curve.x):
             continue  # every run was done at its start
-        low, high = (each(x for curve in curves for x in curve.x) for each in (min, max))
-        low = 0 if low == high else low  # every series starts at the left edge
-        curves = [replace(x, x=[low, *x.x], y=[0.0, *x.y]) for x in curves]
-        base = 10 if low > 0 and high > 200 * low else None
-        panels.append(Panel(title, ("Iterations",), ("% of runs finished",), curves, x_base=base))
+        panels.append(_panel(title, curves))
     if not panels:
         return
     sizes, note = {point.setting.n for point in points}, ""
@@ -50,6 +47,16 @@ def ecdf_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
     )
     panels = [replace(x, y_range=PERCENT) for x in scaled(panels, from_zero=True)]
     yield Figure("ecdf", caption, panels, styles.legend(), note=note)
+
+
+def _panel(title: Label, curves: Sequence[Curve]) -> Panel:
+    """Return the curves from one left edge, on an axis whose ticks are easy to read."""
+    low, high = (each(x for curve in curves for x in curve.x) for each in (min, max))
+    low = 0 if low == high else low
+    base = 10 if low > 0 and high > 200 * low else None
+    unit, label = (1e6, "Millions of iterations") if high >= 1e6 and not base else (1, "Iterations")
+    curves = [replace(c, x=[x / unit for x in (low, *c.x)], y=[0.0, *c.y]) for c in curves]
+    return Panel(title, (label,), ("% of runs finished",), curves, x_base=base)
 
 
 def _at_one_size(

@@ -110,12 +110,12 @@ def test_a_dash_has_its_true_reason(here, undrawn):
     config = re.findall(r"```toml\n(.*?)```", readme, re.DOTALL)[0].replace("16, 32, 64", "8")
     output = run_inline(here, config, figures=True)
     for text in (output, (here / "out/report.html").read_text(encoding="utf-8")):
-        assert "a dash stands where the optimal imbalance is 0" in text
+        assert "there is no value where the optimal imbalance is 0" in text
         assert "did not get that far" not in text
     cut = "n = [4, 30]\nk = 2\nmax_iterations = 999"
     assert re.search(r"(≥|>=) 999 \(0%\)", run_inline(here, cut))
     cut += "\nstop = 'cover'\nk = 4"
-    assert "a dash stands where some run did not get that far" in run_inline(
+    assert "there is no value where some run did not get that far" in run_inline(
         here, cut.replace("k = 2\n", "")
     )
 

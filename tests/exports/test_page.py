@@ -22,6 +22,11 @@ OVERFLOWING = """[...document.querySelectorAll("body *")].filter((each) =>
     each.getBoundingClientRect().right > document.documentElement.clientWidth
     || (each.clientWidth && each.scrollWidth > each.clientWidth + 1)
 ).map((each) => each.outerHTML.slice(0, 80))"""
+BROKEN_NUMBERS = """[...document.querySelectorAll("td")].filter((cell) => {
+    const range = document.createRange();
+    range.selectNodeContents(cell);
+    return /^[0-9.,]+$/.test(cell.innerText) && range.getClientRects().length > 1;
+}).length"""
 TABLE = 'document.querySelector("table.results")'
 
 
@@ -64,5 +69,6 @@ def test_the_page_in_a_browser(opened):
 
     page.value('document.querySelectorAll("details").forEach((each) => (each.open = true))')
     assert page.value(OVERFLOWING) == []
+    assert page.value(BROKEN_NUMBERS) == 0
     page.value(f'{TABLE}.style.width = "1300px"')
     assert page.value(OVERFLOWING) != []

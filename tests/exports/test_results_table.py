@@ -184,3 +184,10 @@ def test_a_screen_says_how_many_rows_it_leaves_out():
     text = screen(80, 12, n=8, k=2, seed=list(range(30)), runs=2)
     shown = len(re.findall(r"^\d+ +\d+$", text, re.MULTILINE))
     assert f"Shown: {shown} of 30 rows." in text
+
+
+def test_a_variant_without_any_value_has_no_column():
+    keys = {"problem": "oneminmax", "n": 8, "stop": "cover", "measure": "none", "runs": 4}
+    board = answer_of(algorithm=["nsga2", "gsemo"], mu="4*front", **keys).board
+    shown = {x.quantity: [board.variant_names[i] for i in x.places] for x in board.blocks}
+    assert (shown["t_cover"], shown["excess_at_cover"]) == (["nsga2", "gsemo"], ["gsemo"])
