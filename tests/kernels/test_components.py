@@ -46,6 +46,10 @@ COINCIDENCES = {
     ("harness.model.recorded", "entropy"),
     ("harness.model.recorded", "entropy_ones"),
     ("harness.execution.plan", "entropy"),
+    ("harness.analysis.wording", "entropy"),
+    ("harness.analysis.wording", "entropy_ones"),
+    ("harness.figures.courses", "entropy"),
+    ("harness.analysis.variants", "none"),  # of any key, which is then shown as "no ..."
     ("harness.instances.knapsacks", "knapsack"),
     ("harness.instances.knapsacks", "total"),
 }
