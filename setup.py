@@ -18,7 +18,11 @@ from setuptools.command.build_ext import build_ext
 PACKAGE = "harness._kernels"
 KERNELS, BUILD = Path("kernels"), Path("build")
 STAGE = BUILD / "cython" / "harness" / "_kernels"  # Cython finds a .pxd by its package's path
-HOT = "# build: for each instruction set"
+# The line that marks a module, and the builds that it then gets.
+MARKS = {
+    "# build: for each instruction set": ("avx2", "avx512"),
+    "# build: up to AVX2": ("avx2",),
+}
 DIRECTIVES = {
     "language_level": 3,
     "cdivision": True,
@@ -38,9 +42,13 @@ OPTIMISE = os.environ.get("HARNESS_OPTIMISE", "-O3")  # the sanitizers take far 
 GNU_FLAGS = [OPTIMISE, "-g0", "-fno-wrapv", "-ffp-contract=off", "-Wno-all"]
 FLAGS = ["/O2", "/fp:precise"] if MSVC else GNU_FLAGS
 AVX2 = ["/arch:AVX2"] if MSVC else ["-mavx2", "-mbmi", "-mbmi2", "-mlzcnt", "-mpopcnt"]
-if PLATFORM.startswith("macosx"):  # one call may compile for both kinds of CPU
-    AVX2 = [word for flag in AVX2 for word in ("-Xarch_x86_64", flag)]
-INSTRUCTION_SETS = {"avx2": AVX2} if PLATFORM.endswith(("x86_64", "amd64", "universal2")) else {}
+AVX512 = [f"-mavx512{part}" for part in ("f", "vl", "bw", "dq", "cd", "vbmi", "vbmi2", "vpopcntdq")]
+INSTRUCTION_SETS: dict[str, list[str]] = {}
+if PLATFORM.startswith("macosx") and PLATFORM.endswith(("x86_64", "universal2")):
+    # One call may compile for both kinds of CPU.
+    INSTRUCTION_SETS["avx2"] = [word for flag in AVX2 for word in ("-Xarch_x86_64", flag)]
+elif PLATFORM.endswith(("x86_64", "amd64")):
+    INSTRUCTION_SETS = {"avx2": AVX2} if MSVC else {"avx2": AVX2, "avx512": AVX2 + AVX512}
 
 
 def sources() -> dict[Path, Path]:
@@ -58,8 +66,8 @@ def extensions() -> list[Extension]:
         if module.suffix != ".pyx":
             continue
         builds: dict[str, list[str]] = {"portable": []}
-        if HOT in path.read_text(encoding="utf-8"):
-            builds |= INSTRUCTION_SETS
+        for line in path.read_text(encoding="utf-8").splitlines():
+            builds |= {x: INSTRUCTION_SETS[x] for x in MARKS.get(line, ()) if x in INSTRUCTION_SETS}
         for name, flags in builds.items():
             extension = Extension(
                 ".".join([PACKAGE, name, *module.with_suffix("").parts]),

@@ -1,6 +1,6 @@
 """The compiled kernels. Each module comes from the best build that this CPU can run.
 
-All builds give the same results. HARNESS_KERNELS=portable chooses the one for any CPU.
+All builds give the same results. HARNESS_KERNELS=portable or avx2 rules out the better ones.
 """
 
 import importlib
@@ -11,11 +11,14 @@ from pathlib import Path
 # After `pip install .`, a checkout shadows the installed package, which holds the builds.
 _FOLDERS = [Path(root, "_kernels") for root in sys.modules["harness"].__path__]
 HOME = next((x for x in _FOLDERS if (x / "portable" / "SOURCE_HASH").exists()), None)
-BUILD = "portable"
+BUILDS = ["portable"]  # those in use, the best last: a module that one lacks comes from the next
 
 if HOME is not None:
-    __path__ = [str(HOME / BUILD)]
-    _capable = importlib.import_module(f"{__name__}.base.cpu").has_avx2()
-    if _capable and os.environ.get("HARNESS_KERNELS") != BUILD and (HOME / "avx2").is_dir():
-        BUILD = "avx2"
-        __path__.insert(0, str(HOME / BUILD))
+    __path__ = [str(HOME / "portable")]
+    _capable = importlib.import_module(f"{__name__}.base.cpu").builds()
+    if (_wanted := os.environ.get("HARNESS_KERNELS")) in _capable:
+        del _capable[_capable.index(_wanted) + 1 :]
+    BUILDS = [name for name in _capable if (HOME / name).is_dir()]
+    __path__ = [str(HOME / name) for name in reversed(BUILDS)]
+
+BUILD = BUILDS[-1]

@@ -5,7 +5,7 @@ keeps the members with one value in that order, so only the first and the last o
 neighbour with another value. `VectorEntry.first` and `VectorEntry.last` are the least and the
 greatest lot of a vector.
 """
-# build: for each instruction set
+# build: up to AVX2
 
 cimport cython
 from libc.math cimport INFINITY

@@ -40,6 +40,8 @@ cdef class Batch(MemoryOwner):
 
     cdef int save_or_load(self, Snapshot state) except -1
     cdef void refill(self, Random random) noexcept nogil
+    cdef inline void try_masks(self, uint16_t[][BATCH] raw, word* failed) noexcept nogil
+    cdef inline void try_words(self, uint16_t[][BATCH] raw, word* failed) noexcept nogil
     cdef inline void try_flip(
         self, int f, uint16_t[][BATCH] raw, uint16_t[][BATCH] at, uint16_t* flaws
     ) noexcept nogil

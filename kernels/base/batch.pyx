@@ -4,9 +4,15 @@
 from libc.stdint cimport uint32_t
 from libc.string cimport memset
 
-from harness._kernels.base.bits cimport load, low_zeros, set_bits, words_for
+from harness._kernels.base.bits cimport AVX512, list_bits, load, set_bits, words_for
 from harness._kernels.base.memory cimport allocate
 from harness._kernels.base.random cimport below
+
+cdef extern from "base/word_masks.h" nogil:
+    word try_32_masks "(uint64_t)edo_try_32_masks"(
+        word* masks, const uint16_t* raw, i64 stride, const uint16_t* cuts, int width, int unfair
+    )
+    word transpose_8 "edo_transpose_8"(word x)
 
 
 cdef class Batch(MemoryOwner):
@@ -37,31 +43,58 @@ cdef class Batch(MemoryOwner):
         coincide. None of these favours a set of positions, so the result is exact.
         """
         cdef uint16_t raw[QUICK + 1][BATCH]
-        cdef uint16_t at[QUICK][BATCH]
-        cdef uint16_t flaws[BATCH]  # as wide as the rest, which saves packing them in each pass
-        cdef unsigned char failed[BATCH]
-        cdef word eight
-        cdef i64 group, j
+        cdef word failed[BATCH >> 6]
+        cdef int order[BATCH + 16]
+        cdef i64 j, spot, count = 0
         random.fill(self.picks, 8 * BATCH)
         random.fill(raw, sizeof(raw))
+        if AVX512 and self.words == 1:
+            self.try_words(raw, failed)
+        else:
+            self.try_masks(raw, failed)
+        for j in range(BATCH // 64):
+            count += list_bits(order + count, failed[j], 64 * j)
+        for spot in range(count):
+            j = order[spot] & -64 | (order[spot] & 7) << 3 | order[spot] >> 3 & 7
+            self.redraw(random, j, <word>raw[QUICK][j] << 48 | random.next() >> 16)
+        self.next = 0
+
+    cdef inline void try_masks(self, uint16_t[][BATCH] raw, word* failed) noexcept nogil:
+        """Make the first try at each mask, and mark the failures.
+
+        Of each 64 masks, bit 8 a + b stands for mask 8 b + a. That is the order of their redrawing.
+        """
+        cdef uint16_t at[QUICK][BATCH]
+        cdef uint16_t flaws[BATCH]  # as wide as the rest, which saves packing them in each pass
+        cdef unsigned char flags[BATCH]
+        cdef i64 group, j
         memset(flaws, self.width > 65535, sizeof(flaws))
         self.try_flip(0, raw, at, flaws)
         self.try_flip(1, raw, at, flaws)
         self.try_flip(2, raw, at, flaws)
         self.try_flip(3, raw, at, flaws)
         for j in range(BATCH):
-            failed[j] = flaws[j] != 0
+            flags[j] = flaws[j] != 0
         self.make_masks(at)
-        for group in range(0, BATCH, 64):
-            eight = 0
+        for group in range(BATCH // 64):
+            failed[group] = 0
             for j in range(8):
-                eight |= load(<word*>(failed + group), j) << j
-            while eight:
-                j = low_zeros(eight)
-                j = group + 8 * (j & 7) + (j >> 3)
-                self.redraw(random, j, <word>raw[QUICK][j] << 48 | random.next() >> 16)
-                eight &= eight - 1
-        self.next = 0
+                failed[group] |= load(<word*>(flags + 64 * group), j) << j
+
+    cdef inline void try_words(self, uint16_t[][BATCH] raw, word* failed) noexcept nogil:
+        """Do the work of `try_masks` for masks of one word, with AVX-512."""
+        cdef uint16_t cuts[QUICK + 1]
+        cdef int width = <int>self.width, unfair = 65536 % width
+        cdef word* masks = self.masks
+        cdef word bits
+        cdef i64 group, j
+        for j in range(QUICK + 1):
+            cuts[j] = self.counts.cuts[j] >> 48
+        for group in range(BATCH // 64):
+            bits = 0
+            for j in range(64 * group, 64 * group + 64, 32):
+                bits |= try_32_masks(masks + j, &raw[0][j], BATCH, cuts, width, unfair) << (j & 32)
+            failed[group] = transpose_8(bits)
 
     cdef inline void try_flip(
         self, int f, uint16_t[][BATCH] raw, uint16_t[][BATCH] at, uint16_t* flaws

@@ -9,23 +9,46 @@ ctypedef uint64_t word
 ctypedef int64_t i64
 
 cdef extern from "base/platform.h" nogil:
-    ctypedef uint64_t lanes "edo_lanes"
+    const bint AVX512 "EDO_AVX512"
     i64 low_zeros "edo_low_zeros"(word x)
     i64 high_zeros "edo_high_zeros"(word x)
     i64 popcount "edo_popcount"(word x)
     word high_product "edo_high_product"(word a, word b)
-    void set_bits "edo_set_bits"(word* out, const uint16_t* at, i64 size, i64 first)
+    void prefetch "edo_prefetch"(const void* address)
+    bint rarely "edo_rarely"(bint condition)
+
+cdef extern from "base/vectors.h" nogil:
+    ctypedef uint64_t lanes "edo_lanes"
     const i64 WIDTH "EDO_WIDTH"
     lanes load_lanes "edo_load_lanes"(const word* x)
+    void store_lanes "edo_store_lanes"(word* out, lanes x)
+    lanes no_lanes "edo_no_lanes"()
+    lanes xor_lanes "edo_xor_lanes"(lanes a, lanes b, lanes c)
     lanes lone_bit "edo_lone_bit"(int position, i64 w)
     lanes popcounts "edo_popcounts"(lanes x)
     i64 sum_lanes "edo_sum_lanes"(lanes x)
     word used_words "edo_used_words"(lanes x)
+
+    ctypedef uint64_t wide "edo_wide"
+    const i64 WIDE_WIDTH "EDO_WIDE"
+    wide load_wide "edo_load_wide"(const void* x)
+    void store_wide "edo_store_wide"(void* out, wide x)
+    wide spread "edo_spread"(word x)
+    wide wide_popcounts "edo_wide_popcounts"(wide x)
+    word reaching "edo_reaching"(wide x, i64 floor)
+    wide empty_words "edo_empty_words"(wide x)
+    wide add_bits "edo_add_bits"(wide* sum, wide a, wide b)
+    wide greater "edo_greater"(wide a, wide b)
+    i64 greatest "edo_greatest"(wide x)
+
+cdef extern from "base/loops.h" nogil:
+    void set_bits "edo_set_bits"(word* out, const uint16_t* at, i64 size, i64 first)
+    word gather_bits "edo_gather_bits"(const unsigned char* bytes, i64 which)
+    i64 list_bits "edo_list_bits"(int* out, word bits, i64 first)
+    word equal_64 "edo_equal_64"(const int* values, int x)
     i64 classify_32 "edo_classify_32"(const int* surplus, int limit, uint32_t* bits)
     i64 weigh_64 "edo_weigh_64"(const int* surplus, word plus, word minus)
     word compare_32 "edo_compare_32"(const double* values, double x, bint above)
-    void prefetch "edo_prefetch"(const void* address)
-    bint rarely "edo_rarely"(bint condition)
 
 # Written out, since not every compiler folds `pow`.
 cdef extern from * nogil:
@@ -109,11 +132,7 @@ cdef inline word gather_flags(const unsigned char* flags) noexcept nogil:
     Loops that pick some events set such flags. Appending to a list would be slow, since loads wait
     for stores whose address comes late.
     """
-    cdef word bits = 0
-    cdef i64 j
-    for j in range(8):
-        bits |= load(<const word*>flags, j) * 0x0102040810204080ULL >> 56 << 8 * j
-    return bits
+    return gather_bits(flags, 0)
 
 
 cdef inline i64 take_lowest(word* bits) noexcept nogil:

@@ -1,9 +1,10 @@
-"""Tells which instruction sets this CPU has. The loader asks before any other import."""
+"""Tells which builds this CPU can run. The loader asks before any other import."""
 
-cdef extern from "base/platform.h":
+cdef extern from "base/cpu.h":
     bint edo_has_avx2()
+    bint edo_has_avx512()
 
 
-def has_avx2():
-    """Return whether the CPU and the system support AVX2, BMI1, BMI2, LZCNT and POPCNT."""
-    return edo_has_avx2()
+def builds():
+    """Return the names of the builds that the CPU and the system support, the best last."""
+    return ["portable", "avx2", "avx512"][:1 + edo_has_avx2() + edo_has_avx512()]

@@ -21,6 +21,16 @@ cdef class Distribution(MemoryOwner):
             i += 1
         return i
 
+    cdef inline i64 bisect(self, word u, i64 size) noexcept nogil:
+        """Return the same as `value`, more quickly if that is large. `size` is the table's."""
+        cdef i64 half, first = self.lowest
+        size -= first
+        while size:
+            half = size >> 1
+            first += (size - half) & -<i64>(u > self.cuts[first + half])  # size - half if so
+            size = half
+        return first
+
     cdef inline i64 value_above(self, i64 floor, word u) noexcept nogil:
         """Draw a value with the random word u, given that the value exceeds `floor`."""
         return self.value(self.cuts[floor] + 1 + high_product(u, ~self.cuts[floor]))

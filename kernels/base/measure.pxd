@@ -45,8 +45,11 @@ cdef class Measure:
     # Return a number above 0 if the change is for the better, below if worse, and else 0.
     cdef i64 gain(self, const Part* parts, i64 count, const int* surplus, i64 size) noexcept nogil
 
-    # Find those without whom the population is best, by `tied.keep_most_typical`.
+    # Find those without whom the population is best, by `tied.keep_most_typical` or its like.
     cdef int narrow(self, Tied tied) except -1 nogil
+
+    # Optional: keep `tied.sums` true, now that the offspring of a steady list is to take this row.
+    cdef void follow_replacement(self, Tied tied, i64 row) noexcept nogil
 
     # Return the sign of the gain if the child replaces the rival, one of `size` members.
     cdef int compare(

@@ -17,6 +17,9 @@ cdef class Measure:
     cdef int narrow(self, Tied tied) except -1 nogil:
         raise NotImplementedError("a measure needs `narrow`")
 
+    cdef void follow_replacement(self, Tied tied, i64 row) noexcept nogil:
+        pass
+
     cdef int compare(
         self, const word* child, const word* rival, const int* surplus, i64 n, i64 size
     ) except -2 nogil:

@@ -8,6 +8,9 @@ import numpy as np
 
 STATE_VERSION = 1
 
+cdef enum:
+    PADDING = 128  # a cache line to align a block, and one to read past it
+
 
 cdef inline void* aligned_start(block) except NULL:
     """Return the address of the first cache line that starts inside a NumPy array."""
@@ -15,8 +18,11 @@ cdef inline void* aligned_start(block) except NULL:
 
 
 cdef void* allocate(list owner, i64 size) except NULL:
-    """Return zeroed memory that starts a cache line, and lives as long as the list `owner`."""
-    block = np.zeros(size // 8 + 9, dtype=np.uint64)
+    """Return zeroed memory that starts a cache line, and lives as long as the list `owner`.
+
+    A vector load or store may reach up to a cache line past its end.
+    """
+    block = np.zeros(size // 8 + 1 + PADDING // 8, dtype=np.uint64)
     owner.append(block)
     return aligned_start(block)
 
@@ -49,9 +55,9 @@ cdef class Snapshot:
         return 0
 
     cdef int blocks(self, list memory) except -1:
-        """Save or load every block that `allocate` gave an owner, without the aligning padding."""
+        """Save or load every block that `allocate` gave an owner, without its padding."""
         for block in memory:
-            self.carry(aligned_start(block), block.nbytes - 64)
+            self.carry(aligned_start(block), block.nbytes - PADDING)
         return 0
 
     cdef int number(self, i64* address, i64 least, i64 most) except -1:

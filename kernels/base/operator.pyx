@@ -1,5 +1,5 @@
 """Calls a mutation or a repair of the user's, and checks the offspring that it returns."""
-# build: for each instruction set
+# build: up to AVX2
 
 from cpython.pycapsule cimport PyCapsule_GetPointer
 

@@ -1,5 +1,5 @@
 """Draws uniform subsets of an array, and selects values by rank without sorting."""
-# build: for each instruction set
+# build: up to AVX2
 
 from harness._kernels.base.random cimport POOL, below
 

@@ -1,9 +1,19 @@
 """The random number generator: four xoshiro256++ streams that advance side by side."""
 # build: for each instruction set
 
-from harness._kernels.base.bits cimport WIDTH, lanes
+from harness._kernels.base.bits cimport WIDTH, lanes, store_lanes, xor_lanes
 
 SEED_BYTES = 4 * LANES * 8
+
+
+cdef inline void step(lanes* s, word* out) noexcept nogil:
+    """Advance some of the generators, and write a word from each."""
+    cdef lanes result = s[0] + s[3], turned = s[3] ^ s[1], shifted = s[1] << 17
+    store_lanes(out, (result << 23 | result >> 41) + s[0])
+    s[1] = xor_lanes(s[1], s[2], s[0])
+    s[2] = xor_lanes(s[2], s[0], shifted)
+    s[0] ^= turned
+    s[3] = turned << 45 | turned >> 19
 
 
 cdef class Random:
@@ -20,21 +30,20 @@ cdef class Random:
     cdef void fill(self, void* out, i64 size) noexcept nogil:
         """Write `size` random bytes, a multiple of 8 * LANES."""
         cdef lanes s[4]
-        cdef lanes result, shifted
-        cdef i64 group, block, j
+        cdef word* at
+        cdef word* end
+        cdef i64 group, j
         for group in range(LANES // WIDTH):
             for j in range(4):
                 memcpy(&s[j], &self.state[j][group * WIDTH], sizeof(lanes))
-            for block in range(size // (8 * LANES)):
-                result = s[0] + s[3]
-                result = (result << 23 | result >> 41) + s[0]
-                memcpy(<word*>out + block * LANES + group * WIDTH, &result, sizeof(lanes))
-                shifted = s[1] << 17
-                s[2] ^= s[0]
-                s[3] ^= s[1]
-                s[1] ^= s[2]
-                s[0] ^= s[3]
-                s[2] ^= shifted
-                s[3] = s[3] << 45 | s[3] >> 19
+            at = <word*>out + group * WIDTH
+            end = at + size // 8
+            while end - at >= 4 * LANES:
+                for j in range(4):
+                    step(s, at + j * LANES)
+                at += 4 * LANES
+            while at < end:
+                step(s, at)
+                at += LANES
             for j in range(4):
                 memcpy(&self.state[j][group * WIDTH], &s[j], sizeof(lanes))

@@ -157,6 +157,20 @@ cdef class Run(MemoryOwner):
         """Return for each position the absolute difference between the ones and the zeros."""
         return np.abs(self.surpluses())
 
+    def spread(self):
+        """Return the greatest imbalance, and the sum of the squares of all."""
+        self.require_start()
+        self.population.recount()
+        cdef const int* surplus = self.population.balance.surplus
+        cdef word square, low = 0, high = 0
+        cdef i64 i, greatest = 0
+        for i in range(self.problem.n):
+            greatest = max(greatest, surplus[i], -surplus[i])
+            square = <i64>surplus[i] * surplus[i]
+            low += square
+            high += low < square
+        return greatest, <object>high << 64 | <object>low
+
     def members(self):
         """Return a row of ceil(n / 8) bytes per member, with position 0 in the lowest bit."""
         self.require_start()

@@ -3,69 +3,74 @@
 
 cimport cython
 
-from harness._kernels.base.bits cimport i64, word
+from harness._kernels.base.bits cimport (
+    WIDTH, i64, lanes, load_lanes, no_lanes, popcounts, store_lanes, sum_lanes, word,
+)
 from harness._kernels.base.memory cimport MemoryOwner, Snapshot
-
-cdef enum:
-    SHALLOW = 5  # there are always so many planes of `sizes`, so that loops can be unrolled
 
 
 @cython.final
 cdef class Tally(MemoryOwner):
-    """Bit-sliced counters: plane b holds bit b of every position's number, in `words` words."""
+    """Bit-sliced counters: plane b holds bit b of every position's number."""
 
     cdef i64 n, words, depth
+    cdef i64 stride    # the words of a plane, which zeros fill up to whole vectors
     cdef i64 size      # how many strings are counted
     cdef word* planes  # the surplus in two's complement, so the last plane marks the negative
     cdef word* inside  # the positions below n
     cdef word* sizes   # where `imbalances` writes
-    cdef word* masks   # two planes of scratch for the measures
+    cdef word* masks   # three planes of scratch for the measures
 
     cdef int save_or_load(self, Snapshot state) except -1
     cdef void clear(self) noexcept nogil
 
     cdef inline const word* negative(self) noexcept nogil:
         """Return the plane of the positions that have more zeros than ones."""
-        return self.planes + (self.depth - 1) * self.words
+        return self.planes + (self.depth - 1) * self.stride
 
     cdef inline void count(self, const word* x, i64 sign) noexcept nogil:
         """Add (sign 1) or remove (sign -1) a string."""
-        cdef i64 w, _, words = self.words, depth = self.depth
-        cdef word carry, old, down
+        cdef i64 _, w = 0, stride = self.stride, depth = self.depth
+        cdef lanes carry, old, down
         cdef word* plane
         self.size += sign
-        for w in range(words):
-            carry, down, plane = self.inside[w], x[w] ^ -<word>(sign > 0), self.planes + w
+        while w < self.words:
+            carry, plane = load_lanes(self.inside + w), self.planes + w
+            down = load_lanes(x + w) ^ -<word>(sign > 0)
             for _ in range(depth):
-                old = plane[0]
-                plane[0] = old ^ carry
+                old = load_lanes(plane)
+                store_lanes(plane, old ^ carry)
                 carry &= old ^ down
-                plane += words
-
-    cdef inline i64 imbalances(self) noexcept nogil:
-        """Write the absolute values to `sizes`, and return how many of its planes are in use."""
-        cdef i64 w, b, used = 0, words = self.words, depth = self.depth
-        cdef word flips, size, negative
-        for w in range(words):
-            flips, negative = 0, self.negative()[w]
-            for b in range(depth - 1):
-                size = self.planes[b * words + w] ^ flips
-                flips |= size & negative  # negating flips the bits above the lowest 1
-                self.sizes[b * words + w] = size
-                used = max(used, (b + 1) & -<i64>(size != 0))  # b + 1 if size else 0
-        return used
+                plane += stride
+            w += WIDTH
 
     cdef inline word* uneven(self) noexcept nogil:
         """Return the positions whose surplus is not 0, written to the first plane of `masks`."""
-        cdef i64 w, b, words = self.words, depth = self.depth
-        cdef word seen
-        for w in range(words):
-            seen = 0
+        cdef i64 b, w = 0, stride = self.stride
+        cdef i64 depth = 1 if self.size & 1 else self.depth  # a surplus has the size's parity
+        cdef lanes seen
+        while w < self.words:
+            seen = no_lanes()
             for b in range(depth):
-                seen |= self.planes[b * words + w]
-            self.masks[w] = seen
+                seen |= load_lanes(self.planes + b * stride + w)
+            store_lanes(self.masks + w, seen)
+            w += WIDTH
         return self.masks
 
+    cdef inline i64 overlap(self, const word* x) noexcept nogil:
+        """Return the sum of the surpluses at the ones of x."""
+        cdef lanes ones, part, total = no_lanes()
+        cdef i64 b, w = 0, stride = self.stride
+        while w < self.words:
+            ones = load_lanes(x + w)
+            part = no_lanes() - popcounts(ones & load_lanes(self.negative() + w))
+            for b in range(self.depth - 2, -1, -1):
+                part += part + popcounts(ones & load_lanes(self.planes + b * stride + w))
+            total += part
+            w += WIDTH
+        return sum_lanes(total)
+
+    cdef i64 imbalances(self) noexcept nogil
     cdef i64 total(self) noexcept nogil
     cdef word squares(self) noexcept nogil
     cdef void write(self, int* surplus) noexcept nogil

@@ -3,6 +3,7 @@
 cimport cython
 
 from harness._kernels.base.bits cimport i64, word
+from harness._kernels.base.copies cimport Copies
 from harness._kernels.base.measure cimport Measure
 from harness._kernels.base.pace cimport Pace
 from harness._kernels.base.random cimport Random, below
@@ -43,18 +44,25 @@ cdef class TieBreak:
             return last
         return tied.best[pick] if measured else pick
 
-    cdef int remove(self, Tied tied, i64 places, Random random, Pace pace) except -1 nogil
+    cdef int remove(self, Copies copies, i64 places, Random random, Pace pace) except -1 nogil
 
     cdef inline int narrow(self, Tied tied, Pace pace) except -1 nogil:
         """List in `tied.best` those without whom the measure is best. Return False at a pause."""
         if self.measure.pairwise:
             return self.compare_removals(tied, pace)
+        cdef int j
         pace.left -= tied.count * tied.words
         tied.found = tied.count
         self.measure.narrow(tied)
+        if tied.found == tied.count:
+            for j in range(<int>tied.count):
+                tied.best[j] = j
         return True
 
     cdef int compare_removals(self, Tied tied, Pace pace) except -1 nogil
-    cdef inline void remove_one(self, Tied tied, Random random) noexcept nogil
+    cdef inline i64 remove_one(self, Tied tied, Random random) noexcept nogil
+    cdef inline int remove_measured(
+        self, Tied tied, Copies copies, i64 places, Random random, Pace pace
+    ) except -1 nogil
     cdef inline bint goes_first(self, Tied tied, i64 index) noexcept nogil
     cdef void remove_blindly(self, Tied tied, i64 places, Random random) noexcept nogil

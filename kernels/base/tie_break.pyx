@@ -1,11 +1,14 @@
 """Breaks ties in survival selection: by the diversity measure, and then by the `ties` rule."""
-# build: for each instruction set
+# build: up to AVX2
 
 from libc.string cimport memcpy
 
 from harness._kernels.base.order cimport nth_largest, sample
 
 TIES = ("offspring", "incumbent", "random", "stable", "balanced")
+
+cdef enum:
+    MANY = 96  # among fewer, it does not pay to look for copies
 
 
 cdef class TieBreak:
@@ -15,18 +18,36 @@ cdef class TieBreak:
         self.measure, self.ties, self.rule = measure, ties, TIES.index(ties)
         self.always, self.by_chance = self.rule == OFFSPRING, self.rule == RANDOM
 
-    cdef int remove(self, Tied tied, i64 places, Random random, Pace pace) except -1 nogil:
-        """Shorten `tied.rows` to `places` survivors, and return False at a pause.
+    cdef int remove(self, Copies copies, i64 places, Random random, Pace pace) except -1 nogil:
+        """Shorten `copies.tied` to `places` survivors, and return False at a pause.
 
         The removed rows follow the survivors, with the first to be removed at the end.
         """
         if self.measure.blind:
-            self.remove_blindly(tied, places, random)
+            self.remove_blindly(copies.tied, places, random)
+            return True
+        return self.remove_measured(copies.tied, copies, places, random, pace)
+
+    cdef inline int remove_measured(
+        self, Tied tied, Copies copies, i64 places, Random random, Pace pace
+    ) except -1 nogil:
+        cdef i64 index
+        if tied.gone == NULL:
+            copies.in_use = False
+            if tied.count >= MANY and tied.count - places >= MANY // 8 and not self.measure.pairwise:
+                copies.sort()
         while tied.count > places:
-            if pace.spend(tied.count) or not self.narrow(tied, pace):
+            if pace.spend(tied.count):
                 return False
-            self.remove_one(tied, random)
-        tied.follows = False
+            if copies.in_use:
+                self.narrow(copies.distinct, pace)
+                copies.spread_best()
+            elif not self.narrow(tied, pace):
+                return False
+            index = self.remove_one(tied, random)
+            if copies.in_use:
+                copies.remove(index)
+        tied.forget()
         return True
 
     cdef int compare_removals(self, Tied tied, Pace pace) except -1 nogil:
@@ -57,8 +78,8 @@ cdef class TieBreak:
         tied.judged = pace.left = 0
         return True
 
-    cdef inline void remove_one(self, Tied tied, Random random) noexcept nogil:
-        """Remove the candidate in `tied.best` that the rule chooses."""
+    cdef inline i64 remove_one(self, Tied tied, Random random) noexcept nogil:
+        """Remove the candidate in `tied.best` that the rule chooses, and return its index."""
         cdef i64 j, first = 0, index = tied.best[0]
         if self.rule == OFFSPRING or self.rule == INCUMBENT:
             for j in range(tied.found):  # this overwrites `best` only if someone goes first
@@ -72,9 +93,10 @@ cdef class TieBreak:
         else:
             index = tied.best[below(random.next(), first or tied.found)]
         tied.tally.count(tied.string(index), -1)
-        tied.count -= 1
-        tied.swap(index, tied.count)
-        tied.scores[index], tied.follows = tied.scores[tied.count], True
+        tied.swap(index, tied.count - 1)
+        tied.fill_place(index)
+        tied.gone = tied.string(tied.count)
+        return index
 
     cdef inline bint goes_first(self, Tied tied, i64 index) noexcept nogil:
         """Return whether the rule OFFSPRING or INCUMBENT would rather remove this member."""

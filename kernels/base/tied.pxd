@@ -1,10 +1,17 @@
 # The members among which a tie is broken, and those of them that the measure would remove.
+#
+# An algorithm appends to `rows` as it likes. It must announce any other change, with `forget` or
+# `fill_place`, since the panel and the sums follow the list.
 
 cimport cython
 
-from harness._kernels.base.bits cimport i64, popcount, word
+from harness._kernels.base.bits cimport i64, word
 from harness._kernels.base.memory cimport MemoryOwner, Snapshot
+from harness._kernels.base.panel cimport Panel, Scoring
 from harness._kernels.base.tally cimport Tally
+
+cdef enum:
+    FEW = 6  # so many are scored more quickly one at a time than in the panel
 
 
 @cython.final
@@ -19,43 +26,63 @@ cdef class Tied(MemoryOwner):
     cdef i64 found    # the length of `best`
     cdef int* best    # ascending indices into `rows`: who may still be the one to go
     cdef i64 judged   # how many of the rows a pairwise measure had seen at a pause
-    cdef int* chosen  # scratch: the rows of `best`
+    cdef int* chosen  # scratch
     cdef i64* scores
-    cdef bint follows  # whether the scores are from just before the last removal
     cdef int* surplus
+    cdef bint steady   # whether the only offspring is in row mu, and the list outlasts it
+    # The rest only saves work, and is no part of the state.
+    cdef list caches
+    cdef Panel panel  # it has the first entries of the list
+    cdef i64 reading  # 32 times the words after the first that a screen reads
+    cdef i64* sums    # for the measure: a number for each of the first `summed` entries
+    cdef i64 summed
+    cdef object notes  # for the measure: whatever else it keeps about this list, or None
+    # Unless the list is steady: the one string that has left since the measure was last asked, or
+    # NULL if it has not been asked about this list. And the index that was last filled.
+    cdef const word* gone
+    cdef i64 vacated
 
     cdef int save_or_load(self, Snapshot state) except -1
 
     cdef inline const word* string(self, i64 index) noexcept nogil:
         return self.strings + self.rows[index] * self.words
 
+    cdef inline i64 candidate(self, i64 j) noexcept nogil:
+        """Return entry j of `best`, which need not be written while it has everybody."""
+        return self.best[j] if self.found < self.count else j
+
     cdef inline void swap(self, i64 a, i64 b) noexcept nogil:
         self.rows[a], self.rows[b] = self.rows[b], self.rows[a]
 
+    cdef inline void forget(self) noexcept nogil:
+        """Drop all that is known about the list."""
+        self.panel.size, self.summed, self.gone = 0, 0, NULL
+
+    cdef inline void fill_place(self, i64 index) noexcept nogil:
+        """Shorten the list, whose entry at this index now has the string that the last one had."""
+        if index < self.panel.size:
+            self.panel.put(index, self.string(index))
+        if self.summed == self.count:
+            self.sums[index] = self.sums[self.count - 1]
+        else:
+            self.summed = min(self.summed, index)
+        self.count, self.vacated = self.count - 1, index
+        self.panel.size = min(self.panel.size, self.count)
+        self.summed = min(self.summed, self.count)
+
+    # What a measure narrows `best` with.
     cdef void keep_most_typical(self, const word* weights, i64 depth) noexcept nogil
-    cdef void keep_most_distant(self) noexcept nogil
+    cdef bint keep_best(self, Scoring* scoring) noexcept nogil
     cdef void keep(self, i64 top) noexcept nogil
+    cdef bint drop_agreed(self, word* positions) noexcept nogil
+    cdef i64 weight(self, const word* x, const Scoring* scoring) noexcept nogil
+    cdef void subtract_from_sums(self, Scoring* scoring) noexcept nogil
 
-    cdef inline i64 score(
-        self, const int* rows, const word* other, const word* weights, i64 depth, i64 words,
-        bint adding,
-    ) noexcept nogil:
-        """Score each row by the weight of the positions in which it differs from `other`.
-
-        Return the greatest score. With `adding`, the weight is added to the row's last score.
-        """
-        cdef const word* strings = self.strings
-        cdef i64* scores = self.scores
-        cdef word first_weights = weights[0], first_other = other[0], differ
-        cdef i64 j, b, w, part, score, top = 0, rival = 0
-        for j in range(self.found):
-            score = scores[j] if adding else 0
-            for w in range(words):
-                differ = strings[rows[j] * words + w] ^ (other[w] if w else first_other)
-                part = 0
-                for b in range(depth - 1, 0, -1):
-                    part = 2 * (part + popcount(differ & weights[b * words + w]))
-                score += part + popcount(differ & (weights[w] if w else first_weights))
-            scores[j] = score
-            top, rival = rival, max(top, score)  # two chains, each half as long
-        return max(top, rival)
+    cdef inline i64 screen(self, const Scoring* scoring) noexcept nogil
+    cdef inline bint keep_best_of_screened(self, const Scoring* scoring, i64 found) noexcept nogil
+    cdef bint keep_best_of_few(self, const Scoring* scoring) noexcept nogil
+    cdef inline void fill_panel(self) noexcept nogil
+    cdef inline i64 score_each(self, const Scoring* scoring, i64 words, i64 depth) noexcept nogil
+    cdef inline i64 weigh(
+        self, const word* x, const Scoring* scoring, i64 words, i64 depth
+    ) noexcept nogil

@@ -6,15 +6,27 @@ multiples of logarithms, and those are taken from a table of integers.
 # build: for each instruction set
 
 cimport cython
+from libc.stdint cimport INT64_MAX
 
 from harness._kernels.base.bits cimport (
-    TWO_64, bit, bit_at, high_product, high_zeros, i64, take_lowest, word, words_for,
+    TWO_64, bit, bit_at, gather_bits, gather_flags, high_product, high_zeros, i64, rarely,
+    take_lowest, word, words_for,
 )
 from harness._kernels.base.measure cimport Measure, Part, take_imbalance
 from harness._kernels.base.memory cimport MemoryOwner, allocate
+from harness._kernels.base.panel cimport Scoring
 from harness._kernels.base.tied cimport Tied
 
 include "logarithms.pxi"
+
+cdef enum:
+    ROUGH = 6
+    KNOWN = 256
+
+# What a position with so many ones gains if the population loses a 1 there, rather than a 0.
+cdef struct Known:
+    int ones, size
+    i64 gain
 
 
 cdef class Entropic(Measure):
@@ -22,50 +34,91 @@ cdef class Entropic(Measure):
 
     cdef Logarithms logarithms
     cdef list memory
-    cdef i64* sums  # scratch: for every four positions, the weight of each subset of them
+    # What `weigh_positions` works out.
+    cdef i64* costs      # of each position: what is lost if a member without the pattern's bit goes
+    cdef word* pattern   # the bits whose removal is best
+    cdef word* rough     # ROUGH planes: the costs, shifted down by `shift`
+    cdef i64 shift
+    cdef unsigned char* digits  # scratch
+    cdef Known known[KNOWN]
 
     def __init__(self, n):
         Measure.__init__(self, steep=4)
         self.additive, self.memory = True, []
         # One more 1 changes a term by less than 2^5, so n such changes fit in 61 bits.
         self.logarithms = Logarithms(56 - n.bit_length())
-        self.sums = <i64*>allocate(self.memory, 8 * 4 * 64 * words_for(n))
+        words = words_for(n)
+        self.costs = <i64*>allocate(self.memory, 8 * 64 * words)
+        self.pattern = <word*>allocate(self.memory, 8 * words)
+        self.rough = <word*>allocate(self.memory, 8 * ROUGH * words)
+        self.digits = <unsigned char*>allocate(self.memory, 64 * words)
 
     cdef int narrow(self, Tied tied) except -1 nogil:
-        # A score is the gain from removing the member, less that from removing the majority's bits.
-        cdef const word* minority = tied.tally.negative()
-        cdef const i64* sums
-        cdef const word* x
-        cdef word unusual
-        cdef i64 j, w, score, top = 0
-        self.weigh_subsets(tied)
+        # Costs that are rounded down rule out most members, and only the rest are added up exactly.
+        cdef i64 j, cost, least, found = 0
+        self.weigh_positions(tied)
+        least = self.cost(tied.string(tied.count - 1), tied.words, INT64_MAX)
+        cdef Scoring scoring = Scoring(
+            self.pattern, 0, self.rough, ROUGH, tied.words, -(least >> self.shift), NULL, tied.sums
+        )
+        tied.keep_best(&scoring)
+        least = min(least, self.cost(tied.string(tied.best[0]), tied.words, least))
         for j in range(tied.count):
-            x, score = tied.string(j), 0
-            for w in range(tied.words):
-                unusual, sums = ~(x[w] ^ minority[w]) & tied.tally.inside[w], self.sums + 256 * w
-                while unusual:
-                    score += sums[unusual & 15]
-                    unusual, sums = unusual >> 4, sums + 16
-            tied.scores[j] = score
-            top = max(top, score) if j else score
-        tied.keep(top)
+            if -tied.sums[j] > least >> self.shift:
+                continue
+            cost = self.cost(tied.string(j), tied.words, least)
+            if cost < least:
+                least, found = cost, 0
+            tied.best[found] = <int>j
+            found += cost == least
+        tied.found = found
         return 0
 
     @cython.final
-    cdef void weigh_subsets(self, Tied tied) noexcept nogil:
-        """Fill `sums`, where a position weighs what it gains if its minority loses a member."""
-        cdef i64 i, subset, first, ones, weight, size = tied.tally.size
-        cdef i64* sums
+    cdef i64 cost(self, const word* x, i64 words, i64 most) noexcept nogil:
+        """Return the sum of the costs where x lacks the pattern, or some number above `most`."""
+        cdef word differ
+        cdef i64 w, cost = 0
+        for w in range(words):
+            differ = x[w] ^ self.pattern[w]
+            while differ:
+                cost += self.costs[64 * w + take_lowest(&differ)]
+            if cost > most:
+                break
+        return cost
+
+    @cython.final
+    cdef void weigh_positions(self, Tied tied) noexcept nogil:
+        cdef unsigned char* digits = self.digits
+        cdef const int* surplus = tied.surplus
+        cdef i64* costs = self.costs
+        cdef Known* known
+        cdef word seen = 1
+        cdef i64 i, b, w, ones, shift, n = tied.tally.n, size = tied.tally.size
         tied.tally.write(tied.surplus)
-        for i in range(tied.tally.n):
-            ones, weight = (size + tied.surplus[i]) >> 1, 0
-            if 0 < ones < size:
-                weight = <i64>(self.term(ones, size - 1) - self.term(ones - 1, size - 1))
-            if tied.surplus[i] >= 0:
-                weight = -weight
-            sums, first = self.sums + 16 * (i >> 2), 1 << (i & 3)
-            for subset in range(first):
-                sums[first + subset] = sums[subset] + weight
+        for i in range(n):
+            ones = (size + surplus[i]) >> 1
+            known = self.known + (ones & KNOWN - 1)
+            if rarely((known.ones != ones) | (known.size != size)):
+                known[0] = Known(<int>ones, <int>size, self.gain_from_one(ones, size))
+            costs[i] = known.gain
+        for i in range(n):
+            digits[i], costs[i] = costs[i] > 0, max(costs[i], -costs[i])
+            seen |= costs[i]
+        for w in range(tied.words):
+            self.pattern[w] = gather_flags(digits + 64 * w)
+        self.shift = shift = max(64 - high_zeros(seen) - ROUGH, 0)
+        for i in range(n):
+            digits[i] = <unsigned char>(<word>costs[i] >> shift)
+        for w in range(tied.words):
+            for b in range(ROUGH):
+                self.rough[b * tied.words + w] = gather_bits(digits + 64 * w, b)
+
+    @cython.final
+    cdef i64 gain_from_one(self, i64 ones, i64 size) noexcept nogil:
+        if ones == 0 or ones == size:  # all members agree, so it counts for nothing
+            return 0
+        return <i64>(self.term(ones, size - 1) - self.term(ones - 1, size - 1))
 
 
 @cython.final

@@ -1,9 +1,21 @@
 """The measure that adds up the imbalances of all positions."""
 # build: for each instruction set
 
-from harness._kernels.base.bits cimport i64, popcount, word
+cimport cython
+from libc.string cimport memcpy, memset
+
+from harness._kernels.base.bits cimport (
+    WIDE_WIDTH, WIDTH, add_bits, bit, count_ones, empty_words, greater, greatest, i64, lanes,
+    list_bits, load_lanes, load_wide, no_lanes, popcount, reaching, round_up, spread, store_lanes,
+    store_wide, take_lowest, used_words, wide, word, words_for,
+)
 from harness._kernels.base.measure cimport Measure, Part
-from harness._kernels.base.tied cimport Tied
+from harness._kernels.base.memory cimport MemoryOwner, allocate
+from harness._kernels.base.panel cimport Scoring, by_distance
+from harness._kernels.base.tied cimport FEW, Tied
+
+include "total_columns.pxi"
+include "total_settled.pxi"
 
 
 cdef class Total(Measure):
@@ -21,5 +33,13 @@ cdef class Total(Measure):
         return gain
 
     cdef int narrow(self, Tied tied) except -1 nogil:
-        tied.keep_most_typical(tied.tally.uneven(), 1)
+        if tied.notes is None:
+            with gil:
+                tied.notes = Settled(tied) if tied.steady else Columns(tied)
+        if tied.steady and tied.words > 2 and tied.count > 2 * FEW:
+            (<Settled>tied.notes).narrow(tied)
+        elif not tied.steady and (<Columns>tied.notes).suit(tied):
+            (<Columns>tied.notes).narrow(tied)
+        else:
+            tied.keep_most_typical(tied.tally.uneven(), 1)
         return 0

@@ -1,5 +1,5 @@
 """Jump_k: the first objective of OneJumpZeroJump."""
-# build: for each instruction set
+# build: up to AVX2
 
 from harness._kernels.base.bits cimport count_ones, i64, word
 from harness._kernels.base.problem cimport Shape

@@ -1,5 +1,5 @@
 """LeadingOnes: the number of ones before the first zero."""
-# build: for each instruction set
+# build: up to AVX2
 
 from harness._kernels.base.bits cimport i64, leading_ones, word
 from harness._kernels.base.problem cimport Shape

@@ -2,7 +2,7 @@
 
 No string has exactly one position between the two, so a single block is LOTZ_k with k = 1.
 """
-# build: for each instruction set
+# build: up to AVX2
 
 from harness._kernels.base.bits cimport (
     bit, first_zero, high_zeros, i64, low_zeros, past_last_one, word,

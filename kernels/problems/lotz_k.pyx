@@ -2,7 +2,7 @@
 
 The third rewards a string's depth, which is n minus the other two, up to k.
 """
-# build: for each instruction set
+# build: up to AVX2
 
 from harness._kernels.base.bits cimport bit_length, i64, leading_ones, word, words_for
 from harness._kernels.base.cells cimport give_lotz_cells

@@ -3,7 +3,7 @@
 A state ends with the string of covered vertices. Dropping a vertex looks at the neighbours of its
 neighbours. That is rare if few are chosen, and soon finds one if many are.
 """
-# build: for each instruction set
+# build: up to AVX2
 
 cimport cython
 from libc.string cimport memset

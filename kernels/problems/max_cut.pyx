@@ -1,5 +1,5 @@
 """The maximum cut: the value is the weight of the edges between the ones and the zeros."""
-# build: for each instruction set
+# build: up to AVX2
 
 from harness._kernels.base.bits cimport bit_at, i64, word
 from harness._kernels.problems.incremental cimport Incremental, Totals

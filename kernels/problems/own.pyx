@@ -1,5 +1,5 @@
 """A problem given as a function of the user's, perhaps with others for its constraints."""
-# build: for each instruction set
+# build: up to AVX2
 
 from libc.string cimport memset
 

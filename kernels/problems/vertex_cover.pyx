@@ -1,5 +1,5 @@
 """Vertex cover: the value is minus the chosen vertices, and the cost is the uncovered edges."""
-# build: for each instruction set
+# build: up to AVX2
 
 from harness._kernels.base.bits cimport bit_at, i64, word
 from harness._kernels.problems.incremental cimport Incremental, Totals

@@ -11,6 +11,7 @@ from harness._kernels.algorithms.fixed.ranking cimport Ranking
 from harness._kernels.algorithms.fixed.run cimport FixedRun
 from harness._kernels.algorithms.fixed.survival cimport Survival
 from harness._kernels.base.bits cimport i64, word
+from harness._kernels.base.copies cimport Copies
 
 cdef enum Selection:
     UNIFORM, FAIR, TOURNAMENT, DEB
@@ -27,6 +28,7 @@ cdef class GenerationalStep(FixedRun):
     cdef Selection selection
     cdef Ranking ranking
     cdef Survival survival
+    cdef Copies copies
     cdef Progress now
     cdef word* draws
     cdef int* parents

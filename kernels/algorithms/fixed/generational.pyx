@@ -30,7 +30,7 @@ cdef class GenerationalStep(FixedRun):
     ):
         FixedRun.__init__(self, problem, variation, tie_break, start, mu, mu)
         self.selection, self.survival = SELECTIONS.index(selection), survival
-        self.ranking = Ranking(self.pool)
+        self.ranking, self.copies = Ranking(self.pool), Copies(self.pool.tied, 2 * self.mu)
         self.draws = <word*>allocate(self.memory, 8 * (2 * self.mu + LANES))
         self.parents = <int*>allocate(self.memory, 4 * self.mu)
         self.scratch = <int*>allocate(self.memory, 4 * (2 * self.mu + 2))
@@ -203,7 +203,7 @@ cdef class GenerationalStep(FixedRun):
             if self.now.ties < 0:
                 self.start_round()
             if not self.pool.tie_break.remove(
-                self.pool.tied, self.survival.places, self.random, self.pace
+                self.copies, self.survival.places, self.random, self.pace
             ):
                 return False
             count = self.now.ties - self.survival.places

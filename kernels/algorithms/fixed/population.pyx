@@ -1,5 +1,5 @@
 """A population of mu members and their offspring, each with the id of its fitness vector."""
-# build: for each instruction set
+# build: up to AVX2
 
 from harness._kernels.base.bits cimport words_for
 from harness._kernels.base.memory cimport Snapshot, allocate
@@ -26,7 +26,8 @@ cdef class FixedPopulation(Population):
     cdef int fill(self, Run run) except -1:
         """Make the first members. The algorithm then evaluates and counts them."""
         cdef i64 row
-        self.distinct = self.tied.count = self.tied.judged = self.tied.follows = 0
+        self.distinct = self.tied.count = self.tied.judged = 0
+        self.tied.forget()
         for row in range(self.mu):
             run.first_string(row, self.string(row))
         self.size, self.tallying = self.mu, False

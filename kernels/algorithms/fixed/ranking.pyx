@@ -1,5 +1,5 @@
 """Incremental non-dominated sorting of the distinct fitness vectors of a generation."""
-# build: for each instruction set
+# build: up to AVX2
 
 from libc.string cimport memcpy, memset
 

@@ -38,12 +38,13 @@ cdef class FixedRun(Run):
     def bytes_for(Problem problem, rows):
         """Return an upper bound on the memory that a run with so many rows needs.
 
-        A function of the user's that has not been called counts as four objectives.
+        A function of the user's that has not been called counts as four objectives. A measure may
+        keep the strings three more times, in the forms that it reads fastest.
         """
         string, columns = 8 * words_for(problem.n), (problem.objectives or 4) + 1
         entries = Vectors.capacity_for(problem, rows) * (8 * columns + sizeof(VectorEntry) + 24)
         cells = 4 * min(problem.cells, <i64>CACHED_CELLS)
-        return rows * (string + 20 * columns + 100) + entries + cells + 1700 * string
+        return rows * (4 * string + 20 * columns + 180) + entries + cells + 1700 * string
 
     def objectives(self):
         self.require_start()

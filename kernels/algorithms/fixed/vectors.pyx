@@ -1,5 +1,5 @@
 """A hash table of distinct fitness vectors, with a cache by cell in front of it."""
-# build: for each instruction set
+# build: up to AVX2
 
 from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX

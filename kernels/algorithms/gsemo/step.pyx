@@ -13,9 +13,9 @@ from harness._kernels.algorithms.gsemo.archive cimport DOMINATED, OPEN, SHORT
 from harness._kernels.base.balance cimport ONES, STEEP, UNEVEN, WIDE, may_win
 from harness._kernels.base.batch cimport BATCH, PLANE, QUICK
 from harness._kernels.base.bits cimport (
-    WIDTH, between, bit, bit_length, gather_flags, high_zeros, lanes, leading_ones, load_lanes,
-    lone_bit, low_zeros, past_last_one, popcount, popcounts, prefetch, rarely, round_up,
-    sum_lanes, take_lowest, used_words, words_for,
+    AVX512, WIDTH, between, bit, bit_length, gather_flags, high_zeros, lanes, leading_ones,
+    load_lanes, lone_bit, low_zeros, no_lanes, past_last_one, popcount, popcounts, prefetch, rarely,
+    round_up, store_lanes, sum_lanes, take_lowest, used_words, words_for,
 )
 from harness._kernels.base.cells cimport (
     Edges, counts_locate, lotz_blocks_locate, ones_locate, short_lotz_locate,
@@ -66,6 +66,9 @@ cdef class Step(Run):
         # With few free bits, the plain screen is the quicker one.
         if self.sweeps and problem.cell_rule == LOTZ_CELLS:
             self.archive.keeps_levels = tie_break.measure.lexical and problem.k >= 24
+            self.archive.keeps_levels &= not has_word_sweep(problem, tie_break.measure)
+        elif sweep_class is OnesSweep:
+            self.archive.keeps_levels = tie_break.measure.lexical
         Run.__init__(self, self.archive, variation, start)
         self.pace = Pace()
         self.batch = Batch(variation.some_flips, problem.n, 0 if sweep_class else words)
@@ -97,7 +100,7 @@ cdef class Step(Run):
     cdef void open_block(self, i64 origin) noexcept nogil:
         """Begin the block after `origin` iterations, and draw its number of events."""
         self.origin, self.played = origin, 0
-        self.events = self.block_events.value(self.random.next())
+        self.events = self.block_events.bisect(self.random.next(), BLOCK + 1)
         self.placement = self.random.next()
 
     cdef (i64, i64) place_events(self, i64 iterations, i64 events) noexcept nogil:

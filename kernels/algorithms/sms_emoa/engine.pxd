@@ -35,11 +35,19 @@ cdef class Hypervolume(MemoryOwner):
     cdef double* shares  # the contributions
     cdef double* common  # for each subset of a few vectors, the box that they share
     cdef int* least
+    cdef bint laboured   # whether the last `find_least` called Python, and so may have taken long
+    cdef double smallest  # a lower bound on the contributions of the members, or NaN if unknown
 
     cdef int prepare(self) except -1
     cdef inline const double* vector(self, i64 vector_id) noexcept nogil
     cdef bint excludes(self, i64 vector_id) noexcept nogil
     cdef i64 find_least(self, const int* front, i64 size) except -1 nogil
+    cdef inline bint is_surely_least(
+        self, const int* front, i64 size, i64 vector_id
+    ) noexcept nogil
+    cdef inline double lead(
+        self, const int* front, i64 size, i64 place, i64 other, i64 objective
+    ) noexcept nogil
     cdef bint measure_boxes(self, const int* front, i64 size) noexcept nogil
     cdef double side(self, i64 objective, i64 size) noexcept nogil
     cdef double bounding_volume(self, i64 size) noexcept nogil
@@ -70,6 +78,7 @@ cdef class SmsEmoaStep(FixedRun):
 
     cdef inline int play_words(self, i64 limit, i64 words) except -1 nogil
     cdef inline int offer(self, i64 vector_id, i64 words) except -1 nogil
+    cdef inline bint is_spread_out(self) noexcept nogil
     cdef inline int settle(self, i64 words) except -1 nogil
 
     @cython.final

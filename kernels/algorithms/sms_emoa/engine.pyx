@@ -2,7 +2,7 @@
 # build: for each instruction set
 
 cimport cython
-from libc.math cimport INFINITY, floor
+from libc.math cimport INFINITY, NAN, floor
 from libc.string cimport memmove, memset
 
 from harness._kernels.algorithms.fixed.vectors cimport VectorEntry
@@ -32,6 +32,7 @@ cdef class SmsEmoaStep(FixedRun):
         """Set up the run. Without a `reference`, the point is 1 behind each objective's worst."""
         FixedRun.__init__(self, problem, variation, tie_break, start, mu, 1)
         self.tied = self.pool.tied
+        self.tied.steady = True
         self.fronts = Fronts(self.pool)
         self.hypervolume = Hypervolume(self.pool, reference)
         self.places = <int*>allocate(self.memory, 4 * (self.mu + 1))
@@ -101,6 +102,12 @@ cdef class SmsEmoaStep(FixedRun):
         cdef VectorEntry* entry = self.pool.vectors.entries + vector_id
         cdef i64 mu = self.mu
         if entry.count == 0:
+            if self.is_spread_out() and self.hypervolume.is_surely_least(
+                self.fronts.last, self.fronts.size, vector_id
+            ):
+                self.random.next()  # as the tie-break would
+                self.iterations += 1
+                return False
             if self.pool.vectors.dominate(self.fronts.last, self.fronts.size, vector_id):
                 self.iterations += 1  # it is the last front by itself
                 return False
@@ -119,6 +126,10 @@ cdef class SmsEmoaStep(FixedRun):
         if self.tied.count == 0:
             self.tie_least_contributors()
         return self.settle(words)
+
+    cdef inline bint is_spread_out(self) noexcept nogil:
+        """Return whether the members are one front in two objectives, to which all contribute."""
+        return self.tied.count == 0 and self.fronts.worst == 0 and self.hypervolume.objectives == 2
 
     cdef inline int settle(self, i64 words) except -1 nogil:
         """Remove one of the tied members, and give its row to the offspring.
@@ -142,15 +153,20 @@ cdef class SmsEmoaStep(FixedRun):
             self.pool.tally.count(self.pool.strings + row * words, -1)
             changed = not self.pool.same(row, mu, words)
             self.changes += changed
+            if changed:
+                self.pool.measure.follow_replacement(self.tied, row)
             if self.original >= 0 and not changed and self.only_copies_could_go():
                 self.idle[self.original] = self.changes
+        if vector_id != newcomer:
+            self.hypervolume.smallest = NAN
         entry.count -= 1
         entry.first ^= row
         new_entry.first ^= mu ^ row
         self.pool.move(mu, row, words)
         # An offspring in the list is its last entry, and inherits the one of its new row.
-        self.tied.count -= 1
-        if not listed:
+        if listed:
+            self.tied.fill_place(index)
+        else:
             self.fill_place(index)
         if entry.count == 0:
             self.fronts.remove(vector_id)
@@ -158,7 +174,6 @@ cdef class SmsEmoaStep(FixedRun):
             self.rebuild_tied(mu)
             new_vectors = True
         elif entry.count == 1 and not entry.outside:
-            self.tied.count -= 1
             self.fill_place(self.places[entry.first])
         if new_vectors:
             self.pool.set_held(newcomer, new_entry.count > 0)
@@ -178,9 +193,10 @@ cdef class SmsEmoaStep(FixedRun):
         self.tied.count += 1
 
     cdef inline void fill_place(self, i64 index) noexcept nogil:
-        """Fill a gap in the list of the tied with the entry just past its end."""
-        cdef int row = self.tied.rows[self.tied.count]
+        """Take an entry out of the list of the tied, and move the last one to its place."""
+        cdef int row = self.tied.rows[self.tied.count - 1]
         self.tied.rows[index], self.places[row] = row, <int>index
+        self.tied.fill_place(index)
 
     @cython.final
     cdef void add_vector(self, i64 vector_id) noexcept nogil:
@@ -200,6 +216,7 @@ cdef class SmsEmoaStep(FixedRun):
             self.tied.rows[count], self.places[row] = <int>row, <int>count
             count += (entry.rank == self.fronts.worst) & (entry.count + entry.outside > 1)
         self.tied.count = count
+        self.tied.forget()
         self.pace.left -= rows
 
     @cython.final
@@ -217,6 +234,6 @@ cdef class SmsEmoaStep(FixedRun):
                 self.add_tied(row)
         if has_offspring:
             self.add_tied(self.mu)
-        if self.fronts.size > 1:
+        if self.hypervolume.laboured:
             self.pace.left = 0
         return 0

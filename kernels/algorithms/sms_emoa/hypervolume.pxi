@@ -16,6 +16,7 @@ cdef class Hypervolume(MemoryOwner):
 
     cdef int prepare(self) except -1:
         cdef i64 i, count = self.pool.problem.objectives, rows = self.pool.rows
+        self.smallest = NAN
         if self.objectives:
             return 0
         if self.given is not None and len(self.given) != count:
@@ -54,6 +55,7 @@ cdef class Hypervolume(MemoryOwner):
         cdef double smallest = INFINITY, slack
         cdef bint exact
         cdef i64 j, count = 0
+        self.laboured = False
         if size == 1:
             self.least[0] = front[0]
             return 1
@@ -85,6 +87,49 @@ cdef class Hypervolume(MemoryOwner):
             with gil:
                 count = self.decide_exactly(front, size, count)
         return count
+
+    cdef inline bint is_surely_least(
+        self, const int* front, i64 size, i64 vector_id
+    ) noexcept nogil:
+        """Return True only if a new vector would join the only front, and contribute least to it.
+
+        There must be two objectives, and no copies. The vector then changes only the contributions
+        of its two neighbours, so most offspring are turned away without a look at the others.
+        """
+        cdef const double* y = self.vector(vector_id)
+        cdef i64 j, half, place = 0, rest = size
+        while rest:
+            half = rest >> 1
+            place += (rest - half) & -<i64>(self.vector(front[place + half])[0] > y[0])
+            rest = half
+        if self.margin and not 0 < place < size:  # it would move the reference point
+            return False
+        if self.smallest != self.smallest:
+            self.measure_boxes(front, size)
+            self.subtract_neighbours(front, size)
+            self.smallest = INFINITY
+            for j in range(size):  # NaN counts as 0
+                self.smallest = min(self.smallest, self.shares[j] if self.shares[j] > 0 else 0)
+        cdef const double* left = self.vector(front[place - 1]) if place else self.corner
+        cdef const double* right = self.vector(front[place]) if place < size else self.corner
+        cdef double width = y[0] - right[0], height = y[1] - left[1]
+        # Rounding errors are far below this allowance. Any NaN makes a comparison false.
+        cdef double share = width * height * (1 + 1e-9)
+        cdef bint least = (width > 0) & (1e-290 < share) & (share < self.smallest)
+        if place > 0:
+            least &= share < (left[0] - y[0]) * self.lead(front, size, place - 1, place - 2, 1)
+        if place < size:
+            least &= share < (right[1] - y[1]) * self.lead(front, size, place, place + 1, 0)
+        return least
+
+    cdef inline double lead(
+        self, const int* front, i64 size, i64 place, i64 other, i64 objective
+    ) noexcept nogil:
+        """Return a vector's lead over a neighbour, or past the front's end over the reference."""
+        cdef double value = self.vector(front[place])[objective]
+        if 0 <= other < size:
+            return value - self.vector(front[other])[objective]
+        return self.margin or value - self.corner[objective]
 
     cdef bint measure_boxes(self, const int* front, i64 size) noexcept nogil:
         """Fill `boxes`, and return whether they are made from whole numbers only."""
@@ -160,6 +205,7 @@ cdef class Hypervolume(MemoryOwner):
         import moocore
 
         cdef i64 j
+        self.laboured = True
         boxes = np.frombuffer((<char*>self.boxes)[:8 * size * self.objectives]).reshape(size, -1)
         powers = 24 - np.frexp(boxes.max(axis=0))[1]
         boxes = -np.ldexp(boxes, powers)
@@ -178,6 +224,7 @@ cdef class Hypervolume(MemoryOwner):
         Return how many they are.
         """
         cdef i64 i, j, found = 0
+        self.laboured = True
         # This stands for infinity: no ratio of two products of doubles comes near it.
         huge = <object>1 << 2200 * self.objectives
         corner = [

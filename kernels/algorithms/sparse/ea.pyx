@@ -1,5 +1,5 @@
 """The (mu + 1) EA on a problem with a value and a cost, judging each offspring from its flips."""
-# build: for each instruction set
+# build: up to AVX2
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.string cimport memcpy, memset

@@ -1,5 +1,5 @@
 """GSEMO on a problem with a value and a cost, judging each offspring from its flips alone."""
-# build: for each instruction set
+# build: up to AVX2
 
 from libc.string cimport memmove
 

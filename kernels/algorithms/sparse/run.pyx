@@ -1,5 +1,5 @@
 """The members of a sparse engine, and the base class of those engines."""
-# build: for each instruction set
+# build: up to AVX2
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.string cimport memcpy, memset

@@ -7,11 +7,14 @@ cdef class OnesSweep(LongSweep):
     cdef int* strides  # 2i + b: how the cell moves if bit b at position i flips; 0 for i = -1
     cdef bint level  # whether no imbalance is steep: then a winner raises no more than it lowers
     cdef i64 slack   # the sum of floor(imbalance / 2), and so the most that can fall
+    cdef i64 top     # the last row of the archive's levels, if it keeps any, where members differ
+    cdef word* scratch  # two strings
 
     def __init__(self, Archive archive, Batch batch):
         LongSweep.__init__(self, archive, batch)
         cdef Shape shape = archive.shape
         cdef i64 i, block, first, stride = 1
+        self.scratch = <word*>allocate(self.memory, 16 * archive.words)
         self.strides = <int*>allocate(self.memory, 8 * (shape.n + 1)) + 2
         for block in range(shape.blocks - 1, -1, -1):
             first = shape.common + block * shape.width
@@ -32,13 +35,25 @@ cdef class OnesSweep(LongSweep):
             self.shortlist.current = False
 
     cdef inline void read_balance(self) noexcept nogil:
-        """Update `level` and `slack` from the archive's imbalances."""
+        """Update `level`, `slack` and `top` from the archive's imbalances."""
         cdef i64 n = self.archive.problem.n, size = self.archive.size
         # If all members are on the front, they agree before the first block. Else `agreed` is 0.
         cdef i64 agreed = self.archive.shape.common * (self.archive.on_front == size)
         cdef const word* steep = self.archive.balance.signs + STEEP * self.archive.words
         self.level = past_last_one(steep, agreed, n) == agreed
         self.slack = (self.archive.balance.total - agreed * size - (size & 1) * (n - agreed)) >> 1
+        if self.level or not self.archive.keeps_levels:
+            return
+        self.top = min(self.top, size >> 1)
+        while self.is_reached(self.top + 1, agreed):
+            self.top += 1
+        while not self.is_reached(self.top, agreed):
+            self.top -= 1
+
+    cdef inline bint is_reached(self, i64 row, i64 first) noexcept nogil:
+        """Return whether a row of the levels has some position from `first` on."""
+        cdef const word* positions = self.archive.balance.levels.rows + row * self.archive.words
+        return past_last_one(positions, first, self.archive.problem.n) > first
 
     cdef inline i64 rival(self, i64 parent, i64 j) noexcept nogil:
         """Return the slot of the offspring of mask j, or OPEN if the table cannot tell it."""
@@ -100,9 +115,15 @@ cdef class OnesSweep(LongSweep):
             return self.archive.tie_break.rule != INCUMBENT
         if rival == parent:
             return self.own_may_win(x, j)
+        cdef i64 words = self.archive.words
+        if self.archive.keeps_levels and not self.level:
+            return may_win_by_levels(
+                x, &self.batch.spots[0][j], self.archive.string(rival), self.archive.balance.signs,
+                words, self.archive.balance.levels.rows, self.top, self.scratch, self.scratch + words,
+            )
         return not self.level or long_may_win(
             x, &self.batch.spots[0][j], self.archive.string(rival), self.archive.balance.signs,
-            self.archive.words, True, self.slack,
+            words, True, self.slack,
         )
 
     cdef inline bint own_may_win(self, const word* x, i64 j) noexcept nogil:

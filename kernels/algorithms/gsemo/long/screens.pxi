@@ -71,3 +71,34 @@ cdef inline bint long_may_win_lexically(
     for w in range(words // WIDTH):
         found |= load_lanes(calms + w * WIDTH) & load_lanes(rows + w * WIDTH)
     return used_words(found) != 0
+
+
+cdef inline bint may_win_by_levels(
+    const word* parent, const int* spots, const word* rival, const word* signs, i64 words,
+    const word* rows, i64 top, word* calms, word* highers,
+) noexcept nogil:
+    """Return False only if the offspring loses by a lexical measure.
+
+    This suits a few large levels, where the other lexical screen suits many small ones. No
+    difference lies above row `top` of the levels. `calms` and `highers` are scratch.
+    """
+    cdef lanes calm, higher, balance = no_lanes()
+    cdef i64 row, excess, w = 0
+    while w < words:
+        split_lanes(&calm, &higher, parent, spots, rival, signs, words, w)
+        store_lanes(calms + w, calm)
+        store_lanes(highers + w, higher)
+        balance |= higher & load_lanes(rows + top * words + w)
+        w += WIDTH
+    if used_words(balance):
+        return False
+    for row in range(top, max(top - 6, 0), -1):  # how many more positions would reach this row
+        balance, w = no_lanes(), 0
+        while w < words:
+            balance += popcounts(load_lanes(highers + w) & load_lanes(rows + (row - 1) * words + w))
+            balance -= popcounts(load_lanes(calms + w) & load_lanes(rows + row * words + w))
+            w += WIDTH
+        excess = sum_lanes(balance)
+        if excess:
+            return excess < 0
+    return True

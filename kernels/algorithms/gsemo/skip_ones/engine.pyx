@@ -1,5 +1,5 @@
 """GSEMO on problems that count ones, skipping most iterations that add no new fitness vector."""
-# build: for each instruction set
+# build: up to AVX2
 
 from libc.stdint cimport INT32_MAX
 from libc.string cimport memcpy, memset
