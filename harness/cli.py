@@ -109,11 +109,14 @@ def _parse(program: str) -> argparse.Namespace:
 
 
 def _run(flags: argparse.Namespace, command: str, interrupts: Interrupts) -> None:
+    gc.disable()  # imports leave no garbage, and what they make need never be looked at again
     from harness.display.terminal import Terminal
     from harness.execution.choose import check_jobs
     from harness.execution.shard import Shard
     from harness.pipeline import Options, load_study, run_study
 
+    gc.freeze()
+    gc.enable()
     options = Options(
         jobs=check_jobs(flags.jobs),
         backend=flags.backend,

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from harness.execution.messages import Outcome, Task
 from harness.execution.plan import Work
 
-TASK_SECONDS = 0.1  # long enough to hide the pool's overhead
+TASK_SECONDS = 0.3  # long enough to hide the pool's overhead
 CHECKPOINT_SECONDS = 60.0
 # A dying worker takes all running tasks with it, so only a task that runs alone gets the blame.
 ALONE_AFTER = 2

@@ -141,7 +141,7 @@ class Simulation:
 
     def _record(self, setting: Setting) -> Record:
         size, _, imbalance = self._run.census()
-        times, imbalances = self._run.milestones(), self._run.imbalances()
+        times, (greatest, squares) = self._run.milestones(), self._run.spread()
         entropy, entropy_ones = entropies(self._run.surpluses(), size)
         violations = self._run.violations() if setting.components.problem.constrained else None
         return dict(
@@ -150,8 +150,8 @@ class Simulation:
             iterations=self._run.iterations,
             imbalance=imbalance,
             population_size=size,
-            mean_distance=_mean_distance(imbalances, size),
-            max_imbalance=int(imbalances.max()),
+            mean_distance=_mean_distance(setting.n, size, squares),
+            max_imbalance=greatest,
             best=self._best(setting),
             violation=math.nan if violations is None else violations.min(),
             infeasible_members=-1 if violations is None else int((violations > 0).sum()),
@@ -210,16 +210,14 @@ def objectives_of(setting: Setting, packed: NDArray[np.uint8]) -> NDArray[np.flo
         return simulation.objectives()
 
 
-def _mean_distance(imbalances: NDArray[np.int32], size: int) -> float:
+def _mean_distance(n: int, size: int, squared_imbalances: int) -> float:
     """Return the mean Hamming distance of two members over n, or NaN for one member.
 
     A position with imbalance b tells (size² - b²) / 4 pairs apart.
     """
     if size < 2:
         return math.nan
-    most = len(imbalances) * size**2
-    exact = imbalances.astype(np.int64 if most < 2**63 else object)
-    return (most - int(exact.dot(exact))) / (2 * len(imbalances) * size * (size - 1))
+    return (n * size**2 - squared_imbalances) / (2 * n * size * (size - 1))
 
 
 def unpack_population(packed: NDArray[np.uint8], n: int) -> NDArray[np.int8]:

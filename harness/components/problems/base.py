@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from decimal import Decimal
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -125,7 +126,7 @@ class Problem(Component):
     def has_worst_start(self) -> bool:
         return type(self).worst_start is not Problem.worst_start
 
-    @property
+    @cached_property
     def signs(self) -> tuple[int, ...]:
         """For each objective, -1 if it is minimised and 1 if not."""
         flags = self.minimized or (False,) * (self.objectives or 0)
