@@ -1,7 +1,8 @@
 """This checkout's speed against another built one: `python -m benchmarks.against DIR [WORD...]`.
 
 Released settings give the same runs everywhere, so the ratio of CPU times is the change in each
-ratio to the baseline. Words choose among the rows.
+ratio to the baseline. Words choose among the rows: `tie_breaks`, `others`, `paper`, `report`, or any
+part of a row's name.
 """
 
 import json
@@ -22,6 +23,21 @@ _WORST = {"start": "worst", "max_iterations": 10**7}
 _PLAIN = {"measure": "none", "ties": "incumbent"}
 _BUDGET = {"stop": "budget", "max_iterations": 10**6}
 _OWN = {"n": 100, "minimize": [False, True]}
+_TIE_BREAKS = (
+    ("nsga2", "oneminmax", "total", 200_000, {"n": 512, "mu": 2052}),
+    ("nsga2", "oneminmax", "total", 10**6, {"n": 128, "mu": 516}),
+    ("nsga2", "lotz", "sorted", 300_000, {"n": 128, "mu": 516}),
+    ("sms_emoa", "oneminmax", "total", 100_000, {"n": 1024, "mu": 2050}),
+    ("sms_emoa", "lotz_k", "sorted", 10**6, {"n": 128, "k": 4, "mu": 507}),
+    ("sms_emoa", "oneminmax", "total", 3 * 10**6, {"n": 128, "mu": 10}),
+    ("ea", "onemax", "hamming", 10**6, {"n": 1024, "mu": 100, "quality": 700}),
+    ("gsemo", "oneminmax", "sorted", 5 * 10**6, {"n": 1024}),
+)
+TIE_BREAKS: list[dict[str, Any]] = [
+    {"algorithm": algorithm, "problem": problem, "measure": measure, **sizes}
+    | {"stop": "budget", "max_iterations": budget, "runs": 1}
+    for algorithm, problem, measure, budget, sizes in _TIE_BREAKS
+]
 # The settings of the other benchmarks. `runs` makes each take about a tenth of a second.
 WORK: list[dict[str, Any]] = [
     *(
@@ -143,9 +159,10 @@ def main() -> None:
     print(f"| work | our speed over that of {checkouts[1]}: median | range |\n|---|---|---|")
     pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     servers = [subprocess.Popen([sys.executable, "-c", _SERVER], cwd=x, **pipes) for x in checkouts]
-    for keys in WORK:
+    for keys in TIE_BREAKS + WORK:
         name = ", ".join(f"{key} = {value}" for key, value in keys.items() if key != "runs")
-        if not words or any(word in name for word in words):
+        group = "tie_breaks" if keys in TIE_BREAKS else "others"
+        if not words or group in words or any(word in name for word in words):
             _report(name, _ask(servers[0], keys), _ask(servers[1], keys), ROUNDS)
     for server in servers:
         server.communicate()

@@ -35,15 +35,17 @@ def graph(n: int, edges: int) -> str:
     return str(path)
 
 
-def knapsack() -> tuple[str, int]:
-    """Write a seeded knapsack of 100 items, and return its path and its optimum."""
-    items = np.random.default_rng(0).integers(1, 1001, (100, 2))
+@cache
+def knapsack(n: int = 100) -> tuple[str, int]:
+    """Write a seeded knapsack of n items, and return its path and its optimum."""
+    items = np.random.default_rng(0).integers(1, 1001, (n, 2))
     capacity = int(items[:, 1].sum()) // 2
     best = np.zeros(capacity + 1, np.int64)
     for profit, weight in items.tolist():
         best[weight:] = np.maximum(best[weight:], best[:-weight] + profit)
-    np.savetxt(SCRATCH / "knapsack.txt", items, "%d", header=f"100 {capacity}", comments="")
-    return str(SCRATCH / "knapsack.txt"), int(best[-1])
+    path = SCRATCH / f"knapsack_{n}.txt"
+    np.savetxt(path, items, "%d", header=f"{n} {capacity}", comments="")
+    return str(path), int(best[-1])
 
 
 def _rows(times: int = 1) -> list[tuple[dict[str, Any], str]]:

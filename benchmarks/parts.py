@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 import harness
 from benchmarks import gsemo
+from benchmarks.cliffs import cliffs
 from benchmarks.error_rates import error_rates
 from benchmarks.fixed import compiled, fixed
 from benchmarks.instances import instances, larger_graphs, reading
@@ -185,6 +186,6 @@ _USUAL = (
     *(fixed, compiled, instances, larger_graphs, reading, million),
 )
 PARTS: dict[str, Callable[[], Iterator[Line]]] = {
-    part.__name__: part for part in (*_USUAL, error_rates, resume, kills, merging)
+    part.__name__: part for part in (*_USUAL, cliffs, error_rates, resume, kills, merging)
 }
 USUAL = [part.__name__ for part in _USUAL]  # the others take minutes each, and run only by name
