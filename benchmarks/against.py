@@ -1,8 +1,8 @@
 """This checkout's speed against another built one: `python -m benchmarks.against DIR [WORD...]`.
 
 Released settings give the same runs everywhere, so the ratio of CPU times is the change in each
-ratio to the baseline. Words choose among the rows: `tie_breaks`, `others`, `paper`, `report`, or any
-part of a row's name.
+ratio to the baseline. Words choose among the rows: `tie_breaks`, `others`, `paper`, `report`, or
+any part of a row's name.
 """
 
 import json

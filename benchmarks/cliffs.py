@@ -10,6 +10,7 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any, NamedTuple
 
@@ -112,7 +113,7 @@ def cliffs() -> Iterator[Line]:
 
 def main() -> None:
     costs = measure_all(sys.argv[2:])
-    with open(sys.argv[1], "w", newline="", encoding="utf-8") as file:
+    with Path(sys.argv[1]).open("w", newline="", encoding="utf-8") as file:
         rows = [(*case, round(cost)) for case, cost in costs.items()]
         csv.writer(file).writerows([(*Case._fields, "nanoseconds"), *rows])
     for name, measured, _ in steepest(costs):

@@ -14,6 +14,7 @@ cdef class Copies(MemoryOwner):
 
     cdef Tied tied
     cdef Tied distinct  # one row of each kind that has members left
+    cdef i64 least      # among fewer tied, it does not pay to look for copies
     cdef bint in_use    # whether `distinct` stands for `tied`
     cdef int* kinds     # of each entry of `tied`. A kind is named by the row that `distinct` has
     cdef int* members   # of each kind
@@ -21,7 +22,7 @@ cdef class Copies(MemoryOwner):
     cdef int* table     # open addressing by string: a kind, or -1
     cdef unsigned char* wins  # scratch, of each kind
 
-    cdef void sort(self) noexcept nogil
+    cdef void sort(self, i64 leaving) noexcept nogil
     cdef inline i64 find_kind(self, i64 row, i64 slots) noexcept nogil
     cdef void spread_best(self) noexcept nogil
     cdef void remove(self, i64 index) noexcept nogil

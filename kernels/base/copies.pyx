@@ -14,17 +14,23 @@ cdef enum:
 cdef class Copies(MemoryOwner):
     def __init__(self, Tied tied, i64 rows):
         self.tied, self.distinct = tied, Tied(tied.tally.n, tied.mu, rows, tied)
+        self.least = 96
         self.kinds = <int*>allocate(self.memory, 4 * (rows + 64))
         self.members = <int*>allocate(self.memory, 4 * rows)
         self.places = <int*>allocate(self.memory, 4 * rows)
         self.table = <int*>allocate(self.memory, 4 * 2 * rows)
         self.wins = <unsigned char*>allocate(self.memory, rows)
 
-    cdef void sort(self) noexcept nogil:
-        """Sort the tied into kinds, and put those to use if they are at most half as many."""
+    cdef void sort(self, i64 leaving) noexcept nogil:
+        """Sort the tied into kinds, and use those if they are at most half as many.
+
+        It does not try if few are tied, or few are `leaving`.
+        """
         cdef i64 index, row, kind, count = self.tied.count
         self.distinct.forget()
         self.distinct.count, self.in_use = 0, False
+        if min(count, 8 * leaving) < self.least:
+            return
         memset(self.table, -1, 4 * 2 * count)
         for index in range(count):
             row = self.tied.rows[index]

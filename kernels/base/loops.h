@@ -11,7 +11,8 @@ EDO_INLINE void edo_set_bits(uint64_t *out, const uint16_t *at, int64_t size, in
     for (int64_t j = 0; j < size; j += 8) {
         __m512i bits = _mm512_setzero_si512();
         for (int f = 0; f < 4; f++) {
-            __m512i p = _mm512_cvtepu16_epi64(_mm_loadu_si128((const __m128i *)(at + f * size + j)));
+            __m512i p =
+                _mm512_cvtepu16_epi64(_mm_loadu_si128((const __m128i *)(at + f * size + j)));
             bits |= _mm512_sllv_epi64(one, p - offset);
         }
         _mm512_storeu_si512(out + j, bits);
@@ -21,7 +22,8 @@ EDO_INLINE void edo_set_bits(uint64_t *out, const uint16_t *at, int64_t size, in
     for (int64_t j = 0; j < size; j += 4) {
         __m256i bits = _mm256_setzero_si256();
         for (int f = 0; f < 4; f++) {
-            __m256i p = _mm256_cvtepu16_epi64(_mm_loadl_epi64((const __m128i *)(at + f * size + j)));
+            __m256i p =
+                _mm256_cvtepu16_epi64(_mm_loadl_epi64((const __m128i *)(at + f * size + j)));
             bits = _mm256_or_si256(bits, _mm256_sllv_epi64(one, _mm256_sub_epi64(p, offset)));
         }
         _mm256_storeu_si256((__m256i *)(out + j), bits);
@@ -44,7 +46,8 @@ EDO_INLINE uint64_t edo_gather_bits(const unsigned char *bytes, int64_t which) {
 #if defined(__AVX2__)
     for (int j = 0; j < 64; j += 32) {
         __m256i part = _mm256_loadu_si256((const __m256i *)(bytes + j));
-        bits |= (uint64_t)(uint32_t)_mm256_movemask_epi8(_mm256_slli_epi16(part, 7 - (int)which)) << j;
+        bits |= (uint64_t)(uint32_t)_mm256_movemask_epi8(_mm256_slli_epi16(part, 7 - (int)which))
+                << j;
     }
 #else
     for (int j = 0; j < 64; j += 8) {
@@ -71,7 +74,8 @@ EDO_INLINE int64_t edo_list_bits(int *out, uint64_t bits, int64_t first) {
     } while ((j += 16) < count);
 #else
     for (int64_t j = 0; j < count; j += 4) {
-        for (int k = 0; k < 4; k++, bits &= bits - 1) out[j + k] = (int)(first + edo_low_zeros(bits));
+        for (int k = 0; k < 4; k++, bits &= bits - 1)
+            out[j + k] = (int)(first + edo_low_zeros(bits));
     }
 #endif
     return count;
@@ -82,11 +86,14 @@ EDO_INLINE uint64_t edo_equal_64(const int *values, int x) {
     uint64_t bits = 0;
 #if EDO_AVX512
     for (int j = 0; j < 64; j += 16) {
-        bits |= (uint64_t)_mm512_cmpeq_epi32_mask(_mm512_loadu_si512(values + j), _mm512_set1_epi32(x)) << j;
+        bits |=
+            (uint64_t)_mm512_cmpeq_epi32_mask(_mm512_loadu_si512(values + j), _mm512_set1_epi32(x))
+            << j;
     }
 #elif defined(__AVX2__)
     for (int j = 0; j < 64; j += 8) {
-        __m256i same = _mm256_cmpeq_epi32(_mm256_loadu_si256((const __m256i *)(values + j)), _mm256_set1_epi32(x));
+        __m256i same = _mm256_cmpeq_epi32(
+            _mm256_loadu_si256((const __m256i *)(values + j)), _mm256_set1_epi32(x));
         bits |= (uint64_t)_mm256_movemask_ps(_mm256_castsi256_ps(same)) << j;
     }
 #else
@@ -109,7 +116,8 @@ EDO_INLINE int64_t edo_classify_32(const int *s, int limit, uint32_t *bits) {
     bits[2] = _mm256_cmpgt_epu8_mask(size, _mm256_set1_epi8(1));
     bits[3] = _mm256_cmpgt_epu8_mask(size, _mm256_set1_epi8((char)(limit > 127 ? 255 : limit - 1)));
     __m512i sum = _mm512_add_epi32(_mm512_abs_epi32(low), _mm512_abs_epi32(high));
-    return _mm512_reduce_add_epi64(_mm512_srli_epi64(sum, 32) + _mm512_maskz_mov_epi32(0x5555, sum));
+    return _mm512_reduce_add_epi64(
+        _mm512_srli_epi64(sum, 32) + _mm512_maskz_mov_epi32(0x5555, sum));
 #elif defined(__AVX2__)
     __m256i v[4], sum = _mm256_setzero_si256(), zero = sum;
     for (int j = 0; j < 4; j++) {

@@ -33,7 +33,14 @@ cdef class Tally(MemoryOwner):
         cdef i64 _, w = 0, stride = self.stride, depth = self.depth
         cdef lanes carry, old, down
         cdef word* plane
+        cdef word bits = self.inside[0], falls = x[0] ^ -<word>(sign > 0)
         self.size += sign
+        if self.words == 1:  # the same without vectors, which is quicker
+            plane = self.planes
+            for _ in range(depth):
+                plane[0], bits = plane[0] ^ bits, bits & (plane[0] ^ falls)
+                plane += stride
+            return
         while w < self.words:
             carry, plane = load_lanes(self.inside + w), self.planes + w
             down = load_lanes(x + w) ^ -<word>(sign > 0)
@@ -49,6 +56,12 @@ cdef class Tally(MemoryOwner):
         cdef i64 b, w = 0, stride = self.stride
         cdef i64 depth = 1 if self.size & 1 else self.depth  # a surplus has the size's parity
         cdef lanes seen
+        cdef word bits = 0
+        if self.words == 1:
+            for b in range(depth):
+                bits |= self.planes[b * stride]
+            self.masks[0] = bits
+            return self.masks
         while w < self.words:
             seen = no_lanes()
             for b in range(depth):

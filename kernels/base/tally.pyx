@@ -38,6 +38,13 @@ cdef class Tally(MemoryOwner):
         cdef word* sizes = self.sizes
         cdef i64 b, w = 0, used = 0, stride = self.stride, depth = self.depth
         cdef lanes flips, size, negative
+        cdef word bits, turned = 0, signs = self.negative()[0]
+        if self.words == 1:  # the same without vectors, which is quicker
+            for b in range(depth - 1):
+                sizes[b * stride] = bits = planes[b * stride] ^ turned
+                turned |= bits & signs
+                used = b + 1 if bits else used
+            return used
         while w < self.words:
             flips, negative = no_lanes(), load_lanes(self.negative() + w)
             for b in range(depth - 1):
@@ -52,7 +59,9 @@ cdef class Tally(MemoryOwner):
         """Return the sum of the imbalances."""
         cdef i64 b, total = 0
         for b in range(self.imbalances()):
-            total += count_ones(self.sizes + b * self.stride, self.words) << b
+            total += popcount(self.sizes[b * self.stride]) << b
+            if self.words > 1:
+                total += count_ones(self.sizes + b * self.stride + 1, self.words - 1) << b
         return total
 
     cdef word squares(self) noexcept nogil:

@@ -7,9 +7,6 @@ from harness._kernels.base.order cimport nth_largest, sample
 
 TIES = ("offspring", "incumbent", "random", "stable", "balanced")
 
-cdef enum:
-    MANY = 96  # among fewer, it does not pay to look for copies
-
 
 cdef class TieBreak:
     def __init__(self, Measure measure not None, str ties="offspring"):
@@ -32,10 +29,8 @@ cdef class TieBreak:
         self, Tied tied, Copies copies, i64 places, Random random, Pace pace
     ) except -1 nogil:
         cdef i64 index
-        if tied.gone == NULL:
-            copies.in_use = False
-            if tied.count >= MANY and tied.count - places >= MANY // 8 and not self.measure.pairwise:
-                copies.sort()
+        if tied.gone == NULL:  # else this goes on after a pause
+            copies.sort(0 if self.measure.pairwise else tied.count - places)
         while tied.count > places:
             if pace.spend(tied.count):
                 return False

@@ -66,9 +66,9 @@ cdef class Tied(MemoryOwner):
                 scoring.bases[self.best[j]] = 0
         self.fill_panel()
         if self.steady and self.words > 2:
-            # The last one is the offspring, if that is tied, and then it is often among the best.
-            j = scoring.bases[last] if scoring.bases != NULL else 0
-            scoring.floor = max(scoring.floor, j - self.weight(self.string(last), scoring))
+            if scoring.floor == NO_FLOOR:  # the last is the offspring, if tied, and often the best
+                scoring.floor = scoring.bases[last] if scoring.bases != NULL else 0
+                scoring.floor -= self.weight(self.string(last), scoring)
             found = self.screen(scoring)
             if found == 0:
                 return False
@@ -174,6 +174,14 @@ cdef class Tied(MemoryOwner):
         cdef const word* first = self.string(self.candidate(0))
         cdef lanes asked, seen, left = no_lanes()
         cdef i64 j, w = 0
+        cdef word bits = 0
+        if self.words == 1:  # the same without vectors, which is quicker
+            for j in range(1, self.found):
+                bits |= self.strings[self.rows[self.candidate(j)]] ^ first[0]
+                if j & 15 == 0 and positions[0] & ~bits == 0:
+                    break
+            positions[0] &= bits
+            return positions[0] != 0
         while w < self.words:
             asked, seen = load_lanes(positions + w), no_lanes()
             for j in range(1, self.found):

@@ -51,7 +51,8 @@ EDO_INLINE edo_lanes edo_popcounts(edo_lanes x) {
     return (edo_lanes)_mm256_popcnt_epi64((__m256i)x);
 #else
     const __m256i low = _mm256_set1_epi8(15), table = _mm256_setr_epi8(
-        0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4, 0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4);
+                                                  0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4, 0,
+                                                  1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4);
     __m256i even = _mm256_shuffle_epi8(table, _mm256_and_si256((__m256i)x, low));
     __m256i odd = _mm256_shuffle_epi8(table, _mm256_and_si256((__m256i)(x >> 4), low));
     return (edo_lanes)_mm256_sad_epu8(_mm256_add_epi8(even, odd), _mm256_setzero_si256());
@@ -71,7 +72,8 @@ EDO_INLINE uint64_t edo_used_words(edo_lanes x) {
 #else
 EDO_INLINE edo_lanes edo_lone_bit(int position, int64_t w) {
     uint64_t x[EDO_WIDTH];
-    for (int j = 0; j < EDO_WIDTH; j++) x[j] = (uint64_t)(position >> 6 == w + j) << (position & 63);
+    for (int j = 0; j < EDO_WIDTH; j++)
+        x[j] = (uint64_t)(position >> 6 == w + j) << (position & 63);
     return edo_load_lanes(x);
 }
 

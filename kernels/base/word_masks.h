@@ -5,11 +5,12 @@
 #include "base/platform.h"
 
 #if EDO_AVX512
-/* Writes 32 masks, and returns a bit for each whose try has failed. raw[f * stride + j] has 16 random
-   bits for flip f of mask j, and for its size if f is 4. `cuts` are the top 16 bits of the sizes'. */
+/* Writes 32 masks, and returns a bit for each whose try has failed. raw[f * stride + j] has 16
+   random bits for flip f of mask j, and for its size if f is 4. `cuts` are the top 16 bits of the
+   sizes'. */
 EDO_INLINE uint32_t edo_try_32_masks(
-    uint64_t *masks, const uint16_t *raw, int64_t stride, const uint16_t *cuts, int width, int unfair
-) {
+    uint64_t *masks, const uint16_t *raw, int64_t stride, const uint16_t *cuts, int width,
+    int unfair) {
     const __m512i size = _mm512_loadu_si512(raw + 4 * stride), range = _mm512_set1_epi16(width);
     __m512i at[4];
     __mmask32 failed = _mm512_cmpge_epu16_mask(size, _mm512_set1_epi16(cuts[4]));
@@ -24,9 +25,11 @@ EDO_INLINE uint32_t edo_try_32_masks(
         if (f) failed |= _mm512_cmpeq_epi16_mask(size, _mm512_set1_epi16(cuts[f]));
         at[f] = f ? _mm512_mask_mov_epi16(at[0], used, position) : position;
     }
-    /* Word j gets the positions of the masks j, j + 8, j + 16 and j + 24. A rotation reads 6 bits. */
+    /* Word j gets the positions of the masks j, j + 8, j + 16 and j + 24. A rotation reads 6 bits.
+     */
     const __m512i order = _mm512_cvtepu8_epi16(_mm256_setr_epi32(
-        0x18100800, 0x19110901, 0x1A120A02, 0x1B130B03, 0x1C140C04, 0x1D150D05, 0x1E160E06, 0x1F170F07));
+        0x18100800, 0x19110901, 0x1A120A02, 0x1B130B03, 0x1C140C04, 0x1D150D05, 0x1E160E06,
+        0x1F170F07));
     const __m512i one = _mm512_set1_epi64(1);
     for (int f = 0; f < 4; f++) at[f] = _mm512_permutexvar_epi16(order, at[f]);
     for (int j = 0; j < 32; j += 8) {

@@ -107,7 +107,7 @@ cdef class Sorted(Measure):
         cdef word* top = &short[0][0] if words <= 2 else level
         cdef word* open = &short[1][0] if words <= 2 else level + tied.tally.stride
         cdef i64 w, taken, step = 2, rounds = 0, depth = tied.tally.imbalances()
-        # Those who raise nothing on the highest levels beat all others, so one pass may do for many.
+        # Those who raise nothing on the highest levels beat all others: one pass for many levels.
         while tied.count > FEW:
             taken = find_top_levels(tied.tally, depth, left, top, open, self.reach, words)
             if taken == 0:

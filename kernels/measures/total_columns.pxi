@@ -146,7 +146,9 @@ cdef class Columns(MemoryOwner):
             self.add(chunk, self.lists[0], risen, 0)
             self.add(chunk, self.lists[1], fallen, ~<word>0)
 
-    cdef inline void add(self, i64 chunk, const int* positions, i64 count, word flip) noexcept nogil:
+    cdef inline void add(
+        self, i64 chunk, const int* positions, i64 count, word flip
+    ) noexcept nogil:
         """Add the listed columns to a chunk's scores. With `flip` all ones, subtract them.
 
         To subtract is to add to the complement.

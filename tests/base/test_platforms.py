@@ -53,6 +53,10 @@ def test_only_hot_modules_are_built_for_each_instruction_set(builds):
     names = builds("linux-x86_64")
     assert "harness._kernels.portable.base.run" in names
     assert "harness._kernels.avx2.base.run" not in names
+    assert "harness._kernels.avx2.base.order" in names
+    assert "harness._kernels.avx512.base.order" not in names
+    assert "-mavx512vpopcntdq" in names["harness._kernels.avx512.base.panel"]
+    assert not any("avx" in flag for flag in names["harness._kernels.portable.base.panel"])
 
 
 def test_32_bits_are_refused(builds, monkeypatch):

@@ -53,12 +53,13 @@ class Fixed:
         }
         return make_algorithm(case.values(**keys))
 
-    def run(self, start=None, error=1.0):
+    def run(self, start=None, error=1.0, measure=None):
         """`error` plants a bug: it scales the chance that an iteration flips anything."""
         case, algorithm = self.case, self.components()
         start = start and list(map(to_int, start))
-        own = case.measure == "own"
-        measure = UserMeasure(lopsided) if own else measure_kernel(case.measure, case.n)
+        if case.measure == "own":
+            measure = UserMeasure(lopsided)
+        measure = measure or measure_kernel(case.measure, case.n)
         rest = case.variation(error), TieBreak(measure, case.ties)
         if case.measure == "own":
             algorithm.measure.finds_optimum = False

@@ -16,10 +16,12 @@ from harness._kernels.algorithms.sparse.gsemo cimport SparseGsemo
 from harness._kernels.algorithms.sparse.run cimport SparseRun
 from harness._kernels.base.batch cimport BATCH, PLANE, Batch
 from harness._kernels.base.bits cimport i64, word
+from harness._kernels.base.measure cimport Measure
 from harness._kernels.base.population cimport Population
 from harness._kernels.base.problem cimport Locate, Problem, Shape
 from harness._kernels.base.random cimport POOL, Random, below
 from harness._kernels.base.run cimport Run
+from harness._kernels.base.tied cimport Tied
 from harness._kernels.base.variation cimport Mutation
 
 
@@ -311,3 +313,38 @@ def bred_in_registers(GenerationalStep run):
     run.pace.left = plain = 1 << 40
     run.breed_all()
     return run.mu - (plain - run.pace.left)
+
+
+def terms(Measure measure, i64 size):
+    """Return what a position adds to an additive measure, for 0 to `size` ones."""
+    return [<i64>(measure.term(ones, size) - measure.term(0, size)) for ones in range(size + 1)]
+
+
+cdef class AskingMeasure(Measure):
+    """A measure that asks a function which of the tied had best go.
+
+    The function gets their strings as bytes, the surpluses and the size, and returns indices.
+    """
+
+    cdef object function
+
+    def __init__(self, function):
+        Measure.__init__(self)
+        self.function = function
+
+    cdef int narrow(self, Tied tied) except -1 nogil:
+        cdef i64 j
+        tied.tally.write(tied.surplus)
+        with gil:
+            strings = [(<char*>tied.string(j))[:8 * tied.words] for j in range(tied.count)]
+            surplus = [tied.surplus[j] for j in range(tied.tally.n)]
+            best = self.function(strings, surplus, tied.tally.size)
+            tied.found = len(best)
+            for j in range(tied.found):
+                tied.best[j] = best[j]
+        return 0
+
+
+def forbid_copies(GenerationalStep run):
+    """Make the tie-break ask the measure about every tied member, and not about one of a kind."""
+    run.copies.least = 1 << 60

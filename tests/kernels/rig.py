@@ -14,6 +14,7 @@ import numpy as np
 import reference
 from scipy import stats
 
+from harness._kernels import BUILDS
 from harness.base.native import kernel
 from harness.components.registry import ROLES, make, make_algorithm
 from harness.model.keys import GRID_KEYS
@@ -223,13 +224,14 @@ def least_p(step, skip):
     return min(p_values) * len(p_values)
 
 
-def in_portable_build(module, expression):
-    """The value of an expression in a test module, in a process that runs the other build."""
-    code = (
-        f"import sys; sys.path[:0] = {sys.path}; import harness.base.native as native, {module};"
-        f"assert native.BUILD == 'portable'; print({expression})"
-    )
-    variables = os.environ | {"HARNESS_KERNELS": "portable"}
-    return ast.literal_eval(
-        subprocess.check_output([sys.executable, "-c", code], env=variables, text=True)
-    )
+def in_other_builds(module, expression):
+    """Yield the value of an expression in a test module, in each lesser build that runs here."""
+    for build in BUILDS[:-1]:
+        code = (
+            f"import sys; sys.path[:0] = {sys.path}; import harness._kernels, {module};"
+            f"assert harness._kernels.BUILD == '{build}'; print({expression})"
+        )
+        variables = os.environ | {"HARNESS_KERNELS": build}
+        yield ast.literal_eval(
+            subprocess.check_output([sys.executable, "-c", code], env=variables, text=True)
+        )

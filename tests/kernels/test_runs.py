@@ -5,7 +5,7 @@ import itertools
 
 import pytest
 import reference
-from rig import Case, finish, in_portable_build, measure_of, seed, state
+from rig import Case, finish, in_other_builds, measure_of, seed, state
 
 from harness.base.native import BUILD
 
@@ -100,5 +100,7 @@ def states():
 
 
 @pytest.mark.skipif(BUILD == "portable", reason="this CPU has one build")
-def test_both_builds_give_the_same_results():
-    assert in_portable_build("test_runs", "list(test_runs.states())") == list(states())
+def test_all_builds_give_the_same_results():
+    ours = list(states())
+    for theirs in in_other_builds("test_runs", "list(test_runs.states())"):
+        assert theirs == ours

@@ -17,7 +17,7 @@ from rig import (
     UserMeasure,
     finish,
     function_kernel,
-    in_portable_build,
+    in_other_builds,
     measure_kernel,
     seed,
 )
@@ -151,7 +151,7 @@ def stored_states_that_fail():
 def test_states_of_this_version_still_fit_in_every_build():
     """If this fails after a change, raise STATE_VERSION, and run this file to store new states."""
     assert stored_states_that_fail() == []
-    assert in_portable_build("test_snapshot", "test_snapshot.stored_states_that_fail()") == []
+    assert not any(in_other_builds("test_snapshot", "test_snapshot.stored_states_that_fail()"))
 
 
 @pytest.mark.parametrize("name", MAKERS)

@@ -22,6 +22,15 @@ from harness.config.load import load
         (Case("lotz_k", 260, 100, "hamming"), None, 400_000),
         (Case("lotz_k", 260, 200, "none"), None, 400_000),
         (Case("lotz", 260, None, "none", "one_bit"), "worst", 50_000),
+        # One word, which has a loop of its own in AVX-512: odd and even sizes, to the optimum.
+        (Case("lotz_k", 64, 64, "sorted"), "worst", 900_000),
+        (Case("lotz_k", 64, 32, "total"), "worst", 900_000),
+        (Case("lotz_k", 22, 22, "total", "heavy_tailed"), None, 200_000),
+        (Case("lotz_k", 35, 34, "sorted"), None, 300_000),
+        (Case("lotz_k", 50, 40, "none"), None, 300_000),
+        # The screen by levels, also with positions at which all members agree.
+        (Case("oneminmax", 300, None, "sorted"), None, 400_000),
+        (Case("cocz", 520, None, "sorted"), "worst", 200_000),
         # An even size, which gets a shortlist, all the way to the optimum and beyond.
         (Case("oneminmax", 259, None, "hamming"), "worst", 2_000_000),
         (Case("oneminmax", 261, None, "total", parameter=0.01), "worst", 500_000),

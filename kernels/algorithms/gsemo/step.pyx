@@ -38,6 +38,7 @@ cdef enum:
     BLOCK = 1024
 
 include "sweep.pxi"
+include "word/sweep.pxi"
 include "long/sweep.pxi"
 include "long/screens.pxi"
 include "long/lotz.pxi"

@@ -102,12 +102,11 @@ cdef class SmsEmoaStep(FixedRun):
         cdef VectorEntry* entry = self.pool.vectors.entries + vector_id
         cdef i64 mu = self.mu
         if entry.count == 0:
-            if self.is_spread_out() and self.hypervolume.is_surely_least(
-                self.fronts.last, self.fronts.size, vector_id
-            ):
-                self.random.next()  # as the tie-break would
-                self.iterations += 1
-                return False
+            if entry.dominated_in != self.pool.vectors.epoch and self.is_spread_out():
+                if self.hypervolume.is_surely_least(self.fronts.last, self.fronts.size, vector_id):
+                    self.random.next()  # as the tie-break would
+                    self.iterations += 1
+                    return False
             if self.pool.vectors.dominate(self.fronts.last, self.fronts.size, vector_id):
                 self.iterations += 1  # it is the last front by itself
                 return False
@@ -153,7 +152,7 @@ cdef class SmsEmoaStep(FixedRun):
             self.pool.tally.count(self.pool.strings + row * words, -1)
             changed = not self.pool.same(row, mu, words)
             self.changes += changed
-            if changed:
+            if self.tied.summed and changed:
                 self.pool.measure.follow_replacement(self.tied, row)
             if self.original >= 0 and not changed and self.only_copies_could_go():
                 self.idle[self.original] = self.changes

@@ -119,7 +119,8 @@ cdef class OnesSweep(LongSweep):
         if self.archive.keeps_levels and not self.level:
             return may_win_by_levels(
                 x, &self.batch.spots[0][j], self.archive.string(rival), self.archive.balance.signs,
-                words, self.archive.balance.levels.rows, self.top, self.scratch, self.scratch + words,
+                words, self.archive.balance.levels.rows, self.top, self.scratch,
+                self.scratch + words,
             )
         return not self.level or long_may_win(
             x, &self.batch.spots[0][j], self.archive.string(rival), self.archive.balance.signs,
