@@ -1,8 +1,8 @@
 """This checkout's speed against another built one: `python -m benchmarks.against DIR [WORD...]`.
 
 Released settings give the same runs everywhere, so the ratio of CPU times is the change in each
-ratio to the baseline. Words choose among the rows: `tie_breaks`, `others`, `paper`, `report`, or
-any part of a row's name.
+ratio to the baseline. Words choose among the rows: `tie_breaks`, `others`, `memory`, `paper`,
+`report`, or any part of a row's name.
 """
 
 import json
@@ -126,6 +126,26 @@ def _ask(server: "subprocess.Popen[str]", keys: dict[str, Any]) -> Timer:
     return timer
 
 
+def _start(checkout: Path) -> "subprocess.Popen[str]":
+    pipe = subprocess.PIPE
+    words = [sys.executable, "-c", _SERVER]
+    return subprocess.Popen(words, cwd=checkout, stdin=pipe, stdout=pipe, text=True)
+
+
+def _name(keys: dict[str, Any]) -> str:
+    return ", ".join(f"{key} = {value}" for key, value in keys.items() if key != "runs")
+
+
+def _megabytes(checkout: Path, keys: dict[str, Any]) -> float:
+    """Return the peak memory of a new process that runs the setting. Linux only."""
+    arguments = {key: value for key, value in keys.items() if key != "runs"}
+    code = (
+        f"import harness; harness.simulate(**{arguments});"
+        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    )
+    return int(subprocess.check_output([sys.executable, "-c", code], cwd=checkout)) / 1000
+
+
 def _paper(checkout: Path) -> Timer:
     def timer() -> float:
         before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
@@ -157,18 +177,22 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     checkouts, words = [Path(__file__).parent.parent, Path(sys.argv[1])], sys.argv[2:]
     print(f"| work | our speed over that of {checkouts[1]}: median | range |\n|---|---|---|")
-    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    servers = [subprocess.Popen([sys.executable, "-c", _SERVER], cwd=x, **pipes) for x in checkouts]
+    servers = [_start(checkout) for checkout in checkouts]
     for keys in TIE_BREAKS + WORK:
-        name = ", ".join(f"{key} = {value}" for key, value in keys.items() if key != "runs")
-        group = "tie_breaks" if keys in TIE_BREAKS else "others"
+        name, group = _name(keys), "tie_breaks" if keys in TIE_BREAKS else "others"
         if not words or group in words or any(word in name for word in words):
             _report(name, _ask(servers[0], keys), _ask(servers[1], keys), ROUNDS)
     for server in servers:
         server.communicate()
+    for keys in TIE_BREAKS if not words or "memory" in words else ():
+        peaks = [_megabytes(checkout, keys) for checkout in checkouts]
+        print(f"| {_name(keys)}: peak memory | {peaks[0]:.0f} against {peaks[1]:.0f} MB | |")
     if not words or "paper" in words:
         _report(
-            "the paper, CPU time of all processes", _paper(checkouts[0]), _paper(checkouts[1]), 5
+            "the paper, CPU time of all processes",
+            _paper(checkouts[0]),
+            _paper(checkouts[1]),
+            ROUNDS,
         )
     if not words or "report" in words:
         with tempfile.TemporaryDirectory() as out:

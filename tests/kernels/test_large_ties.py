@@ -84,12 +84,13 @@ def test_a_small_front_turns_offspring_away_as_the_reference_does(corner, scale)
     weights = np.arange(24) % 3 + 1
     own = Own(lambda x: (scale * int(x @ weights), scale * int(48 - x @ weights) ** 2))
     corner = corner and [scale * value for value in corner]
-    fixed = Fixed("sms_emoa", 6, Case("oneminmax", 24, ties="random"), own=own, reference=corner)
-    (run := fixed.run()).restart(seed(corner))
-    random = np.random.default_rng(0)
-    for _ in range(250):
+    fixed = Fixed("sms_emoa", 7, Case("oneminmax", 24, ties="random"), own=own, reference=corner)
+    run, random = fixed.run(), np.random.default_rng(0)
+    for step in range(400):
+        if step % 20 == 0:  # contributions change most at the start
+            run.restart(seed(step))
         strings = fixed.case.members(run)
-        y = reference.flip(strings[random.integers(6)], set(random.integers(24, size=3).tolist()))
+        y = reference.flip(strings[random.integers(7)], set(random.integers(24, size=3).tolist()))
         losers = fixed.losers([*map(fixed.member, strings), fixed.member(y, True)])
         hooks.feed_offspring(run, sum(bit << i for i, bit in enumerate(y)), 0, 1)
         expected = [[y if row == i else x for row, x in enumerate(strings)] for i in losers]
