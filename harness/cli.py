@@ -13,6 +13,7 @@ from pathlib import Path
 
 from harness import __version__
 from harness.base.errors import ConfigError, HarnessError, printable
+from harness.base.garbage import collect_rarely
 from harness.base.interrupts import Interrupted, Interrupts
 from harness.base.shell import command_line, outlive_readers
 
@@ -109,14 +110,11 @@ def _parse(program: str) -> argparse.Namespace:
 
 
 def _run(flags: argparse.Namespace, command: str, interrupts: Interrupts) -> None:
-    gc.disable()  # imports leave no garbage, and what they make need never be looked at again
     from harness.display.terminal import Terminal
     from harness.execution.choose import check_jobs
     from harness.execution.shard import Shard
     from harness.pipeline import Options, load_study, run_study
 
-    gc.freeze()
-    gc.enable()
     options = Options(
         jobs=check_jobs(flags.jobs),
         backend=flags.backend,
@@ -149,6 +147,7 @@ def main(program: Sequence[str] = ("edo-harness",)) -> int:
     # Nothing here multiplies large matrices, and idle BLAS threads burn CPU time at start-up.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     outlive_readers()
+    collect_rarely()
     interrupts = Interrupts()
     interrupts.install()
     options = _parse(" ".join(program))

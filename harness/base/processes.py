@@ -20,6 +20,7 @@ import psutil
 from joblib.externals.loky.backend import resource_tracker as loky_tracker
 from joblib.externals.loky.process_executor import ProcessPoolExecutor, TerminatedWorkerError
 
+from harness.base.garbage import collect_rarely
 from harness.base.shell import outlive_readers
 
 Item = TypeVar("Item")
@@ -196,6 +197,7 @@ def _start_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, terminate)  # SLURM sends it to every process of a job
     outlive_readers()
+    collect_rarely()
 
     def watch() -> None:
         if os.name == "nt":  # there, the parent's id outlives it

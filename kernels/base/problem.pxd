@@ -25,6 +25,7 @@ cdef struct Shape:
     i64 top     # a single objective is cut off here
     i64 common  # the positions before the first block
     i64 blocks, width
+    i64 spare  # with 56 bytes, compilers copy it in overlapping pieces, which stalls the CPU
 
 # Maps a string to its cell: a number below `Problem.cells` that stands for its objectives and
 # violation, and for no others. NO_CELL is always allowed, and leaves the string to `evaluate`.

@@ -12,7 +12,7 @@ cdef class Problem(MemoryOwner):
         self.n, self.k, self.objectives = n, k, objectives
         self.front_size = -1 if front_size is None else front_size
         self.locate, self.cells, self.ceiling = nowhere, 1, INFINITY
-        self.shape = Shape(n=n, k=k, depth=0, top=0, common=0, blocks=1, width=n)
+        self.shape = Shape(n=n, k=k, depth=0, top=0, common=0, blocks=1, width=n, spare=0)
         self.fitness = <double*>allocate(self.memory, 8 * objectives)
 
     def orient(self, signs, quality=None):

@@ -45,20 +45,7 @@ cdef class TieBreak:
         return tied.best[pick] if measured else pick
 
     cdef int remove(self, Copies copies, i64 places, Random random, Pace pace) except -1 nogil
-
-    cdef inline int narrow(self, Tied tied, Pace pace) except -1 nogil:
-        """List in `tied.best` those without whom the measure is best. Return False at a pause."""
-        if self.measure.pairwise:
-            return self.compare_removals(tied, pace)
-        cdef int j
-        pace.left -= tied.count * tied.words
-        tied.found = tied.count
-        self.measure.narrow(tied)
-        if tied.found == tied.count:
-            for j in range(<int>tied.count):
-                tied.best[j] = j
-        return True
-
+    cdef int narrow(self, Tied tied, Pace pace) except -1 nogil
     cdef int compare_removals(self, Tied tied, Pace pace) except -1 nogil
     cdef inline i64 remove_one(self, Tied tied, Random random) noexcept nogil
     cdef inline int remove_measured(

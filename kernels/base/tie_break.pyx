@@ -45,6 +45,19 @@ cdef class TieBreak:
         tied.forget()
         return True
 
+    cdef int narrow(self, Tied tied, Pace pace) except -1 nogil:
+        """List in `tied.best` those without whom the measure is best. Return False at a pause."""
+        if self.measure.pairwise:
+            return self.compare_removals(tied, pace)
+        cdef int j
+        pace.left -= tied.count * tied.words
+        tied.found = tied.count
+        self.measure.narrow(tied)
+        if tied.found == tied.count:
+            for j in range(<int>tied.count):
+                tied.best[j] = j
+        return True
+
     cdef int compare_removals(self, Tied tied, Pace pace) except -1 nogil:
         """Do the work of `narrow` for a pairwise measure, one comparison at a time.
 

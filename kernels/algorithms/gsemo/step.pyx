@@ -36,6 +36,7 @@ from harness._kernels.base.distribution import binomials
 
 cdef enum:
     BLOCK = 1024
+    MANY_FREE = 24  # with a smaller k, the plain screen is quicker than the lexical one
 
 include "sweep.pxi"
 include "word/sweep.pxi"
@@ -64,9 +65,8 @@ cdef class Step(Run):
         if sweep_class or words == 3:
             words = round_up(words, PADDING)
         self.archive = Archive(problem, tie_break, words)
-        # With few free bits, the plain screen is the quicker one.
         if self.sweeps and problem.cell_rule == LOTZ_CELLS:
-            self.archive.keeps_levels = tie_break.measure.lexical and problem.k >= 24
+            self.archive.keeps_levels = tie_break.measure.lexical and problem.k >= MANY_FREE
             self.archive.keeps_levels &= not has_word_sweep(problem, tie_break.measure)
         elif sweep_class is OnesSweep:
             self.archive.keeps_levels = tie_break.measure.lexical

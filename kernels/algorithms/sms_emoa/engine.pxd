@@ -42,9 +42,7 @@ cdef class Hypervolume(MemoryOwner):
     cdef inline const double* vector(self, i64 vector_id) noexcept nogil
     cdef bint excludes(self, i64 vector_id) noexcept nogil
     cdef i64 find_least(self, const int* front, i64 size) except -1 nogil
-    cdef inline bint is_surely_least(
-        self, const int* front, i64 size, i64 vector_id
-    ) noexcept nogil
+    cdef bint is_surely_least(self, const int* front, i64 size, i64 vector_id) noexcept nogil
     cdef inline double lead(
         self, const int* front, i64 size, i64 place, i64 other, i64 objective
     ) noexcept nogil
@@ -69,6 +67,7 @@ cdef class SmsEmoaStep(FixedRun):
     cdef Fronts fronts
     cdef Hypervolume hypervolume
     cdef Tied tied
+    cdef bint blind    # whether the measure is
     cdef int* places   # of each row in `tied`
     # With a measure, a copy of a member often leaves all as it is, and will do so again.
     cdef i64 changes   # counts those of the members
@@ -85,6 +84,7 @@ cdef class SmsEmoaStep(FixedRun):
     cdef bint only_copies_could_go(self) noexcept nogil
     cdef inline void add_tied(self, i64 row) noexcept nogil
     cdef inline void fill_place(self, i64 index) noexcept nogil
+    cdef inline void shorten(self, i64 index) noexcept nogil
 
     @cython.final
     cdef void add_vector(self, i64 vector_id) noexcept nogil

@@ -32,7 +32,7 @@ cdef class SmsEmoaStep(FixedRun):
         """Set up the run. Without a `reference`, the point is 1 behind each objective's worst."""
         FixedRun.__init__(self, problem, variation, tie_break, start, mu, 1)
         self.tied = self.pool.tied
-        self.tied.steady = True
+        self.tied.steady, self.blind = True, tie_break.measure.blind
         self.fronts = Fronts(self.pool)
         self.hypervolume = Hypervolume(self.pool, reference)
         self.places = <int*>allocate(self.memory, 4 * (self.mu + 1))
@@ -84,7 +84,7 @@ cdef class SmsEmoaStep(FixedRun):
             # What the choice of the parent leaves of the word is uniform again.
             parent = below(u, mu)
             vector_id = self.breed(mu, parent, mate, u * <word>mu, words)
-            if not self.pool.measure.blind:
+            if not self.blind:
                 self.original = parent if self.pool.same(parent, mu, words) else -1
             if self.original >= 0 and self.idle[parent] == self.changes:
                 self.iterations += 1
@@ -164,7 +164,7 @@ cdef class SmsEmoaStep(FixedRun):
         self.pool.move(mu, row, words)
         # An offspring in the list is its last entry, and inherits the one of its new row.
         if listed:
-            self.tied.fill_place(index)
+            self.shorten(index)
         else:
             self.fill_place(index)
         if entry.count == 0:
@@ -195,7 +195,13 @@ cdef class SmsEmoaStep(FixedRun):
         """Take an entry out of the list of the tied, and move the last one to its place."""
         cdef int row = self.tied.rows[self.tied.count - 1]
         self.tied.rows[index], self.places[row] = row, <int>index
-        self.tied.fill_place(index)
+        self.shorten(index)
+
+    cdef inline void shorten(self, i64 index) noexcept nogil:
+        if self.blind:  # then nothing else follows the list
+            self.tied.count -= 1
+        else:
+            self.tied.fill_place(index)
 
     @cython.final
     cdef void add_vector(self, i64 vector_id) noexcept nogil:

@@ -88,9 +88,7 @@ cdef class Hypervolume(MemoryOwner):
                 count = self.decide_exactly(front, size, count)
         return count
 
-    cdef inline bint is_surely_least(
-        self, const int* front, i64 size, i64 vector_id
-    ) noexcept nogil:
+    cdef bint is_surely_least(self, const int* front, i64 size, i64 vector_id) noexcept nogil:
         """Return True only if a new vector would join the only front, and contribute least to it.
 
         There must be two objectives, and no copies. The vector then changes only the contributions

@@ -12,6 +12,7 @@ typedef struct {
     uint64_t *signs; /* the planes of `Balance` */
     int64_t n, size;
     int64_t *total, target; /* of the imbalances */
+    int by_levels; /* whether the lexical measure has a screen of its own */
     uint64_t always, by_chance; /* 0 or 1, as in `TieBreak` */
 } edo_word_sweep;
 

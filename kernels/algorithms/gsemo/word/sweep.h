@@ -17,6 +17,7 @@ edo_sweep_measured(edo_word_sweep given, int64_t first, int64_t stop, int lexica
     const edo_word_sweep *s = &given;
     edo_signs signs = edo_load_signs(s->surplus, s->n);
     edo_block b;
+    int by_levels = lexical && s->by_levels;
     int64_t result = stop, excess = *s->total - s->target;
     for (; first < stop; first += EDO_BLOCK) {
         int64_t count = stop - first < EDO_BLOCK ? stop - first : EDO_BLOCK,
@@ -24,7 +25,7 @@ edo_sweep_measured(edo_word_sweep given, int64_t first, int64_t stop, int lexica
         edo_look_up(s, first, count, &b, 1);
         uint64_t ahead = _bzhi_u64(~0ULL, count), stale = edo_events_with(b.rivals, EDO_OPEN);
         uint64_t alive = ~edo_events_with(b.rivals, EDO_DOMINATED);
-        uint64_t hopeful = lexical ? ~edo_hopeless(&b, count, &signs, s->n) : ~0ULL;
+        uint64_t hopeful = by_levels ? ~edo_hopeless(&b, count, &signs, s->n) : ~0ULL;
         for (int half = 0; half < count; half += 32) {
             __m512i children[4], differs[4];
             uint32_t changing = 0;
@@ -72,7 +73,7 @@ edo_sweep_measured(edo_word_sweep given, int64_t first, int64_t stop, int lexica
                         result = -1 - (first + j);
                         goto end;
                     }
-                    if (lexical && edo_rarely(--patience < 0)) {
+                    if (by_levels && edo_rarely(--patience < 0)) {
                         hopeful = ~edo_hopeless(&b, count, &signs, s->n), patience = EDO_PATIENCE;
                     }
                 }

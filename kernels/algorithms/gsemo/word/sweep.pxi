@@ -14,6 +14,7 @@ cdef extern from "algorithms/gsemo/word/sweep.h" nogil:
         i64 n, size
         i64* total
         i64 target
+        bint by_levels
         word always, by_chance
 
     i64 word_sweep_measured "edo_sweep_measured"(WordSweep given, i64 first, i64 stop, bint lexical)
@@ -31,7 +32,8 @@ cdef i64 sweep_word(Archive archive, Batch batch, i64 stop) noexcept nogil:
     cdef WordSweep given = WordSweep(
         archive.strings, archive.slots, batch.picks, batch.masks, archive.balance.surplus,
         archive.balance.signs, archive.shape.n, archive.size, &archive.balance.total,
-        archive.target, archive.tie_break.always, archive.tie_break.by_chance,
+        archive.target, archive.shape.k >= MANY_FREE, archive.tie_break.always,
+        archive.tie_break.by_chance,
     )
     if archive.measure.blind:
         if archive.tie_break.always:
