@@ -8,7 +8,7 @@ AT_ONCE := --no-print-directory --silent --jobs 2
 KERNELS := $(shell find kernels -type f)
 HOOKS := $(wildcard tests/kernels/*.pyx)
 
-.PHONY: run build build-test test test-lowest lint bench wheel-check check-windows check-arm check-sanitizers
+.PHONY: run build build-test test test-lowest lint bench wheel-check check-windows check-arm check-old-cpu check-sanitizers
 
 run: build
 	$(BIN)/python -m harness configs/paper.toml
@@ -38,7 +38,7 @@ bench: build
 wheel-check:
 	.ci/check-wheel $(PYTHON)
 
-check-windows check-arm check-sanitizers: build-test
+check-windows check-arm check-old-cpu check-sanitizers: build-test
 	checks/$(@:check-%=%).sh
 
 $(BIN)/python:

@@ -8,7 +8,7 @@ from harness._kernels.base.bits cimport (
     past_last_one, popcount, word,
 )
 from harness._kernels.base.problem cimport (
-    LOTZ_CELLS, NO_CELL, ONES_CELLS, CellRule, Locate, Problem, Shape,
+    BLOCK_ONES_CELLS, LOTZ_CELLS, NO_CELL, ONES_CELLS, CellRule, Locate, Problem, Shape,
 )
 
 cdef enum:
@@ -85,9 +85,11 @@ cdef inline i64 counts_locate(const word* x, i64 words, Shape shape) noexcept no
 cdef inline i64 find_cell(
     CellRule rule, Locate locate, const word* x, i64 words, Shape shape
 ) noexcept nogil:
-    """Call `locate`, which is inlined for the two most common rules."""
+    """Call `locate`, which is inlined for the most common rules."""
     if rule == ONES_CELLS:
         return ones_locate(x, words, shape)
     if rule == LOTZ_CELLS:
         return lotz_locate(x, words, shape)
+    if words == 1 and rule == BLOCK_ONES_CELLS:
+        return counts_locate(x, 1, shape)
     return locate(x, words, shape)

@@ -89,7 +89,7 @@ def test_each_fast_path_is_really_taken(case, loop, screen, inlined):
 
 @pytest.mark.parametrize("algorithm", ["nsga2", "sms_emoa"])
 @pytest.mark.parametrize(
-    ("problem", "inlined"), [("oneminmax", True), ("lotz", True), ("cocz", False)]
+    ("problem", "inlined"), [("oneminmax", True), ("lotz", True), ("cocz", True), ("onemax", False)]
 )
 def test_populations_of_fixed_size_inline_the_common_cells(algorithm, problem, inlined):
     components = Fixed(algorithm, 30, Case(problem, 20)).components()
