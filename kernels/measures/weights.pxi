@@ -12,7 +12,8 @@ cdef enum:
 
 @cython.final
 cdef class Weights(MemoryOwner):
-    cdef i64* gains     # the measure writes what each position gains if a 1 goes, and not a 0
+    # The measure writes `tied.surplus`, and here what each position gains if a 1 goes and not a 0.
+    cdef i64* gains
     cdef word* pattern  # the bits whose removal is best
     cdef word* planes   # the rounded weights
     cdef unsigned char* digits  # scratch: two bytes for each position
@@ -70,12 +71,15 @@ cdef class Weights(MemoryOwner):
         above whole multiples of the least, so few planes lose next to nothing.
         """
         cdef i64* weights = self.gains
+        cdef const int* surplus = tied.surplus
         cdef unsigned char* digits = self.digits
         cdef word least = ~<word>0  # less 1, so that a weight of 0 does not count
         cdef i64 i, b, w, rounded, greatest = 1, words = tied.words, size = 64 * tied.words
         cdef int exponent = 0
-        for i in range(size):
-            digits[i], weights[i] = weights[i] > 0, max(weights[i], -weights[i])
+        for i in range(tied.tally.n):
+            # Where the weight is 0, the majority's bit leaves `cost` fewest positions to add.
+            digits[i] = (weights[i] > 0) | (weights[i] == 0) & (surplus[i] > 0)
+            weights[i] = max(weights[i], -weights[i])
             least, greatest = min(least, <word>weights[i] - 1), max(greatest, weights[i])
         for w in range(words):
             self.pattern[w] = gather_flags(digits + 64 * w)

@@ -1,4 +1,4 @@
-"""Budgets, milestones, pauses and the two builds."""
+"""Budgets, milestones, pauses and the builds."""
 
 import hashlib
 import itertools
