@@ -1,5 +1,6 @@
 """What other systems would get, as far as that can be seen from any."""
 
+import os
 import runpy
 import shlex
 import subprocess
@@ -10,6 +11,7 @@ from types import SimpleNamespace
 import pytest
 from command import ROOT
 
+from harness.base.native import kernel
 from harness.base.shell import command_line
 
 
@@ -63,3 +65,17 @@ def test_32_bits_are_refused(builds, monkeypatch):
     monkeypatch.setattr(sys, "maxsize", 2**31 - 1)
     with pytest.raises(SystemExit, match="Install a 64-bit Python"):
         builds("win32")
+
+
+@pytest.mark.parametrize(("value", "obeyed"), [(" Portable ", True), ("avx-2", False)])
+def test_a_choice_of_build_is_obeyed_or_warned_of(value, obeyed):
+    code = "from harness._kernels import BUILD; print(BUILD)"
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        env=os.environ | {"HARNESS_KERNELS": value},
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert done.stdout.strip() == ("portable" if obeyed else kernel("base.cpu").builds()[-1])
+    assert ("Set it to one of: portable" in done.stderr) != obeyed
