@@ -4,5 +4,5 @@ import gc
 
 
 def collect_rarely() -> None:
-    """Let many objects pile up between collections. Imports make thousands, and leave no garbage."""
+    """Let many objects pile up between collections. Imports make many, and leave no garbage."""
     gc.set_threshold(50_000)
