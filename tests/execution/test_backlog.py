@@ -31,7 +31,7 @@ def test_cheap_settings_come_first_and_then_the_longest():
     assert len(rounds[0]) < 200 / 4 < len(rounds[1])  # tiny runs are chunked
 
 
-@pytest.mark.parametrize(("seconds", "size"), [(1e-4, 1000), (0.01, 10), (1.0, 1)])
+@pytest.mark.parametrize(("seconds", "size"), [(2**-10, 307), (2**-6, 19), (1.0, 1)])
 def test_the_size_of_a_task_follows_from_the_measured_time(seconds, size):
     backlog = Backlog(works({"n": 8, "k": 4, "runs": 10**5}))
     tasks = backlog.next_round(2)
