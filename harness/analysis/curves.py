@@ -33,6 +33,11 @@ class Course:
     running: NDArray[np.int64]  # how many runs have not ended before each iteration
     statistics: dict[str, Values]  # by column, with NaN where some run has no value
 
+    @property
+    def ends_vary(self) -> bool:
+        """Whether some run ends before the longest one does."""
+        return bool(self.running.min() < self.runs)
+
 
 def course(results: Results, sample: Sample) -> Course | None:
     """Summarise a sample's traces, or return None if it has none.

@@ -51,7 +51,7 @@ def course_figures(results: Results, experiment: Experiment) -> Iterator[Figure]
         f"values. {shared_sentence(experiment)}"
     )
     if fields := _progress_fields(experiment, found):
-        if any(each.running.min() < each.runs for each in found):
+        if any(each.ends_vary for each in found):
             fields.append("running")
         panels = [_progress(experiment, title, row, x) for title, row in rows for x in fields]
         caption = f"This is the progress of the runs. {explained}"
@@ -90,7 +90,7 @@ def _progress_fields(experiment: Experiment, courses: Sequence[Course]) -> list[
 def _filling_field(points: Sequence[Point], courses: Sequence[Course]) -> str | None:
     """Return the field that shows how the population fills up, if it does."""
     if all(point.setting.front_size for point in points):
-        ends_vary = any(each.running.min() < each.runs for each in courses)
+        ends_vary = any(each.ends_vary for each in courses)
         return "front_covered" if _changes(courses, "front_covered") or ends_vary else None
     return "population_size" if _changes(courses, "population_size") else None
 
@@ -133,7 +133,7 @@ def _filling(title: Label, series: Series, name: str) -> Panel:
     curves = []
     for point, style, found in series:
         curves.append(_banded(style, found, name, (point.setting.front_size or 0) / 100))
-        if found and found.running.min() < found.runs:
+        if found and found.ends_vary:
             curves.append(_running(replace(_RUNNING, colour=style.colour), found))
     single = all(len(point.setting.signs) == 1 for point, _, _ in series)
     label = "% of runs with a good member" if single else "% of the front covered"
