@@ -167,11 +167,6 @@ def _outcomes(tests: Sequence[Test], listed: Mapping[str, Row]) -> Iterator[Outc
             yield Outcome(test, p, float(row["a12"] or 0))
 
 
-def tests_table(results: Results) -> Table:
-    """Test each comparable pair of samples, and correct the p-values within each family."""
-    return Significance(results).table
-
-
 def _needed(tests: Sequence[Test]) -> Iterator[Test]:
     """Yield the tests, except those across experiments where another has more of the runs."""
     runs: dict[object, set[tuple[int, int]]] = defaultdict(set)

@@ -7,12 +7,12 @@ import pytest
 from reporting import studied, trade_off
 
 import harness
-from harness.analysis import significance
 from harness.analysis.ranks import holm
+from harness.analysis.significance import COLUMNS, Significance
 
 
 def table(config=None, **keys):
-    return significance.tests_table(studied({"runs": 6} | (config or keys))).rows
+    return Significance(studied({"runs": 6} | (config or keys))).table.rows
 
 
 def asked(rows, *columns):
@@ -82,7 +82,7 @@ def test_times_past_the_last_whole_generation_rank_as_stopped():
     keys = {"problem": "oneminmax", "n": 6, "measure": "none", "max_iterations": 199, "runs": 60}
     results = studied(algorithm=["gsemo", "nsga2"], mu=100, **keys)
     times, _ = (sample.values("t_cover") for _, sample in results)
-    assert significance.tests_table(results).rows[0]["censored_a"] == sum(~(times <= 100))
+    assert Significance(results).table.rows[0]["censored_a"] == sum(~(times <= 100))
     assert (times > 100).any()
 
 
@@ -117,7 +117,7 @@ def shuffled(value, chance):
 @pytest.mark.parametrize("config", CONFIGS)
 def test_no_order_changes_a_test(config):
     def cells(config):
-        return sorted(str([row.get(x) for x in significance.COLUMNS]) for row in table(config))
+        return sorted(str([row.get(x) for x in COLUMNS]) for row in table(config))
 
     expected = cells(config)
     assert len(set(expected)) == len(expected) > 1
@@ -193,6 +193,6 @@ def test_what_a_problem_with_one_cover_fixes_is_not_tested():
 
 def test_stopped_runs_are_counted():
     results = studied(n=16, k=4, mutation=["standard", "one_bit"], max_iterations=3000, runs=20)
-    row = significance.tests_table(results).rows[0]
+    row = Significance(results).table.rows[0]
     slow, _ = (sample.field("t_cover") for _, sample in results)
     assert (row["quantity"], row["censored_a"], row["median_a"]) == ("t_cover", sum(slow < 0), None)
