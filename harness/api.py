@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from harness.analysis.cautions import cautions, reference_cautions
+from harness.analysis.cautions import cautions, reference_cautions, why_measures_are_empty
 from harness.analysis.results import Sample, with_hypervolumes, with_own_measures
 from harness.analysis.runs import COLUMNS, run_rows, sample_rows
 from harness.base.errors import ConfigError
@@ -30,7 +30,6 @@ from harness.model.recorded import to_records
 from harness.model.study import Study
 from harness.pipeline import Options, load_study, run_study
 from harness.simulation.replicate import Simulation, unpack_population
-from harness.user.final_values import no_value_warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -212,18 +211,16 @@ def simulate(*, replicate: int = 0, **keys: Any) -> Result:
         raise ConfigError(f"`replicate` must be a whole number from 0, not {replicate!r}.")
     study = _single_study(_keys_of_row(keys) if "finished" in keys else keys)
     (experiment,) = study.experiments
+    point = experiment.points[0]
     for note in notes(study):
         warnings.warn(note, stacklevel=2)
-    with Simulation([experiment.points[0].setting], experiment.trace) as simulation:
+    with Simulation([point.setting], experiment.trace) as simulation:
         ((setting, record),) = simulation.replicate(int(number))
         objectives = simulation.objectives()
     sample = with_hypervolumes(Sample(setting, to_records([record])), [(int(number), objectives)])
-    sample = with_own_measures(sample, experiment.points[0].measures, lambda _: simulation.ones())
-    for name, measure in experiment.points[0].measures.items():
-        if np.isnan(sample.field(name)[0]):
-            size = int(record["population_size"])
-            warnings.warn(no_value_warning(measure, simulation.ones(), size), stacklevel=2)
-    for caution in reference_cautions([sample]):
+    sample = with_own_measures(sample, point.measures, lambda _: simulation.ones())
+    empty_measures = why_measures_are_empty(sample, point.measures, lambda _: simulation.ones())
+    for caution in (*empty_measures.values(), *reference_cautions([sample])):
         warnings.warn(caution, stacklevel=2)
     row: dict[str, Any] = next(sample_rows(study, experiment.name, sample))
     more = {name: row.pop(name) for name in list(row) if name not in Result.__annotations__}

@@ -8,8 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, Protocol
 
-import numpy as np
-
+from harness.analysis.cautions import empty_measure_cautions
 from harness.analysis.results import Results
 from harness.base.errors import HarnessError, counted, raise_failures
 from harness.base.interrupts import Interrupted, Interrupts
@@ -31,7 +30,6 @@ from harness.storage.mismatch import row_usage
 from harness.storage.reuse import reused_rows
 from harness.storage.saver import recover
 from harness.storage.store import Store
-from harness.user.final_values import no_value_warning
 
 Config = str | Path | Mapping[str, Any]
 Advance = Callable[[list[WorkOutcome]], None]
@@ -125,7 +123,8 @@ def run_study(
                 if folder:
                     stack.enter_context(folder.writing())
                 results = Results(study, store, _deadline_after_signal(interrupts, listener))
-                _warn_of_empty_measures(results, store, listener)
+                for caution in empty_measure_cautions(results):
+                    listener.warn(caution)
             if folder and may_replace(results, folder, options.report_only, listener.warn):
                 _report(results, folder, options, listener, interrupts)
         raise_failures([*failures, *(folder.failures if folder else ())])
@@ -172,21 +171,6 @@ def _deadline_after_signal(interrupts: Interrupts, listener: Listener) -> Callab
             raise Interrupted
 
     return pause
-
-
-def _warn_of_empty_measures(results: Results, store: Store, listener: Listener) -> None:
-    """Warn once of each of the user's measures that gave no value for some run."""
-    warned = set()
-    for point in results.study.points:
-        sample = results[point]
-        for name, measure in point.measures.items():
-            empty = sample.records[np.isnan(sample.field(name))]
-            for number, size in empty[["replicate", "population_size"]].tolist():
-                if name in warned:
-                    break
-                if (ones := store.array(point.setting, "ones", number)) is not None:
-                    warned.add(name)
-                    listener.warn(no_value_warning(measure, ones, size))
 
 
 def _gather_stored_rows(study: Study, store: Store, options: Options, listener: Listener) -> None:

@@ -1,10 +1,15 @@
 """What a reader must know before trusting a study's numbers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from harness.analysis.results import Results, Sample
+from harness.user.final_values import no_value_warning
+from harness.user.function import UserFunction
 
 
 def cautions(results: Results) -> list[str]:
@@ -57,6 +62,40 @@ def missed_cautions(samples: Sequence[Sample]) -> Iterator[str]:
             f"{', and '.join(parts)}. Diversity is easy for such runs, so their settings are "
             "marked, and left out of its tests."
         )
+
+
+def empty_measure_cautions(results: Results) -> Iterator[str]:
+    """Yield one warning for each of the user's measures that gave no value for some run.
+
+    It reads the final populations, so the store must still be open.
+    """
+    warned = set()
+    for point in results.study.points:
+        ones = partial(results.store.array, point.setting, "ones")
+        unwarned = {name: x for name, x in point.measures.items() if name not in warned}
+        for name, warning in why_measures_are_empty(results[point], unwarned, ones).items():
+            warned.add(name)
+            yield warning
+
+
+def why_measures_are_empty(
+    sample: Sample,
+    measures: Mapping[str, UserFunction],
+    ones: Callable[[int], NDArray[Any] | None],
+) -> dict[str, str]:
+    """Return a warning for each of the measures that gave no value for some run of a sample.
+
+    `ones` gives a replicate's ones at each position. A run that was stored without them has no
+    value either, but that is no fault of the measure.
+    """
+    warnings = {}
+    for name, measure in measures.items():
+        empty = sample.records[np.isnan(sample.field(name))]
+        for number, size in empty[["replicate", "population_size"]].tolist():
+            if (counts := ones(number)) is not None:
+                warnings[name] = no_value_warning(measure, counts, size)
+                break
+    return warnings
 
 
 def _share(runs: int, samples: Sequence[Sample]) -> str:
