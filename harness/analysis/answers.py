@@ -40,4 +40,9 @@ class Answers:
         # Experiments that share their runs would otherwise repeat each other's findings.
         asked = {x.test.question for name, own in outcomes.items() if name for x in own}
         across = [each for each in outcomes[None] if each.test.question not in asked]
-        self.across = findings_across([answer.board for answer in self.each], across)
+        self.across = findings_across(self.boards, across)
+
+    @property
+    def boards(self) -> list[Scoreboard]:
+        """The results table of each experiment."""
+        return [answer.board for answer in self.each]

@@ -18,7 +18,7 @@ _LEAST_TABLE = 5  # lines, below which a table says too little
 
 def overview(answers: Answers, width: int, height: int, plain: bool = False) -> list[Text]:
     """Return at most `height` lines. With `plain`, the harness's own signs are ASCII."""
-    boards = [answer.board for answer in answers.each]
+    boards = answers.boards
     options = _ever_smaller_tables(boards, width, plain)
     # The findings get what they need of half the screen, and later whatever the tables leave.
     needed = len(_findings(answers, width, max(height // 2, _essential_height(answers, width))))

@@ -65,7 +65,7 @@ class Page:
         tables: Sequence[Table],
     ) -> None:
         self._manifest, self._comparison, self._answers = manifest, comparison, answers
-        parts = {table.name: table.by_experiment() for table in tables}
+        parts = {table.name: table.by_experiment() for table in tables if table.name in _SHOWN}
         self._views = [
             list(_views(x.board.experiment, {key: parts[key].get(x.name, []) for key in _SHOWN}))
             for x in answers.each

@@ -42,9 +42,9 @@ class Report:
 
     @cached_property
     def _tables(self) -> list[Table]:
-        compact = results_table([answer.board for answer in self.answers.each])
+        """The tables that get a CSV file and a sheet, in the order of the sheets."""
         return [
-            compact,
+            results_table(self.answers.boards),
             self.summary,
             self.comparison.table,
             self.answers.tests,
@@ -72,7 +72,7 @@ class Report:
         """Write the remaining tables, the traces and the populations."""
         results = self.results
         exports = [self._csv(table) for table in self._tables if table is not self.summary]
-        exports += table_exports([answer.board for answer in self.answers.each])
+        exports += table_exports(self.answers.boards)
         exports += trace_exports(results, self._dialect)
         exports += population_exports(results, self._dialect)
         self._folder.publish([*exports, *ioh_exports(results)], self._state)
@@ -96,7 +96,7 @@ class Report:
             with self._attempt("the page"):
                 from harness.exports.page import Page
 
-                page = Page(self._manifest, self.comparison, self.answers, self._tables[1:])
+                page = Page(self._manifest, self.comparison, self.answers, self._tables)
             with self._attempt("the figures"):
                 drawings.extend(pending)
         for each in drawings:
