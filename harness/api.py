@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from harness.analysis.cautions import cautions, reference_cautions, why_measures_are_empty
-from harness.analysis.results import Sample, with_hypervolumes, with_own_measures
 from harness.analysis.runs import COLUMNS, run_rows, sample_rows
+from harness.analysis.sample import Sample, with_hypervolumes, with_own_measures
 from harness.base.errors import ConfigError
 from harness.base.interrupts import deferred
 from harness.base.native import kernel

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.analysis.results import Results, Sample
+from harness.analysis.results import Results
+from harness.analysis.sample import Sample
 from harness.user.final_values import no_value_warning
 from harness.user.function import UserFunction
 

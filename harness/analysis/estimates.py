@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.analysis.moments import moments
-from harness.analysis.results import Sample
+from harness.analysis.sample import Sample
 from harness.model.recorded import MILESTONES
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from harness.analysis.results import Sample
+from harness.analysis.sample import Sample
 from harness.model.recorded import MILESTONES, QUANTITIES
 
 _MILESTONE_OF = {

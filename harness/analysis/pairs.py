@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from harness.analysis.results import Results, Sample
+from harness.analysis.results import Results
+from harness.analysis.sample import Sample
 from harness.model.keys import GRID_KEYS, owned_by
 from harness.model.setting import Setting
 from harness.model.study import Experiment, Point

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from harness.analysis.cells import NEWEST_COLUMNS, RULE_COLUMNS, point_cells
 from harness.analysis.intervals import LogMean, log_mean, slope
 from harness.analysis.published import is_papers_algorithm
-from harness.analysis.results import Results, Sample
+from harness.analysis.results import Results
+from harness.analysis.sample import Sample
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
 from harness.model.recorded import MILESTONES, Values
 from harness.model.setting import Setting

@@ -12,7 +12,8 @@ from harness.analysis.cells import NEWEST_COLUMNS, RULE_COLUMNS, point_cells
 from harness.analysis.moments import quantile
 from harness.analysis.pairs import FACTORS, VARIED, Arm, pairs
 from harness.analysis.ranks import holm, mann_whitney
-from harness.analysis.results import Results, Sample
+from harness.analysis.results import Results
+from harness.analysis.sample import Sample
 from harness.analysis.sizes import sizes_agree
 from harness.analysis.wording import direction
 from harness.components.key import Number

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from harness.analysis.ranks import mann_whitney
-from harness.analysis.results import Sample
+from harness.analysis.sample import Sample
 from harness.model.keys import owned_by
 from harness.model.setting import Setting
 

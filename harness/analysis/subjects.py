@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from harness.analysis.estimates import estimate
-from harness.analysis.results import Sample
+from harness.analysis.sample import Sample
 from harness.model.recorded import MILESTONES
 from harness.model.study import Experiment
 

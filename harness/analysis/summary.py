@@ -8,7 +8,8 @@ import numpy as np
 from harness.analysis.cells import RULE_COLUMNS, RULED, newest_columns, point_cells
 from harness.analysis.intervals import mean_interval
 from harness.analysis.moments import moments, quantile
-from harness.analysis.results import Results, Sample
+from harness.analysis.results import Results
+from harness.analysis.sample import Sample
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
 from harness.model.recorded import QUANTITIES, RUNTIMES, Summary
 from harness.model.study import Experiment, Point

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness import __version__
-from harness.analysis.results import Results, Sample
+from harness.analysis.results import Results
+from harness.analysis.sample import Sample
 from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS, LAST_COLUMNS
 from harness.model.names import setting_slug, slug
 from harness.model.setting import Setting

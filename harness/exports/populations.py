@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from harness.analysis.results import Results, Sample
+from harness.analysis.results import Results
 from harness.analysis.runs import missed_cells
+from harness.analysis.sample import Sample
 from harness.exports.dialects import Dialect
 from harness.exports.setting_lines import SettingLines
 from harness.model.names import setting_slug, slug

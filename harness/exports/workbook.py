@@ -9,7 +9,8 @@ from xlsxwriter.exceptions import FileCreateError
 
 from harness.analysis import runs
 from harness.analysis.cells import RULED
-from harness.analysis.results import Results, Sample
+from harness.analysis.results import Results
+from harness.analysis.sample import Sample
 from harness.exports.charts import add_charts
 from harness.exports.results import is_best
 from harness.exports.sheets import Book

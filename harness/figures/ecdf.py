@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.analysis.results import Results, Sample
+from harness.analysis.results import Results
+from harness.analysis.sample import Sample
 from harness.analysis.subjects import subjects
 from harness.analysis.wording import goal
 from harness.figures.labels import shared_sentence

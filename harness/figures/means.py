@@ -8,7 +8,8 @@ import numpy as np
 
 from harness.analysis.estimates import Estimate, estimate
 from harness.analysis.published import Published, credit, published_points
-from harness.analysis.results import Results, Sample
+from harness.analysis.results import Results
+from harness.analysis.sample import Sample
 from harness.analysis.sizes import sizes_differ
 from harness.analysis.wording import goal
 from harness.figures.labels import shared_sentence

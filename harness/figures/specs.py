@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from harness.analysis.results import Sample
+from harness.analysis.sample import Sample
 from harness.analysis.sizes import problem_instance
 from harness.analysis.subjects import subjects, varies
 from harness.analysis.wording import direction, goal, listed, noun, title
