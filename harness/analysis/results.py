@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from harness import __version__
 from harness.analysis.sample import Sample, with_hypervolumes, with_own_measures
+from harness.analysis.subjects import subjects
 from harness.model.keys import EXPERIMENT_KEYS
 from harness.model.recorded import (
     PROGRESS_FIELDS,
@@ -36,6 +37,7 @@ class Results:
         `pause` is called often while hypervolumes are worked out, and may raise to give up.
         """
         self.study, self.store = study, store
+        self._subjects: dict[Experiment, tuple[str, ...]] = {}
         self._samples: dict[object, Sample] = {}
         for point in study.points:
             if _sample_key(point) not in self._samples:
@@ -49,6 +51,12 @@ class Results:
     def samples(self, experiment: Experiment) -> list[Sample]:
         """Return a sample for each distinct setting of the experiment."""
         return [self[point] for point in experiment.distinct]
+
+    def subjects(self, experiment: Experiment) -> tuple[str, ...]:
+        """Return the quantities that the experiment is about, with the main one first."""
+        if experiment not in self._subjects:
+            self._subjects[experiment] = tuple(subjects(experiment, self.samples(experiment)))
+        return self._subjects[experiment]
 
     def __getitem__(self, point: Point) -> Sample:
         return self._samples[_sample_key(point)]

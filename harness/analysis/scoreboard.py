@@ -15,7 +15,6 @@ from harness.analysis.pairs import arm_key
 from harness.analysis.results import Results
 from harness.analysis.significance import LEVEL, Outcome
 from harness.analysis.sizes import sizes_agree
-from harness.analysis.subjects import subjects
 from harness.analysis.variants import named_value, split, value_text
 from harness.analysis.wording import direction, title
 from harness.model.recorded import MILESTONES
@@ -159,7 +158,7 @@ def scoreboard(results: Results, experiment: Experiment, outcomes: Sequence[Outc
     grid = [[layout.points.get((row, column)) for column in layout.columns] for row in layout.rows]
     firsts = [next(filter(None, points)) for points in grid]
     keys = [tuple(value_text(x, name) or "-" for name in layout.row_keys) for x in firsts]
-    quantities = subjects(experiment, results.samples(experiment))
+    quantities = list(results.subjects(experiment))
     comparable = [_sizes_agree(results, points) for points in grid]
     if "mean_distance" in quantities and not all(comparable):
         quantities.insert(quantities.index("mean_distance"), "relative_distance")

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
-from harness.analysis.subjects import subjects
 from harness.analysis.wording import goal
 from harness.figures.labels import shared_sentence
 from harness.figures.layout import SeriesStyles, compared_first, groups
@@ -25,7 +24,7 @@ _STEPS = 100  # of one curve; more would exhaust TeX's memory
 
 def ecdf_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
     """Yield the figure for the experiment's main time, at one size of all its series."""
-    times = [x for x in subjects(experiment, results.samples(experiment)) if x in MILESTONES]
+    times = [x for x in results.subjects(experiment) if x in MILESTONES]
     points = [x for x in experiment.points if times and len(results[x]) > 1]
     points = [x for x in points if results[x].awaits(times[0])]
     points = _at_one_size(points, lambda x: ~np.isnan(results[x].values(times[0])))

@@ -28,7 +28,7 @@ _CEILING = Curve(dash=3, hollow=True, ceiling=True, name="ceiling for the popula
 
 def mean_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
     """Yield an experiment's figures of means, the one that best suits its `stop` first."""
-    for spec in figure_specs(experiment, results.samples(experiment)):
+    for spec in figure_specs(results, experiment):
         if figure := _Means(results, experiment, spec).figure():
             yield figure
 

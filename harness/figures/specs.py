@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from harness.analysis.results import Results
 from harness.analysis.sample import Sample
 from harness.analysis.sizes import problem_instance
-from harness.analysis.subjects import subjects, varies
+from harness.analysis.subjects import varies
 from harness.analysis.wording import direction, goal, listed, noun, title
 from harness.figures.labels import runtime_label
 from harness.figures.text import Label
@@ -42,9 +43,9 @@ _SUCCESS = FigureSpec(
 )
 
 
-def figure_specs(experiment: Experiment, samples: Sequence[Sample]) -> Iterator[FigureSpec]:
+def figure_specs(results: Results, experiment: Experiment) -> Iterator[FigureSpec]:
     """Yield the figures of means that say something, the best for the `stop` first."""
-    names = subjects(experiment, samples)
+    samples, names = results.samples(experiment), results.subjects(experiment)
     times = [name for name in names if name in MILESTONES]
     for name in names:
         if name == "excess_at_cover":

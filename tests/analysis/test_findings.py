@@ -33,6 +33,7 @@ def claims_without_a_difference(keys, trials):
         for key, sample in results._samples.items():
             records = pools[sample.setting.n][random.integers(1000, size=RUNS)]
             results._samples[key] = replace(sample, records=records)
+        results._subjects.clear()  # they follow from the samples
         (answer,) = Answers(results).each
         entries = [entry for block in answer.board.blocks for entry in block.entries]
         claims.append(bool(answer.findings.differences))
