@@ -12,7 +12,7 @@ from harness.analysis.contrasts import Contrast, certainty, contrasts, margin
 from harness.analysis.estimates import short
 from harness.analysis.pairs import FACTORS
 from harness.analysis.results import Results
-from harness.analysis.scoreboard import QUALITY, SIZES_DIFFER, Block, Scoreboard
+from harness.analysis.scoreboard import QUALITY, Block, Scoreboard
 from harness.analysis.significance import Outcome
 from harness.analysis.wording import direction, goal, listed, noun
 from harness.base.errors import counted
@@ -260,7 +260,7 @@ def _cut_short(results: Results, board: Scoreboard) -> Iterator[str]:
 
 
 def _untested(results: Results, board: Scoreboard, outcomes: Sequence[Outcome]) -> Iterator[str]:
-    if SIZES_DIFFER in board.gaps:
+    if board.sizes_differ:
         yield SIZES_NOT_COMPARED
     if any(outcome.test.has_two_goals for outcome in outcomes):
         yield "The optimal diversity depends on the measure here, so its times cannot be ranked."

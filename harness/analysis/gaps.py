@@ -13,7 +13,7 @@ _MILESTONE_OF = {
 
 
 def why_no_mean(sample: Sample, quantity: str) -> str:
-    """Return the reason as a clause that can follow "because"."""
+    """Return the reason as a clause that can follow "where"."""
     if not len(sample):
         return "no run is stored yet"
     if milestone := _MILESTONE_OF.get(quantity):

@@ -3,7 +3,7 @@
 import itertools
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from harness.analysis.wording import direction, title
 from harness.model.recorded import MILESTONES
 from harness.model.study import Experiment, Point
 
-SIZES_DIFFER = (
+_SIZES_DIFFER = (
     "Populations of different sizes cannot be ranked by diversity. Each is also given as a share "
     "of the ceiling for its size."
 )
@@ -84,6 +84,7 @@ class Block:
     direction: int  # 1 if more is better, -1 if less, and 0 if neither or it varies
     lines: Sequence[Line]
     standings: Sequence[Standing] = ()  # only over several instances
+    gaps: Sequence[str] = ()  # why some entries have no value, as clauses that can follow "where"
 
     @property
     def measured(self) -> str:
@@ -121,9 +122,7 @@ class Scoreboard:
     row_keys: Sequence[str]
     variants: Sequence[tuple[str, ...]]  # the words of each column. A lone variant has none
     blocks: Sequence[Block]
-    gaps: Sequence[str] = field(
-        default=()
-    )  # sentences on missing values, and on what cannot be ranked
+    sizes_differ: bool = False  # between populations whose diversity it shows side by side
 
     @property
     def row_headings(self) -> list[str]:
@@ -134,7 +133,7 @@ class Scoreboard:
         return [", ".join(words) for words in self.variants]
 
     def legend(self, at_least: str = "≥") -> Iterator[str]:
-        """Yield a sentence on each kind of mark that occurs."""
+        """Yield a sentence on each kind of mark that occurs, and on what the table lacks."""
         entries = [entry for block in self.blocks for entry in block.entries]
         if any(entry.marks for entry in entries):
             yield (
@@ -149,20 +148,24 @@ class Scoreboard:
             yield "! marks a mean over runs that missed their constraint or quality."
         if any(block.standings for block in self.blocks):
             yield "In a tie, no difference was detected. Ranks are those of the means."
-        yield from self.gaps
+        if self.sizes_differ:
+            yield _SIZES_DIFFER
+        for block in self.blocks:
+            if block.gaps:
+                yield f"{block.title}: there is no value where {', or where '.join(block.gaps)}."
 
 
 def scoreboard(results: Results, experiment: Experiment, outcomes: Sequence[Outcome]) -> Scoreboard:
     """Return an experiment's table, given the outcomes of the tests within it."""
-    layout, gaps, blocks = split(experiment), [], []
+    layout, blocks = split(experiment), []
     grid = [[layout.points.get((row, column)) for column in layout.columns] for row in layout.rows]
     firsts = [next(filter(None, points)) for points in grid]
     keys = [tuple(value_text(x, name) or "-" for name in layout.row_keys) for x in firsts]
     quantities = list(results.subjects(experiment))
     comparable = [_sizes_agree(results, points) for points in grid]
-    if "mean_distance" in quantities and not all(comparable):
+    sizes_differ = "mean_distance" in quantities and not all(comparable)
+    if sizes_differ:
         quantities.insert(quantities.index("mean_distance"), "relative_distance")
-        gaps.append(SIZES_DIFFER)
     tests = _by_question(outcomes)
     several_instances = len({(x.setting.problem, x.setting.instance) for x in firsts}) > 1
     for quantity in quantities:
@@ -176,14 +179,13 @@ def scoreboard(results: Results, experiment: Experiment, outcomes: Sequence[Outc
         block = Block(quantity, title(quantity, experiment), divisor, sense, lines)
         if several_instances and any(x.beats or x.undecided for x in block.entries):
             block = replace(block, standings=_standings(block, comparable))
-        blocks.append(block)
-        gaps += _why_dashes(results, block)
+        blocks.append(replace(block, gaps=_gaps(results, block)))
     variants = []
     for points in zip(*grid, strict=True):
         point = next(filter(None, points))
         variants.append(tuple(filter(None, (named_value(point, x) for x in layout.column_keys))))
     return Scoreboard(
-        experiment, _shared(results, experiment), layout.row_keys, variants, blocks, gaps
+        experiment, _shared(results, experiment), layout.row_keys, variants, blocks, sizes_differ
     )
 
 
@@ -278,11 +280,7 @@ def _standings(block: Block, comparable: Sequence[bool]) -> list[Standing]:
     return standings
 
 
-def _why_dashes(results: Results, block: Block) -> list[str]:
-    dashes = (entry.point for entry in block.entries if entry.value is None)
-    reasons = dict.fromkeys(why_no_mean(results[point], block.quantity) for point in dashes)
-    return (
-        [f"{block.title}: there is no value where {', or where '.join(reasons)}."]
-        if reasons
-        else []
-    )
+def _gaps(results: Results, block: Block) -> list[str]:
+    """Return the distinct reasons why some entries of a block have no value."""
+    empty = (entry.point for entry in block.entries if entry.value is None)
+    return list(dict.fromkeys(why_no_mean(results[point], block.quantity) for point in empty))

@@ -9,7 +9,7 @@ from rich.text import Text
 
 from harness.analysis.answers import Answer, Answers
 from harness.analysis.findings import SIZES_NOT_COMPARED
-from harness.analysis.scoreboard import SIZES_DIFFER, Block, Line, Scoreboard
+from harness.analysis.scoreboard import Block, Line, Scoreboard
 from harness.display.grid import Grid, grid_of
 from harness.model.recorded import MILESTONES
 
@@ -206,10 +206,8 @@ def _legend(
     if any(entry.missed for entry in entries):
         parts.append("! missed its constraint or quality")
     text = "; ".join(parts) + "."
-    titles = tuple(f"{block.title}:" for block in blocks)
-    for gap in dict.fromkeys(gap for board in shown for gap in board.gaps):
-        if gap != SIZES_DIFFER and gap.startswith(titles):
-            text += f" No value{gap.partition(': there is no value')[2]}"
+    if gaps := dict.fromkeys(gap for block in blocks for gap in block.gaps):
+        text += f" No value where {', or where '.join(gaps)}."
     rows, all_rows = (sum(len(x.blocks[0].lines) for x in side) for side in (shown, whole))
     if rows < all_rows:
         text += f" Shown: {rows:,} of {all_rows:,} rows."

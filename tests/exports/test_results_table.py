@@ -191,3 +191,11 @@ def test_a_variant_without_any_value_has_no_column():
     board = answer_of(algorithm=["nsga2", "gsemo"], mu="4*front", **keys).board
     shown = {x.quantity: [board.variant_names[i] for i in x.places] for x in board.blocks}
     assert (shown["t_cover"], shown["excess_at_cover"]) == (["nsga2", "gsemo"], ["gsemo"])
+
+
+def test_a_screen_gives_a_reason_once_however_many_quantities_share_it():
+    keys = {"n": 8, "k": 4, "stop": ["feasible", "optimal"], "runs": 2}
+    gaps = [gap for block in answer_of(**keys).board.blocks for gap in block.gaps]
+    reason = "`stop` ends the runs before that"
+    assert gaps.count(reason) > 1
+    assert screen(200, 60, **keys).count(reason) == 1
