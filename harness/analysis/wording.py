@@ -11,11 +11,13 @@ _MIXED = {"t_feasible": "until one member meets the goal", "t_cover": "until the
 _NOUNS = {
     "excess_at_cover": "excess imbalance",
     "mean_distance": "mean Hamming distance per bit",
+    "relative_distance": "Hamming distance as a share of its ceiling",
     "entropy": "entropy",
     "entropy_ones": "entropy of the ones",
     "violation": "violation",
     "hypervolume": "hypervolume",
-    "best": "best value",
+    "imbalance": "total imbalance",
+    "population_size": "population size",
 }
 _MORE_IS_BETTER = ("mean_distance", "relative_distance", "entropy", "entropy_ones", "hypervolume")
 

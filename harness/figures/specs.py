@@ -17,7 +17,6 @@ from harness.model.recorded import MILESTONES
 from harness.model.study import Experiment
 
 _NAMES = {"mean_distance": "distance", "population_size": "size"}
-_NOUNS = {"population_size": "population size", "imbalance": "total imbalance"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,7 +80,7 @@ def _final(experiment: Experiment, quantity: str, beside: FigureSpec | None = No
     """Return the figure of a quantity that describes the final population."""
     senses = {direction(quantity, point.setting) for point in experiment.distinct}
     advice = {frozenset({1}): "; more is better", frozenset({-1}): "; less is better"}
-    name = _NOUNS.get(quantity) or noun(quantity, experiment)
+    name = noun(quantity, experiment)
     return FigureSpec(
         name=_NAMES.get(quantity) or slug(quantity),
         quantities=[quantity],

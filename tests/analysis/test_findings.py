@@ -184,3 +184,8 @@ def test_the_main_quantity_leads_even_if_it_cannot_be_tested():
     assert (
         answer_of(runs=8, **keys).findings.answers[0].startswith("On average, the entropy ranges")
     )
+
+
+def test_a_sentence_calls_the_population_size_by_its_name_and_not_by_its_column():
+    found = answer_of(n=8, k=2, stop="budget", max_iterations=0, runs=2).findings
+    assert found.answers == ["On average, the population size is 1."]
