@@ -20,6 +20,11 @@ def results_table(boards: Sequence[Scoreboard]) -> Table:
     return Table("results", [name for name in columns if name in filled], rows)
 
 
+def naming_columns(table: Table) -> list[str]:
+    """Return the leading columns, which name a row. The variants' values follow them."""
+    return [name for name in table.columns if name not in _PARTS and not name.startswith("(")]
+
+
 def is_best(row: Row, column: str) -> bool:
     """Return whether a cell is a mean that is to be bold."""
     return column.endswith("mean") and "best" in str(row.get(column.removesuffix("mean") + "note"))

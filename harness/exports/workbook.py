@@ -12,7 +12,7 @@ from harness.analysis.cells import RULED
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
 from harness.exports.charts import add_charts
-from harness.exports.results import is_best
+from harness.exports.results import is_best, naming_columns
 from harness.exports.sheets import Book
 from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS, LAST_COLUMNS
 from harness.model.recorded import QUANTITIES, is_known
@@ -28,6 +28,7 @@ _ALWAYS = ("experiment", "problem", "n", "factor", "a", "b", "quantity", "replic
 _MAIN = ("algorithm", "instance", "k", "mu", "measure")
 _WIDEST = 24
 _FROZEN = 120  # letters. Wider frozen columns would leave a small screen nothing to scroll
+_FROZEN_NAMES = 5  # columns of the results table, for the same reason
 
 
 def write_workbook(results: Results, tables: Sequence[Table], path: Path) -> None:
@@ -68,7 +69,6 @@ def _fullest_row(results: Results, experiment: str, sample: Sample) -> Row:
 
 def _add_results(book: Book, table: Table) -> None:
     sheet = book.file.add_worksheet(table.name)
-    frozen = sum(not name.startswith("(") for name in table.columns[:-2])
     book.write_header(sheet, table.columns)
     for place, name in enumerate(table.columns):
         texts = (str(row[name]) for row in table.rows if isinstance(row.get(name), str))
@@ -79,7 +79,7 @@ def _add_results(book: Book, table: Table) -> None:
         for place, name in enumerate(table.columns):
             if is_best(row, name):
                 book.write_bold(sheet, number, place, row[name])
-    sheet.freeze_panes(1, min(frozen, 5))
+    sheet.freeze_panes(1, min(len(naming_columns(table)), _FROZEN_NAMES))
     sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
 
 

@@ -16,6 +16,8 @@ import harness
 from harness.analysis.answers import Answers
 from harness.display.overview import overview
 from harness.exports import latex
+from harness.exports.results import results_table
+from harness.exports.workbook import write_workbook
 from harness.figures.text import plain
 
 MEASURES = ["none", "hamming", "entropy_ones"]
@@ -199,3 +201,12 @@ def test_a_screen_gives_a_reason_once_however_many_quantities_share_it():
     reason = "`stop` ends the runs before that"
     assert gaps.count(reason) > 1
     assert screen(200, 60, **keys).count(reason) == 1
+
+
+@pytest.mark.parametrize(
+    "keys", [{"runs": 1}, {"max_iterations": 400}, {"measure": ["total", "sorted"]}]
+)
+def test_the_results_sheet_freezes_the_names_of_the_rows_and_no_value(tmp_path, keys):
+    results = studied({"n": [6, 12], "k": 3, "runs": 2} | keys)
+    write_workbook(results, [results_table(Answers(results).boards)], tmp_path / "book.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "book.xlsx")["results"].freeze_panes == "C2"
