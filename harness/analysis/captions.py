@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
+from harness.analysis.cells import point_cells
 from harness.components.key import Number
 from harness.model.keys import GRID_KEYS, key_named
 from harness.model.setting import abridged
+from harness.model.study import Experiment
 from harness.model.table import PARAMETER, Row, parameters_of
 
 
@@ -31,16 +33,20 @@ def setting_cells(rows: Sequence[Row]) -> tuple[str, list[str], list[list[str]]]
     return ", ".join(shared), varying, [[row[name] for name in varying] for row in shown]
 
 
+def shared_keys(experiment: Experiment) -> str:
+    """Return the keys that all of an experiment's settings share, such as "n = 8, k = 4"."""
+    caption, _, _ = setting_cells([point_cells(point) for point in experiment.points])
+    return caption
+
+
 def _keys(rows: Sequence[Row]) -> list[str]:
     return [*GRID_KEYS, *dict.fromkeys(name for row in rows for name in parameters_of(row))]
 
 
 def _shown_value(row: Row, name: str) -> str:
     """Return a key's value as text. A fraction or a budget is shown by its rule, such as 2/n."""
-    value_type, value = (
-        key_named(name).type,
-        row.get(name if name in GRID_KEYS else PARAMETER + name),
-    )
+    value_type = key_named(name).type
+    value = row.get(name if name in GRID_KEYS else PARAMETER + name)
     if (isinstance(value_type, Number) and not value_type.whole) or name == "max_iterations":
         value = row.get(f"{name}_rule") or value
     if isinstance(value, bool):

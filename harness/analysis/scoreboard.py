@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from harness.analysis.captions import setting_cells
-from harness.analysis.cells import point_cells
+from harness.analysis.captions import shared_keys
 from harness.analysis.estimates import Estimate, estimate, mean_and_deviation, percentage
 from harness.analysis.gaps import why_no_mean
 from harness.analysis.pairs import arm_key
@@ -190,9 +189,9 @@ def scoreboard(results: Results, experiment: Experiment, outcomes: Sequence[Outc
 
 
 def _shared(results: Results, experiment: Experiment) -> str:
-    caption = setting_cells([point_cells(point) for point in experiment.points])[0]
     counts = sorted({len(sample) for sample in results.samples(experiment)})
-    return f"{caption}, runs = {counts[0]}" + (f" to {counts[-1]}" if len(counts) > 1 else "")
+    runs = f"{counts[0]} to {counts[-1]}" if len(counts) > 1 else str(counts[0])
+    return f"{shared_keys(experiment)}, runs = {runs}"
 
 
 def _sizes_agree(results: Results, points: Sequence[Point | None]) -> bool:

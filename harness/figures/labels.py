@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from harness.analysis.captions import setting_cells
-from harness.analysis.cells import point_cells
+from harness.analysis.captions import shared_keys
 from harness.analysis.variants import named_value
 from harness.analysis.wording import title
 from harness.base.formula import Formula, parse_rule
@@ -58,8 +57,7 @@ def runtime_label(quantities: Sequence[str], experiment: Experiment) -> Label:
 
 def shared_sentence(experiment: Experiment) -> str:
     """Return what all settings have in common, as the last sentence of a caption."""
-    shared = setting_cells([point_cells(point) for point in experiment.points])[0]
-    return f"All settings of {experiment.name} have {shared}."
+    return f"All settings of {experiment.name} have {shared_keys(experiment)}."
 
 
 def tex(formula: Formula) -> str:
