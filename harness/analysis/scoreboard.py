@@ -13,7 +13,7 @@ from harness.analysis.gaps import why_no_mean
 from harness.analysis.pairs import arm_key
 from harness.analysis.results import Results
 from harness.analysis.significance import LEVEL, Outcome
-from harness.analysis.sizes import sizes_agree
+from harness.analysis.sizes import all_sizes_agree
 from harness.analysis.variants import named_value, split, value_text
 from harness.analysis.wording import direction, title
 from harness.model.recorded import MILESTONES
@@ -161,7 +161,7 @@ def scoreboard(results: Results, experiment: Experiment, outcomes: Sequence[Outc
     firsts = [next(filter(None, points)) for points in grid]
     keys = [tuple(value_text(x, name) or "-" for name in layout.row_keys) for x in firsts]
     quantities = list(results.subjects(experiment))
-    comparable = [_sizes_agree(results, points) for points in grid]
+    comparable = [all_sizes_agree(results[x] for x in points if x) for points in grid]
     sizes_differ = "mean_distance" in quantities and not all(comparable)
     if sizes_differ:
         quantities.insert(quantities.index("mean_distance"), "relative_distance")
@@ -192,12 +192,6 @@ def _shared(results: Results, experiment: Experiment) -> str:
     counts = sorted({len(sample) for sample in results.samples(experiment)})
     runs = f"{counts[0]} to {counts[-1]}" if len(counts) > 1 else str(counts[0])
     return f"{shared_keys(experiment)}, runs = {runs}"
-
-
-def _sizes_agree(results: Results, points: Sequence[Point | None]) -> bool:
-    samples = [results[point] for point in points if point and len(results[point])]
-    samples.sort(key=lambda sample: sample.values("population_size").mean())
-    return len(samples) < 2 or sizes_agree(samples[0], samples[-1])
 
 
 _Question = tuple[object, object, str, str | None]  # two arms, a quantity and a stop

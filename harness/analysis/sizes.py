@@ -1,7 +1,7 @@
 """Whether populations are alike enough in size for their diversity to be compared."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -33,13 +33,15 @@ def sizes_agree(one: Sample, other: Sample) -> bool:
     return bool(close) and mann_whitney(a, b)[1] >= 0.05
 
 
+def all_sizes_agree(samples: Iterable[Sample]) -> bool:
+    """Return whether the samples with the smallest and the largest populations agree in size."""
+    ordered = sorted(filter(len, samples), key=lambda x: x.values("population_size").mean())
+    return len(ordered) < 2 or sizes_agree(ordered[0], ordered[-1])
+
+
 def sizes_differ(samples: Sequence[Sample]) -> bool:
     """Return whether some settings on one and the same problem do not agree in size."""
     groups = defaultdict(list)
-    for sample in filter(len, samples):
+    for sample in samples:
         groups[problem_instance(sample.setting)].append(sample)
-    for group in groups.values():
-        group.sort(key=lambda sample: sample.values("population_size").mean())
-        if len(group) > 1 and not sizes_agree(group[0], group[-1]):
-            return True
-    return False
+    return not all(map(all_sizes_agree, groups.values()))
