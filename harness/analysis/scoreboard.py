@@ -15,7 +15,7 @@ from harness.analysis.results import Results
 from harness.analysis.significance import LEVEL, Outcome
 from harness.analysis.sizes import all_sizes_agree
 from harness.analysis.variants import named_value, split, value_text
-from harness.analysis.wording import direction, title
+from harness.analysis.wording import advice, direction, title
 from harness.model.recorded import MILESTONES
 from harness.model.study import Experiment, Point
 
@@ -80,7 +80,7 @@ class Block:
     quantity: str
     title: str
     divisor: str | None  # the formula that times are divided by
-    direction: int  # 1 if more is better, -1 if less, and 0 if neither or it varies
+    advice: str  # such as "; more is better". Times need none
     lines: Sequence[Line]
     standings: Sequence[Standing] = ()  # only over several instances
     gaps: Sequence[str] = ()  # why some entries have no value, as clauses that can follow "where"
@@ -93,12 +93,6 @@ class Block:
     @property
     def heading(self) -> str:
         return self.measured + self.advice
-
-    @property
-    def advice(self) -> str:
-        if self.quantity in MILESTONES or not self.direction:
-            return ""
-        return f"; {'more' if self.direction > 0 else 'less'} is better"
 
     @property
     def places(self) -> list[int]:
@@ -172,10 +166,11 @@ def scoreboard(results: Results, experiment: Experiment, outcomes: Sequence[Outc
             Line(key, _entries(results, points, quantity, tests))
             for key, points in zip(keys, grid, strict=True)
         ]
-        directions = {direction(quantity, point.setting) for point in experiment.distinct}
-        divisor = experiment.normalize if quantity in MILESTONES else None
-        sense = directions.pop() if len(directions) == 1 else 0
-        block = Block(quantity, title(quantity, experiment), divisor, sense, lines)
+        name = title(quantity, experiment)
+        if quantity in MILESTONES:
+            block = Block(quantity, name, experiment.normalize, "", lines)
+        else:
+            block = Block(quantity, name, None, advice(quantity, experiment), lines)
         if several_instances and any(x.beats or x.undecided for x in block.entries):
             block = replace(block, standings=_standings(block, comparable))
         blocks.append(replace(block, gaps=_gaps(results, block)))

@@ -35,14 +35,19 @@ def goal(milestone: str, experiment: Experiment) -> str:
     return _OPTIMUM[milestone if any((x.mu or 1) > 1 for x in settings) else "t_feasible"]
 
 
+def aims_at_cover(experiment: Experiment) -> bool:
+    """Return whether `t_cover` is the time to cover a front, and not to meet some other goal."""
+    return goal("t_cover", experiment) == _FRONT["t_cover"]
+
+
 def title(quantity: str, experiment: Experiment) -> str:
     """Return the heading of a quantity, as the config's `labels` give it if they do."""
     usual = quantity_named(quantity).label
     if quantity in MILESTONES:
         usual = f"Iterations {goal(quantity, experiment)}"
-    elif quantity == "t_diversify" and goal("t_cover", experiment) != _FRONT["t_cover"]:
+    elif quantity == "t_diversify" and not aims_at_cover(experiment):
         usual = "Iterations spent on diversifying"
-    elif quantity == "excess_at_cover" and goal("t_cover", experiment) != _FRONT["t_cover"]:
+    elif quantity == "excess_at_cover" and not aims_at_cover(experiment):
         usual = "Excess imbalance, once all members are good"
     elif quantity == "best" and (objective := experiment.label("objective_1")) != "objective_1":
         usual = f"{objective} of the best member"
@@ -56,7 +61,7 @@ def noun(quantity: str, experiment: Experiment) -> str:
     usual = _NOUNS.get(quantity, quantity)
     if quantity == "best":
         usual = f"best {experiment.label('objective_1', 'value')}"
-    elif quantity == "excess_at_cover" and goal("t_cover", experiment) == _FRONT["t_cover"]:
+    elif quantity == "excess_at_cover" and aims_at_cover(experiment):
         usual += " at the cover"
     return experiment.label(quantity, usual)
 
@@ -65,8 +70,21 @@ def direction(quantity: str, setting: Setting) -> int:
     """Return 1 if more of a quantity is better, -1 if less is, and 0 if neither."""
     if quantity == "best":
         return setting.signs[0] if setting.signs else 0
-    return 0 if quantity == "population_size" else 1 if quantity in _MORE_IS_BETTER else -1
+    if quantity == "population_size":
+        return 0
+    return 1 if quantity in _MORE_IS_BETTER else -1
+
+
+def advice(quantity: str, experiment: Experiment) -> str:
+    """Return "; more is better" or "; less is better", or "" unless that holds in all settings."""
+    directions = {direction(quantity, point.setting) for point in experiment.distinct}
+    if directions == {1}:
+        return "; more is better"
+    if directions == {-1}:
+        return "; less is better"
+    return ""
 
 
 def listed(words: list[str], last: str = "and") -> str:
+    """Join at least one word as in "a, b and c"."""
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else words[0]

@@ -9,14 +9,14 @@ from harness.analysis.results import Results
 from harness.analysis.sample import Sample
 from harness.analysis.sizes import problem_instance
 from harness.analysis.subjects import varies
-from harness.analysis.wording import direction, goal, listed, noun, title
+from harness.analysis.wording import advice, aims_at_cover, goal, listed, noun, title
 from harness.figures.labels import runtime_label
 from harness.figures.text import Label
 from harness.model.names import slug
 from harness.model.recorded import MILESTONES
 from harness.model.study import Experiment
 
-_NAMES = {"mean_distance": "distance", "population_size": "size"}
+_FILE_NAMES = {"mean_distance": "distance", "population_size": "size"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,14 +78,12 @@ def figure_specs(results: Results, experiment: Experiment) -> Iterator[FigureSpe
 
 def _final(experiment: Experiment, quantity: str, beside: FigureSpec | None = None) -> FigureSpec:
     """Return the figure of a quantity that describes the final population."""
-    senses = {direction(quantity, point.setting) for point in experiment.distinct}
-    advice = {frozenset({1}): "; more is better", frozenset({-1}): "; less is better"}
     name = noun(quantity, experiment)
     return FigureSpec(
-        name=_NAMES.get(quantity) or slug(quantity),
+        name=_FILE_NAMES.get(quantity) or slug(quantity),
         quantities=[quantity],
         y_label=(title(quantity, experiment),),
-        caption=f"This is the {name} at the end of a run{advice.get(frozenset(senses), '')}.",
+        caption=f"This is the {name} at the end of a run{advice(quantity, experiment)}.",
         from_zero=quantity == "population_size",
         final=True,
         beside=beside,
@@ -99,9 +97,7 @@ def _context(experiment: Experiment, samples: Sequence[Sample]) -> FigureSpec | 
     waiting = all(each.awaits("t_cover") for each in samples)
     if not waiting or all(each.complete("t_cover") is not None for each in samples if len(each)):
         return None
-    reached = (
-        "covered the front" if goal("t_cover", experiment) == "to the cover" else "met the goal"
-    )
+    reached = "covered the front" if aims_at_cover(experiment) else "met the goal"
     label = (f"Share of runs that {reached}",)
     return FigureSpec(name="covered", quantities=["covered"], y_label=label, final=True)
 
