@@ -28,8 +28,7 @@ class Answers:
         self.tests, self.scaling = significance.table, scaling_table(results)
         outcomes: dict[str | None, list[Outcome]] = defaultdict(list)
         for outcome in significance.outcomes:
-            family = outcome.test.family
-            outcomes[family[0] if len(family) == 1 else None].append(outcome)
+            outcomes[outcome.test.within].append(outcome)
         self.each: list[Answer] = []
         growth = self.scaling.by_experiment()
         for experiment in results.study.experiments:

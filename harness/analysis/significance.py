@@ -51,6 +51,11 @@ class Test:
         return tuple(sorted({self.a.experiment.name, self.b.experiment.name}))
 
     @property
+    def within(self) -> str | None:
+        """The name of the experiment that has both arms, or None for a test across two."""
+        return self.family[0] if len(self.family) == 1 else None
+
+    @property
     def question(self) -> tuple[object, ...]:
         """What the test asks, whatever the number of runs that answer it."""
         setting = self.a.setting
@@ -134,20 +139,25 @@ class Significance:
     """All the tests of a study, as the `table` of tests.csv and as `outcomes`."""
 
     def __init__(self, results: Results) -> None:
-        every = [Test(f, a, b, *x) for f, a, b in pairs(results) for x in _comparable(a, b)]
+        every = [test for factor, a, b in pairs(results) for test in _tests(factor, a, b)]
         # Values that are all the same can show nothing, and would only add to Holm's correction.
         tests = list(_needed([test for test in every if not test.is_constant]))
-        names = [each.name for each in results.study.experiments]
-        listed: dict[str, Row] = {}
-        for family in _families(iter(tests), names):
-            own = [_row(test) for test in family]
-            corrected = holm([float(row["p"] or 0) for row in own])
-            for test, row, p in zip(family, own, corrected, strict=True):
-                listed[test.identity] = row | {"p_holm": p}
+        listed = _listed_rows(tests, [each.name for each in results.study.experiments])
         table = Table("tests", COLUMNS, list(listed.values()))
         self.table = with_parameters(table, results.study.parameters)
         self.outcomes = [Outcome(test, 1.0, 0.5) for test in every if test.is_constant]
         self.outcomes += _outcomes(tests, listed)
+
+
+def _listed_rows(tests: Sequence[Test], experiments: list[str]) -> dict[str, Row]:
+    """Return the rows of tests.csv by the identity of their tests, corrected within each family."""
+    listed: dict[str, Row] = {}
+    for family in _families(tests, experiments):
+        rows = [_row(test) for test in family]
+        corrected = holm([float(row["p"] or 0) for row in rows])
+        for test, row, p in zip(family, rows, corrected, strict=True):
+            listed[test.identity] = row | {"p_holm": p}
+    return listed
 
 
 def _outcomes(tests: Sequence[Test], listed: Mapping[str, Row]) -> Iterator[Outcome]:
@@ -158,7 +168,7 @@ def _outcomes(tests: Sequence[Test], listed: Mapping[str, Row]) -> Iterator[Outc
     """
     groups: dict[str | None, list[Test]] = defaultdict(list)
     for test in tests:
-        groups[test.family[0] if len(test.family) == 1 else None].append(test)
+        groups[test.within].append(test)
     for group in groups.values():
         rows = {test.identity: listed[test.identity] for test in group}
         corrected = dict(zip(rows, holm([float(x["p"] or 0) for x in rows.values()]), strict=True))
@@ -176,11 +186,11 @@ def _needed(tests: Sequence[Test]) -> Iterator[Test]:
     for test in tests:
         own = (len(test.x), len(test.y))
         more = (x for x in runs[test.question] if x != own and x[0] >= own[0] and x[1] >= own[1])
-        if len(test.family) == 1 or not any(more):
+        if test.within is not None or not any(more):
             yield test
 
 
-def _families(tests: Iterator[Test], names: list[str]) -> list[list[Test]]:
+def _families(tests: Sequence[Test], experiments: list[str]) -> list[list[Test]]:
     """Group the tests into families, each test in only one.
 
     A test that several families hold stays in the largest that is a single experiment.
@@ -188,7 +198,7 @@ def _families(tests: Iterator[Test], names: list[str]) -> list[list[Test]]:
     families: dict[tuple[str, ...], dict[str, Test]] = defaultdict(dict)
     for test in sorted(tests, key=lambda test: test.order):
         families[test.family].setdefault(test.identity, test)
-    places = {family: sorted(map(names.index, family)) for family in families}
+    places = {family: sorted(map(experiments.index, family)) for family in families}
     taken: set[str] = set()
     # The config's order decides only between families that hold the very same tests.
     for family in sorted(
@@ -199,37 +209,44 @@ def _families(tests: Iterator[Test], names: list[str]) -> list[list[Test]]:
     return [list(families[x].values()) for x in sorted(families, key=lambda x: places[x])]
 
 
-def _comparable(a: Arm, b: Arm) -> Iterator[tuple[str, str | None, Values, Values]]:
-    """Yield each quantity that two arms can fairly be compared in, its stop and both samples."""
-    wanted = {name for arm in (a, b) for each in arm.samples.values() for name in each.runtimes}
-    for name in filter(wanted.__contains__, MILESTONES):
-        if (one := _awaiting(a, name)) and (other := _awaiting(b, name)):
-            yield name, None, _censored_times(one, other, name), _censored_times(other, one, name)
+def _tests(factor: str, a: Arm, b: Arm) -> Iterator[Test]:
+    """Yield a test of each quantity in which two arms can fairly be compared."""
+    times = {name for arm in (a, b) for each in arm.samples.values() for name in each.runtimes}
+    for name in MILESTONES:
+        if name in times and (one := _awaiting(a, name)) and (other := _awaiting(b, name)):
+            x, y = _censored_times(one, other, name), _censored_times(other, one, name)
+            yield Test(factor, a, b, name, None, x, y)
     finals: list[tuple[str, str | None, Sample, Sample]] = []
     one, other = _awaiting(a, "t_cover"), _awaiting(b, "t_cover")
     same_optimum = a.setting.optimal_imbalance == b.setting.optimal_imbalance
     same_size = a.setting.components.population_size == b.setting.components.population_size
-    if one and other and "t_cover" in wanted and same_optimum and same_size:
+    if one and other and "t_cover" in times and same_optimum and same_size:
         finals.append(("excess_at_cover", None, one, other))
     for stop in a.samples.keys() & b.samples.keys():
         one, other = a.samples[stop], b.samples[stop]
-        # At the optimum, the diversity is that of the problem and not of the run.
-        names = [name for name in _FINAL if (name, stop) != ("mean_distance", "optimal")]
-        if a.setting.reference != b.setting.reference:
-            names.remove("hypervolume")
-        sizes = np.union1d(one.field("population_size"), other.field("population_size"))
-        if stop == "budget" and len(sizes) == 1 and int(sizes[0]) > 1:
-            names.append("imbalance")
-        if one.missed or other.missed or not sizes_agree(one, other):
-            names = [name for name in names if name not in _DIVERSITY]
-        elif stop != "optimal":
-            aims = dict.fromkeys([*a.experiment.aims, *b.experiment.aims])
-            names += [x for x in aims if a.point.measures.get(x) == b.point.measures.get(x)]
-        finals += [(name, stop, one, other) for name in names]
+        finals += [(name, stop, one, other) for name in _final_quantities(a, b, stop)]
     for name, when, one, other in finals:
         first, second = one.complete(name), other.complete(name)
         if first is not None and second is not None:
-            yield name, when, first, second
+            yield Test(factor, a, b, name, when, first, second)
+
+
+def _final_quantities(a: Arm, b: Arm, stop: str) -> list[str]:
+    """Return the quantities by which two arms' populations at a stop can fairly be compared."""
+    one, other = a.samples[stop], b.samples[stop]
+    # At the optimum, the diversity is that of the problem and not of the run.
+    names = [name for name in _FINAL if (name, stop) != ("mean_distance", "optimal")]
+    if a.setting.reference != b.setting.reference:
+        names.remove("hypervolume")
+    sizes = np.union1d(one.field("population_size"), other.field("population_size"))
+    if stop == "budget" and len(sizes) == 1 and int(sizes[0]) > 1:
+        names.append("imbalance")
+    if one.missed or other.missed or not sizes_agree(one, other):
+        return [name for name in names if name not in _DIVERSITY]
+    if stop != "optimal":
+        aims = dict.fromkeys([*a.experiment.aims, *b.experiment.aims])
+        names += [x for x in aims if a.point.measures.get(x) == b.point.measures.get(x)]
+    return names
 
 
 def _awaiting(arm: Arm, name: str) -> Sample | None:
