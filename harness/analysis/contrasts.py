@@ -12,7 +12,7 @@ from harness.analysis.moments import moments
 from harness.analysis.pairs import FACTORS, VARIED, Arm
 from harness.analysis.significance import Outcome
 from harness.analysis.variants import named_value
-from harness.analysis.wording import direction
+from harness.analysis.wording import direction, span
 from harness.model.keys import GRID_KEYS
 from harness.model.recorded import MILESTONES
 
@@ -32,8 +32,29 @@ class Contrast:
     unfinished: list[Outcome] = field(default_factory=list)
     is_partial: bool = False  # another quantity could be compared in more settings
 
+    def add(self, outcome: Outcome, a: str, b: str) -> None:
+        """Count the outcome of a test whose arms are called `a` and `b`."""
+        if outcome.winner:
+            winner = a if outcome.winner is outcome.test.a else b
+            if winner == self.first:
+                self.wins.append(outcome)
+            else:
+                self.losses.append(outcome)
+        elif outcome.test.is_unfinished:
+            self.unfinished.append(outcome)
+        elif outcome.test.is_constant:
+            self.alike.append(outcome)
+        else:
+            self.undecided.append(outcome)
+
+    def put_winner_first(self) -> None:
+        if len(self.losses) > len(self.wins):
+            self.first, self.second = self.second, self.first
+            self.wins, self.losses = self.losses, self.wins
+
     @property
     def tally(self) -> tuple[int, ...]:
+        """The number of outcomes of each kind."""
         return tuple(
             map(len, (self.wins, self.losses, self.undecided, self.alike, self.unfinished))
         )
@@ -60,34 +81,31 @@ class Contrast:
 
 def contrasts(outcomes: Sequence[Outcome]) -> list[Contrast]:
     """Group the outcomes by their factor, their quantity and the names of their two sides."""
-    groups: dict[tuple[str, str, str, str], list[Outcome]] = defaultdict(list)
-    for outcome in (each for each in outcomes if not each.test.has_two_goals):
-        test = outcome.test
-        names = _name(test.a, test.b, test.factor), _name(test.b, test.a, test.factor)
-        groups[test.factor, test.quantity, *names].append(outcome)
-    merged: dict[tuple[str, str, frozenset[str]], Contrast] = {}
-    for (factor, quantity, a, b), group in groups.items():
+    found: dict[tuple[str, str, frozenset[str]], Contrast] = {}
+    for (factor, quantity, a, b), group in _by_names(outcomes).items():
         # Two formulas may be in one order at one size, and in the other at the next.
-        each = merged.setdefault(
-            (factor, quantity, frozenset((a, b))), Contrast(factor, quantity, a, b)
-        )
+        key = factor, quantity, frozenset((a, b))
+        contrast = found.setdefault(key, Contrast(factor, quantity, a, b))
         for outcome in group:
-            if outcome.winner:
-                name = a if outcome.winner is outcome.test.a else b
-                (each.wins if name == each.first else each.losses).append(outcome)
-            elif outcome.test.is_unfinished:
-                each.unfinished.append(outcome)
-            else:
-                (each.alike if outcome.test.is_constant else each.undecided).append(outcome)
-    most: dict[tuple[str, frozenset[str]], int] = defaultdict(int)
-    for (factor, _, names_of_pair), each in merged.items():
-        most[factor, names_of_pair] = max(most[factor, names_of_pair], each.settings)
-    for (factor, _, names_of_pair), each in merged.items():
-        each.is_partial = each.settings < most[factor, names_of_pair]
-        if len(each.losses) > len(each.wins):
-            each.first, each.second = each.second, each.first
-            each.wins, each.losses = each.losses, each.wins
-    return list(merged.values())
+            contrast.add(outcome, a, b)
+    most_settings: dict[tuple[str, frozenset[str]], int] = defaultdict(int)
+    for (factor, _, sides), contrast in found.items():
+        most_settings[factor, sides] = max(most_settings[factor, sides], contrast.settings)
+    for (factor, _, sides), contrast in found.items():
+        contrast.is_partial = contrast.settings < most_settings[factor, sides]
+        contrast.put_winner_first()
+    return list(found.values())
+
+
+def _by_names(outcomes: Sequence[Outcome]) -> dict[tuple[str, str, str, str], list[Outcome]]:
+    """Group the outcomes that can be ranked by factor, quantity, and the names of `a` and `b`."""
+    groups: dict[tuple[str, str, str, str], list[Outcome]] = defaultdict(list)
+    for outcome in outcomes:
+        test = outcome.test
+        if not test.has_two_goals:
+            names = _name(test.a, test.b, test.factor), _name(test.b, test.a, test.factor)
+            groups[test.factor, test.quantity, *names].append(outcome)
+    return groups
 
 
 def _shared_value(outcome: Outcome, name: str) -> str:
@@ -140,7 +158,7 @@ def margin(outcomes: Sequence[Outcome], loser_first: bool = False) -> str:
         factors = [worse / better for better, worse in pairs]
         if bounded:
             return f"by a factor of at least {_factor(min(factors), math.floor)}"
-        return f"by a factor of {_span([_factor(x(factors), round) for x in (min, max)])}"
+        return f"by a factor of {span(_factor(min(factors), round), _factor(max(factors), round))}"
     if len(pairs) == 1 and not bounded:
         texts = [short(mean) for mean in pairs[0]]
         if texts[0] != texts[1]:
@@ -148,19 +166,16 @@ def margin(outcomes: Sequence[Outcome], loser_first: bool = False) -> str:
     gains = [abs(better - worse) for better, worse in pairs]
     if bounded:
         return f"by at least {short(min(gains))}"
-    return f"by {_span([short(min(gains)), short(max(gains))])}"
+    return f"by {span(short(min(gains)), short(max(gains)))}"
 
 
 def _factor(value: float, rounding: Callable[[float], int]) -> str:
+    """Format a factor with more decimals the closer it is to 1."""
     decimals = 0 if value >= 10 else 1 if value >= 1.5 else 2 if value >= 1.01 else 4
     return f"{rounding(value * 10**decimals) / 10**decimals:,.{decimals}f}"
-
-
-def _span(ends: list[str]) -> str:
-    return " to ".join(dict.fromkeys(ends))
 
 
 def certainty(outcomes: Sequence[Outcome]) -> str:
     """Return a bound on the corrected p-values, which is rounded up."""
     p = max(outcome.p for outcome in outcomes)
-    return f"p < {max(math.floor(1000 * p) + 1, 1) / 1000:g}"
+    return f"p < {(math.floor(1000 * p) + 1) / 1000:g}"

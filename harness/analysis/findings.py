@@ -1,6 +1,6 @@
 """A few plain sentences on what an experiment found. None claims more than the corrected tests."""
 
-import itertools
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -14,15 +14,15 @@ from harness.analysis.pairs import FACTORS
 from harness.analysis.results import Results
 from harness.analysis.scoreboard import QUALITY, Block, Scoreboard
 from harness.analysis.significance import Outcome
-from harness.analysis.wording import direction, goal, listed, noun
+from harness.analysis.wording import direction, goal, listed, noun, span
 from harness.base.errors import counted
 from harness.model.recorded import MILESTONES
 from harness.model.study import Experiment
 from harness.model.table import Row
 
 SIZES_NOT_COMPARED = "Diversity is not compared between variants whose populations differ in size."
-_ALL_PAIRS = 3  # with more variants, only the leader's comparisons are told
-_TOO_FEW_RUNS = 3  # on each side, for any p below the level
+_ALL_PAIRS = 3  # variants. With more, only the leader's comparisons are told
+_TOO_FEW_RUNS = 3  # with so few on each side, no p can be below the level
 _UNDECIDED = "No difference was detected between {} in {}; more runs might show one."
 _UNFINISHED = "Too few runs finished to decide between {} in {}."
 _ALIKE = "No run differs between {} in {}."
@@ -48,14 +48,18 @@ def findings(
     found = _ordered(contrasts(outcomes), quantities)
     told, growth = _told(found, experiment), [*_growth(board, scaling)]
     main = next(x for x in board.blocks if x.quantity != "relative_distance")
-    outcome = growth if growth and main.quantity in MILESTONES else [*_range(board, main), *growth]
+    if growth and main.quantity in MILESTONES:
+        description = growth
+    else:
+        description = [*_range(board, main), *growth]
+    # The first sentence is about the main quantity, whether or not the tests tell anything of it.
     if any(each.quantity == main.quantity and each.wins for each in found):
         answers = [*told.answers, *growth]
     elif any(each.quantity == main.quantity for each in found):
         first = told.undecided[0]
-        answers = [first, *(x for x in told.answers if x != first), *outcome]
+        answers = [first, *(x for x in told.answers if x != first), *description]
     else:
-        answers = [*outcome, *told.answers]
+        answers = [*description, *told.answers]
     limits = [*_cut_short(results, board), *_untested(results, board, outcomes)]
     return replace(told, answers=answers, limits=limits)
 
@@ -75,14 +79,18 @@ def _told(found: Sequence[Contrast], experiment: Experiment) -> Findings:
     lesser = []
     for group in _alike_differences(found):
         sentence = _difference(group, experiment)
-        quantity = group[0].quantity
-        kind = (
-            "time" if quantity in MILESTONES else quantity if quantity in QUALITY else "diversity"
-        )
+        kind = _kind(group[0].quantity)
         if leading.setdefault((group[0].factor, kind), sentence) != sentence:
             lesser.append(sentence)
     first, undecided = list(leading.values()), list(_undecided(found, experiment))
     return Findings([*first, *lesser], undecided, [*first, *lesser, *undecided])
+
+
+def _kind(quantity: str) -> str:
+    """Return what a quantity tells of. All times are of one kind, and so are all diversities."""
+    if quantity in MILESTONES:
+        return "time"
+    return quantity if quantity in QUALITY else "diversity"
 
 
 def _ordered(found: Sequence[Contrast], quantities: Sequence[str]) -> list[Contrast]:
@@ -135,12 +143,12 @@ def _alike_differences(found: Sequence[Contrast]) -> Iterator[list[Contrast]]:
 
 
 def _difference(group: Sequence[Contrast], experiment: Experiment) -> str:
+    """Return the one sentence for some contrasts that came out alike."""
     head = group[0]
     winners = list(dict.fromkeys(each.first for each in group))
     losers = listed(list(dict.fromkeys(each.second for each in group)))
-    wins, losses = (
-        [x for each in group for x in getattr(each, side)] for side in ("wins", "losses")
-    )
+    wins = [outcome for each in group for outcome in each.wins]
+    losses = [outcome for each in group for outcome in each.losses]
     several = len(winners) > 1
     if head.quantity in MILESTONES:
         claim = (
@@ -170,16 +178,17 @@ def _difference(group: Sequence[Contrast], experiment: Experiment) -> str:
 
 
 def _where(group: Sequence[Contrast]) -> str:
+    """Return in which settings the winners won, such as " in 2 of 3 settings (with k=4)"."""
     count, settings = len(group[0].wins), group[0].settings
     tested = " tested" if any(each.is_partial for each in group) else ""
     if settings == 1:
         return f" in the one{tested} setting" if tested else ""
     if count == settings:
         return f" in {'both' if count == 2 else f'all {count}'}{tested} settings"
-    conditions = listed(group[0].conditions() or [""], "or")
-    return f" in {count} of {settings}{tested} settings" + f" (with {conditions})" * bool(
-        conditions
-    )
+    text = f" in {count} of {settings}{tested} settings"
+    if conditions := group[0].conditions():
+        text += f" (with {listed(conditions, 'or')})"
+    return text
 
 
 def _evidence(outcomes: Sequence[Outcome], loser_first: bool = False) -> str:
@@ -200,7 +209,7 @@ def _undecided(found: Sequence[Contrast], experiment: Experiment) -> Iterator[st
         pairs[form, factor, tuple(dict.fromkeys(nouns))].append(pair)
     for (form, _, subjects), sides in pairs.items():
         everyone = sorted(frozenset[str]().union(*sides), key=order.index)
-        if len(sides) == len(list(itertools.combinations(everyone, 2))):
+        if len(sides) == math.comb(len(everyone), 2):
             between = listed(everyone)
         else:
             between = ", or between ".join(listed(sorted(x, key=order.index)) for x in sides)
@@ -215,14 +224,14 @@ def _growth(board: Scoreboard, scaling: Sequence[Row]) -> Iterator[str]:
     if quantity is None or not fits:
         return
     exponents, sizes = (sorted({float(row[x] or 0) for row in rows}) for x in ("exponent", "n"))
-    span = " to ".join(dict.fromkeys(f"n^{x:.2f}" for x in (exponents[0], exponents[-1])))
+    power = span(f"n^{exponents[0]:.2f}", f"n^{exponents[-1]:.2f}")
     _, low, high = next(iter(fits))
     if len(fits) > 1:
-        span += ", depending on the series"
+        power += ", depending on the series"
     elif low is not None and high is not None:
-        span += f" (95% interval of the exponent: {low:.2f} to {high:.2f})"
+        power += f" (95% interval of the exponent: {low:.2f} to {high:.2f})"
     name = noun(quantity, board.experiment)
-    yield f"From n = {sizes[0]:,.0f} to {sizes[-1]:,.0f}, the {name} grows about like {span}."
+    yield f"From n = {sizes[0]:,.0f} to {sizes[-1]:,.0f}, the {name} grows about like {power}."
 
 
 def _range(board: Scoreboard, block: Block) -> Iterator[str]:
@@ -235,8 +244,8 @@ def _range(board: Scoreboard, block: Block) -> Iterator[str]:
     low, high = short(min(means)), short(max(means))
     amount = f"is {low}" if low == high else f"ranges from {low} to {high}"
     some = " where it is known" if len(known) < len(block.entries) else ""
-    name = noun(block.quantity, board.experiment)
-    yield f"On average, the {name} {amount}{' iterations' * timed}{some}."
+    name, unit = noun(block.quantity, board.experiment), " iterations" if timed else ""
+    yield f"On average, the {name} {amount}{unit}{some}."
 
 
 def _cut_short(results: Results, board: Scoreboard) -> Iterator[str]:

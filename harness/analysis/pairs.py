@@ -55,7 +55,7 @@ def pairs(results: Results) -> Iterator[tuple[str, Arm, Arm]]:
         }
         if len(set(levels.values())) > 1:
             for left, right in _alike(levels, factor):
-                for a, b in _contrasts(left, right, levels):
+                for a, b in _to_compare(left, right, levels):
                     yield (factor, a, b) if levels[a] < levels[b] else (factor, b, a)
 
 
@@ -132,7 +132,7 @@ def _grouped(
     return groups
 
 
-def _contrasts(
+def _to_compare(
     left: Sequence[Arm], right: Sequence[Arm], levels: dict[Arm, Any]
 ) -> Iterator[tuple[Arm, Arm]]:
     """Yield the pairs to compare, within each experiment and across each two experiments.

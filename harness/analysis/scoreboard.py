@@ -15,7 +15,7 @@ from harness.analysis.results import Results
 from harness.analysis.significance import LEVEL, Outcome
 from harness.analysis.sizes import all_sizes_agree
 from harness.analysis.variants import named_value, split, value_text
-from harness.analysis.wording import advice, direction, title
+from harness.analysis.wording import advice, direction, span, title
 from harness.model.recorded import MILESTONES
 from harness.model.study import Experiment, Point
 
@@ -184,8 +184,8 @@ def scoreboard(results: Results, experiment: Experiment, outcomes: Sequence[Outc
 
 
 def _shared(results: Results, experiment: Experiment) -> str:
-    counts = sorted({len(sample) for sample in results.samples(experiment)})
-    runs = f"{counts[0]} to {counts[-1]}" if len(counts) > 1 else str(counts[0])
+    counts = [len(sample) for sample in results.samples(experiment)]
+    runs = span(str(min(counts)), str(max(counts)))
     return f"{shared_keys(experiment)}, runs = {runs}"
 
 

@@ -88,3 +88,8 @@ def advice(quantity: str, experiment: Experiment) -> str:
 def listed(words: list[str], last: str = "and") -> str:
     """Join at least one word as in "a, b and c"."""
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else words[0]
+
+
+def span(low: str, high: str) -> str:
+    """Return "low to high", or only one of them if they read the same."""
+    return low if low == high else f"{low} to {high}"
