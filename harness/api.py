@@ -99,9 +99,8 @@ class Result:
     directed: bool | None = None
     repair: str | None = None
 
-    if (
-        TYPE_CHECKING
-    ):  # `simulate` adds parameters, the user's measures and the keys of new components
+    # `simulate` adds parameters, the user's measures and the keys of new components.
+    if TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any: ...
 

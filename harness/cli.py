@@ -133,12 +133,13 @@ def _run(flags: argparse.Namespace, command: str, interrupts: Interrupts) -> Non
         with interrupts.raising():
             terminal.forecast(study, options)
         return
-    options.out = flags.out or Path(
-        "reports", study.name if study.name.strip(".") else "experiment"
-    )
+    # A name made of dots alone would lead out of reports/, or be that folder itself.
+    name = study.name if study.name.strip(".") else "experiment"
+    options.out = flags.out or Path("reports", name)
     try:
         run_study(study, options, terminal, interrupts)
     finally:
+        # `main` repeats --fresh in its advice only if the old results are still in place.
         flags.fresh = options.fresh
 
 
@@ -150,15 +151,15 @@ def main(program: Sequence[str] = ("edo-harness",)) -> int:
     collect_rarely()
     interrupts = Interrupts()
     interrupts.install()
-    options = _parse(" ".join(program))
+    flags = _parse(" ".join(program))
     words, status = [*program, *sys.argv[1:]], 0
     try:
-        if options.config is None:
+        if flags.config is None:
             from harness.display.listing import example, listing
 
-            print(listing() if options.list else example(options.example), end="")
+            print(listing() if flags.list else example(flags.example), end="")
         else:
-            _run(options, printable(command_line(words)), interrupts)
+            _run(flags, printable(command_line(words)), interrupts)
     except Interrupted:
         pass
     except HarnessError as error:
@@ -172,7 +173,7 @@ def main(program: Sequence[str] = ("edo-harness",)) -> int:
         status = 1
     if interrupts.received:
         # Once the old results are moved away, --fresh again would move the new ones too.
-        again = command_line(word for word in words if word != "--fresh" or options.fresh)
+        again = command_line(word for word in words if word != "--fresh" or flags.fresh)
         print(
             "Interrupted. Finished replicates are stored, and long ones are saved as they stand. "
             f"To go on, run\n  {again}",

@@ -34,8 +34,8 @@ from harness.storage.store import Store
 Config = str | Path | Mapping[str, Any]
 Advance = Callable[[list[WorkOutcome]], None]
 
-# Every report needs these. They load while the workers run, one at a time to stay responsive.
-_REPORT_LIBRARIES = ("scipy.special",)
+# Every report needs this library. It is slow to import, so that is done while the workers run.
+_REPORT_LIBRARY = "scipy.special"
 _GRACE_SECONDS = 1.5  # that a step may still take after a signal
 
 
@@ -134,6 +134,7 @@ def run_study(
 def _open(
     stack: ExitStack, options: Options, listener: Listener, interrupts: Interrupts
 ) -> Folder | None:
+    """Open the report folder, if there is one, until `stack` is closed."""
     if options.out is None:
         return None
     path = options.out.expanduser().absolute()  # the user's code may change folders
@@ -202,22 +203,22 @@ def _collecting_errors(failures: list[str]) -> Iterator[None]:
 def _compute(
     study: Study, store: Store, options: Options, listener: Listener, interrupts: Interrupts
 ) -> list[str]:
+    """Run the replicates that the store lacks, and return a message for each failure."""
     works = plan(study, store, options.shard)
     add_checkpoints(works, store, listener.warn)
     noticed: set[str | None] = {None}
     jobs = 1 if options.scheduler else job_count(works, options.jobs, listener.warn)
-    libraries = list(_REPORT_LIBRARIES) if options.out else []
     with listener.computing(study, works, jobs, options) as show:
         if not works:
             return []
 
-        def advance(results: list[WorkOutcome]) -> None:
-            show(results)
-            for notice in {outcome.notice for _, outcome in results} - noticed:
+        def advance(outcomes: list[WorkOutcome]) -> None:
+            show(outcomes)
+            for notice in {outcome.notice for _, outcome in outcomes} - noticed:
                 noticed.add(notice)
                 listener.warn(str(notice))
-            if libraries and not interrupts.received:
-                import_module(libraries.pop(0))
+            if options.out and not interrupts.received:
+                import_module(_REPORT_LIBRARY)
 
         executor = choose_executor(works, jobs, options.backend, options.scheduler, listener.warn)
         return compute(works, executor, store, lambda: interrupts.count, advance, listener.warn)
@@ -226,6 +227,7 @@ def _compute(
 def _report(
     results: Results, folder: Folder, options: Options, listener: Listener, interrupts: Interrupts
 ) -> None:
+    """Write as much of the report as signals allow, and clear away that of earlier results."""
     before = _top_level_names(folder.names())
     processes = drawing_processes(options.jobs, options.backend, results.replicates)
     with interrupts.raising(tolerated=1):

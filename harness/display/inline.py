@@ -55,8 +55,8 @@ def _in_a_notebook(tally: Tally, display: Any) -> Advance:
 
     handle = display.display(frame(), raw=True, display_id=True)
 
-    def advance(results: list[WorkOutcome]) -> None:
-        tally.advance(results)
+    def advance(outcomes: list[WorkOutcome]) -> None:
+        tally.advance(outcomes)
         handle.update(frame(), raw=True)
 
     return advance

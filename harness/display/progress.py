@@ -50,10 +50,10 @@ class Progress:
                 "bold yellow",
             )
 
-    def advance(self, results: list[WorkOutcome]) -> None:
+    def advance(self, outcomes: list[WorkOutcome]) -> None:
         """Take in the latest outcomes, and update the bars or print a line if one is due."""
         tally = self._tally
-        tally.advance(results)
+        tally.advance(outcomes)
         self.warn_if_long(tally.seconds_left or 0)
         if self._live:
             self._live.update(Group(self._bars(), Text(tally.status(), "dim")), refresh=True)

@@ -24,9 +24,9 @@ class Tally:
         # When the first outcome came, and what was done by then. Starting up foretells nothing.
         self._first: tuple[float, dict[Work, float]] | None = None
 
-    def advance(self, results: list[WorkOutcome]) -> None:
+    def advance(self, outcomes: list[WorkOutcome]) -> None:
         """Count the latest outcomes, and the news of replicates that are under way."""
-        for work, outcome in results:
+        for work, outcome in outcomes:
             if outcome.done:
                 self._done[work] += outcome.done
                 self._partial[work].pop(outcome.replicate, None)
@@ -34,7 +34,7 @@ class Tally:
                 self._finished_iterations += sum(x["iterations"].sum(dtype=float) for x in records)
             elif outcome.iterations:
                 self._partial[work][outcome.replicate] = outcome.iterations
-        if results and not self._first:
+        if outcomes and not self._first:
             self._first = self.elapsed, {work: self._replicates(work) for work in self._works}
 
     def _partial_iterations(self) -> float:
