@@ -14,6 +14,7 @@ from harness.display.grid import Grid, grid_of
 from harness.model.recorded import MILESTONES
 
 _LEAST_TABLE = 5  # lines, below which a table says too little
+_ALL_LIMITS = 9  # sentences, which is more than an experiment's `limits` ever has
 
 
 def overview(answers: Answers, width: int, height: int, plain: bool = False) -> list[Text]:
@@ -26,11 +27,11 @@ def overview(answers: Answers, width: int, height: int, plain: bool = False) -> 
     table = next((lines for lines in options if len(lines) <= room), None)
     if table is None:
         table = _cut_tables(boards, width, room, plain) if room >= _LEAST_TABLE else []
-    gap = [Text()] * bool(table)
+    gap = [Text()] if table else []
     return [*_findings(answers, width, height - len(table) - len(gap)), *gap, *table]
 
 
-def finding_lines(name: str, sentences: Sequence[tuple[str, str]], width: int) -> list[Text]:
+def _listed_lines(name: str, sentences: Sequence[tuple[str, str]], width: int) -> list[Text]:
     """Return sentences, each with its style, as a list. The first one has the `name` before it."""
     lines = []
     for place, (sentence, style) in enumerate(sentences):
@@ -50,22 +51,26 @@ def _sentences(answer: Answer, count: int, limits: int) -> list[tuple[str, str]]
 
 
 def _lines(answers: Answers, width: int, counts: Sequence[int], limits: int) -> list[Text]:
+    """Return so many findings of each experiment, with up to `limits` of its limits.
+
+    The last of the `counts` is for the findings across experiments.
+    """
     lines = []
     for answer, count in zip(answers.each, counts, strict=False):
         name = answer.name if len(answers.each) > 1 else ""
-        lines += finding_lines(name, _sentences(answer, count, limits), width)
+        lines += _listed_lines(name, _sentences(answer, count, limits), width)
     across = [(sentence, "") for sentence in answers.across.answers[: counts[-1]]]
-    return lines + finding_lines("across experiments", across, width)
+    return lines + _listed_lines("across experiments", across, width)
 
 
 def _essential_height(answers: Answers, width: int) -> int:
-    return len(_lines(answers, width, [1] * (len(answers.each) + 1), limits=9))
+    return len(_lines(answers, width, [1] * (len(answers.each) + 1), limits=_ALL_LIMITS))
 
 
 def _findings(answers: Answers, width: int, height: int) -> list[Text]:
     """Return the first sentence and the limits of each experiment, and then more in turn."""
     counts = [1] * (len(answers.each) + 1)
-    for limits in (9, 1):
+    for limits in (_ALL_LIMITS, 1):
         if len(lines := _lines(answers, width, counts, limits)) <= height:
             break
     else:
@@ -130,6 +135,7 @@ def _without_marks(boards: Sequence[Scoreboard]) -> list[Scoreboard]:
 
 
 def _reduced(board: Scoreboard, blocks: int, largest: bool) -> Scoreboard:
+    """Keep the first blocks, and with `largest` only the largest n of each series."""
     kept = board.blocks[:blocks]
     if largest and board.row_keys[-1:] == ["n"]:
         kept = [_largest_sizes(block) for block in kept]

@@ -8,7 +8,7 @@ from harness.analysis.captions import setting_cells
 from harness.analysis.cells import point_cells
 from harness.display.console import amount, say
 from harness.display.grid import grid_of
-from harness.model.study import Experiment, Study
+from harness.model.study import Study
 
 MAX_ROWS = 200
 
@@ -49,20 +49,14 @@ def show_settings(console: Console, study: Study) -> None:
                 "unknown" if iterations is None else amount(iterations),
                 f"{memory >> 20} MB",
             ]
-        _show(console, experiment, caption, [*header, "runs", "iterations each", "memory"], cells)
+        console.print()
+        say(console, experiment.name, "bold")
+        say(console, caption, "dim")
+        _show_table(console, [*header, "runs", "iterations each", "memory"], cells, len(header))
 
 
-def _show(
-    console: Console,
-    experiment: Experiment,
-    caption: str,
-    header: list[str],
-    cells: list[list[str]],
-) -> None:
-    keys = sum(name in experiment.points[0].rules for name in header)
-    console.print()
-    say(console, experiment.name, "bold")
-    say(console, caption, "dim")
+def _show_table(console: Console, header: list[str], cells: list[list[str]], keys: int) -> None:
+    """Print a row for each setting. The first `keys` columns name it."""
     lines = [header, *cells[:MAX_ROWS]]
     widths = [max(cell_len(line[j]) for line in lines) + 2 for j in range(len(header))]
     # Where the screen is too narrow, values go on in another table rather than wrap.

@@ -87,4 +87,5 @@ class Tally:
 
 
 def percent(share: float) -> str:
+    """Format a share rounded down, so that 100% is not shown before the end."""
     return f"{int(share * 100 + 1e-9)}%"

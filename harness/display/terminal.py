@@ -103,4 +103,5 @@ class Terminal:
 
 
 def _rows(works: list[Work]) -> int:
+    """Return how many rows of runs.csv the works give. One run may serve several experiments."""
     return sum(len(work.replicates) * sum(work.shares.values()) for work in works)
