@@ -8,6 +8,7 @@ from harness.model.recorded import QUANTITIES, Quantity
 from harness.model.study import Point
 from harness.model.table import Row, rule_cell
 
+# The keys whose value may be a formula, which a `<key>_rule` column then shows.
 RULED = [x for x, key in GRID_KEYS.items() if isinstance(key.type, Number) and key.type.variables]
 # `k_rule` has a place of its own.
 RULE_COLUMNS = tuple(f"{name}_rule" for name in RULED if name not in ("k", *LAST_COLUMNS))

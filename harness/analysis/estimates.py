@@ -45,7 +45,10 @@ def short(value: float) -> str:
 
 def percentage(share: float) -> str:
     """Format a share so that only none is 0%, and only all is 100%."""
-    return f"{min(max(round(100 * share), int(share > 0)), 99 + (share >= 1))}%"
+    percent = round(100 * share)
+    if 0 < share < 1:
+        percent = min(max(percent, 1), 99)
+    return f"{percent}%"
 
 
 def mean_and_deviation(mean: float, std: float | None, sign: str = "±") -> str:

@@ -44,7 +44,8 @@ class Entry:
         if self.value.is_lower_bound:
             bound = mean_and_deviation(self.value.mean, None)
             return f"{at_least} {bound} ({percentage(self.value.finished)})"
-        return mean_and_deviation(self.value.mean, self.value.std, sign) + " !" * self.missed
+        text = mean_and_deviation(self.value.mean, self.value.std, sign)
+        return f"{text} !" if self.missed else text
 
     @property
     def marks(self) -> str:

@@ -101,7 +101,8 @@ def _text(entry: Entry, full: bool, plain: bool) -> str:
         return entry.text("+/-" if plain else "±", at_least)
     if entry.value.is_lower_bound:
         return f"{at_least}{short(entry.value.mean)} ({percentage(entry.value.finished)})"
-    return short(entry.value.mean) + "!" * entry.missed
+    mean = short(entry.value.mean)
+    return f"{mean}!" if entry.missed else mean
 
 
 def _width(columns: Sequence[Column]) -> int:

@@ -11,7 +11,7 @@ from typing import TextIO
 from harness.model.table import Cell, Row
 
 LARGEST_EXACT = 10**15 - 1  # a spreadsheet keeps 15 digits
-_LARGEST_FLOAT = 1.79769313486231e308  # that has so many
+_LARGEST_FLOAT = 1.79769313486231e308  # the largest double, rounded down to 15 digits
 
 _MONTHS = (  # English and German, longest first
     "january february march april june july august september october november december "

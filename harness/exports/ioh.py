@@ -26,7 +26,7 @@ _IOH_LARGEST = 2**16 - 1  # its dimensions and instances have 16 bits
 Runs = dict[int, tuple[NDArray[np.int64], Sequence[float]]]
 
 
-def gaps(sample: Sample, number: int, points: NDArray[np.int64]) -> list[int]:
+def _gaps(sample: Sample, number: int, points: NDArray[np.int64]) -> list[int]:
     """Return the distance to the goal at each point of a replicate's trace.
 
     It never rises, and ends at 1, which suits a logarithmic axis.
@@ -54,7 +54,7 @@ def _has_gap(setting: Setting) -> bool:
 
 
 def _gap_runs(results: Results, sample: Sample) -> Runs:
-    return {i: (p[:, 0] + 1, gaps(sample, i, p)) for i, p in results.traces(sample)}
+    return {i: (p[:, 0] + 1, _gaps(sample, i, p)) for i, p in results.traces(sample)}
 
 
 def _best_runs(results: Results, sample: Sample) -> Runs:
@@ -143,7 +143,7 @@ def _ioh_files(
     lines, entries = [], []
     for number, (evaluations, values) in runs.items():
         lines.append("evaluations raw_y")
-        lines += [f"{time} {gap}" for time, gap in zip(evaluations.tolist(), values, strict=True)]
+        lines += [f"{time} {y}" for time, y in zip(evaluations.tolist(), values, strict=True)]
         best = {"evals": int(evaluations[values.index(values[-1])]), "y": values[-1], "x": []}
         entries.append({"instance": number + 1, "evals": int(evaluations[-1]), "best": best})
     index = {

@@ -75,11 +75,13 @@ def _tabulars(board: Scoreboard, block: Block) -> Iterator[str]:
             yield rf"\multicolumn{{{len(header)}}}{{@{{}}l@{{}}}}{{{heading}}} \\"
             yield from (r"\toprule", _row(header), r"\midrule")
             for number, row in enumerate(page, first):
-                yield r"\midrule" * (number == len(block.lines) > first) + _row(row)
+                starts_footer = number == len(block.lines) and number > first
+                yield r"\midrule" + _row(row) if starts_footer else _row(row)
             yield from (r"\bottomrule", r"\end{tabular}%", _AFTER)
 
 
 def _pages(rows: Sequence[Sequence[_Cell]]) -> list[tuple[int, list[Sequence[_Cell]]]]:
+    """Split the rows into pages, each with the number of its first row."""
     pages: list[tuple[int, list[Sequence[_Cell]]]] = []
     height = _ROWS
     for number, row in enumerate(rows):
@@ -149,7 +151,9 @@ def _entry(entry: Entry | None) -> _Cell:
     for sign, command in {",": "{,}", "±": r"\pm", "≥": r"\geq", "%": r"\%", " (": r"\;("}.items():
         code = code.replace(sign, command)
     width = _extent(text) + 8 * len(re.findall(r"e[+-]|-", text))
-    code = f"${code.removesuffix(' !')}$" + r"\,\textsuperscript{!}" * entry.missed
+    code = f"${code.removesuffix(' !')}$"
+    if entry.missed:
+        code += r"\,\textsuperscript{!}"
     if entry.is_best:
         code, width = rf"{{\boldmath{code}}}", 1.17 * width
     if not entry.marks:

@@ -71,15 +71,13 @@ def _cells(entry: Entry | None) -> Row:
     if entry is None or entry.value is None:
         return {}
     value = entry.value
-    notes = (
-        ["at least"] * value.is_lower_bound + ["missed"] * entry.missed + ["best"] * entry.is_best
-    )
+    notes = {"at least": value.is_lower_bound, "missed": entry.missed, "best": entry.is_best}
     return {
         "mean": value.mean,
         "std": value.std,
         "finished": value.finished if value.is_lower_bound else None,
         "marks": _marks(entry),
-        "note": ", ".join(notes) or None,
+        "note": ", ".join(note for note, applies in notes.items() if applies) or None,
     }
 
 

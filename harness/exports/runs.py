@@ -10,7 +10,7 @@ from harness.analysis.sample import Sample
 from harness.exports.dialects import LARGEST_EXACT, Dialect
 from harness.model.study import Study
 
-_BLOCK = 2**14
+_BLOCK = 2**14  # rows that are formatted at a time
 
 
 def write_runs(results: Results, dialect: Dialect, path: Path) -> None:

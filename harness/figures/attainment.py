@@ -18,20 +18,13 @@ from harness.figures.units import Unit
 from harness.model.study import Experiment, Point
 from harness.simulation.hypervolume import Objectives, feasible
 
-_PROBLEM = (
-    "problem",
-    "n",
-    "k",
-    "blocks",
-    "cost",
-    "directed",
-)  # each has an objective space of its own
+# Each value of these keys has an objective space of its own, and so gets its own panels.
+_PROBLEM_KEYS = ("problem", "n", "k", "blocks", "cost", "directed")
 _ALL_PAIRS = 4  # more objectives are drawn two by two
 _CORNERS = 120  # of one curve; more would exhaust TeX's memory
 _DASHES = 2
-_PENALTY = 1e300
+_PENALTY = 1e300  # a value of this size is taken for a penalty, and not for a result
 
-Path = list[tuple[float, float]]
 Series = tuple[Curve, list[Objectives]]  # with the feasible members of each run
 
 
@@ -40,7 +33,7 @@ def front_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
     points = [point for point in experiment.points if _has_front(experiment, point)]
     if not points:
         return
-    styles = SeriesStyles(points, factors(points, None, final=True), _DASHES, _PROBLEM)
+    styles = SeriesStyles(points, factors(points, None, final=True), _DASHES, _PROBLEM_KEYS)
     panels, notes = [], list[str]()
     if len(points) < len(experiment.points):
         notes.append(
@@ -138,7 +131,9 @@ def _converted(corners: Objectives, units: Sequence[Unit]) -> Objectives:
     return np.array([[unit.place(value) for value in column] for column, unit in columns]).T
 
 
-def _staircase(corners: Objectives, sign: int, worst: tuple[float, float]) -> Path:
+def _staircase(
+    corners: Objectives, sign: int, worst: tuple[float, float]
+) -> list[tuple[float, float]]:
     """Return the steps through the corners, from the worst first objective to the best.
 
     Of very many corners some are left out, which only understates what is attained.

@@ -36,7 +36,9 @@ def population_figures(results: Results, experiment: Experiment) -> Iterator[Fig
             size = int(results[point].records["population_size"][_typical_place(results, point)])
             if size > _MEMBERS:
                 notes.append(f"Of larger populations, {_MEMBERS} evenly spaced members are drawn.")
-            title = ", ".join(filter(None, words)) + " (missed)" * bool(results[point].missed)
+            title = ", ".join(filter(None, words))
+            if results[point].missed:
+                title += " (missed)"
             y_label = (f"{size:,} members" if size > 1 else "1 member",)
             panels.append(
                 Panel(
@@ -61,6 +63,7 @@ def _typical_place(results: Results, point: Point) -> int:
 
 
 def _typical(results: Results, point: Point) -> NDArray[np.bool_] | None:
+    """Return the members to draw of the typical run, or None if they are not stored."""
     sample = results[point]
     if not len(sample):
         return None

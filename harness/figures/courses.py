@@ -45,7 +45,7 @@ def course_figures(results: Results, experiment: Experiment) -> Iterator[Figure]
         for title, members in groups(points, styles.panels)
     ]
     missed = sum(sample.missed for sample in results.samples(experiment))
-    notes = [f"{missed:,} of these runs missed their constraint or quality."] * bool(missed)
+    notes = [f"{missed:,} of these runs missed their constraint or quality."] if missed else []
     explained = (
         "Lines are means, and bands lie between the quartiles. A run that has ended keeps its last "
         f"values. {shared_sentence(experiment)}"
@@ -83,7 +83,9 @@ def _progress_fields(experiment: Experiment, courses: Sequence[Course]) -> list[
     """Return at most three fields. Without another one, the entropy is not worth a figure."""
     quality = [name for name in ("best", "hypervolume") if _changes(courses, name)]
     diversity = [name for name in experiment.aims if name in PROGRESS_FIELDS]
-    diversity = [x for x in diversity or ["entropy"] * bool(quality) if _changes(courses, x)]
+    if quality and not diversity:
+        diversity = ["entropy"]
+    diversity = [name for name in diversity if _changes(courses, name)]
     return [*quality, *diversity][:3]
 
 

@@ -144,7 +144,11 @@ class Axis:
 
 
 def _default_axis(points: Sequence[Point]) -> str | None:
-    """Return the first varying key of release 1.0, or else the later key that varies most."""
+    """Return the numeric key for the x axis, or None if none varies.
+
+    It is the first that varies of the original keys, whose stream is `LISTED`. Failing that, it is
+    the key with the most rules.
+    """
     counts = {}
     for name in (name for name in points[0].rules if key_named(name).label):
         values = {point.setting.value(name) for point in points}

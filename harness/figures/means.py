@@ -9,7 +9,6 @@ import numpy as np
 from harness.analysis.estimates import Estimate, estimate
 from harness.analysis.published import Published, credit, published_points
 from harness.analysis.results import Results
-from harness.analysis.sample import Sample
 from harness.analysis.sizes import sizes_differ
 from harness.analysis.wording import goal
 from harness.figures.labels import shared_sentence
@@ -191,21 +190,18 @@ class _Means:
         return [each for each in points if each.quantity == quantity][:1]
 
     def _value(self, point: Point, quantity: str) -> Estimate | None:
-        return drawn_value(self.results[point], quantity)
+        """Return the mean to draw for a quantity, or None if the point has none."""
+        sample = self.results[point]
+        if not len(sample) or (quantity in MILESTONES and quantity not in sample.runtimes):
+            return None
+        if quantity == "covered":
+            return Estimate(float(np.isfinite(sample.values("t_cover")).mean()))
+        value = estimate(sample, quantity)
+        if value is None or not math.isfinite(value.mean):
+            return None
+        return Estimate(value.mean) if quantity == "finished" else value
 
 
 def _through(style: Curve, points: Sequence[tuple[float, float, float]]) -> Curve:
     x, y, error = zip(*points, strict=True) if points else ((), (), ())
     return replace(style, x=x, y=y, error=error)
-
-
-def drawn_value(sample: Sample, quantity: str) -> Estimate | None:
-    """Return the mean to draw for a quantity, or None if the sample has none."""
-    if not len(sample) or (quantity in MILESTONES and quantity not in sample.runtimes):
-        return None
-    if quantity == "covered":
-        return Estimate(float(np.isfinite(sample.values("t_cover")).mean()))
-    value = estimate(sample, quantity)
-    if value is None or not math.isfinite(value.mean):
-        return None
-    return Estimate(value.mean) if quantity == "finished" else value

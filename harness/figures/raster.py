@@ -62,7 +62,8 @@ logging.getLogger("matplotlib").setLevel(logging.ERROR)
 
 def render(figure: Figure) -> tuple[bytes, bytes]:
     """Return the figure as a PNG file and as a PDF file."""
-    quiet = warnings.catch_warnings(action="ignore", category=UserWarning)  # as of missing glyphs
+    # Matplotlib warns of each glyph that its fonts lack.
+    quiet = warnings.catch_warnings(action="ignore", category=UserWarning)
     with matplotlib.style.context(["default", _STYLE]), quiet:
         canvas = _draw(figure)
         png, pdf = io.BytesIO(), io.BytesIO()
