@@ -11,7 +11,6 @@ _MIXED = {"t_feasible": "until one member meets the goal", "t_cover": "until the
 _NOUNS = {
     "excess_at_cover": "excess imbalance",
     "mean_distance": "mean Hamming distance per bit",
-    "relative_distance": "Hamming distance as a share of its ceiling",
     "entropy": "entropy",
     "entropy_ones": "entropy of the ones",
     "violation": "violation",
