@@ -207,6 +207,10 @@ def last_generation(GenerationalStep run):
     return read_rows(run.parents, run.mu), offspring, order, read_rows(run.survival.gone, run.mu)
 
 
+def survival(GenerationalStep run):
+    return run.survival
+
+
 def standings(GenerationalStep run):
     """Return the rank and the crowding distance of each member."""
     cdef const Standing* each = run.survival.standings

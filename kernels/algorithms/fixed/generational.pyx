@@ -50,6 +50,7 @@ cdef class GenerationalStep(FixedRun):
     cdef int save_or_load(self, Snapshot state) except -1:
         if state.loading:
             self.prepare()
+            self.survival.forget()
         self.ranking.save_or_load(state)
         state.blocks(self.survival.memory)
         state.number(&self.survival.losers, 0, self.mu)
@@ -213,6 +214,8 @@ cdef class GenerationalStep(FixedRun):
             )
             self.survival.losers += count
             self.now.ties, self.now.tallied = -1, self.survival.losers
+            if self.survival.losers < self.mu and self.pace.spend(self.pool.distinct):
+                return False
         return True
 
     cdef int start_round(self) except -1 nogil:

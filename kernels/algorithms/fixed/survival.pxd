@@ -7,7 +7,8 @@
 # the tied together with all rows that are not gone, after that call's dismissals.
 #
 # A rule takes its random numbers from the given generator. What it keeps from one call to the next
-# belongs in blocks from `allocate(self.memory, size)`, which checkpoints save.
+# belongs in blocks from `allocate(self.memory, size)`, which checkpoints save. A run may pause
+# between two calls. A rule that treats the copies of a vector alike can build on grouped.pxd.
 
 cimport cython
 
@@ -52,8 +53,12 @@ cdef class Survival(MemoryOwner):
     # Look at the first population, for instance to give it standings.
     cdef int begin(self, Random random) except -1
 
-    # Dismiss or tie some of the rows that are not gone yet, and set `places`.
+    # Dismiss or tie some of the rows that are not gone yet, and set `places`. In a generation's
+    # first call, and only then, `losers` is 0.
     cdef int select(self, Random random) except -1 nogil
+
+    # Drop what the rule has cached outside `memory`, since a checkpoint has been loaded.
+    cdef void forget(self) noexcept nogil
 
     # Remove a row outright.
     @cython.final

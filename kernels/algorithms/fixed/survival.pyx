@@ -13,6 +13,9 @@ cdef class Survival(MemoryOwner):
     cdef int select(self, Random random) except -1 nogil:
         raise NotImplementedError("a survival rule needs `select`")
 
+    cdef void forget(self) noexcept nogil:
+        pass
+
     @cython.final
     cdef void dismiss(self, i64 row) noexcept nogil:
         self.gone[self.losers] = <int>row
