@@ -16,6 +16,7 @@ import pytest
 import reference
 from command import ROOT
 from fixed_rig import outcomes
+from generation import remembered, survivors
 from random_instances import instance_file
 from rig import ALPHA, all_strings, chi_square_p, finish, hooks, seed, state, to_int, to_tuple
 from scipy import stats
@@ -222,6 +223,9 @@ def test_what_a_problem_declares_is_true(name):
         assert not problem.always_on_front or sum(map(len, strings.values())) == len(every)
         values = sum(len(set(each)) for each in zip(*strings, strict=True))
         assert (problem.distinct_values or values) >= values, setting
+        widest = np.ptp([member.f for member in every], axis=0).max()
+        assert (problem.value_range or widest) >= widest, setting
+        assert not problem.straight_front or len(set(map(sum, strings))) == 1, setting
         counts = {(0,) * setting.n}  # the ones at each position, over every cover
         optimal, worst = problem.optimal_imbalances(), problem.worst_start()
         assert problem.last_milestone != "optimal" or optimal is not None
@@ -317,42 +321,24 @@ def test_a_mutation_that_ignores_the_population_would_be_caught():
     assert flips_p(setting_of(problem="oneminmax", n=6, mutation="toy_contrary"), wrong, 0) < ALPHA
 
 
-class Generation:
-    """What a reference's `survive` works on. It removes rows until `mu` are alive."""
-
-    def __init__(self, members, rules, choose, keys):
-        self.members, self.mu, self.choose, self.keys = members, len(members) // 2, choose, keys
-        self.alive, self._rules = list(range(len(members))), rules
-
-    def dismiss(self, rows):
-        self.alive = [row for row in self.alive if row not in rows]
-
-    def break_tie(self, tied, places):
-        tied = list(tied)
-        while len(tied) > places:
-            options = fixed_reference.who_may_go(self.members, self.alive, tied, *self._rules)
-            tied.remove(loser := self.choose(options))
-            self.dismiss([loser])
-
-
-def survival_p(setting, survive):
+def survival_p(setting, plain):
     """Each generation's losers get a random quantile among all that the reference may remove."""
     algorithm, n, mu = setting.components, setting.n, setting.mu
     rules = reference_of("measure", setting.measure).measure, setting.ties
     chance, quantiles = random.Random(0), []
     for label in range(100):
-        run = finish(started(setting, label=label), "budget", mu * (label % 3))
-        strings = members_of(run, n)
+        if label % 4 == 0:
+            run = started(setting, label=label)
+            memory = remembered(
+                plain, None, [judge(algorithm.problem, x) for x in members_of(run, n)]
+            )
+        members = [judge(algorithm.problem, x) for x in members_of(run, n)]
         _, offspring, _, gone = hooks.last_generation(finish(run, "budget", run.iterations + mu))
-        members = [judge(algorithm.problem, x) for x in strings]
         members += [
             judge(algorithm.problem, to_tuple(x, n))._replace(offspring=True) for x in offspring
         ]
-
-        def play(choose, members=members):
-            survive(generation := Generation(members, rules, choose, own_keys(algorithm)))
-            return tuple(generation.alive)
-
+        memory = remembered(plain, memory, members)
+        play = partial(survivors, plain, members, rules, own_keys(algorithm), memory)
         chances, alive = outcomes(play), tuple(sorted(set(range(2 * mu)) - set(gone)))
         assert sorted(members_of(run, n)) == sorted(members[row].x for row in alive)
         assert alive in chances, (
@@ -371,7 +357,7 @@ def test_a_survival_rule_removes_whom_its_reference_does(name, measure):
     for problem, ties in (("lotz", "random"), ("oneminmax", "offspring"), ("cocz", "incumbent")):
         keys = {"problem": problem, "measure": measure, "ties": ties}
         for setting in settings("algorithm", name, [6], **keys):
-            assert survival_p(setting, reference_of("algorithm", name).survive) > ALPHA, setting
+            assert survival_p(setting, reference_of("algorithm", name)) > ALPHA, setting
 
 
 def test_a_survival_rule_with_a_biased_draw_would_be_caught():
@@ -381,7 +367,7 @@ def test_a_survival_rule_with_a_biased_draw_would_be_caught():
         TOYS["algorithm"][1].survive(generation)
 
     keys = {"algorithm": "toy_one_by_one", "problem": "oneminmax", "n": 6, "mu": 3}
-    assert survival_p(setting_of(**keys), biased) < ALPHA
+    assert survival_p(setting_of(**keys), SimpleNamespace(survive=biased)) < ALPHA
 
 
 @pytest.mark.parametrize("algorithm", NAMES["algorithm"])

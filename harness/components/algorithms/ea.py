@@ -48,7 +48,7 @@ class Ea(SmsEmoa):
         if len(self.problem.signs) > 1:
             raise ValueError(
                 f"`algorithm`: {self} needs one objective, but {self.problem} has "
-                f'{len(self.problem.signs)}. Use "gsemo", "nsga2" or "sms_emoa"'
+                f'{len(self.problem.signs)}. Use another, such as "gsemo"'
                 + (', or form = "constrained"' if self.values["form"] else "")
             )
         super().check()

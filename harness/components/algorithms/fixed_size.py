@@ -39,6 +39,12 @@ class FixedSize(Algorithm):
         """Whether there are members besides one for each vector of a front of several."""
         return len(self.problem.signs) > 1 and self.population_size > (self.problem.front_size or 0)
 
+    def why_front_does_not_fit(self) -> str | None:
+        mu, size = self.population_size, self.problem.front_size or 0
+        if mu < size:
+            return f"mu = {mu} cannot hold a front of {size} vectors. Raise `mu` to {size}"
+        return None
+
     def optimal_imbalances(self) -> Imbalances | None:
         if len(self.problem.signs) == 1 and not (self.measure.finds_optimum or self.measure.blind):
             return None  # with one objective, the measures do not share their optimal populations

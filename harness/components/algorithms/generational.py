@@ -51,3 +51,33 @@ class Generational(FixedSize):
 
     def why_endless(self) -> str | None:
         return f"{self} is not known to keep what it finds. Use another `algorithm`"
+
+
+class Elitist(Generational):
+    """A generational algorithm that never keeps a member in place of one that dominates it.
+
+    A subclass says when it can lose vectors of the front. The other refusals follow from that.
+    """
+
+    # Why its diversity can fall, so that it may never reach the optimal one.
+    why_diversity_falls: ClassVar[str] = (
+        "the measure also counts members that are about to go, so the diversity can fall"
+    )
+
+    @abstractmethod
+    def why_vectors_are_lost(self) -> str | None:
+        """Return why a cover of a front of several vectors may never come, and the fix."""
+
+    def why_front_is_missed(self) -> str | None:
+        """Return why not even one vector of such a front may be reached, and the fix."""
+        return self.why_front_does_not_fit() or self.why_vectors_are_lost()
+
+    def why_endless(self) -> str | None:
+        single = len(self.problem.signs) == 1  # then the best members always survive
+        if self.stop == "feasible":
+            return None if single or self.problem.always_on_front else self.why_front_is_missed()
+        if reason := self.why_front_does_not_fit():
+            return reason
+        if self.stop == "optimal" and (self.problem.diversity_flips or self.has_spare_members):
+            return f"{self.why_diversity_falls}. Use another `algorithm`"
+        return None if single or self.starts_worst else self.why_vectors_are_lost()

@@ -4,17 +4,18 @@ import math
 from typing import Any
 
 from harness.base.native import kernel
-from harness.components.algorithms.generational import Generational
+from harness.components.algorithms.generational import Elitist
 
 _TOURNAMENTS = ("tournament", "deb")
 _LONGEST_WAIT = 12  # a run may wait for e^12 generations to hold the whole front
 
 
-class Nsga2(Generational):
+class Nsga2(Elitist):
     name, place, title = "nsga2", 2, "NSGA-II"
     meaning = "NSGA-II: mu offspring in each generation, kept by rank and crowding"
-    ties = (*Generational.ties, "stable", "balanced")
-    selections = (*Generational.selections, *_TOURNAMENTS)
+    ties = (*Elitist.ties, "stable", "balanced")
+    selections = (*Elitist.selections, *_TOURNAMENTS)
+    why_diversity_falls = "crowding keeps members whatever their diversity"
 
     def survival(self) -> Any:
         return kernel("algorithms.nsga2").Crowding(self.values["selection"] in _TOURNAMENTS)
@@ -32,27 +33,18 @@ class Nsga2(Generational):
         typical = super().typical_iterations()
         return None if typical is None else (typical[0] / 2, typical[1])
 
-    def why_endless(self) -> str | None:
-        problem, mu, objectives = self.problem, self.population_size, len(self.problem.signs)
-        if self.stop == "feasible":
-            if objectives == 1 or problem.always_on_front:
-                return None
-            if not problem.extremes_on_front:
-                return self._why_vectors_are_lost()
-            if mu < 2 * objectives:
-                return (
-                    "NSGA-II can lose the best value of an objective. "
-                    f"Raise `mu` to {2 * objectives}"
-                )
-            return None
-        if mu < (problem.front_size or 0):
-            return self._why_vectors_are_lost()
-        if self.stop == "optimal" and (problem.diversity_flips or self.has_spare_members):
-            return "crowding keeps members whatever their diversity. Use another `algorithm`"
-        # The worst start is a cover, and with one objective the best members always survive.
-        return None if objectives == 1 or self.starts_worst else self._why_vectors_are_lost()
+    def why_front_does_not_fit(self) -> str | None:
+        """Name at once the `mu` that NSGA-II needs, which is more than the front's size."""
+        return super().why_front_does_not_fit() and self.why_vectors_are_lost()
 
-    def _why_vectors_are_lost(self) -> str | None:
+    def why_front_is_missed(self) -> str | None:
+        if not self.problem.extremes_on_front:
+            return self.why_vectors_are_lost()
+        if self.population_size < (enough := 2 * len(self.problem.signs)):
+            return f"NSGA-II can lose the best value of an objective. Raise `mu` to {enough}"
+        return None
+
+    def why_vectors_are_lost(self) -> str | None:
         mu, size = self.population_size, self.problem.front_size or 0
         if len(self.problem.signs) > 2:
             # Two members for each value of each objective have a positive crowding distance.

@@ -28,11 +28,11 @@ class SmsEmoa(FixedSize):
         )
 
     def why_endless(self) -> str | None:
-        problem, mu, size = self.problem, self.population_size, self.problem.front_size or 0
+        problem = self.problem
         if self.stop == "feasible":
             return None
-        if mu < size:
-            return f"mu = {mu} cannot hold a front of {size} vectors. Raise `mu` to {size}"
+        if reason := self.why_front_does_not_fit():
+            return reason
         if self.stop == "optimal" and (problem.diversity_flips or self.has_spare_members):
             if self.measure.blind:
                 return "nothing leads to the optimal diversity. Use a `measure`"

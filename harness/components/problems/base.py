@@ -47,6 +47,9 @@ class Problem(Component):
     extremes_on_front = False  # a best string in any one objective leads to the front
     diversifies_without_plateaus = False  # no step to the optimal diversity is a tie
     distinct_values: int | None = None  # on the front, added up over the objectives
+    # The objectives are whole numbers, and no two values of one differ by more than this.
+    value_range: int | None = None
+    straight_front = False  # the objectives have the same sum all over the front
     regains_vectors_quickly: bool | None = None  # by about one flip from a neighbouring vector
 
     def __init__(self, values: Choice) -> None:

@@ -27,6 +27,7 @@ class Benchmark(Problem):
     fixed_reference = -1
     single_flips_reach_front = True
     extremes_on_front = True
+    straight_front = True
     diversifies_without_plateaus = True
 
     def checked_k(self, most: int, what: str = "n") -> int:

@@ -38,6 +38,7 @@ class Blocked(Benchmark):
             )
         self.front_size = size**self.blocks
         self.distinct_values = self.objectives * (self.n // self.blocks + 1)
+        self.value_range = common + self.width
 
     def block_ones(self) -> Sequence[int]:
         """Return how many ones a block has, for each vector of its front."""

@@ -22,6 +22,7 @@ class LotzK(Benchmark):
         self.front_size = self.n * k - (k - 2) * (k + 1) // 2  # Lemma 1
         self.diversity_flips = 1 if k > 2 else 0  # up to k = 2, the objectives fix every bit
         self.distinct_values = 3 * (self.n + 1)
+        self.value_range = self.n
 
     def make_kernel(self) -> Any:
         return kernel("problems.lotz_k").LotzK(self.n, self.k, self.front_size)

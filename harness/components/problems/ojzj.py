@@ -18,6 +18,7 @@ class Ojzj(Counting):
     def __init__(self, values: Choice) -> None:
         super().__init__(values)
         self.k = self.cover_flips = values["k"]
+        self.value_range = self.width + self.k - 1
 
     def block_ones(self) -> Sequence[int]:
         k = self.checked_k(self.width // 2, "n/2" if self.blocks == 1 else "half a block")
