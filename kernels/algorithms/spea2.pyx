@@ -1,0 +1,337 @@
+"""SPEA2's survival rule: truncate the non-dominated members, or fill up with dominated ones.
+
+A member's list of distances starts with a 0 for each other copy of its vector. So the least list
+belongs to a vector with most copies, and only the lists of such vectors are compared.
+"""
+
+cimport cython
+from libc.math cimport sqrt
+from libc.stdlib cimport qsort
+from libc.string cimport memcmp, memcpy, memset
+
+from harness._kernels.algorithms.fixed.grouped cimport Grouped
+from harness._kernels.algorithms.fixed.vectors cimport Vectors
+from harness._kernels.base.bits cimport i64, load, word
+from harness._kernels.base.memory cimport MemoryOwner, allocate
+from harness._kernels.base.order cimport at_least, nth_largest
+from harness._kernels.base.random cimport Random
+
+cdef enum:
+    FIRST_NEIGHBOURS = 6       # a list starts with so many, and grows when it is read further
+    KEPT_NEIGHBOURS = 1 << 20  # in all lists together, unless the population needs more
+
+cdef struct Neighbour:
+    word distance
+    i64 place  # in the front
+
+cdef struct Truncation:
+    i64 level  # without a measure, each vector is first cut down to so many copies
+    i64 cut    # how many vectors of the front have been
+
+
+cdef inline word distance(const double* a, const double* b, i64 objectives) noexcept nogil:
+    """Return the squared distance of two different vectors, as bits that compare alike.
+
+    It is never 0, even where the square underflows, and equal infinities add nothing.
+    """
+    cdef double total = 0
+    cdef i64 i
+    for i in range(objectives):
+        if a[i] != b[i]:
+            total += (a[i] - b[i]) * (a[i] - b[i])
+    return max(load(<word*>&total, 0), <word>1)
+
+
+cdef int nearer_first(const void* first, const void* second) noexcept nogil:
+    cdef const Neighbour* a = <const Neighbour*>first
+    cdef const Neighbour* b = <const Neighbour*>second
+    if a.distance != b.distance:
+        return -1 if a.distance < b.distance else 1
+    return <int>(a.place - b.place)
+
+
+@cython.final
+cdef class Neighbours(MemoryOwner):
+    """For each vector of a front, the others in ascending order of distance. It is only a cache.
+
+    A list is worked out as far as it is read, and lasts until the front changes.
+    """
+
+    cdef i64 objectives, size
+    cdef double* points  # the front's vectors, in their sorted order
+    cdef Neighbour** lists
+    cdef int* lengths
+    cdef Neighbour* store  # of all lists
+    cdef i64 capacity, used
+    cdef word* distances  # scratch, twice the size
+
+    def __init__(self, i64 objectives, i64 most):
+        self.objectives = objectives
+        self.capacity = max(min(2 * most * most, <i64>KEPT_NEIGHBOURS), 16 * most)
+        self.points = <double*>allocate(self.memory, 8 * most * objectives)
+        self.lists = <Neighbour**>allocate(self.memory, 8 * most)
+        self.lengths = <int*>allocate(self.memory, 4 * most)
+        self.store = <Neighbour*>allocate(self.memory, sizeof(Neighbour) * self.capacity)
+        self.distances = <word*>allocate(self.memory, 8 * 2 * most)
+
+    cdef void look_at(self, Vectors vectors, const int* front, i64 size) noexcept nogil:
+        cdef i64 place, length = 8 * self.objectives
+        cdef bint same = size == self.size
+        for place in range(size):
+            same = same and memcmp(self.point(place), vectors.key(front[place]) + 1, length) == 0
+            if not same:
+                memcpy(self.point(place), vectors.key(front[place]) + 1, length)
+        if not same:
+            self.size = size
+            self.drop_lists()
+
+    cdef inline double* point(self, i64 place) noexcept nogil:
+        return self.points + place * self.objectives
+
+    cdef void drop_lists(self) noexcept nogil:
+        memset(self.lengths, 0, 4 * self.size)
+        self.used = 0
+
+    cdef inline Neighbour nearest(self, i64 place, i64 number) noexcept nogil:
+        """Return an entry of a vector's list, counting from 0."""
+        if number >= self.lengths[place]:
+            self.extend(place, min(max(4 * number, <i64>FIRST_NEIGHBOURS), self.size - 1))
+        return self.lists[place][number]
+
+    cdef void extend(self, i64 place, i64 wanted) noexcept nogil:
+        """Write a vector's list anew, with at least so many entries."""
+        if self.used + self.size > self.capacity:
+            self.drop_lists()
+        self.lists[place] = self.store + self.used
+        if self.objectives == 2:
+            self.lengths[place] = <int>self.walk_outwards(place, wanted)
+        else:
+            self.lengths[place] = <int>self.search(place, wanted)
+        self.used += self.lengths[place]
+
+    cdef i64 walk_outwards(self, i64 place, i64 wanted) noexcept nogil:
+        """Merge the two sides. On a front of two objectives, each is in order of distance."""
+        cdef i64 j, left = place - 1, right = place + 1
+        cdef word to_left, to_right
+        for j in range(wanted):
+            to_left = to_right = ~<word>0
+            if left >= 0:
+                to_left = distance(self.point(place), self.point(left), 2)
+            if right < self.size:
+                to_right = distance(self.point(place), self.point(right), 2)
+            if to_left <= to_right:
+                self.lists[place][j] = Neighbour(to_left, left)
+                left -= 1
+            else:
+                self.lists[place][j] = Neighbour(to_right, right)
+                right += 1
+        return wanted
+
+    cdef i64 search(self, i64 place, i64 wanted) noexcept nogil:
+        """List all that are as near as the last one wanted, and return their number."""
+        cdef i64 other, found = 0, size = self.size
+        for other in range(size):
+            self.distances[other] = distance(self.point(place), self.point(other), self.objectives)
+        self.distances[place] = ~<word>0
+        memcpy(self.distances + size, self.distances, 8 * size)
+        cdef word limit = nth_largest(self.distances + size, size, size + 1 - wanted)
+        for other in range(size):
+            if self.distances[other] <= limit:
+                self.lists[place][found] = Neighbour(self.distances[other], other)
+                found += 1
+        qsort(self.lists[place], found, sizeof(Neighbour), nearer_first)
+        return found
+
+    cdef inline int compare(self, i64 a, i64 b, const int* copies) noexcept nogil:
+        """Return -1 if a member of vector a has a lesser list than one of b, 0 if equal, else 1.
+
+        `copies` has the members of each vector, and as many for a as for b.
+        """
+        cdef Neighbour of_a = Neighbour(0, 0), of_b = of_a
+        cdef i64 read_a = 0, read_b = 0, lead = 0  # the members read in a's list, less those in b's
+        while True:
+            while lead <= 0:
+                if read_a == self.size - 1:
+                    return 0
+                of_a = self.nearest(a, read_a)
+                read_a += 1
+                if copies[of_a.place] and lead < 0 and of_a.distance != of_b.distance:
+                    return -1 if of_a.distance < of_b.distance else 1
+                lead += copies[of_a.place]
+            while lead > 0:
+                of_b = self.nearest(b, read_b)
+                read_b += 1
+                if copies[of_b.place] and of_a.distance != of_b.distance:
+                    return -1 if of_a.distance < of_b.distance else 1
+                lead -= copies[of_b.place]
+
+
+@cython.final
+cdef class Spea2(Grouped):
+    cdef Neighbours neighbours
+    cdef bint has_front  # whether `neighbours` has seen this generation's
+    cdef Truncation* now
+    cdef list scratch
+    cdef int* copies      # of each vector of the front
+    cdef int* least       # the places of those with the least list
+    cdef word* fitness    # of each vector in `pool.live`: the summed strength of its dominators
+    cdef word* isolation  # likewise: the distance to its k-th nearest neighbour
+    cdef word* values     # for `nth_largest`
+
+    @staticmethod
+    def bytes_for(objectives, mu):
+        """Return an upper bound on the memory that the rule needs."""
+        return 2 * mu * (8 * objectives + 350) + sizeof(Neighbour) * KEPT_NEIGHBOURS
+
+    cdef int prepare(self) except -1:
+        cdef i64 rows = 2 * self.mu
+        self.neighbours, self.scratch = Neighbours(self.pool.problem.objectives, rows), []
+        self.now = <Truncation*>allocate(self.memory, sizeof(Truncation))
+        self.copies = <int*>allocate(self.scratch, 4 * rows)
+        self.least = <int*>allocate(self.scratch, 4 * rows)
+        self.fitness = <word*>allocate(self.scratch, 8 * rows)
+        self.isolation = <word*>allocate(self.scratch, 8 * rows)
+        self.values = <word*>allocate(self.scratch, 8 * rows)
+        return Grouped.prepare(self)
+
+    cdef void forget(self) noexcept nogil:
+        self.has_front = False
+
+    cdef int select(self, Random random) except -1 nogil:
+        if self.losers == 0:
+            self.group(2 * self.mu)
+            if self.front_members(0) < self.mu:
+                self.fill_up()
+                return 0
+            self.dismiss_after(0)
+            self.has_front = False
+            self.now[0] = Truncation(level=self.find_level(), cut=0)
+        if self.losers < self.mu and not self.cut_next_to_level():
+            self.tie_most_crowded()
+        return 0
+
+    cdef i64 find_level(self) noexcept nogil:
+        """Return the fewest copies to which every vector can be cut, with mu members left.
+
+        Truncation gets there in some order. That matters only to a measure, for which this returns
+        a level that cuts nothing.
+        """
+        cdef const int* front = self.ranking.front(0, 0)
+        cdef i64 j, middle, kept, low = 1, high = self.mu
+        if not self.pool.measure.blind:
+            return 2 * self.mu
+        while low < high:
+            middle, kept = min((low + high) >> 1, 2 * low), 0
+            for j in range(self.ranking.size(0)):
+                kept += min(self.group_size(front[j]), middle)
+            if kept >= self.mu:
+                high = middle
+            else:
+                low = middle + 1
+        return low
+
+    cdef bint cut_next_to_level(self) noexcept nogil:
+        """Tie the copies of the next vector that has too many, and return whether there is one."""
+        cdef const int* front = self.ranking.front(0, 0)
+        while self.now.cut < self.ranking.size(0):
+            self.now.cut += 1
+            if self.group_size(front[self.now.cut - 1]) > self.now.level:
+                self.tie_group(front[self.now.cut - 1])
+                self.places = self.now.level
+                return True
+        return False
+
+    cdef void tie_most_crowded(self) noexcept nogil:
+        """Tie the members with the least list of distances."""
+        cdef const int* front = self.ranking.front(0, 0)
+        cdef int* copies = self.copies
+        cdef i64 place, found = 0, most = 0, second = 0, size = self.ranking.size(0)
+        cdef int order
+        self.follow_losers()
+        for place in range(size):
+            copies[place] = <int>self.group_size(front[place])
+            second, most = max(second, min(most, copies[place])), max(most, copies[place])
+        if most == second and not self.has_front:
+            self.neighbours.look_at(self.pool.vectors, front, size)
+            self.has_front = True
+        for place in range(size):
+            if copies[place] == most:
+                order = self.neighbours.compare(place, self.least[0], copies) if found else -1
+                if order < 0:
+                    found = 0
+                if order <= 0:
+                    self.least[found] = <int>place
+                    found += 1
+        for place in range(found):
+            self.tie_group(front[self.least[place]])
+        # A vector stays the only one that is tied while it has more copies than any other.
+        self.places = self.pool.tied.count - min(max(most - second, 1), self.mu - self.losers)
+
+    cdef void fill_up(self) noexcept nogil:
+        """Keep the members of least fitness, and among equals the most isolated."""
+        cdef const int* live = self.pool.live
+        cdef i64 j, listed = 0, places = self.mu, distinct = self.pool.distinct
+        self.find_fitness()
+        for j in range(distinct):
+            listed = self.list_value(listed, self.fitness[j], self.group_size(live[j]))
+        cdef word last_fitness = nth_largest(self.values, listed, self.mu + 1)
+        for j in range(distinct):
+            if self.fitness[j] == last_fitness:
+                self.isolation[j] = self.kth_distance(j)
+            elif self.fitness[j] < last_fitness:
+                places -= self.group_size(live[j])
+            else:
+                self.dismiss_group(live[j])
+        listed = 0
+        for j in range(distinct):
+            if self.fitness[j] == last_fitness:
+                listed = self.list_value(listed, self.isolation[j], self.group_size(live[j]))
+        cdef word last_distance = nth_largest(self.values, listed, places)
+        for j in range(distinct):
+            if self.fitness[j] != last_fitness:
+                continue
+            if self.isolation[j] == last_distance:
+                self.tie_group(live[j])
+            elif self.isolation[j] > last_distance:
+                places -= self.group_size(live[j])
+            else:
+                self.dismiss_group(live[j])
+        self.places = places
+
+    cdef inline i64 list_value(self, i64 listed, word value, i64 times) noexcept nogil:
+        """Append a value so many times to `values`, and return their new number."""
+        cdef i64 j
+        for j in range(times):
+            self.values[listed + j] = value
+        return listed + times
+
+    cdef void find_fitness(self) noexcept nogil:
+        """Work out `fitness`. A vector of `pool.live` can dominate only those after it."""
+        cdef const int* live = self.pool.live
+        cdef const double* key
+        cdef i64 i, j, count, distinct = self.pool.distinct, columns = self.pool.vectors.columns
+        cdef word strength
+        memset(self.fitness, 0, 8 * distinct)
+        for i in range(distinct):
+            key, strength, count = self.pool.vectors.key(live[i]), 0, 0
+            for j in range(i + 1, distinct):
+                if at_least(key, self.pool.vectors.key(live[j]), columns):
+                    strength += self.group_size(live[j])
+                    self.values[count] = j
+                    count += 1
+            for j in range(count):
+                self.fitness[self.values[j]] += strength * self.group_size(live[i])
+
+    cdef word kth_distance(self, i64 place) noexcept nogil:
+        """Return how far a member of a vector in `pool.live` is from its k-th nearest neighbour."""
+        cdef const int* live = self.pool.live
+        cdef const double* vector = self.pool.vectors.key(live[place]) + 1
+        cdef i64 j, k = <i64>sqrt(2 * self.mu), objectives = self.pool.problem.objectives
+        cdef i64 listed = self.list_value(0, 0, self.group_size(live[place]) - 1)
+        for j in range(self.pool.distinct):
+            if j != place:
+                listed = self.list_value(
+                    listed, distance(vector, self.pool.vectors.key(live[j]) + 1, objectives),
+                    min(self.group_size(live[j]), k),
+                )
+        return nth_largest(self.values, listed, listed + 1 - k)
