@@ -30,6 +30,9 @@ OPTIMAL = {"stop": "optimal", "measure": "total"}
         (("ea", two, 8, 4), {"max_iterations": 9}, "needs one objective"),
         (("nsga2", "lotz", 8, 2**28), {}, "Use 1 to 134,217,728"),
         (("nsga2", "lotz", 8, 40), {"ties": "balanced", "measure": "total"}, "place of a measure"),
+        (("nsga3", "lotz", 8, 9), {}, "divisions"),
+        (("nsga3", "lotz", 8, 9), {"divisions": 0}, "Use 1 to 1,000,000,000"),
+        (("spea2", "lotz", 8, 9), {"selection": "deb"}, "has no selection"),
         (("sms_emoa", "lotz", 8, 10), OPTIMAL, 'unknown.*mu = "front"'),
     ],
 )
@@ -54,6 +57,18 @@ ENDLESS = [
     ),
     (("nsga2", "lotz", 40, 1), {"stop": "feasible"}, "Raise `mu` to 4", {"mu": 4}),
     (("nsga2", "oneminmax", 40, 164), OPTIMAL, "crowding keeps", {"algorithm": "sms_emoa"}),
+    (("spea2", "lotz_k", 8, 14), {"k": 2, "stop": "cover"}, "cannot hold", {"mu": 16}),
+    (("spea2", "lotz", 40, 1), {"stop": "feasible"}, "Raise `mu` to 2", {"mu": 2}),
+    (("spea2", "oneminmax", 8, 9), OPTIMAL, "diversity can fall", {"algorithm": "sms_emoa"}),
+    (("nsga3", "lotz", 8, 8), {"divisions": 8, "stop": "feasible"}, "cannot hold", {"mu": 9}),
+    (("nsga3", "oneminmax", 20, 84), {"divisions": 19}, "`divisions` to 20", {"divisions": "n"}),
+    (
+        ("nsga3", "oneminmax", 20, 121),
+        {"blocks": 2, "divisions": 12},
+        "share a ray.*`divisions` to 160",
+        {"divisions": "8*n"},
+    ),
+    (("nsga3", two, 6, 7), {"divisions": 3}, "`divisions` to 12", {"divisions": 12}),
     (
         ("ea", "onemax", 8, 4),
         {"quality": 4, "ties": "incumbent", **OPTIMAL},

@@ -1,16 +1,19 @@
 """Puts an engine with a population of fixed size and the reference side by side."""
 
+import importlib
 from dataclasses import dataclass, field, replace
 from math import inf
 
 import fixed_reference
+import generation
 import numpy as np
 import reference
 from fixed_reference import Member
 from rig import Case, TieBreak, UserMeasure, function_kernel, measure_kernel, to_int
 
 from harness.base.native import kernel
-from harness.components.registry import make_algorithm
+from harness.components.algorithms.generational import Generational
+from harness.components.registry import ROLES, make_algorithm
 
 
 def lopsided(ones, size):
@@ -39,6 +42,7 @@ class Fixed:
     selection: str | None = None
     own: Own | None = field(default=None, repr=False)  # in place of the case's problem
     reference: tuple | None = None
+    divisions: int | None = None
 
     def __str__(self):
         return f"{self.algorithm}-{self.mu}-{self.selection or ''}-{self.case}"
@@ -50,6 +54,7 @@ class Fixed:
             "algorithm": self.algorithm,
             "mu": self.mu,
             "selection": self.selection or "uniform",
+            "divisions": self.divisions,
         }
         return make_algorithm(case.values(**keys))
 
@@ -86,6 +91,19 @@ class Fixed:
         violation = max(own.constraint(np.array(x)), 0) if own.constraint else 0
         f = tuple(min(sign * value, top) for sign, value in zip(signs, f, strict=True))
         return Member(x, f, violation, offspring)
+
+    @property
+    def generational(self):
+        return issubclass(ROLES["algorithm"][self.algorithm], Generational)
+
+    @property
+    def plain(self):
+        """The reference of a survival rule other than NSGA-II's."""
+        return importlib.import_module(f"references.{self.algorithm}")
+
+    def survivors(self, members, memory, choose):
+        keys = {"divisions": self.divisions}
+        return generation.survivors(self.plain, members, self.rules, keys, memory, choose)
 
     @property
     def rules(self):

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import permutations, product
 
 import fixed_reference
@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import reference
 from fixed_rig import Fixed, outcomes
+from generation import remembered
 from rig import (
     ALPHA,
     Z_LIMIT,
@@ -49,7 +50,10 @@ def parent_rows(standing, selection):
 
 
 class Chain:
-    """A state is a sorted tuple of members, each a string with its standing in tournaments."""
+    """A state is a sorted tuple of members, each a string with its standing in tournaments.
+
+    For SPEA2 and NSGA-III, what the rule remembers stands in for every member's standing.
+    """
 
     def __init__(self, fixed):
         self.fixed, self.case = fixed, fixed.case
@@ -59,6 +63,7 @@ class Chain:
             "ranked",
             "survivors",
             "select",
+            "by_rule",
             "step",
             "times",
             "early",
@@ -68,7 +73,7 @@ class Chain:
         starts = Counter(tuple(sorted(each)) for each in product(strings, repeat=fixed.mu))
         self.first = then(
             {state: count / starts.total() for state, count in starts.items()},
-            lambda strings: self.select(strings, ()),
+            lambda strings: self.select(strings, (), None),
         )
 
     def member(self, x, offspring=False):
@@ -101,17 +106,26 @@ class Chain:
 
         return outcomes(play)
 
-    def select(self, old, young):
+    def select(self, old, young, memory):
         members = [*map(self.member, old), *(self.member(y, True) for y in young)]
-        if self.fixed.algorithm != "nsga2":
+        if not self.fixed.generational:
             losers = self.fixed.losers(members) if young else [None]
             kept = [sorted((m.x, 0) for i, m in enumerate(members) if i != j) for j in losers]
             return {key: count / len(kept) for key, count in Counter(map(tuple, kept)).items()}
-        return shuffled(self, tuple(sorted(members)))
+        if self.fixed.algorithm == "nsga2":
+            return shuffled(self, tuple(sorted(members)))
+        return self.by_rule(tuple(sorted(members)), memory)
+
+    def by_rule(self, members, memory):
+        memory = remembered(self.fixed.plain, memory, members)
+        kept = {range(len(members)): 1}
+        if len(members) > self.fixed.mu:
+            kept = outcomes(partial(self.fixed.survivors, members, memory))
+        return then(kept, lambda rows: {tuple(sorted((members[i].x, memory) for i in rows)): 1})
 
     def step(self, state):
         strings, standing = zip(*state, strict=True)
-        if self.fixed.algorithm != "nsga2":
+        if not self.fixed.generational:
             parents = {(x,): count / len(strings) for x, count in Counter(strings).items()}
         else:
             parents = then(
@@ -120,7 +134,7 @@ class Chain:
             )
 
         def breed(parents):
-            mates, broods = parents if self.fixed.algorithm == "nsga2" else strings, {(): 1}
+            mates, broods = parents if self.fixed.generational else strings, {(): 1}
             for x in parents:
                 young = self.offspring(x, mates).items()
                 broods = then(
@@ -128,7 +142,8 @@ class Chain:
                 )
             return {brood: chance for brood, chance in broods.items() if chance}
 
-        return then(then(parents, breed), lambda brood: self.select(strings, brood))
+        memory = None if self.fixed.algorithm == "nsga2" else standing[0]
+        return then(then(parents, breed), lambda brood: self.select(strings, brood, memory))
 
     def times(self):
         """The mean and variance of t_feasible, t_cover and, where it is known, t_optimal."""
@@ -146,11 +161,11 @@ class Chain:
         vectors = [set(map(self.case.fitness, strings)) for strings in populations]
         covers = [v == front if self.fixed.algorithm == "ea" else v >= front for v in vectors]
         goals = {1: [bool(v & front) for v in vectors], 3: covers}
-        if self.case.measure != "none" and self.fixed.algorithm != "nsga2":
+        if self.case.measure != "none" and not self.fixed.generational:
             values = list(map(self.fixed.rules[0], populations))
             best = min(value for value, cover in zip(values, covers, strict=True) if cover)
             goals[4] = [c and value == best for value, c in zip(values, covers, strict=True)]
-        stride, times = self.fixed.mu if self.fixed.algorithm == "nsga2" else 1, {}
+        stride, times = self.fixed.mu if self.fixed.generational else 1, {}
         for column, reached in goals.items():
             first, second = np.zeros((2, len(states)))
             if len(waiting := np.flatnonzero(np.logical_not(reached))):
@@ -208,7 +223,13 @@ def nsga2(problem, selection, measure, ties, **keys):
 
 DEB = nsga2("cocz", "deb", "none", "stable")
 STEADY = Fixed("sms_emoa", 4, Case("lotz", 3, None, "none", ties="random"))
+SPEA2 = Fixed("spea2", 3, Case("lotz", 2, None, "none", "standard", 0.2), "uniform")
+NSGA3 = Fixed("nsga3", 3, Case("lotz", 2, None, "none", "standard", 0.2), "fair", divisions=2)
 CHAINS = [
+    SPEA2,
+    Fixed("spea2", 3, Case("oneminmax", 2, None, "total", ties="random", crossover=0.6), "fair"),
+    NSGA3,
+    Fixed("nsga3", 3, Case("oneminmax", 2, None, "total", "one_bit"), "uniform", divisions=4),
     DEB,
     nsga2("cocz", "tournament", "total", "random", crossover=0.6),
     nsga2("cocz", "fair", "none", "balanced"),
@@ -231,6 +252,8 @@ def test_mean_times_and_early_populations(fixed):
     [
         nsga2("lotz", "tournament", "none", "stable"),
         nsga2("oneminmax", "uniform", "none", "incumbent"),
+        Fixed("spea2", 2, Case("lotz_k", 3, 2, "none", "one_bit", ties="random"), "fair"),
+        Fixed("nsga3", 2, Case("lotz_k", 3, 2, "none", "one_bit"), "fair", divisions=2),
     ],
     ids=str,
 )
@@ -238,9 +261,14 @@ def test_early_populations_where_the_front_may_never_be_covered(fixed):
     assert early_p(fixed, fixed.run()) > ALPHA
 
 
-@pytest.mark.parametrize("fixed", [DEB, STEADY], ids=str)
+@pytest.mark.parametrize("fixed", [DEB, STEADY, SPEA2], ids=str)
 def test_a_mutation_rate_that_is_ten_percent_off_is_caught(fixed):
     assert largest_z(fixed, fixed.run(error=0.9)) > Z_LIMIT
+
+
+def test_a_wrong_survival_rule_is_caught():
+    assert early_p(NSGA3, replace(NSGA3, divisions=1).run()) < ALPHA
+    assert early_p(SPEA2, replace(SPEA2, algorithm="nsga2").run()) < ALPHA
 
 
 def test_a_wrong_selection_is_caught():
