@@ -85,7 +85,7 @@ cdef class Normalisation(MemoryOwner):
     cdef void update(
         self, Vectors vectors, const int* ids, i64 count, const int* front, i64 size
     ) noexcept nogil:
-        """Take in a generation's distinct vectors and its first front, unless all are infeasible."""
+        """Take in a generation's distinct vectors and its first front, if that is feasible."""
         cdef bint has_extremes = self.ideal[0] < INFINITY
         cdef i64 i, j
         cdef double value
@@ -112,8 +112,10 @@ cdef class Normalisation(MemoryOwner):
             if self.ranges[i] <= LEAST_RANGE:
                 self.ranges[i] = self.worst_now[i] - self.ideal[i]
 
-    cdef void find_extremes(self, Vectors vectors, const int* front, i64 size, i64 old) noexcept nogil:
-        """Choose for each axis the point that lies closest to it: an old extreme, or else a new one.
+    cdef void find_extremes(
+        self, Vectors vectors, const int* front, i64 size, i64 old
+    ) noexcept nogil:
+        """Choose for each axis the closest point, among the `old` extremes and then the front.
 
         Among equals the first wins. `ranges` holds the best value of each axis meanwhile.
         """
@@ -511,7 +513,7 @@ cdef class Niching(Grouped):
     cdef inline double last_distance(
         self, const Niche* niche, const int* front, double* margin
     ) noexcept nogil:
-        """Return the distance of a niche's last member to get a place, and set its rounding error."""
+        """Return the distance of the last member to get a place, and set its rounding error."""
         cdef const Attachment* attachment
         cdef i64 j, count = 0, place = niche.first
         if self.links[place] < 0:
@@ -520,8 +522,8 @@ cdef class Niching(Grouped):
             attachment = self.attachments + front[place]
             margin[0] = max(margin[0], ROUNDING * attachment.length)
             for j in range(self.group_size(front[place])):
-                self.values[count] = load(<const word*>&attachment.distance, 0)
-                count += 1
+                self.values[count + j] = load(<const word*>&attachment.distance, 0)
+            count += self.group_size(front[place])
             place = self.links[place]
         return as_double(nth_largest(self.values, count, count + 1 - niche.given))
 
