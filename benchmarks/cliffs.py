@@ -44,6 +44,8 @@ def _keys(case: Case) -> dict[str, Any]:
     keys = case._asdict() | {"stop": "budget", "max_iterations": ITERATIONS}
     if case.algorithm != "gsemo":
         keys["mu"] = {"ea": 100, "sms_emoa": 2 * (n + 1)}.get(case.algorithm, 4 * (n + 1))
+    if case.algorithm == "nsga3":
+        keys["divisions"] = 11 * n
     if case.problem in ("lotz_k", "ojzj", "jump"):
         keys["k"] = 3
     if case.problem == "knapsack":

@@ -62,8 +62,13 @@ def baseline_fixed(keys: dict[str, Any]) -> Trial:
 
 
 def pymoo_nsga2() -> tuple[float, float]:
-    """Its NSGA-II on the first row, with the same mutation, no crossover and duplicates kept."""
     from pymoo.algorithms.moo.nsga2 import NSGA2 as Algorithm
+
+    return pymoo_on_oneminmax(Algorithm, generations=20)
+
+
+def pymoo_on_oneminmax(algorithm_class: Any, generations: int, **more: Any) -> tuple[float, float]:
+    """One run at n = 100 and mu = 404, with our mutation, no crossover and duplicates kept."""
     from pymoo.core.problem import Problem
     from pymoo.operators.crossover.ux import UniformCrossover
     from pymoo.operators.mutation.bitflip import BitflipMutation
@@ -75,15 +80,16 @@ def pymoo_nsga2() -> tuple[float, float]:
 
     problem = Problem(n_var=100, n_obj=2, xl=0, xu=1, vtype=bool)
     problem._evaluate = evaluate
-    algorithm = Algorithm(
+    algorithm = algorithm_class(
         pop_size=404,
         sampling=BinaryRandomSampling(),
         crossover=UniformCrossover(prob=0.0),
         mutation=BitflipMutation(prob=1.0, prob_var=1 / 100),
         eliminate_duplicates=False,
+        **more,
     )
     began = time.process_time()
-    result = minimize(problem, algorithm, ("n_gen", 21), seed=1)
+    result = minimize(problem, algorithm, ("n_gen", generations + 1), seed=1)
     return result.algorithm.evaluator.n_eval - 404, time.process_time() - began
 
 

@@ -18,6 +18,7 @@ from benchmarks.fixed import compiled, fixed
 from benchmarks.instances import instances, larger_graphs, reading
 from benchmarks.long_studies import kills, merging, resume
 from benchmarks.plain import gsemo_d
+from benchmarks.survival import survival
 from benchmarks.timing import (
     ROOT,
     Line,
@@ -186,6 +187,6 @@ _USUAL = (
     *(fixed, compiled, instances, larger_graphs, reading, million),
 )
 PARTS: dict[str, Callable[[], Iterator[Line]]] = {
-    part.__name__: part for part in (*_USUAL, cliffs, error_rates, resume, kills, merging)
+    part.__name__: part for part in (*_USUAL, cliffs, survival, error_rates, resume, kills, merging)
 }
 USUAL = [part.__name__ for part in _USUAL]  # the others take minutes each, and run only by name

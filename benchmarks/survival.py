@@ -1,0 +1,52 @@
+"""SPEA2 and NSGA-III against pymoo's, and NSGA-III with many reference rays."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from statistics import median
+from typing import Any
+
+from benchmarks.fixed import pymoo_on_oneminmax
+from benchmarks.timing import Line, Trial, command, kernel, rates, setting
+
+ROUNDS = 5
+GENERATIONS = 50
+DIVISIONS = 566  # 2 m^1.5 n, as the runtime analyses have it
+ONEMINMAX = {"problem": "oneminmax", "n": 100, "mu": 404}
+MANY_RAYS = {"algorithm": "nsga3", "problem": "oneminmax", "n": 20, "blocks": 2, "mu": 121}
+MANY_RAYS |= {"stop": "budget", "max_iterations": 20_000}
+
+
+def _ratio(first: Trial, second: Trial) -> str:
+    """Return how many times as long the first takes per offspring. The two take turns."""
+    rounds = [rates([first, second], rounds=1) for _ in range(ROUNDS)]
+    ratios = [b / a for a, b in rounds]
+    times = [1e9 / median(each) for each in zip(*rounds, strict=True)]
+    spread = f"{median(ratios):,.2f}x ({min(ratios):,.2f} to {max(ratios):,.2f})"
+    return f"{spread}; {times[0]:,.0f} against {times[1]:,.0f} ns"
+
+
+def _peers() -> Sequence[tuple[dict[str, Any], Trial]]:
+    from pymoo.algorithms.moo.nsga3 import NSGA3
+    from pymoo.algorithms.moo.spea2 import SPEA2
+    from pymoo.util.ref_dirs import get_reference_directions
+
+    def nsga3(divisions: int) -> tuple[dict[str, Any], Trial]:
+        rays = get_reference_directions("das-dennis", 2, n_partitions=divisions)
+        trial = partial(pymoo_on_oneminmax, NSGA3, GENERATIONS, ref_dirs=rays)
+        return {"algorithm": "nsga3", "divisions": divisions}, trial
+
+    spea2 = {"algorithm": "spea2"}, partial(pymoo_on_oneminmax, SPEA2, GENERATIONS)
+    return spea2, nsga3(100), nsga3(DIVISIONS)
+
+
+def survival() -> Iterator[Line]:
+    for keys, theirs in _peers():
+        budget = {"stop": "budget", "max_iterations": GENERATIONS * 404}
+        ours = kernel(setting(**ONEMINMAX | keys | budget), seconds=0.5)
+        name = ", ".join(f"{key} = {value}" for key, value in keys.items())
+        yield f"pymoo's time over ours, {name}", _ratio(theirs, ours), "100x, goal 1,000x"
+    many, few = (kernel(setting(**MANY_RAYS, divisions=x), seconds=0.5) for x in (160, 20))
+    yield "nsga3, four objectives, 160 divisions over 20", _ratio(many, few), "3x"
+    config = "\n".join(f"{key} = {value!r}" for key, value in MANY_RAYS.items())
+    usage = command(f"{config}\ndivisions = 160\nruns = 32")
+    yield "the largest process of that study", f"{usage.megabytes:.0f} MB", "200 MB"
