@@ -3,7 +3,8 @@
 Each row draws a random word, its lot, and the shuffled order is that of the lots. A stable sort
 keeps the members with one value in that order, so only the first and the last of them have a
 neighbour with another value. `VectorEntry.first` and `VectorEntry.last` are the least and the
-greatest lot of a vector.
+greatest lot of a vector. Two lots are equal with probability below 4 mu / 2^64, and the order of
+the rows then decides.
 """
 # build: up to AVX2
 

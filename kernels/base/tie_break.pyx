@@ -28,6 +28,7 @@ cdef class TieBreak:
     cdef inline int remove_measured(
         self, Tied tied, Copies copies, i64 places, Random random, Pace pace
     ) except -1 nogil:
+        """Do the work of `remove`. Without the GIL, `copies.tied` cannot be a local variable."""
         cdef i64 index
         if tied.gone == NULL:  # else this goes on after a pause
             copies.sort(0 if self.measure.pairwise else tied.count - places)

@@ -65,7 +65,9 @@ class Nsga2(Elitist):
         """Return the logarithm of the wait for a generation that loses no vector of the front.
 
         Two members of each vector have a positive crowding distance. If they outnumber the places,
-        each generation loses some vectors. The constants decide what is accepted, so they stay.
+        each generation loses some vectors. By a fit at n = 200, the population then lacks a share
+        of about lacking^2 / 4 of the front, or lacking^4 / 5 with `stable`, and lacking^1.5 / 2 on
+        LOTZ. The constants decide what is accepted, so they stay.
         """
         lacking, ties = 2 - self.population_size / size, self.values["ties"]
         if self.problem.regains_vectors_quickly is None:
