@@ -14,8 +14,13 @@ from harness.model.setting import Setting
 
 Values = NDArray[np.float64]  # one for each replicate, and NaN where it is unknown
 
+# The values of `Quantity.since` from before dates were used: the store format of that time.
+FORMAT_1, FORMAT_2, FORMAT_3 = 1, 2, 3
+
 
 class Summary(Enum):
+    """Which statistics of a quantity summary.csv has."""
+
     NONE = auto()
     MOMENTS = auto()
     FULL = auto()  # with quantiles and an interval
@@ -23,6 +28,8 @@ class Summary(Enum):
 
 @dataclass(frozen=True)
 class Quantity:
+    """A number for each replicate, which is recorded or follows from those that are."""
+
     name: str
     label: str
     summary: Summary = Summary.NONE
@@ -30,15 +37,15 @@ class Quantity:
     final: bool = False  # it rates the last population, whatever its size, and is tested
     stored: bool = True  # if not, it is worked out from the objectives when a report is made
     real: bool = False  # it is stored as a float, not as an integer
-    # Columns stand in this order. It is a store format up to 3, and then a date as in `Key.since`.
-    since: int = 1
+    # When it was added, which orders the columns: up to FORMAT_3, or a date as in `Key.since`.
+    since: int = FORMAT_1
     # How it follows from the others, unless it is stored.
     derive: Callable[[Callable[[str], Values], Setting], Values] | None = None
 
     @property
     def added(self) -> bool:
         """Whether the oldest stored rows lack it."""
-        return self.since > 1
+        return self.since > FORMAT_1
 
 
 def distance_ceiling(sizes: Values) -> Values:
@@ -73,12 +80,12 @@ _QUANTITIES = (
         Summary.FULL,
         final=True,
         real=True,
-        since=2,
+        since=FORMAT_2,
     ),
-    Quantity("max_imbalance", "Largest imbalance", Summary.MOMENTS, since=2),
-    Quantity("best", "Best value", Summary.FULL, final=True, real=True, since=2),
-    Quantity("hypervolume", "Hypervolume", Summary.FULL, final=True, stored=False, since=2),
-    Quantity("violation", "Least violation", Summary.FULL, final=True, real=True, since=2),
+    Quantity("max_imbalance", "Largest imbalance", Summary.MOMENTS, since=FORMAT_2),
+    Quantity("best", "Best value", Summary.FULL, final=True, real=True, since=FORMAT_2),
+    Quantity("hypervolume", "Hypervolume", Summary.FULL, final=True, stored=False, since=FORMAT_2),
+    Quantity("violation", "Least violation", Summary.FULL, final=True, real=True, since=FORMAT_2),
     Quantity(
         "t_diversify",
         "Iterations from the cover to the optimal diversity",
@@ -96,10 +103,10 @@ _QUANTITIES = (
         "relative_distance",
         "Hamming distance / its ceiling",
         Summary.FULL,
-        since=3,
+        since=FORMAT_3,
         derive=_relative_distance,
     ),
-    Quantity("infeasible_members", "Infeasible members", since=3),
+    Quantity("infeasible_members", "Infeasible members", since=FORMAT_3),
     Quantity("entropy", "Entropy in nats", Summary.FULL, real=True, since=20261221),
     Quantity(
         "entropy_ones", "Entropy of the ones in nats", Summary.FULL, real=True, since=20261221
