@@ -1,7 +1,7 @@
 """Which replicates a study still lacks."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -13,14 +13,13 @@ from harness.execution.shard import Shard
 from harness.execution.speed import Speeds, rough_iterations
 from harness.execution.worker import discard_notice
 from harness.model.keys import STOPS
-from harness.model.recorded import array_name
+from harness.model.recorded import ARRAYS_ADDED_WITH, array_name
 from harness.model.setting import Setting
 from harness.model.study import Experiment, Point, Study
 from harness.simulation.checkpoint import Checkpoint
 from harness.storage.store import Store
 
 _FRONTS = 1000  # runs of a user's problem up to which the final fronts are kept unasked
-_NEWER_ARRAYS = ("ones", "progress")  # rows of earlier releases are not run again for these
 
 
 @dataclass(eq=False)
@@ -83,49 +82,57 @@ class _Need(NamedTuple):
 def plan(study: Study, store: Store, shard: Shard | None = None) -> list[Work]:
     """Return the replicates that the store lacks, grouped so that no run is made twice."""
     mine = shard.replicates(study) if shard else None
-    needs = defaultdict(list)  # by the runs that they share
+    groups = defaultdict(list)
     for experiment in study.experiments:
         for point in experiment.distinct:
-            setting, array_names = point.setting, experiment.array_names
-            present = [store.present(setting, point.runs)]
-            for name in array_names:
-                present.append(store.present(setting, point.runs, array_name(name, setting)))
-                if name in _NEWER_ARRAYS:
-                    present[-1][_older_rows(store, point)] = True
-            if experiment.save_population or (
-                "problem" in setting.functions and point.runs <= _FRONTS
-            ):
-                array_names.append("objectives")
-            lacking = ~np.logical_and.reduce(present)
-            need = _Need(experiment, setting, array_names, lacking)
-            needs[setting.sharing_key, setting.limit].append(need)
+            groups[point.setting.runs_key].append(_need(experiment, point, store))
     works, speeds = [], Speeds()
-    for runs, group in needs.items():
-        lacks = np.zeros((len(group), max(len(need.lacking) for need in group)), bool)
-        for row, need in zip(lacks, group, strict=True):
-            row[: len(need.lacking)] = need.lacking
-        left = lacks.any(axis=0) & (True if mine is None else mine[runs])
-        while left.any():  # replicates that the same settings lack make one work
-            pattern = lacks[:, left.argmax()]
-            alike = left & (lacks == pattern[:, None]).all(axis=0)
-            left &= ~alike
-            chosen = [each for each, wanted in zip(group, pattern, strict=True) if wanted]
+    for key, group in groups.items():
+        for needs, replicates in _lacked_together(group, None if mine is None else mine[key]):
             works.append(
                 Work(
-                    settings=tuple(dict.fromkeys(need.setting for need in chosen)),
-                    array_names=frozenset(name for need in chosen for name in need.array_names),
-                    replicates=np.flatnonzero(alike),
-                    shares=Counter(need.experiment for need in chosen),
+                    settings=tuple(dict.fromkeys(need.setting for need in needs)),
+                    array_names=frozenset(name for need in needs for name in need.array_names),
+                    replicates=replicates,
+                    shares=Counter(need.experiment for need in needs),
                     speeds=speeds,
                 )
             )
     return works
 
 
-def _older_rows(store: Store, point: Point) -> NDArray[np.int64]:
-    """Return the replicates that a release before 1.2 stored."""
-    records = store.records(point.setting, point.runs)
-    return np.asarray(records["replicate"][np.isnan(records["entropy"])])
+def _need(experiment: Experiment, point: Point, store: Store) -> _Need:
+    """Return which of a point's replicates must be run, and which arrays to keep of them."""
+    setting, required = point.setting, experiment.array_names
+    complete = store.present(setting, point.runs)
+    for name in required:
+        settled = store.present(setting, point.runs, array_name(name, setting))
+        if name in ARRAYS_ADDED_WITH:
+            settled |= store.stored_without(setting, point.runs, ARRAYS_ADDED_WITH[name])
+        complete &= settled
+    # These objectives are kept of the runs that are made, but no run is repeated for them.
+    keeps_fronts = "problem" in setting.functions and point.runs <= _FRONTS
+    extra = ["objectives"] if experiment.save_population or keeps_fronts else []
+    return _Need(experiment, setting, [*required, *extra], ~complete)
+
+
+def _lacked_together(
+    group: list[_Need], mine: NDArray[np.bool_] | None
+) -> Iterator[tuple[list[_Need], NDArray[np.int64]]]:
+    """Yield some of the needs at a time, with the replicates that exactly those lack.
+
+    `mine` is a mask of the replicates that belong to this shard, if there is one.
+    """
+    lacks = np.zeros((len(group), max(len(need.lacking) for need in group)), bool)
+    for row, need in zip(lacks, group, strict=True):
+        row[: len(need.lacking)] = need.lacking
+    left = lacks.any(axis=0) & (True if mine is None else mine)
+    while left.any():
+        pattern = lacks[:, left.argmax()]
+        alike = left & (lacks == pattern[:, None]).all(axis=0)
+        left &= ~alike
+        needs = [need for need, lacked in zip(group, pattern, strict=True) if lacked]
+        yield needs, np.flatnonzero(alike)
 
 
 def add_checkpoints(works: list[Work], store: Store, notify: Callable[[str], None]) -> None:

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness.execution.speed import rough_iterations
+from harness.model.setting import RunsKey
 from harness.model.study import Study
-
-Runs = tuple[tuple[str, ...], int]  # a sharing_key and a budget: replicates that are run together
 
 
 @dataclass(frozen=True)
@@ -21,22 +20,19 @@ class Shard:
     def __str__(self) -> str:
         return f"{self.number}/{self.count}"
 
-    def replicates(self, study: Study) -> dict[Runs, NDArray[np.bool_]]:
+    def replicates(self, study: Study) -> dict[RunsKey, NDArray[np.bool_]]:
         """Return a mask of this shard's replicates for each group of runs, whatever is stored.
 
         Each shard gets an equal share of every setting, so a wrong forecast hurts little. What is
         left over goes, dearest first, to the shards that have the least.
         """
-        runs: dict[Runs, int] = {}
-        order: dict[Runs, tuple[float, str, int]] = {}
-        for point in (point for each in study.experiments for point in each.distinct):
-            setting, key = point.setting, (point.setting.sharing_key, point.setting.limit)
+        runs: dict[RunsKey, int] = {}
+        order: dict[RunsKey, tuple[float, str, int]] = {}
+        for point in study.points:
+            setting, key = point.setting, point.setting.runs_key
             # Three digits, since the last ones may differ between machines.
-            rank = (
-                -float(f"{rough_iterations(setting):.3g}"),
-                f"{setting.rng_key} {setting}",
-                key[1],
-            )
+            cost = float(f"{rough_iterations(setting):.3g}")
+            rank = (-cost, f"{setting.rng_key} {setting}", setting.limit)
             runs[key] = max(runs.get(key, 0), point.runs)
             order[key] = min(order.get(key, rank), rank)
         loads, mine = np.zeros(self.count), {}
@@ -44,6 +40,7 @@ class Shard:
             owners = np.arange(runs[key]) % self.count
             if rest := runs[key] % self.count:
                 owners[-rest:] = np.argsort(loads, kind="stable")[:rest]
-                loads[owners[-rest:]] -= order[key][0]
+                cost = -order[key][0]
+                loads[owners[-rest:]] += cost
             mine[key] = owners == self.number - 1
         return mine

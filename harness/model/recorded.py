@@ -128,6 +128,10 @@ TRACE_FIELDS = ("iteration", "population_size", "front_covered", "imbalance")
 PROGRESS_FIELDS = ("best", "hypervolume", "entropy", "entropy_ones")  # at the same points
 PROGRESS_SINCE = 20261221  # it orders their columns, as `Quantity.since` does
 
+# Each of these arrays came with a quantity that every run since then records. A row without that
+# quantity is older than the array, and is not run again for it.
+ARRAYS_ADDED_WITH = {"ones": QUANTITIES["entropy"], "progress": QUANTITIES["entropy"]}
+
 
 def array_name(name: str, setting: Setting) -> str:
     """Return what the store calls an array. The hypervolumes over time depend on `reference`."""

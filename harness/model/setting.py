@@ -29,6 +29,7 @@ _SEED_BYTES = kernel("base.random").SEED_BYTES
 
 # The digests of files that the user's functions read only when called, by role and path.
 Inputs = dict[tuple[str, str], str]
+RunsKey = tuple[tuple[str, ...], int]  # a setting's `sharing_key` and its budget
 
 
 @dataclass(frozen=True)
@@ -162,11 +163,16 @@ class Setting:
 
     @cached_property
     def sharing_key(self) -> tuple[str, ...]:
-        """Settings of one study that agree in this are the same runs.
+        """Settings of one study that agree in this follow the same course until they stop.
 
         Two files with the same text and probes may yet import different modules later on.
         """
         return (self.trajectory_key, *(each.source.token for each in self.functions.values()))
+
+    @property
+    def runs_key(self) -> RunsKey:
+        """Settings of one study that agree in this are run together, and differ only in `stop`."""
+        return self.sharing_key, self.limit
 
     @cached_property
     def storage_key(self) -> str:

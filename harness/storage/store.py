@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness.base.errors import HarnessError
-from harness.model.recorded import RECORD, Records
+from harness.model.recorded import RECORD, Quantity, Records
 from harness.model.setting import Inputs, Setting
 from harness.storage.connection import (
     TRY_SECONDS,
@@ -271,12 +271,25 @@ class Store:
         self, setting: Setting, runs: int, array_name: str | None = None
     ) -> NDArray[np.bool_]:
         """Return a mask of the replicates whose record, or array of the given name, is stored."""
-        table = "replicates WHERE" if array_name is None else "arrays WHERE kind = :kind AND"
+        if array_name is None:
+            return self._mask(setting, runs, "replicates")
+        return self._mask(setting, runs, "arrays", "kind = ?", array_name)
+
+    def stored_without(self, setting: Setting, runs: int, quantity: Quantity) -> NDArray[np.bool_]:
+        """Return a mask of the replicates that are stored, but have no value of the quantity."""
+        unknown = None if quantity.real else -1
+        return self._mask(setting, runs, "replicates", f"{quantity.name} IS ?", unknown)
+
+    def _mask(
+        self, setting: Setting, runs: int, table: str, condition: str = "1", *values: object
+    ) -> NDArray[np.bool_]:
+        """Return a mask of the replicates that have a row in the table that meets the condition."""
         found = np.zeros(runs, bool)
         with self.translating_errors():
             cursor = self.db.execute(
-                f"SELECT replicate FROM {table} setting = :id AND replicate BETWEEN 0 AND :last",
-                {"kind": array_name, "id": self._id(setting), "last": runs - 1},
+                f"SELECT replicate FROM {table} "
+                f"WHERE setting = ? AND replicate BETWEEN 0 AND ? AND {condition}",
+                (self._id(setting), runs - 1, *values),
             )
             found[np.fromiter((number for (number,) in cursor), np.int64)] = True
         return found

@@ -8,7 +8,10 @@ import pytest
 from command import ROOT, call, python, read_csv, run_inline
 
 import harness
+from harness.config.load import load
+from harness.execution.plan import plan
 from harness.storage.schema import FORMAT
+from harness.storage.store import Store
 
 OLD = ROOT / "tests" / "data" / "format_1"
 
@@ -46,6 +49,17 @@ def test_a_format_1_folder_opens_whole_and_can_be_extended(tmp_path):
     for row in read_csv(tmp_path / "out/runs.csv"):
         assert bool(row["mean_distance"]) == bool(row["max_imbalance"]) == (row["replicate"] == "2")
     assert {row["mean_distance_mean"] for row in read_csv(tmp_path / "out/summary.csv")} == {""}
+
+
+def test_only_rows_from_before_an_array_existed_are_spared_a_new_run_for_it(tmp_path):
+    shutil.copytree(OLD, tmp_path / "out")
+    config = tmp_path / "out/study.toml"
+    config.write_text(config.read_text().replace("runs = 2", "runs = 3"))
+    call(config, tmp_path / "out")
+    with closing(Store(tmp_path / "out/results.sqlite")) as store:
+        assert plan(load(config), store) == []
+        store.db.execute("DELETE FROM arrays WHERE kind = 'progress'")
+        assert {tuple(work.replicates) for work in plan(load(config), store)} == {(2,)}
 
 
 def test_a_kill_during_the_migration_loses_nothing(tmp_path):
