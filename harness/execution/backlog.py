@@ -13,6 +13,9 @@ from harness.execution.plan import Work
 
 TASK_SECONDS = 0.3  # long enough to hide the pool's overhead
 CHECKPOINT_SECONDS = 60.0
+# A run's first iterations change the population most often, and can be 20 times as slow as the
+# rest. So until it has run this long, its speed counts only if no other is known.
+TELLING_SECONDS = 2.0
 # A dying worker takes all running tasks with it, so only a task that runs alone gets the blame.
 ALONE_AFTER = 2
 GIVE_UP_AFTER = 4
@@ -104,7 +107,8 @@ class Backlog:
             return None
         if news.checkpoint:
             chunk.work.checkpoints[news.replicate] = news.checkpoint  # in case its worker dies
-        if news.iterations and news.seconds:
+        telling = news.seconds >= TELLING_SECONDS or not chunk.work.speeds
+        if news.iterations and news.seconds and telling:
             chunk.work.speeds.record(chunk.work.last, news.seconds, news.iterations)
         return chunk.work
 

@@ -10,9 +10,10 @@ from harness.execution.speed import call_seconds
 from harness.simulation.replicate import Simulation
 
 OVERHEAD_SECONDS = 2.0  # starting the workers, and writing the CSV files
-SAMPLE_SECONDS = 3.0  # of all samples together
+SAMPLE_SECONDS = 3.0  # of all first samples together
 _MOST_SAMPLES = 200
 _LONGEST_SAMPLE = 0.5  # seconds
+_SECOND_SAMPLE = 1.0  # seconds
 _LARGEST_SAMPLE = 2**29  # bytes
 _SLOW_CALL = 1e-3  # seconds; from here on, what the probes took says enough
 
@@ -35,9 +36,18 @@ def measure(works: list[Work]) -> None:
         if work.memory < _LARGEST_SAMPLE and call_seconds(work.last) < _SLOW_CALL
     ]
     samples = suitable[:: math.ceil(len(suitable) / _MOST_SAMPLES) or 1]
+    if not samples:
+        return
+    seconds = min(SAMPLE_SECONDS / len(samples), _LONGEST_SAMPLE)
     for work in samples:
         with suppress(HarnessError):  # the real run will report it
-            _sample(work, min(SAMPLE_SECONDS / len(samples), _LONGEST_SAMPLE))
+            _sample(work, seconds)
+    # A short sample may have seen only the slow start of a run, so the work that decides the
+    # forecast gets a longer one.
+    dearest = max(samples, key=lambda work: work.total_seconds)
+    if seconds < _LONGEST_SAMPLE and not dearest.measured_replicates:
+        with suppress(HarnessError):
+            _sample(dearest, _SECOND_SAMPLE)
 
 
 def _sample(work: Work, seconds: float) -> None:

@@ -86,7 +86,7 @@ def plan(study: Study, store: Store, shard: Shard | None = None) -> list[Work]:
     for experiment in study.experiments:
         for point in experiment.distinct:
             groups[point.setting.runs_key].append(_need(experiment, point, store))
-    works, speeds = [], Speeds()
+    works, speeds = [], Speeds(study)
     for key, group in groups.items():
         for needs, replicates in _lacked_together(group, None if mine is None else mine[key]):
             works.append(

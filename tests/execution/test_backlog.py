@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from harness.config.load import load
-from harness.execution import worker
+from harness.execution import forecast, worker
 from harness.execution.backlog import Backlog
 from harness.execution.messages import MemoryChannel, Outcome, Task
 from harness.execution.plan import plan
@@ -86,3 +86,34 @@ def test_a_task_may_end_before_the_clock_has_moved():
             done += len(task.replicates)
             backlog.settle(Outcome(task.id, len(task.replicates), seconds=0.0))
     assert done == 6
+
+
+def test_a_setting_that_has_not_run_takes_the_speed_of_its_own_experiment():
+    by_n = {work.last.n: work for work in works("oneminmax")}
+    for n, per_iteration in ((255, 1e-8), (2048, 2e-7)):
+        by_n[n].record(128 * by_n[n].iterations * per_iteration, 128)
+    assert by_n[2047].seconds == pytest.approx(by_n[2047].iterations * 1e-8)
+    assert by_n[1024].seconds == pytest.approx(by_n[1024].iterations * 2e-7)
+
+
+def test_the_slow_start_of_a_run_counts_only_while_no_other_speed_is_known():
+    (work,) = works({"n": 64, "k": 4, "runs": 1})
+    backlog = Backlog([work])
+    task = next(backlog.next_round(1))
+
+    def speed_after(seconds, iterations):
+        backlog.record_news(Outcome(task.id, seconds=seconds, iterations=iterations))
+        return work.speeds.per_iteration(work.last)
+
+    assert speed_after(0.5, 10**6) == pytest.approx(5e-7)
+    assert speed_after(1.0, 10**6) == pytest.approx(5e-7)
+    assert speed_after(2.5, 299 * 10**6) == pytest.approx(1e-8)
+
+
+def test_the_work_that_decides_a_forecast_gets_a_second_and_longer_sample(monkeypatch):
+    taken = []
+    monkeypatch.setattr(forecast, "_sample", lambda work, time: taken.append((work.last.n, time)))
+    forecast.measure(works("oneminmax"))
+    *first, (n, seconds) = taken
+    assert (len(first), n) == (16, 2047)
+    assert seconds > 5 * first[0][1]
