@@ -44,6 +44,6 @@ def with_parameters(table: Table, names: Iterable[str]) -> Table:
 
 def rule_cell(rule: str | None) -> Cell:
     """Return what a config wrote for a key as a cell, which is a number if it was one."""
-    if not rule or not re.fullmatch(r"-?[\d.]+(e[+-]?\d+)?", rule):
+    if not rule or not re.fullmatch(r"-?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", rule):
         return rule
     return int(rule) if rule.isdecimal() else float(rule)
