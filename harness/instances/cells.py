@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Collection, Sequence
 from decimal import Decimal
 
 _NUMBER = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
@@ -62,6 +63,11 @@ def count_in(cell: str) -> int | None:
 def name_of(cell: str) -> str:
     """Return a column's name without capitals, punctuation and unit."""
     return re.sub(r"[\W_]", "", _UNIT.sub("", cell).lower())
+
+
+def columns_named(cells: Sequence[str], names: Collection[str]) -> list[int]:
+    """Return the columns of a header that have one of these names."""
+    return [column for column, cell in enumerate(cells) if name_of(cell) in names]
 
 
 def shown(text: str) -> str:

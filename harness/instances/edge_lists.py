@@ -9,6 +9,7 @@ from harness.instances.cells import (
     SOURCES,
     TARGETS,
     WEIGHTS,
+    columns_named,
     count_in,
     is_number,
     name_of,
@@ -16,7 +17,7 @@ from harness.instances.cells import (
 )
 from harness.instances.edge_rows import EdgeRows, read_rows
 from harness.instances.first_line import EDGE_FIX, read_undecided
-from harness.instances.lines import Line, Lines
+from harness.instances.lines import MOST_TITLES, Line, Lines
 from harness.instances.listing import (
     Listing,
     Size,
@@ -31,12 +32,11 @@ from harness.instances.unread import named_vertices
 
 _INDEXES = ("", "index", "unnamed0", "id", "edge", "edgeid", "no", "nr", "row")
 _EDGE_WEIGHTS = (*WEIGHTS, "value", "length", "distance")
-_MOST_TITLES = 5
 
 
 def read_edge_list(lines: Lines) -> Listing:
     skipped = None
-    for _ in range(_MOST_TITLES):
+    for _ in range(MOST_TITLES):
         ahead = lines.peek(2)
         if len(ahead) == 1 and ahead[0].is_words:
             raise _no_edges(lines, skipped, ahead[0])
@@ -59,7 +59,7 @@ def read_edge_list(lines: Lines) -> Listing:
 
 def _no_edges(lines: Lines, above: Line | None, last: Line) -> ValueError:
     """Explain a short file that has only words, which may be the names of vertices."""
-    ends = [i for i, cell in enumerate(last.cells) if name_of(cell) in (*SOURCES, *TARGETS)]
+    ends = columns_named(last.cells, (*SOURCES, *TARGETS))
     if len(ends) == 2 and (doubts := commented_rows(lines, last, ends)):
         return lines.fault(last.number, f"has no edges below it. {doubts[0].removesuffix('.')}")
     if above and len(ends) < 2 and len(above.cells) == len(last.cells) in (2, 3):
@@ -77,8 +77,7 @@ def _under_header(lines: Lines, header: Line) -> Listing | None:
     """Read by the names of the columns, or return None if they say nothing about them."""
     names = [name_of(cell) for cell in header.cells]
     sources, targets, weights = (
-        [column for column, name in enumerate(names) if name in known]
-        for known in (SOURCES, TARGETS, _EDGE_WEIGHTS)
+        columns_named(header.cells, known) for known in (SOURCES, TARGETS, _EDGE_WEIGHTS)
     )
     named = len(sources) == len(targets) == 1
     if not named and set(names) & set(PROFITS) and set(names) & set(WEIGHTS):

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness.base import limits
+from harness.base.errors import counted
 from harness.instances.cells import shown
 from harness.instances.lines import Line, Lines
-from harness.instances.table import Table, counted
+from harness.instances.table import Table
 from harness.instances.unread import refuse_names
 
 # A key holds the start of an edge above its end, which takes these bits.

@@ -9,6 +9,7 @@ import re
 import numpy as np
 
 from harness.base import limits
+from harness.base.errors import counted
 from harness.instances.cells import count_in, shown
 from harness.instances.edge_rows import EdgeRows, check_ids, read_rows, too_many_edges
 from harness.instances.lines import Line, Lines
@@ -21,7 +22,6 @@ from harness.instances.listing import (
     square_size,
     too_many_vertices,
 )
-from harness.instances.table import counted
 
 EDGE_FIX = "If the line is an edge, put a header row such as 'source target' above it"
 _HEADER_FIX = "If it is a header, write it as 'p edge n m'"

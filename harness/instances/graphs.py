@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness.base import limits
+from harness.base.errors import counted
 from harness.instances.amounts import doubles_to_amounts, rounding_warning
 from harness.instances.data import Amounts, Graph
 from harness.instances.edge_rows import ID_BITS, EdgeRows
 from harness.instances.graph_formats import read_listing
 from harness.instances.lines import Lines
 from harness.instances.listing import count_vertices
-from harness.instances.table import counted
 
 Keys = NDArray[np.int64]  # as EdgeRows.keys gives them
 Weights = NDArray[np.float64] | None

@@ -8,15 +8,24 @@ from itertools import islice
 from pathlib import Path
 
 from harness.base import limits
+from harness.base.errors import counted
 from harness.instances.amounts import rounding_warning, to_amounts
-from harness.instances.cells import PROFITS, SOURCES, TARGETS, WEIGHTS, count_in, name_of, shown
+from harness.instances.cells import (
+    PROFITS,
+    SOURCES,
+    TARGETS,
+    WEIGHTS,
+    columns_named,
+    count_in,
+    name_of,
+    shown,
+)
 from harness.instances.data import Amounts, Items
-from harness.instances.lines import Line, Lines
-from harness.instances.table import Table, commented_rows, counted
+from harness.instances.lines import MOST_TITLES, Line, Lines
+from harness.instances.table import Table, commented_rows
 
 _CAPACITIES = ("capacity", "bound", "budget", "maxweight")
 _NOT_ITEMS = ("total", "totals", "sum", "capacity")
-_MOST_TITLES = 5
 _FORMATS = (
     "Start with 'n capacity' and give 'profit weight' for each item, or start with a header row "
     "that names the columns profit and weight"
@@ -88,7 +97,7 @@ def _refuse_graph(lines: Lines) -> None:
 
 def _read_head(lines: Lines) -> tuple[Line | None, _Columns]:
     """Use up the lines above the items. Return any line 'n capacity', and the columns."""
-    ahead = lines.peek(_MOST_TITLES + 1)
+    ahead = lines.peek(MOST_TITLES + 1)
     for position, line in enumerate(ahead):
         if columns := _named_columns(lines, line):
             for _ in range(position + 1):
@@ -117,10 +126,8 @@ def _commented_columns(lines: Lines) -> _Columns | None:
 
 
 def _named_columns(lines: Lines, line: Line) -> _Columns | None:
-    names = [name_of(cell) for cell in line.cells]
     profits, weights, capacities = (
-        [column for column, name in enumerate(names) if name in known]
-        for known in (PROFITS, WEIGHTS, _CAPACITIES)
+        columns_named(line.cells, known) for known in (PROFITS, WEIGHTS, _CAPACITIES)
     )
     if not profits or not weights:
         return None

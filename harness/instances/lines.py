@@ -22,6 +22,7 @@ _DIMACS_HEADER = re.compile(r"^[ \t]*p[ \t]+[a-z]+[ \t]+\d", re.MULTILINE | re.I
 _DIMACS_COMMENT = re.compile(r"\n[ \t]*[cC].*")
 _PADDING = " \t\f\v,;"
 _MOST_KEPT = 10_000  # comments
+MOST_TITLES = 5  # lines of words that a reader skips at the top of a file
 
 
 class Line(NamedTuple):

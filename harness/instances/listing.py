@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.base import limits
+from harness.base.errors import counted
 from harness.instances.cells import count_in
 from harness.instances.edge_rows import EdgeRows, too_many_edges
 from harness.instances.lines import Line, Lines
-from harness.instances.table import counted
 
 
 class Size(NamedTuple):

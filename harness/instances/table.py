@@ -7,6 +7,7 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
+from harness.base.errors import counted
 from harness.instances.cells import is_number, separator_of, shown, split
 from harness.instances.lines import Line, Lines
 
@@ -150,7 +151,3 @@ def commented_rows(lines: Lines, header: Line | None, columns: Sequence[int]) ->
         f"as a comment.{more if rows[1:] else ''} If it is a row, put its name in double quotes, "
         "and otherwise remove the line."
     ]
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
