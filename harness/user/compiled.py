@@ -63,7 +63,7 @@ def _wrapper(numba: Any, code: Any, arguments: int, role: str) -> Any:
 
 
 def _operator_wrapper(numba: Any, code: Any, arguments: int, role: str) -> Any:
-    """Compile the `Native` of base/operator.pxd. It returns 1 on failure, and else 0."""
+    """Compile the `Native` of kernels/base/operator.pxd. It returns 1 on failure, and else 0."""
     call, generator = _caller(numba, code, arguments), _generator_maker(numba)
 
     def mutate(rows: Any, size: int, source: Any) -> Any:

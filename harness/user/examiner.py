@@ -5,8 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 from statistics import median_low
 
-from numpy.random import Generator
-
 from harness.base.processes import Crashed, IsolatedProcess
 from harness.user import numba_check, probes
 from harness.user.files import json_digest
@@ -54,15 +52,14 @@ class Examiner:
             theirs = _values(copy, inputs)
         ours = [x if x == CRASHED else found.pop() for x in theirs]
         if ours != theirs:
-            _refuse_noise(function, safe)
+            _refuse_noise(function, role, safe)
             if source.file or not sendable:
-                raise ValueError(_noise_message(inputs, ours, theirs, per_load=bool(source.file)))
+                example = _first_difference(inputs, ours, theirs)
+                raise ValueError(
+                    _load_message(example) if source.file else _noise_message(role, example)
+                )
             sendable = False
-        if set(ours) in ({probes.NO_STRING}, {TypeError.__name__}):
-            check_not_factory(function, role, inputs[-1])
-        if set(ours) == {probes.NO_STRING}:
-            with running([function]):
-                raise ValueError(f"it {probes.fault(function.callable, inputs[-1])}")
+        _refuse_wrong_kind(function, role, inputs[-1], ours)
         if self.must_be_sendable and not sendable:
             raise ValueError(
                 "it cannot be sent to the cluster's workers, or gives other values in another "
@@ -129,34 +126,48 @@ def _values(function: UserFunction, inputs: list[Probe]) -> list[Value]:
         return [probes.value(function.callable, probe) for probe in inputs]
 
 
-def _refuse_noise(function: UserFunction, inputs: list[Probe]) -> None:
+def _refuse_wrong_kind(
+    function: UserFunction, role: str, probe: Probe, values: list[Value]
+) -> None:
+    """Raise ValueError if the values show a factory, or an operator that never gives a string."""
+    if set(values) in ({probes.NO_STRING}, {TypeError.__name__}):
+        check_not_factory(function, role, probe)
+    if set(values) == {probes.NO_STRING}:
+        with running([function]):
+            raise ValueError(f"it {probes.fault(function.callable, probe)}")
+
+
+def _refuse_noise(function: UserFunction, role: str, inputs: list[Probe]) -> None:
     """Raise ValueError if repeated calls give different values for the same input."""
     before = _values(function, inputs)
     for _ in range(_REPEATS):
         if (now := _values(function, inputs)) != before:
-            raise ValueError(_noise_message(inputs, before, now, per_load=False))
+            raise ValueError(_noise_message(role, _first_difference(inputs, before, now)))
 
 
-def _noise_message(
-    inputs: list[Probe], first: list[Value], second: list[Value], per_load: bool
-) -> str:
-    example = next(
+def _first_difference(inputs: list[Probe], first: list[Value], second: list[Value]) -> str:
+    return next(
         probes.describe(probe, a, b)
         for probe, a, b in zip(inputs, first, second, strict=True)
         if a != b
     )
-    if isinstance(inputs[0][-1], Generator) and not per_load:
+
+
+def _load_message(example: str) -> str:
+    return (
+        f"it gives other values each time that its file is loaded, {example}. Seed what the "
+        "file draws at random, as with rng = np.random.default_rng(1)"
+    )
+
+
+def _noise_message(role: str, example: str) -> str:
+    if role == "mutation":
         return (
             f"it gives different offspring for the same input, {example}. Draw all random numbers "
             "from its argument `rng`, and keep no state from one call to the next"
         )
-    if len(inputs[0]) == 4 and not per_load:  # a repair
+    if role == "repair":
         return f"it gives different offspring for the same input, {example}. {RANDOM_OPERATORS}"
-    if per_load:
-        return (
-            f"it gives other values each time that its file is loaded, {example}. Seed what the "
-            "file draws at random, as with rng = np.random.default_rng(1)"
-        )
     return (
         f"it gives different values for the same input, {example}. Remove the noise, or seed it "
         "from the input, as with rng = np.random.default_rng(x)"

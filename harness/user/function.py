@@ -93,7 +93,7 @@ class UserFunction:
                     "data and libraries, and leave them as they are during a run"
                 )
         if self.compiled:  # so that no replicate's time includes compiling the wrapper
-            native(self.callable, role.split()[0])
+            native(self.callable, role.split()[0])  # without the number of "constraint 2"
         confirmed.add(self.fingerprint)
 
 

@@ -77,10 +77,9 @@ class Intake:
         workspace = Workspace(Path.cwd(), sys.path[:], {}, None, thread_counts())
         source = Source(content, here=Loaded(workspace, {"": function}))
         weakref.finalize(source, shutil.rmtree, source.scratch, ignore_errors=True)
-        name = getattr(function, "__name__", type(function).__name__)
-        has_front = getattr(function, "front", None) is not None
+        name = _name(function)
         # There is no telling whether two callables agree, so stored rows are never reused.
-        taken = UserFunction(name, name, source.token, source, has_front)
+        taken = UserFunction(name, name, source.token, source, _has_front(function))
         self._callables.append((function, taken))
         return taken
 
@@ -120,16 +119,24 @@ def _loaded(source: Source) -> Source:
 
 
 def _identified(label: str, name: str, source: Source) -> UserFunction:
-    has_front = getattr(source.function(name), "front", None) is not None
+    """Return a loaded file's function, with a fingerprint of its arguments and its files."""
+    has_front = _has_front(source.function(name))
     arguments = source.call.text(lambda instance: instance.digest) if source.call else ""
     files = [name + arguments, source_digest(source.content), *sorted(source.inputs.values())]
     return UserFunction(label, name, json_digest(files), source, has_front)
 
 
+def _has_front(function: Callable[..., Any]) -> bool:
+    return getattr(function, "front", None) is not None
+
+
+def _name(function: Callable[..., Any]) -> str:
+    return getattr(function, "__name__", type(function).__name__)
+
+
 def _describe(function: Callable[..., Any]) -> str:
     if not isinstance(function, functools.partial):
-        name = getattr(function, "__name__", type(function).__name__)
-        return f"{getattr(function, '__module__', '')}.{name}"
+        return f"{getattr(function, '__module__', '')}.{_name(function)}"
     arguments = [*map(_short, function.args)]
     arguments += [f"{name}={_short(value)}" for name, value in function.keywords.items()]
     return f"{getattr(function.func, '__name__', 'partial')}({', '.join(arguments)})"

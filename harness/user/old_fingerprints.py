@@ -15,7 +15,7 @@ from harness.user.files import (
     users_modules,
 )
 from harness.user.source import Source
-from harness.user.tracking import CODE_SUFFIXES
+from harness.user.tracking import MODULE_SUFFIXES
 
 
 def format_1(source: Source, name: str) -> tuple[str, ...]:
@@ -49,7 +49,7 @@ def format_2(source: Source, name: str) -> str:
         path.resolve()
         for path, opened in log.inputs(folder).items()
         if opened not in log.databases
-        and (opened.endswith((*CODE_SUFFIXES, ".pyc")) or is_users_data(path.resolve(), folder))
+        and (opened.endswith(MODULE_SUFFIXES) or is_users_data(path.resolve(), folder))
     }
     digests = sorted(digest(path, literal=True) for path in files if path != source.file)
     return json_digest([name, content_digest(source.content), *digests])

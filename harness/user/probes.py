@@ -53,7 +53,7 @@ def value(function: Callable[..., Any], probe: Probe) -> Value:
     """
     try:
         result = _call(function, probe)
-        if _is_operators(probe):
+        if _is_for_operator(probe):
             if _why_no_string(result, probe):
                 return NO_STRING
             return tuple(map(str, np.flatnonzero(np.asarray(result) != probe[0])))
@@ -74,7 +74,8 @@ def _why_no_string(result: object, probe: Probe) -> str | None:
     return reason
 
 
-def _is_operators(probe: Probe) -> bool:
+def _is_for_operator(probe: Probe) -> bool:
+    """Return whether a probe is for a mutation or a repair. Only they take four arguments."""
     return len(probe) == 4
 
 
@@ -103,6 +104,7 @@ def _call(function: Callable[..., Any], probe: Probe) -> Any:
 
 
 def numbers(value: tuple[str, ...]) -> list[float]:
+    """Return the numbers that a value holds as text, with 1 for True and 0 for False."""
     return [float({"True": "1", "False": "0"}.get(text, text)) for text in value]
 
 
@@ -110,7 +112,7 @@ def describe(probe: Probe, first: Value, second: Value) -> str:
     """Return the part of a message that shows two different values on one probe."""
     digits = (" " if len(probe) == 2 else "").join(map(str, probe[0][:60]))
     shown = [x if isinstance(x, str) else f"({', '.join(x)})" for x in (first, second)]
-    if _is_operators(probe):
+    if _is_for_operator(probe):
         shown = [f"flips at {x[:80]}" if x.startswith("(") else x for x in shown]
     more = "..." if len(probe[0]) > 60 else ""
     return f"on the input {digits}{more}: {shown[0]}, then {shown[1]}"

@@ -17,6 +17,7 @@ from urllib.parse import parse_qs, unquote, urlsplit
 from harness.user.files import is_users_code, is_users_data
 
 CODE_SUFFIXES = (".py", *EXTENSION_SUFFIXES)
+MODULE_SUFFIXES = (*CODE_SUFFIXES, ".pyc")  # of all that an import may open
 _MOST = 10_000  # names; code that makes a file for each call would have no end of them
 _watch = threading.local()  # its `logs` are those of the user's code that the thread runs
 _watched: list["AccessLog"] = []  # by any thread
@@ -60,7 +61,7 @@ class AccessLog:
             names = self.used
         else:
             names = self.read
-        if len(names) < _MOST or name.endswith((*CODE_SUFFIXES, ".pyc")):
+        if len(names) < _MOST or name.endswith(MODULE_SUFFIXES):
             names.add(name)
             now = stamp(name)
             if self.first.setdefault(name, now) != now:
@@ -84,7 +85,7 @@ class AccessLog:
         return state is not None and self.began < state.modified < time.time() + 1
 
     def _is_output(self, path: Path, name: str) -> bool:
-        if name.endswith((*CODE_SUFFIXES, ".pyc")):
+        if name.endswith(MODULE_SUFFIXES):
             return False
         if name in self.used or self.first[name] is None:
             return self.is_recent(stamp(path))
