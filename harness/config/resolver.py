@@ -21,7 +21,7 @@ from harness.config.start_file import single_start
 from harness.config.tables import Invalid, about
 from harness.config.values import checked_number, show
 from harness.model.keys import GRID_KEYS, KEYS, owned_by
-from harness.model.setting import StartFile, key_cell, to_cell, to_cell_digits
+from harness.model.setting import StartFile, as_written, key_cell, to_cell, to_cell_digits
 from harness.model.table import Row
 from harness.simulation.start import best_of_start
 from harness.user.function import UserFunction, functions_in
@@ -67,7 +67,7 @@ class Resolver(Mapping[str, Any]):
         if not key.applies(self.choice):
             return None
         special = {"instance": self._instance, "n": self._n, "start": self._start}
-        special |= {"problem": self._problem_function, "minimize": self._flags}
+        special |= {"problem": self._problem_function, "minimize": self._minimize}
         if name in special:
             return special[name](rule)
         if functions := tuple(self.examined(each, name) for each in functions_in(rule)):
@@ -118,15 +118,21 @@ class Resolver(Mapping[str, Any]):
             return Decimal(self[name])
         if name == "start":
             return self._start_value(rule)
-        if name not in (known := {x.lower(): value for x, value in self.parameters.items()}):
-            if name in map(str.lower, self._reading.parameters):
-                raise ValueError(f'"{rule}" uses {name}, which this experiment does not declare')
+        if name == "total":
             return self._problem_class.total_cost(self)
+        return self._parameter(name, rule)
+
+    def _parameter(self, name: str, rule: Formula) -> Decimal:
+        """Return the value of a parameter, whose name a formula has in lower case."""
+        known = {x.lower(): value for x, value in self.parameters.items()}
+        if name not in known:
+            raise ValueError(f'"{rule}" uses {name}, which this experiment does not declare')
         if known[name] is None:
             raise ValueError(f'"{rule}" uses {name}, which a case lacks. Give it in every case')
         if isinstance(known[name], str):
             raise ValueError(f'"{rule}" uses {name}, but {show(known[name])} is not a number')
-        return Decimal(int(value) if isinstance(value := known[name], bool) else str(value))
+        value = known[name]
+        return Decimal(int(value) if isinstance(value, bool) else str(value))
 
     def _formula_for_the_problem(self, name: str, rule: Formula) -> str | int | float:
         """Fill in the parameters. What is left is text, or a number if it has no variable."""
@@ -215,7 +221,7 @@ class Resolver(Mapping[str, Any]):
         by_name = name == "start" or functions_in(self.choice[name])
         return key_cell(name, self.choice[name] if by_name else self[name])
 
-    def _flags(self, given: Any) -> tuple[bool, ...] | None:
+    def _minimize(self, given: Any) -> tuple[bool, ...] | None:
         if not given:
             return None
         count = self["problem"].outputs or 0
@@ -229,7 +235,8 @@ class Resolver(Mapping[str, Any]):
 
     def _start(self, rule: str | StartFile) -> str | StartFile:
         if rule in ("zeros", "ones"):
-            return single_start(str(rule), (rule == "ones") * (2 ** self["n"] - 1), self["n"])
+            bits = 2 ** self["n"] - 1 if rule == "ones" else 0
+            return single_start(str(rule), bits, self["n"])
         if rule != "greedy":
             return rule
         question = (rule, *(self[name] for name in _PROBLEM_KEYS))
@@ -293,6 +300,4 @@ class Resolver(Mapping[str, Any]):
 def rule_text(rule: object) -> str | None:
     """Return a rule or a value as a config would write it."""
     cell = to_cell(rule)
-    if isinstance(cell, bool):
-        return str(cell).lower()
-    return None if cell is None else f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+    return None if cell is None else as_written(cell)

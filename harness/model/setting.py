@@ -112,6 +112,7 @@ class Setting:
         return not self._unusual(Stream.NAMED)
 
     def _unusual(self, part: Stream) -> dict[str, object]:
+        """Return the keys with this part in the stream that apply and are not neutral."""
         values = {name: _in_stream(getattr(self, name)) for name in _keys(part)}
         return {
             x: value for x, value in values.items() if value not in (None, GRID_KEYS[x].neutral)
@@ -143,6 +144,7 @@ class Setting:
         }
 
     def inputs_hold(self, inputs: Inputs) -> bool:
+        """Return whether all these files still have these digests."""
         return not any(
             self.functions[role].source.changed({path: digest})
             for (role, path), digest in inputs.items()
@@ -191,8 +193,8 @@ class Setting:
         """What store format 1 may have called the setting, if that differs from `storage_key`."""
         if isinstance(self.problem, str) or self._unusual(Stream.IDENTITY):
             return []
-        processes = ([self.rng_key, self.engine_version, each] for each in self.problem.format_1)
-        return [self._storage_key(json.dumps(process)) for process in processes]
+        trajectories = ([self.rng_key, self.engine_version, x] for x in self.problem.format_1)
+        return [self._storage_key(json.dumps(each)) for each in trajectories]
 
     def _storage_key(self, trajectory_key: str) -> str:
         return json.dumps([trajectory_key, self.stop, self.max_iterations])
@@ -212,6 +214,7 @@ class Setting:
 
     @property
     def limit(self) -> int:
+        """The iterations after which a run ends, with or without a budget."""
         return limits.ITERATIONS if self.max_iterations is None else self.max_iterations
 
     @cached_property
@@ -277,11 +280,12 @@ def key_cell(name: str, value: object) -> Cell:
 
 def to_cell(value: object) -> Cell:
     if isinstance(value, tuple):  # as a config writes it
-        return f"[{', '.join(map(_entry_text, value))}]"
+        return f"[{', '.join(map(as_written, value))}]"
     return value if value is None or isinstance(value, int | float) else str(value)
 
 
-def _entry_text(value: object) -> str:
+def as_written(value: object) -> str:
+    """Return a single value as a config would write it."""
     if isinstance(value, bool):
         return str(value).lower()
     return f"{value:.15g}" if isinstance(value, float) else str(value)

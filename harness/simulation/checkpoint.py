@@ -13,7 +13,9 @@ LARGEST = 900 * 2**20  # SQLite holds no value of a gigabyte
 
 @dataclass(frozen=True)
 class Checkpoint:
-    process: str
+    """The names of the fields are those in stored checkpoints, so they are fixed."""
+
+    process: str  # the setting's `trajectory_key`
     replicate: int
     stops: list[str]  # those that are still ahead
     iterations: int

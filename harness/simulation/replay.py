@@ -21,6 +21,7 @@ from harness.user.probes import OPERATORS, RANDOM_OPERATORS
 # A process stops replaying a setting once that has taken so long, with and without a suspicion.
 _SUSPECT_SECONDS = 2.0
 _ROUTINE_SECONDS = 0.02
+_SHORT_SECONDS = 0.1  # without a suspicion, a replicate that has run longer is not replayed
 _GROWTH = 4  # of the iterations, from one look at a running replicate to the next
 
 
@@ -31,6 +32,7 @@ class _Spent:
 
 @lru_cache(maxsize=2**14)
 def _spent(_trajectory: object) -> _Spent:
+    """Return this process's account of the time for replays. The cache keeps one for each key."""
     return _Spent()
 
 
@@ -62,8 +64,7 @@ class Replays:
             return
         self._looked, began = self._run.iterations, time.perf_counter()
         spent, suspect = _spent(self._setting.trajectory_key), _global_states() != self._states
-        short = not self._resumed and began - self._began < 5 * _ROUTINE_SECONDS
-        if spent.seconds >= (_SUSPECT_SECONDS if suspect else _ROUTINE_SECONDS * short):
+        if spent.seconds >= self._allowance(suspect, began):
             return
         again = self._setting.components.make_run(self._start)
         again.restart(self._setting.replicate_seed(self._number))
@@ -73,6 +74,14 @@ class Replays:
             raise HarnessError(self._message(suspect))
         spent.seconds += time.perf_counter() - began
         self._states = _global_states()
+
+    def _allowance(self, suspect: bool, now: float) -> float:
+        """Return the seconds that all replays of the setting may take, if this one is to be made."""
+        if suspect:
+            return _SUSPECT_SECONDS
+        if self._resumed or now - self._began >= _SHORT_SECONDS:
+            return 0.0
+        return _ROUTINE_SECONDS
 
     def _message(self, suspect: bool) -> str:
         named = {role: f"the {role} {each}" for role, each in self._setting.functions.items()}
@@ -96,9 +105,12 @@ def _outcome(run: Any) -> tuple[object, ...]:
 def _global_states() -> list[object]:
     """Return the states of the generators of Python, of NumPy, and of Numba in this thread."""
     numpys: Any = np.random.get_state(legacy=False)
-    states = [random.getstate(), [np.asarray(x).tobytes() for x in numpys["state"].values()]]
+    states: list[object] = [
+        random.getstate(),
+        [np.asarray(x).tobytes() for x in numpys["state"].values()],
+    ]
     helpers = sys.modules.get("numba._helperlib")
     for name in ("rnd_get_np_state_ptr", "rnd_get_py_state_ptr"):
         if helpers and hasattr(helpers, name):
             states.append(helpers.rnd_get_state(getattr(helpers, name)()))
-    return [*states]
+    return states

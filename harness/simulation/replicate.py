@@ -166,6 +166,7 @@ class Simulation:
         return problem.best(self._run.objectives(), self._run.violations())
 
     def _advance_tracing(self, setting: Setting, pause: Callable[[], None]) -> None:
+        """Run to the setting's stop, with a point at each of the TRACE_TIMES and each milestone."""
         run = self._run
         while True:
             limit, before = min(TRACE_TIMES[self._mark], setting.limit), run.milestones()
@@ -174,7 +175,8 @@ class Simulation:
                 self._tracer.add_point()
             if done and (limit == setting.limit or self._has_met(setting.stop)):
                 return
-            self._mark += done
+            if done:
+                self._mark += 1
             pause()
 
     def _has_met(self, stop: str) -> bool:
@@ -193,6 +195,8 @@ class Simulation:
         return (self._run.surpluses() + self._run.census()[0]) >> 1
 
     def _order(self) -> NDArray[np.intp]:
+        """Return the indices of the members in lexicographic order."""
+        # A byte has its first position in the lowest bit, so it sorts with its bits reversed.
         flipped = np.packbits(np.unpackbits(np.arange(256, dtype=np.uint8)), bitorder="little")
         return np.lexsort(flipped[self._run.members()].T[::-1])
 
