@@ -17,6 +17,7 @@ from harness.config.reading import Reading
 from harness.config.tables import Invalid, about, read_table
 from harness.config.values import plain_text, show
 from harness.model.keys import KEYS
+from harness.model.setting import Setting
 from harness.model.study import Study
 from harness.user.examiner import Examiner
 from harness.user.intake import Intake
@@ -46,21 +47,7 @@ def load(
 def _study(
     document: Mapping[str, Any], source: str, name: str, text: str, reading: Reading, local: bool
 ) -> Study:
-    with _located(source):
-        defaults = read_table(document, (*KEYS, "experiment"), reading)
-    tables = []
-    for number, raw in enumerate(defaults.pop("experiment", None) or [None], 1):
-        own = {}
-        with _located(source if raw is None else f"{source}, experiment {number}"):
-            if raw is not None:
-                own = read_table(raw, KEYS, reading)
-                _check_used(own, [defaults | own])
-        joint = {x: defaults.get(x, {}) | own.get(x, {}) for x in ("parameters", "labels")}
-        tables.append(defaults | own | joint)
-    with _located(source):
-        for table in tables:
-            table["name"] = table.get("name") or _file_name(name)
-        _check_tables(defaults, tables)
+    tables = _experiment_tables(document, source, name, reading)
     places = [f"{source}, experiment {show(table['name'])}" for table in tables]
     places = places if len(tables) > 1 else [source]
     experiments = []
@@ -80,8 +67,31 @@ def _study(
     return study
 
 
+def _experiment_tables(
+    document: Mapping[str, Any], source: str, name: str, reading: Reading
+) -> list[dict[str, Any]]:
+    """Return the keys of each experiment, with those from the top of the config as defaults."""
+    with _located(source):
+        defaults = read_table(document, (*KEYS, "experiment"), reading)
+    tables = []
+    for number, raw in enumerate(defaults.pop("experiment", None) or [None], 1):
+        own = {}
+        if raw is not None:
+            with _located(f"{source}, experiment {number}"):
+                own = read_table(raw, KEYS, reading)
+                _check_used(own, [defaults | own])
+        joint = {x: defaults.get(x, {}) | own.get(x, {}) for x in ("parameters", "labels")}
+        tables.append(defaults | own | joint)
+    with _located(source):
+        for table in tables:
+            table["name"] = table.get("name") or _file_name(name)
+        _check_tables(defaults, tables)
+    return tables
+
+
 @contextmanager
 def _located(place: str) -> Iterator[None]:
+    """Turn an `Invalid` within the block into a ConfigError that names this place."""
     try:
         yield
     except Invalid as error:
@@ -170,14 +180,7 @@ def _check_size(study: Study, local: bool) -> None:
             members = setting.components.population_size or 0
             needed = setting.memory_bytes(experiment.save_population)
             if members > limits.FRONT_SIZE or (local and needed > memory):
-                cause = (
-                    f"`n`: n = {setting.n} gives a front of" if not setting.mu else "`mu`: it gives"
-                )
-                raise Invalid(
-                    f"{cause} {members:,} strings, which needs {needed / 2**30:,.1f} GB of memory; "
-                    f"this machine has {memory / 2**30:.1f} GB. "
-                    f"Lower {'mu, n or blocks' if setting.mu else 'n, k or blocks'}"
-                )
+                raise _too_large(setting, needed, memory)
             kept += point.runs * (experiment.trace or experiment.save_population)
             saved += point.runs * members * (setting.n + 1) * experiment.save_population
     if kept > limits.KEPT_REPLICATES:
@@ -190,3 +193,14 @@ def _check_size(study: Study, local: bool) -> None:
             f"`save_population` would write {saved / 2**30:.1f} GB, past the limit of "
             f"{limits.POPULATION_BYTES // 2**30} GB. Move it to an experiment with fewer `runs`"
         )
+
+
+def _too_large(setting: Setting, needed: int, memory: int) -> Invalid:
+    if setting.mu:
+        cause, keys = "`mu`: it gives", "mu, n or blocks"
+    else:
+        cause, keys = f"`n`: n = {setting.n} gives a front of", "n, k or blocks"
+    return Invalid(
+        f"{cause} {setting.components.population_size or 0:,} strings, which needs "
+        f"{needed / 2**30:,.1f} GB of memory; this machine has {memory / 2**30:.1f} GB. Lower {keys}"
+    )

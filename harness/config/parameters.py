@@ -18,6 +18,7 @@ from harness.model.table import PARAMETER, Cell
 
 # Columns of runs.csv and attributes of a result, besides the keys and the quantities.
 _TAKEN = ("experiment", "optimal_imbalance", "missed", "population", "objectives", "true", "false")
+_LEVELS = 5  # the config, its list of experiments, one of them, its list of cases, and one of those
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?", re.IGNORECASE)
 
 
@@ -45,13 +46,13 @@ def is_used_as_parameter(name: object, table: object) -> bool:
 
 def _entries(value: object, depth: int = 0) -> Iterator[tuple[str, object]]:
     """Yield the keys and values of a table that is not yet checked, and of the tables in it."""
-    if isinstance(value, Mapping) and depth < 5:
+    if isinstance(value, Mapping) and depth < _LEVELS:
         for spelling, part in value.items():
             if (key := str(spelling).strip().lower()) in ("experiment", "cases"):
                 yield from _entries(part, depth + 1)
             else:
                 yield key, part
-    elif isinstance(value, list | tuple) and depth < 5:
+    elif isinstance(value, list | tuple) and depth < _LEVELS:
         for part in value:
             yield from _entries(part, depth + 1)
 
