@@ -11,6 +11,7 @@ from harness.execution.pool import Executor, Processes, Threads
 MAX_JOBS = 1024
 
 _LARGE_WORKBOOK = 10_000  # replicates
+_MOST_DRAWING = 8  # processes
 
 
 def check_jobs(jobs: object) -> int | None:
@@ -41,7 +42,9 @@ def drawing_processes(jobs: int | None, backend: str, replicates: int) -> int:
     cores = jobs or usable_cores()
     if backend == "threads" or cores == 1:
         return 0
-    return min(cores - (replicates >= _LARGE_WORKBOOK), 8)
+    if replicates >= _LARGE_WORKBOOK:
+        cores -= 1
+    return min(cores, _MOST_DRAWING)
 
 
 def choose_executor(

@@ -69,7 +69,7 @@ class Processes:
 
     def __init__(self, jobs: int, fresh: bool = False) -> None:
         """Workers that are not `fresh` may date from an earlier run, and keep its environment."""
-        self._jobs, self._busy, self._stopped = jobs, False, False
+        self._jobs, self._busy, self._halted = jobs, False, False
         self._pool = Pool(jobs, reusable=not fresh)
         self._folder = tempfile.TemporaryDirectory(prefix="harness-", ignore_cleanup_errors=True)
         self._channel = FolderChannel(Path(self._folder.name))
@@ -83,7 +83,7 @@ class Processes:
 
         def offered() -> Iterator[bytes]:
             for task in tasks:
-                if self._stopped:
+                if self._halted:
                     return
                 begun.add(task.id)
                 yield self._packed(task)
@@ -102,7 +102,7 @@ class Processes:
                     begun.discard(outcome.id)
                     yield outcome
         except TerminatedWorkerError:
-            if not self._stopped:
+            if not self._halted:
                 yield from (Outcome(number, crashed=True) for number in sorted(begun))
         finally:
             self._busy = False
@@ -122,7 +122,7 @@ class Processes:
         return data
 
     def halt(self) -> None:
-        self._stopped = True
+        self._halted = True
         self._channel.halt()
 
     def stop(self) -> None:

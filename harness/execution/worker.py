@@ -85,6 +85,7 @@ class _TaskRunner:
             raise _HandInEarly
         if now >= self._checkpoint_due:
             self._channel.post(replace(self.outcome_so_far(), checkpoint=self._checkpoint()))
+            # A large population is saved more rarely, so that this takes a twentieth of the time.
             took = time.perf_counter() - now
             self._checkpoint_due = now + max(self._task.checkpoint_seconds, 20 * took)
         elif now >= self._news_due:

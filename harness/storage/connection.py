@@ -16,9 +16,13 @@ def default_wait_policy(seconds: float) -> bool:
     return seconds < BUSY_SECONDS
 
 
+def primary_code(error: sqlite3.Error) -> int:
+    """Return SQLite's code for the kind of error, without the details in its higher bits."""
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF
+
+
 def is_busy(error: sqlite3.Error) -> bool:
-    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-    return code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED)
+    return primary_code(error) in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED)
 
 
 class Connection(sqlite3.Connection):

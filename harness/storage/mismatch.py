@@ -67,13 +67,15 @@ def row_usage(study: Study, store: Store) -> RowUsage:
             else:
                 sources = store.read_digests("sources", number)
                 inputs = store.read_digests("inputs", number)
-                reason = _reason(_Entry(key, _values(description), sources, inputs), settings)
+                reason = _reason(_UnusedEntry(key, _values(description), sources, inputs), settings)
             reasons[reason] += stored - int(used)
     return RowUsage(matching, reasons)
 
 
 @dataclass(frozen=True)
-class _Entry:
+class _UnusedEntry:
+    """What the store knows about a setting that the study does not have."""
+
     key: str
     values: dict[str, str]
     sources: Inputs  # empty for an entry of an earlier format
@@ -86,7 +88,7 @@ def _values(description: str) -> dict[str, str]:
     return dict(zip(parts[1::2], parts[2::2], strict=True))
 
 
-def _reason(entry: _Entry, settings: Mapping[Setting, dict[str, str]]) -> str:
+def _reason(entry: _UnusedEntry, settings: Mapping[Setting, dict[str, str]]) -> str:
     """Explain the entry by the setting that is most like it."""
 
     def differing(setting: Setting) -> set[str]:
@@ -114,7 +116,7 @@ def _reason(entry: _Entry, settings: Mapping[Setting, dict[str, str]]) -> str:
     )
 
 
-def _change(name: str, entry: _Entry, settings: Sequence[Mapping[str, str]]) -> str:
+def _change(name: str, entry: _UnusedEntry, settings: Sequence[Mapping[str, str]]) -> str:
     unset = "unset" if key_named(name).neutral is None else str(key_named(name).neutral)
     now = list(dict.fromkeys(values.get(name, unset) for values in settings))
     before = entry.values.get(name, unset)
@@ -124,7 +126,7 @@ def _change(name: str, entry: _Entry, settings: Sequence[Mapping[str, str]]) -> 
     return f"`{name}` was {before} and is now {listed}"
 
 
-def _file_reason(entry: _Entry, setting: Setting) -> str | None:
+def _file_reason(entry: _UnusedEntry, setting: Setting) -> str | None:
     if setting.instance and setting.instance.digest not in entry.key:
         return f"{setting.instance} has changed"
     if isinstance(setting.start, StartFile) and setting.start.digest not in entry.key:

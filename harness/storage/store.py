@@ -22,6 +22,7 @@ from harness.storage.connection import (
     WaitPolicy,
     default_wait_policy,
     is_busy,
+    primary_code,
 )
 from harness.storage.rows import DamagedRow, Entry, read_records, write_records
 from harness.storage.schema import APPLICATION_ID, FORMAT, upgrade
@@ -64,12 +65,12 @@ class Store:
         self.db.wait_policy = wait_policy
         try:
             with self.translating_errors():
-                self._check()
+                self._check_and_upgrade()
         except BaseException:
             self.db.close()
             raise
 
-    def _check(self) -> None:
+    def _check_and_upgrade(self) -> None:
         (application,), (version,), (tables,) = (
             self.db.execute(query).fetchone()
             for query in (
@@ -107,7 +108,7 @@ class Store:
         except DamagedRow as error:
             raise self._damaged(error) from None
         except sqlite3.DatabaseError as error:
-            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            code = primary_code(error)
             if busy := is_busy(error):
                 fix = "Close the program that has it open"
             elif code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
