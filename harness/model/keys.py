@@ -65,6 +65,7 @@ def _by_name(*keys: Key) -> dict[str, Key]:
     return {key.name: key for key in keys}
 
 
+# What the keys of release 1.0 have in common, and what those have that came straight after.
 _FIRST: dict[str, Any] = {"stream": Stream.LISTED, "column": Column.LEADING}
 _LATER: dict[str, Any] = {"column": Column.APPENDED, "compared": True}
 _GENERAL = _by_name(
@@ -78,7 +79,7 @@ _GENERAL = _by_name(
     _role("problem", "the objectives", LotzK.name, **_FIRST),
     Key(
         "n",
-        Number(True, (), "2", str(limits.N), f"Use 2 to {limits.N:,}"),
+        Number(whole=True, low="2", high=str(limits.N), fix=f"Use 2 to {limits.N:,}"),
         "the length of the bit strings",
         example="32",
         label="Problem size",
@@ -95,7 +96,7 @@ _GENERAL = _by_name(
     _role("mutation", "which bits flip", Standard.name, compared=True, **_FIRST),
     Key(
         "crossover",
-        Number(False, (), "0", "1", "Use a probability from 0 to 1"),
+        Number(whole=False, low="0", high="1", fix="Use a probability from 0 to 1"),
         "the probability of uniform crossover",
         0,
         neutral=0,
@@ -133,7 +134,13 @@ _GENERAL = _by_name(
     ),
     Key(
         "max_iterations",
-        Number(True, ("n", "k", "mu"), "0", str(limits.ITERATIONS), "Use 0 to 2^62"),
+        Number(
+            whole=True,
+            variables=("n", "k", "mu"),
+            low="0",
+            high=str(limits.ITERATIONS),
+            fix="Use 0 to 2^62",
+        ),
         "the budget of a run",
         stream=Stream.NONE,
         column=Column.TRAILING,
@@ -174,13 +181,25 @@ EXPERIMENT_KEYS = _by_name(
     Key("name", Other.NAME, "the experiment's name"),
     Key(
         "runs",
-        Number(True, ("n", "k"), "1", str(limits.REPLICATES), f"Use 1 to {limits.REPLICATES:,}"),
+        Number(
+            whole=True,
+            variables=("n", "k"),
+            low="1",
+            high=str(limits.REPLICATES),
+            fix=f"Use 1 to {limits.REPLICATES:,}",
+        ),
         "the replicates of each setting",
         30,
     ),
     Key(
         "normalize",
-        Number(False, ("n", "k", "mu"), "1e-100", "1e100", "Make it positive"),
+        Number(
+            whole=False,
+            variables=("n", "k", "mu"),
+            low="1e-100",
+            high="1e100",
+            fix="Make it positive",
+        ),
         "what runtimes are divided by",
     ),
     Key("exclude", Other.EXCLUSIONS, "settings to leave out", []),

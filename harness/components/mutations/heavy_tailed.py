@@ -8,7 +8,7 @@ from harness.components.mutations.base import Chances, UniformMutation
 
 BETA = Key(
     "beta",
-    Number(False, (), "1.00000000000001", "100", "Use more than 1, and at most 100"),
+    Number(whole=False, low="1.00000000000001", high="100", fix="Use more than 1, and at most 100"),
     "the exponent of the power law",
     1.5,
     stream=Stream.LISTED,

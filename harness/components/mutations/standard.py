@@ -7,11 +7,11 @@ from harness.components.mutations.base import Chances, UniformMutation
 RATE = Key(
     "rate",
     Number(
-        False,
-        ("n", "k"),
-        "1e-15",
-        "0.999999999999999",
-        'Use a probability from 1e-15 to below 1, such as "2/n"',
+        whole=False,
+        variables=("n", "k"),
+        low="1e-15",
+        high="0.999999999999999",
+        fix='Use a probability from 1e-15 to below 1, such as "2/n"',
     ),
     "the probability that a bit flips",
     "1/n",
