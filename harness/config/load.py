@@ -202,5 +202,6 @@ def _too_large(setting: Setting, needed: int, memory: int) -> Invalid:
         cause, keys = f"`n`: n = {setting.n} gives a front of", "n, k or blocks"
     return Invalid(
         f"{cause} {setting.components.population_size or 0:,} strings, which needs "
-        f"{needed / 2**30:,.1f} GB of memory; this machine has {memory / 2**30:.1f} GB. Lower {keys}"
+        f"{needed / 2**30:,.1f} GB of memory; this machine has {memory / 2**30:.1f} GB. "
+        f"Lower {keys}"
     )

@@ -65,7 +65,7 @@ def _by_name(*keys: Key) -> dict[str, Key]:
     return {key.name: key for key in keys}
 
 
-# What the keys of release 1.0 have in common, and what those have that came straight after.
+# The options that the keys of release 1.0 share, and those that the next ones share.
 _FIRST: dict[str, Any] = {"stream": Stream.LISTED, "column": Column.LEADING}
 _LATER: dict[str, Any] = {"column": Column.APPENDED, "compared": True}
 _GENERAL = _by_name(

@@ -76,7 +76,7 @@ class Replays:
         self._states = _global_states()
 
     def _allowance(self, suspect: bool, now: float) -> float:
-        """Return the seconds that all replays of the setting may take, if this one is to be made."""
+        """Return the seconds of earlier replays from which the setting gets no further one."""
         if suspect:
             return _SUSPECT_SECONDS
         if self._resumed or now - self._began >= _SHORT_SECONDS:
