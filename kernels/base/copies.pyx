@@ -5,7 +5,7 @@ from libc.string cimport memcmp, memset
 
 from harness._kernels.base.bits cimport between, equal_64, list_bits, words_for
 from harness._kernels.base.memory cimport allocate
-from harness._kernels.base.random cimport GOLDEN, below
+from harness._kernels.base.random cimport hash_below
 
 cdef enum:
     FEW_KINDS = 8  # up to so many are quickest to search for one at a time
@@ -47,13 +47,9 @@ cdef class Copies(MemoryOwner):
 
     cdef inline i64 find_kind(self, i64 row, i64 slots) noexcept nogil:
         """Return the first row in the table that has this row's string. A new one is added."""
-        cdef i64 w, slot, words = self.tied.words
+        cdef i64 words = self.tied.words
         cdef const word* x = self.tied.strings + row * words
-        cdef word hashed = 0
-        for w in range(words):
-            hashed ^= x[w]
-            hashed = (hashed ^ hashed >> 32) * GOLDEN
-        slot = below(hashed, slots)
+        cdef i64 slot = hash_below(x, words, slots)
         while self.table[slot] >= 0:
             if memcmp(self.tied.strings + self.table[slot] * words, x, 8 * words) == 0:
                 return self.table[slot]

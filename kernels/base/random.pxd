@@ -5,7 +5,7 @@ cimport cython
 from libc.string cimport memcpy
 
 from harness._kernels.base.bits cimport (
-    TWO_52, TWO_53, bit, high_product, i64, rarely, round_up, word,
+    TWO_52, TWO_53, bit, high_product, i64, load, rarely, round_up, word,
 )
 from harness._kernels.base.memory cimport Snapshot
 
@@ -27,6 +27,16 @@ cdef inline word splitmix(word z) noexcept nogil:
 cdef inline i64 below(word u, i64 bound) noexcept nogil:
     """Map a random word to [0, bound). Each probability is off by less than 2^-64."""
     return <i64>high_product(u, <word>bound)
+
+
+cdef inline i64 hash_below(const word* x, i64 words, i64 bound) noexcept nogil:
+    """Hash some words to [0, bound). They may hold any type, such as doubles."""
+    cdef word hashed = 0
+    cdef i64 w
+    for w in range(words):
+        hashed ^= load(x, w)
+        hashed = (hashed ^ hashed >> 32) * GOLDEN
+    return below(hashed, bound)
 
 
 cdef inline double as_double(word bits) noexcept nogil:

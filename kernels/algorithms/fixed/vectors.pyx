@@ -5,11 +5,10 @@ from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX
 from libc.string cimport memcmp, memset
 
-from harness._kernels.base.bits cimport load
 from harness._kernels.base.memory cimport allocate
 from harness._kernels.base.order cimport at_least
 from harness._kernels.base.problem cimport NO_CELL, NO_CELLS, nowhere
-from harness._kernels.base.random cimport below
+from harness._kernels.base.random cimport hash_below
 
 
 cdef class Vectors(MemoryOwner):
@@ -57,12 +56,7 @@ cdef class Vectors(MemoryOwner):
 
     cdef inline int* table_slot(self, const double* key) noexcept nogil:
         """Return where the table has the key, or would put it."""
-        cdef word hashed = 0
-        cdef i64 i
-        for i in range(self.columns):
-            hashed ^= load(<const word*>key, i)
-            hashed = (hashed ^ hashed >> 32) * 0x9E3779B97F4A7C15ULL
-        i = below(hashed, self.mask + 1)
+        cdef i64 i = hash_below(<const word*>key, self.columns, self.mask + 1)
         while self.table[i] and memcmp(self.key(self.table[i] - 1), key, 8 * self.columns):
             i = (i + 1) & self.mask
         return self.table + i
