@@ -43,18 +43,28 @@ cdef inline void give_lotz_cells(Problem problem) noexcept:
     problem.locate, problem.cells = lotz_locate, lotz_cell(problem.n + 1, 0, problem.shape)
 
 
+cdef inline void read_lotz_block(
+    const word* x, i64 first, i64 width, bint short, i64* lo, i64* depth
+) noexcept nogil:
+    """Write the LO and the depth of the block of `width` positions from `first` on.
+
+    `short` promises that the block lies in the first word, and does not fill it.
+    """
+    cdef word block
+    if short:
+        block = x[0] >> first & bit(width) - 1
+        lo[0] = low_zeros(~block)
+        depth[0] = 64 - high_zeros(block) - lo[0]
+    else:
+        lo[0] = first_zero(x, first, first + width) - first
+        depth[0] = past_last_one(x, first, first + width) - first - lo[0]
+
+
 cdef inline i64 lotz_blocks_locate(const word* x, i64 words, Shape shape) noexcept nogil:
-    cdef i64 j, lo, depth, first, deepest = 0, cell = 0
-    cdef word part
+    """Return a cell whose digits are the LO and the depth of each of two or more blocks."""
+    cdef i64 j, lo, depth, deepest = 0, cell = 0
     for j in range(shape.blocks):
-        first = j * shape.width
-        if words == 1:
-            part = x[0] >> first & bit(shape.width) - 1
-            lo = low_zeros(~part)
-            depth = 64 - high_zeros(part) - lo
-        else:
-            lo = first_zero(x, first, first + shape.width) - first
-            depth = past_last_one(x, first, first + shape.width) - first - lo
+        read_lotz_block(x, j * shape.width, shape.width, words == 1, &lo, &depth)
         cell = (cell * (shape.width + 1) + lo) * (shape.depth + 1) + min(depth, shape.depth)
         deepest = max(deepest, depth)
     return 1 + cell if deepest <= shape.depth else NO_CELL

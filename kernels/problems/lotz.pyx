@@ -4,11 +4,9 @@ No string has exactly one position between the two, so a single block is LOTZ_k 
 """
 # build: up to AVX2
 
-from harness._kernels.base.bits cimport (
-    bit, first_zero, high_zeros, i64, low_zeros, past_last_one, word,
-)
+from harness._kernels.base.bits cimport i64, word
 from harness._kernels.base.cells cimport (
-    AMPLE_CELLS, MOST_CELLS, give_lotz_cells, lotz_blocks_locate,
+    AMPLE_CELLS, MOST_CELLS, give_lotz_cells, lotz_blocks_locate, read_lotz_block,
 )
 from harness._kernels.base.problem cimport LOTZ_BLOCK_CELLS
 from harness._kernels.problems.blocks cimport Blocked
@@ -31,15 +29,9 @@ cdef class Lotz(Blocked):
             self.cells = 1 + self.front_size * (depth + 1) ** blocks
 
     cdef int evaluate(self, const word* x, void* state) except -1 nogil:
-        cdef i64 j, first, width = self.shape.width
-        cdef word block
+        cdef i64 j, lo, depth, width = self.shape.width
         for j in range(self.blocks):
-            first = j * width
-            if self.n < 64:
-                block = x[0] >> first & bit(width) - 1
-                self.fitness[2 * j] = low_zeros(~block)
-                self.fitness[2 * j + 1] = width - (64 - high_zeros(block))
-            else:
-                self.fitness[2 * j] = first_zero(x, first, first + width) - first
-                self.fitness[2 * j + 1] = first + width - past_last_one(x, first, first + width)
+            read_lotz_block(x, j * width, width, self.n < 64, &lo, &depth)
+            self.fitness[2 * j] = lo
+            self.fitness[2 * j + 1] = width - (lo + depth)
         return 0
