@@ -14,20 +14,32 @@ ctypedef i64 (*Native)(i64* array, i64 n, i64 size, double* out, i64 count) noex
 cdef i64 NIBBLES[16][4]  # the four bits of each number below 16, lowest first
 
 
-@cython.final
-cdef class Callback(MemoryOwner):
+cdef class UserFunction(MemoryOwner):
+    """The base class of wrappers that ask for a function's machine code after its first call."""
+
     cdef object function
     cdef str role
-    cdef object compile  # until it has been asked for the function's machine code
+    # `compile(function, role)` gives None, or an object with the `address` of the machine code.
+    cdef object compile   # None once it has been asked
     cdef object compiled  # keeps the machine code alive
-    cdef Native native
+
+    cdef void* machine_code(self) except? NULL
+
+
+@cython.final
+cdef class Callback(UserFunction):
+    """A problem, a constraint or a measure, with its last argument and its last results."""
+
+    cdef Native native  # NULL while there is no machine code
     cdef i64 n
     cdef object array  # signed and wide, so that a function's arithmetic cannot wrap around
     cdef i64* entries
     cdef i64 size      # the second argument, which only a measure has
     cdef i64 count     # how many numbers it returns; 0 until that is known
     cdef double* values
-    cdef dict exact    # by place and double, once a number has been of a finer type than doubles
+    # The exact value behind each (place in the result, double) that was seen. It is None until the
+    # function returns a type that is finer than doubles, such as a Fraction.
+    cdef dict exact
     cdef bint lacks_values  # whether `exact` lacks values that may still be compared
 
     cdef int expect(self, i64 count) except -1

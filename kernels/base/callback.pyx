@@ -28,7 +28,16 @@ cdef str AS_FLOAT = (
 NIBBLES = [[nibble >> position & 1 for position in range(4)] for nibble in range(16)]
 
 
-cdef class Callback(MemoryOwner):
+cdef class UserFunction(MemoryOwner):
+    cdef void* machine_code(self) except? NULL:
+        """Ask `compile` for the function's machine code, and return its address or else NULL."""
+        self.compiled, self.compile = self.compile(self.function, self.role), None
+        if self.compiled is None:
+            return NULL
+        return <void*><size_t>self.compiled.address
+
+
+cdef class Callback(UserFunction):
     def __init__(self, function, str role, i64 n, compile):
         self.function, self.role, self.n, self.compile = function, role, n, compile
         padded = np.zeros(n + 16, dtype=np.int64)
@@ -60,9 +69,7 @@ cdef class Callback(MemoryOwner):
         else:
             self.read(result)
         if self.compile is not None:
-            self.compiled, self.compile = self.compile(self.function, self.role), None
-            if self.compiled is not None:
-                self.native = <Native><size_t>self.compiled.address
+            self.native = <Native>self.machine_code()
         return 0
 
     cdef int read(self, result) except -1:

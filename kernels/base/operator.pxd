@@ -5,7 +5,7 @@ cimport cython
 from libc.stdint cimport uint32_t
 
 from harness._kernels.base.bits cimport i64, word
-from harness._kernels.base.memory cimport MemoryOwner
+from harness._kernels.base.callback cimport UserFunction
 from harness._kernels.base.population cimport Population
 
 # NumPy's `bitgen_t`, through which its `Generator` draws.
@@ -22,12 +22,8 @@ ctypedef i64 (*Native)(i64* arrays, i64 n, i64 size, BitSource* source, i64* out
 
 
 @cython.final
-cdef class Operator(MemoryOwner):
-    cdef object function
-    cdef str role
-    cdef object compile  # until it has been asked for the function's machine code
-    cdef object compiled  # keeps the machine code alive
-    cdef Native native
+cdef class Operator(UserFunction):
+    cdef Native native  # NULL while there is no machine code
     cdef i64 n, size
     cdef object arrays  # the three rows of arguments, and the offspring
     cdef i64* entries

@@ -64,9 +64,8 @@ def why_no_string(result, i64 n):
     return None
 
 
-cdef class Operator(MemoryOwner):
+cdef class Operator(UserFunction):
     def __init__(self, function, str role, i64 n, compile=None):
-        """`compile(function, role)` gives None, or an object with the `address` of a `Native`."""
         self.function, self.role, self.n, self.compile = function, role, n, compile
         self.arrays = np.zeros((4, n), np.int64)
         self.entries = <i64*><size_t>self.arrays.ctypes.data
@@ -87,7 +86,7 @@ cdef class Operator(MemoryOwner):
         if self.native == NULL or self.native(
             self.entries, self.n, self.size, self.source, offspring
         ):
-            self.write(x, parent, surplus, seed)
+            self.write(x, parent, surplus, seed)  # failed machine code may have changed the rows
             with gil:
                 self.call_python()
         for i in range(self.n):
@@ -98,6 +97,7 @@ cdef class Operator(MemoryOwner):
     cdef void write(
         self, const word* x, const word* parent, const int* surplus, word seed
     ) noexcept nogil:
+        """Write the three rows of arguments, and seed the generator."""
         cdef i64* entries = self.entries
         cdef i64 i, n = self.n, size = self.size
         self.state[0] = seed
@@ -123,9 +123,7 @@ cdef class Operator(MemoryOwner):
             raise self.failure(fault)
         self.arrays[3] = result
         if self.compile is not None:
-            self.compiled, self.compile = self.compile(self.function, self.role), None
-            if self.compiled is not None:
-                self.native = <Native><size_t>self.compiled.address
+            self.native = <Native>self.machine_code()
         return 0
 
     cdef object failure(self, str what):
