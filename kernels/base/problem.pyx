@@ -21,6 +21,12 @@ cdef class Problem(MemoryOwner):
         if quality is not None:
             self.ceiling, self.front_size = quality * (1 if signs is None else signs[0]), 1
 
+    def reported(self, values):
+        """Return an array of maximised objectives in the signs in which they are reported."""
+        if self.signs is None:
+            return values
+        return values * self.signs + 0.0  # adding 0 turns -0.0 into 0.0
+
     cdef int evaluate(self, const word* x, void* state) except -1 nogil:
         raise NotImplementedError("a problem needs `evaluate`")
 
@@ -36,8 +42,7 @@ cdef class Problem(MemoryOwner):
     cdef object objectives_if_defined(self, const word* x):
         owner = []
         self.evaluate(x, allocate(owner, self.state_bytes))
-        values = np.array([self.fitness[i] for i in range(self.objectives)])
-        return values if self.signs is None else values * self.signs + 0.0
+        return self.reported(np.array([self.fitness[i] for i in range(self.objectives)]))
 
     cdef int attach(self, population) except -1:
         return 0

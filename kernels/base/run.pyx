@@ -183,8 +183,7 @@ cdef class Run(MemoryOwner):
         self.require_start()
         cdef i64 member, count = self.problem.objectives
         data = (<char*>self.population.fitness)[:8 * count * self.population.size]
-        rows = np.frombuffer(data, np.float64).reshape(-1, count)
-        rows = rows.copy() if self.problem.signs is None else rows * self.problem.signs + 0.0
+        rows = self.problem.reported(np.frombuffer(data, np.float64).reshape(-1, count).copy())
         for member in range(self.population.size):
             if self.population.violation(member) > 0:
                 rows[member] = self.problem.objectives_if_defined(self.population.string(member))

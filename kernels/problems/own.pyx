@@ -143,9 +143,7 @@ cdef class Function(Problem):
         if self.holds is None:
             return False
         with gil:
-            values = np.array([f[i] for i in range(self.objectives)])
-            if self.signs is not None:
-                values = values * self.signs + 0.0
+            values = self.reported(np.array([f[i] for i in range(self.objectives)]))
             try:
                 return self.holds(tuple(values.tolist()))
             except ValueError as error:
