@@ -8,7 +8,7 @@ from libc.stdint cimport uint32_t
 from libc.string cimport memcpy
 
 from harness._kernels.base.bits cimport (
-    bit, classify_32, from_byte, i64, load, popcount, take_lowest, word,
+    bit, bit_at, classify_32, from_byte, i64, load, popcount, take_lowest, word,
 )
 from harness._kernels.base.measure cimport Part
 from harness._kernels.base.memory cimport MemoryOwner, Snapshot
@@ -132,7 +132,7 @@ cdef class Balance(MemoryOwner):
 
     cdef inline int flipped(self, const word* x, i64 position) noexcept nogil:
         """Return the surplus that a position would have if member x flipped it."""
-        return self.surplus[position] + 2 - 4 * <int>(x[position >> 6] >> (position & 63) & 1)
+        return self.surplus[position] + 2 - 4 * <int>bit_at(x, position)
 
     cdef inline int rise(self, const word* x, i64 position) noexcept nogil:
         """Return by how much the imbalance at a position would rise if member x flipped it."""

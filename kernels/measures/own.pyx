@@ -3,7 +3,7 @@
 cimport cython
 from libc.string cimport memcmp, memcpy
 
-from harness._kernels.base.bits cimport i64, low_zeros, word, words_for
+from harness._kernels.base.bits cimport bit_at, i64, take_lowest, word, words_for
 from harness._kernels.base.callback cimport Callback
 from harness._kernels.base.measure cimport Measure
 from harness._kernels.base.memory cimport allocate
@@ -47,9 +47,8 @@ cdef class UserMeasure(Measure):
         for w in range(words_for(n)):
             differ = child[w] ^ rival[w]
             while differ:
-                i = low_zeros(differ)
-                ones[64 * w + i] += 2 * <int>(child[w] >> i & 1) - 1
-                differ &= differ - 1
+                i = 64 * w + take_lowest(&differ)
+                ones[i] += 2 * <int>bit_at(child, i) - 1
         self.call(1 - old)
         cdef const double* before = self.values + old * self.callback.count
         cdef const double* after = self.values + (1 - old) * self.callback.count

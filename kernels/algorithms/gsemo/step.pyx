@@ -13,7 +13,7 @@ from harness._kernels.algorithms.gsemo.archive cimport DOMINATED, OPEN, SHORT
 from harness._kernels.base.balance cimport ONES, STEEP, UNEVEN, WIDE, may_win
 from harness._kernels.base.batch cimport BATCH, PLANE, QUICK
 from harness._kernels.base.bits cimport (
-    AVX512, WIDTH, between, bit, bit_length, gather_flags, high_zeros, lanes, leading_ones,
+    AVX512, WIDTH, between, bit, bit_at, bit_length, gather_flags, high_zeros, lanes, leading_ones,
     load_lanes, lone_bit, low_zeros, no_lanes, past_last_one, popcount, popcounts, prefetch, rarely,
     round_up, store_lanes, sum_lanes, take_lowest, used_words, words_for,
 )

@@ -61,7 +61,7 @@ cdef class OnesSweep(LongSweep):
         cdef i64 f, spot, own = self.archive.cells[parent], cell = own
         for f in range(QUICK):
             spot = self.batch.spots[f][j]
-            cell += self.strides[2 * spot + (x[spot >> 6] >> (spot & 63) & 1)]
+            cell += self.strides[2 * spot + bit_at(x, spot)]
         cdef i64 known = (<word>cell < <word>self.archive.cell_count) & (own != NO_CELL)
         # The cell counts only if it is known and all flips are listed. Else this is NO_CELL.
         return self.archive.slots[cell & -(known & (self.batch.sizes[j] <= QUICK))]
@@ -135,7 +135,7 @@ cdef class OnesSweep(LongSweep):
         for f in range(QUICK):
             spot = self.batch.spots[f][j]
             # By how much the bit's side leads, less one: a flip pays above 0, and costs below.
-            lead = surplus[max(spot, 0)] * (2 * <int>(x[spot >> 6] >> (spot & 63) & 1) - 1) - 1
+            lead = surplus[max(spot, 0)] * (2 * <int>bit_at(x, spot) - 1) - 1
             lead &= ~<int>(spot >> 63)  # 0 if spot is -1
             margin += (lead > 0) - (lead < 0)
             steep |= lead >= self.archive.balance.steep - 1

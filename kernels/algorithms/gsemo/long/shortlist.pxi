@@ -118,7 +118,7 @@ cdef class Shortlist(MemoryOwner):
             signatures[cell] = signatures[cell] & ~bit(number) | sides << number
 
     cdef inline word touches(self, i64 spot) noexcept nogil:
-        return self.uneven[spot >> 6] >> (spot & 63) & 1
+        return bit_at(self.uneven, spot)
 
     cdef word events(self, Batch batch, i64 first, i64 count) noexcept nogil:
         """Return a bit for each of up to 64 events from `first`, set if it may change a member."""

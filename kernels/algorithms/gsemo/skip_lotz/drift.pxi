@@ -27,8 +27,8 @@ cdef inline void play_pair(Archive archive, Pair pair, Edges edges, word coin) n
     """Play flips that touch no edge. Unless both lie between the edges, the parent dominates."""
     cdef word* x = archive.string(pair.parent)
     cdef int* surplus = archive.balance.surplus
-    cdef int sign_a = 2 * <int>(x[pair.a >> 6] >> (pair.a & 63) & 1) - 1
-    cdef int sign_b = 2 * <int>(x[pair.b >> 6] >> (pair.b & 63) & 1) - 1
+    cdef int sign_a = 2 * <int>bit_at(x, pair.a) - 1
+    cdef int sign_b = 2 * <int>bit_at(x, pair.b) - 1
     cdef int old_a = surplus[pair.a], old_b = surplus[pair.b], lead_a, lead_b
     cdef int wins = (min(pair.a, pair.b) > edges.lo) & (max(pair.a, pair.b) < edges.end)
     cdef int favoured = archive.tie_break.favours_offspring(coin)

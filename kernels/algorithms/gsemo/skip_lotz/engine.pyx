@@ -9,7 +9,7 @@ from harness._kernels.algorithms.gsemo.step cimport AHEAD
 from harness._kernels.base.balance cimport may_win
 from harness._kernels.base.batch cimport PLANE, QUICK
 from harness._kernels.base.bits cimport (
-    bit_length, from_byte, leading_ones, load, prefetch, rarely, words_for,
+    bit_at, bit_length, from_byte, leading_ones, load, prefetch, rarely, words_for,
 )
 from harness._kernels.base.cells cimport lotz_cell
 from harness._kernels.base.memory cimport Snapshot, allocate
