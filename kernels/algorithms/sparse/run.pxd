@@ -18,7 +18,7 @@ cdef class Rows(Population):
     cdef Incremental evaluator  # the problem
     cdef list blocks
     cdef i64 capacity, state_words
-    cdef word* states
+    cdef word* row_states  # the problem's state for each row, of `state_words` words
     cdef int* ones  # of each position. They are kept only if the measure is not blind
     cdef i64 count  # how many of `flips` the offspring on offer has
     cdef bint all_good  # whether every member has the quality
@@ -30,7 +30,7 @@ cdef class Rows(Population):
     cdef int evaluate_row(self, i64 row) except -1
 
     cdef inline Totals* totals(self, i64 row) noexcept nogil:
-        return <Totals*>(self.states + row * self.state_words)
+        return <Totals*>(self.row_states + row * self.state_words)
 
     cdef inline Totals preview(self, i64 parent, i64 least) noexcept nogil:
         """Return the totals of the offspring on offer, as `Incremental.preview` does."""

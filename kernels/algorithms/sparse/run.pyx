@@ -32,9 +32,9 @@ cdef class Rows(Population):
         with gil:
             blocks, capacity = [], max(size + 1, 2 * self.capacity)
             strings = enlarged(blocks, self.strings, self.capacity * string, capacity * string)
-            states = enlarged(blocks, self.states, self.capacity * state, capacity * state)
+            states = enlarged(blocks, self.row_states, self.capacity * state, capacity * state)
             self.fitness = <double*>allocate(blocks, 8 * self.problem.objectives * capacity)
-            self.strings, self.states = <word*>strings, <word*>states
+            self.strings, self.row_states = <word*>strings, <word*>states
             self.blocks, self.capacity = blocks, capacity
         return 0
 
@@ -49,7 +49,7 @@ cdef class Rows(Population):
         self.reserve(size)
         self.size = size
         state.carry(self.strings, 8 * size * self.words)
-        state.carry(self.states, 8 * size * self.state_words)
+        state.carry(self.row_states, 8 * size * self.state_words)
         for row in range(size if state.loading else 0):
             self.tally(row, 1)
         return 0
