@@ -7,7 +7,7 @@
 cdef enum:
     LEAST_PLANES = 3
     MOST_PLANES = 16
-    PLANE = 512  # calls without waste after which one plane fewer is tried
+    PATIENCE = 512  # calls without waste after which one plane fewer is tried
 
 
 @cython.final
@@ -17,7 +17,7 @@ cdef class Weights(MemoryOwner):
     cdef word* pattern  # the bits whose removal is best
     cdef word* planes   # the rounded weights
     cdef unsigned char* digits  # scratch: two bytes for each position
-    cdef i64 precision  # PLANE times the planes beyond LEAST_PLANES. It changes only the speed
+    cdef i64 precision  # PATIENCE times the planes beyond LEAST_PLANES. It changes only the speed
 
     def __init__(self, Tied tied):
         self.gains = <i64*>allocate(self.memory, 8 * 64 * tied.words)
@@ -48,8 +48,8 @@ cdef class Weights(MemoryOwner):
         tied.found = found
         # An exact cost takes about as long as one more plane for 256 members.
         in_vain = max(in_vain - 1 - (tied.count >> 8), 0)
-        self.precision += min(8 * in_vain, <i64>PLANE) - 1
-        self.precision = min(max(self.precision, 0), PLANE * (MOST_PLANES - LEAST_PLANES))
+        self.precision += min(8 * in_vain, <i64>PATIENCE) - 1
+        self.precision = min(max(self.precision, 0), PATIENCE * (MOST_PLANES - LEAST_PLANES))
 
     cdef i64 cost(self, const word* x, i64 words, i64 most) noexcept nogil:
         """Return a member's cost, or some number above `most`."""
@@ -83,7 +83,7 @@ cdef class Weights(MemoryOwner):
             least, greatest = min(least, <word>weights[i] - 1), max(greatest, weights[i])
         for w in range(words):
             self.pattern[w] = gather_flags(digits + 64 * w)
-        scoring.depth, scoring.stride = LEAST_PLANES + self.precision // PLANE, words
+        scoring.depth, scoring.stride = LEAST_PLANES + self.precision // PATIENCE, words
         cdef double scale = (1 + 1e-9) / (<double>min(least, <word>greatest - 1) + 1)
         frexp(greatest * scale, &exponent)
         scale = ldexp(scale, <int>scoring.depth - exponent)

@@ -31,7 +31,8 @@ cdef class MaxCoverage(Incremental):
     cdef object find_neighbours, amounts
     cdef Neighbours covers, covered_by  # they differ only in a directed graph
     cdef const i64* costs
-    cdef Edit* edits  # those of the last `recover`. It changes no vertex twice, so n + 1 will do
+    # The edits of the last `update_cover`. It changes no vertex twice, so n + 1 will do.
+    cdef Edit* edits
     cdef i64 edited
     cdef word* fresh  # scratch
 
@@ -74,7 +75,7 @@ cdef class MaxCoverage(Incremental):
             return totals
         totals.value = (<Totals*>state).value
         flip(x, flips, count)
-        totals.value += self.recover(x, <State*>state, flips, count)
+        totals.value += self.update_cover(x, <State*>state, flips, count)
         flip(x, flips, count)
         for j in range(self.edited - 1, -1, -1):
             self.edits[j].address[0] = self.edits[j].before
@@ -84,7 +85,7 @@ cdef class MaxCoverage(Incremental):
         cdef State* own = <State*>state
         own.totals.cost = self.hope(x, state, flips, count).cost
         flip(x, flips, count)
-        own.totals.value += self.recover(x, own, flips, count)
+        own.totals.value += self.update_cover(x, own, flips, count)
         own.stale = False
 
     cdef void accept(self, word* x, void* state, const int* flips, i64 count) noexcept nogil:
@@ -96,7 +97,9 @@ cdef class MaxCoverage(Incremental):
         else:
             self.apply(x, state, flips, count)
 
-    cdef i64 recover(self, const word* x, State* state, const int* flips, i64 count) noexcept nogil:
+    cdef i64 update_cover(
+        self, const word* x, State* state, const int* flips, i64 count
+    ) noexcept nogil:
         """Bring the covered vertices up to date with x, which has had the flips. Count the gain."""
         cdef word* covered = <word*>(state + 1)
         cdef const word* masks = self.covers.masks
@@ -127,7 +130,7 @@ cdef class MaxCoverage(Incremental):
         return gain
 
     cdef i64 cover_afresh(self, const word* x, word* covered) noexcept nogil:
-        """Do what `recover` does, from the chosen vertices alone."""
+        """Do what `update_cover` does, from the chosen vertices alone."""
         cdef word* fresh = self.fresh
         cdef word chosen
         cdef Span span

@@ -11,7 +11,7 @@ from harness._kernels.base.pace cimport Pace
 
 cdef struct Sorting:
     i64 fresh    # vectors that the offspring have brought
-    i64 dismissed  # how many of those have been compared with the parents
+    i64 compared  # how many of those have been compared with the parents
     i64 ranked   # how many of `live` have their rank
     i64 fronts
     i64 stage    # ARRANGED, or what has happened since: SHRUNK or MERGED

@@ -27,7 +27,7 @@ cdef class Ranking(MemoryOwner):
             self.orders = <int*>allocate(self.memory, 4 * (self.lists - 1) * self.pool.rows)
             self.arranged = <int*>allocate(self.memory, 4 * self.lists * self.pool.rows)
         self.now = Sorting(
-            fresh=0, dismissed=0, ranked=0, fronts=0, stage=ARRANGED, flat=False, grown=False
+            fresh=0, compared=0, ranked=0, fronts=0, stage=ARRANGED, flat=False, grown=False
         )
         return 0
 
@@ -43,16 +43,16 @@ cdef class Ranking(MemoryOwner):
         cdef i64 vector_id, distinct = self.pool.distinct
         # If the parents are one front that dominates every fresh vector, it takes all the places,
         # and those vectors need no exact rank.
-        while self.now.flat and self.now.dismissed < self.now.fresh:
-            vector_id = self.fresh[self.now.dismissed]
+        while self.now.flat and self.now.compared < self.now.fresh:
+            vector_id = self.fresh[self.now.compared]
             self.pool.vectors.entries[vector_id].rank = 1
             self.now.flat = self.pool.vectors.dominate(self.pool.live, distinct, vector_id)
-            self.now.dismissed += 1
+            self.now.compared += 1
             if pace.spend(1 if self.lists == 1 else 1 + distinct // 16):
                 return False
         if self.now.fresh and not self.now.flat:
             self.merge_fresh()
-        self.now.fresh = self.now.dismissed = 0
+        self.now.fresh = self.now.compared = 0
         while self.now.stage == MERGED and self.now.ranked < self.pool.distinct:
             if pace.spend(self.rank_next()):
                 return False
@@ -93,7 +93,7 @@ cdef class Ranking(MemoryOwner):
             self.merge(self.order(number), distinct, self.fresh, count, number)
         self.pool.distinct += count
         self.now = Sorting(
-            fresh=0, dismissed=0, ranked=0, fronts=0, stage=MERGED, flat=False, grown=True
+            fresh=0, compared=0, ranked=0, fronts=0, stage=MERGED, flat=False, grown=True
         )
 
     cdef void sort(self, int* ids, i64 count, i64 number) noexcept nogil:

@@ -86,7 +86,7 @@ cdef class Archive(Population):
     cdef i64 changes
     cdef double excess   # the violation of the constraint: if it is not 0, there is one member
     cdef Shape shape
-    cdef list rows
+    cdef list blocks  # the memory of the arrays that grow
     cdef i64 capacity, cell_count
     cdef i64 entries  # how many offspring have entered with a new fitness
     cdef i64* cells   # of each member

@@ -244,12 +244,13 @@ cdef class Archive(Population):
         if self.size >= MOST_ARCHIVED:
             raise MemoryError(f"the archive has outgrown {MOST_ARCHIVED} members")
         capacity = min(capacity, <i64>MOST_ARCHIVED)
-        cdef list rows = []
+        cdef list blocks = []
         # Two scratch rows come first, for the slots DOMINATED and OPEN.
-        cdef word* strings = <word*>allocate(rows, 8 * (capacity + 2) * self.words) + 2 * self.words
-        cdef double* fitness = <double*>allocate(rows, 8 * capacity * self.problem.objectives)
-        cdef i64* cells = <i64*>allocate(rows, 8 * capacity)
-        cdef int* changed = <int*>allocate(rows, 8 * (capacity + 1))
+        cdef word* scratch = <word*>allocate(blocks, 8 * (capacity + 2) * self.words)
+        cdef word* strings = scratch + 2 * self.words
+        cdef double* fitness = <double*>allocate(blocks, 8 * capacity * self.problem.objectives)
+        cdef i64* cells = <i64*>allocate(blocks, 8 * capacity)
+        cdef int* changed = <int*>allocate(blocks, 8 * (capacity + 1))
         if self.staircase is None and self.index is None:  # only now are the objectives known
             objectives = self.problem.objectives
             self.index = Ladder() if objectives == 2 else Tree(objectives)
@@ -258,7 +259,7 @@ cdef class Archive(Population):
             memcpy(fitness, self.fitness, 8 * self.size * self.problem.objectives)
             memcpy(cells, self.cells, 8 * self.size)
         self.strings, self.fitness, self.cells, self.changed = strings, fitness, cells, changed
-        self.rows, self.capacity = rows, capacity
+        self.blocks, self.capacity = blocks, capacity
         if self.keeps_levels:
             self.balance.levels = Levels(self.problem.n, self.words, capacity)
             self.balance.stale = True

@@ -31,15 +31,15 @@ cdef inline bint may_win_lexically(
     """
     cdef word calm[SHORT]
     cdef word higher[SHORT]
-    cdef word level[SHORT]
+    cdef word not_higher[SHORT]
     cdef word found = 0
     cdef i64 w
     for w in range(words):
         calm[w] = (child[w] ^ rival[w]) & (child[w] ^ signs[ONES * words + w])
         calm[w] &= signs[UNEVEN * words + w]
         higher[w] = child[w] ^ rival[w] ^ calm[w]
-        level[w] = ~higher[w]
-    cdef i64 row = max(next[leading_ones(level, words)], next[bit_length(higher, words) - 1])
+        not_higher[w] = ~higher[w]
+    cdef i64 row = max(next[leading_ones(not_higher, words)], next[bit_length(higher, words) - 1])
     for w in range(words):
         found |= calm[w] & rows[row * words + w]
     return found != 0

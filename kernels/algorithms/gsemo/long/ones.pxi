@@ -5,7 +5,7 @@
 cdef class OnesSweep(LongSweep):
     cdef Shortlist shortlist  # None with several blocks
     cdef int* strides  # 2i + b: how the cell moves if bit b at position i flips; 0 for i = -1
-    cdef bint level  # whether no imbalance is steep: then a winner raises no more than it lowers
+    cdef bint flat   # whether no imbalance is steep: then a winner raises no more than it lowers
     cdef i64 slack   # the sum of floor(imbalance / 2), and so the most that can fall
     cdef i64 top     # the last row of the archive's levels, if it keeps any, where members differ
     cdef word* scratch  # two strings
@@ -35,14 +35,14 @@ cdef class OnesSweep(LongSweep):
             self.shortlist.current = False
 
     cdef inline void read_balance(self) noexcept nogil:
-        """Update `level`, `slack` and `top` from the archive's imbalances."""
+        """Update `flat`, `slack` and `top` from the archive's imbalances."""
         cdef i64 n = self.archive.problem.n, size = self.archive.size
         # If all members are on the front, they agree before the first block. Else `agreed` is 0.
         cdef i64 agreed = self.archive.shape.common * (self.archive.on_front == size)
         cdef const word* steep = self.archive.balance.signs + STEEP * self.archive.words
-        self.level = past_last_one(steep, agreed, n) == agreed
+        self.flat = past_last_one(steep, agreed, n) == agreed
         self.slack = (self.archive.balance.total - agreed * size - (size & 1) * (n - agreed)) >> 1
-        if self.level or not self.archive.keeps_levels:
+        if self.flat or not self.archive.keeps_levels:
             return
         self.top = min(self.top, size >> 1)
         while self.is_reached(self.top + 1, agreed):
@@ -70,7 +70,7 @@ cdef class OnesSweep(LongSweep):
         """Start or drop the shortlist as the imbalances allow, and return whether it is in use."""
         if self.shortlist is None:
             return False
-        if not (self.level and self.slack <= 64 and self.archive.size & 1 == 0):
+        if not (self.flat and self.slack <= 64 and self.archive.size & 1 == 0):
             self.shortlist.current = False
         elif not self.shortlist.current and self.archive.covered():
             self.shortlist.start()
@@ -116,13 +116,13 @@ cdef class OnesSweep(LongSweep):
         if rival == parent:
             return self.own_may_win(x, j)
         cdef i64 words = self.archive.words
-        if self.archive.keeps_levels and not self.level:
+        if self.archive.keeps_levels and not self.flat:
             return may_win_by_levels(
                 x, &self.batch.spots[0][j], self.archive.string(rival), self.archive.balance.signs,
                 words, self.archive.balance.levels.rows, self.top, self.scratch,
                 self.scratch + words,
             )
-        return not self.level or long_may_win(
+        return not self.flat or long_may_win(
             x, &self.batch.spots[0][j], self.archive.string(rival), self.archive.balance.signs,
             words, True, self.slack,
         )

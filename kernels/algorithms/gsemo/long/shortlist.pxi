@@ -42,7 +42,7 @@ cdef class Shortlist(MemoryOwner):
         for member in range(self.archive.size):
             self.fold(member)
         for member in range(self.archive.size):
-            self.measure(member)
+            self.set_nearest(member)
         self.follow_balance()
 
     cdef void follow(self, i64 member) noexcept nogil:
@@ -52,7 +52,7 @@ cdef class Shortlist(MemoryOwner):
         self.fold(member)
         for other in range(max(cell - 3, 1), min(cell + 4, self.archive.shape.width + 2)):
             if self.archive.slots[other] >= 0:
-                self.measure(self.archive.slots[other])
+                self.set_nearest(self.archive.slots[other])
         while left:
             number = take_lowest(&left)
             self.set_signature(member, number)
@@ -70,7 +70,7 @@ cdef class Shortlist(MemoryOwner):
             fold.odd ^= x[2 * w + 1]
         self.folds[self.archive.cells[member]] = fold
 
-    cdef void measure(self, i64 member) noexcept nogil:
+    cdef void set_nearest(self, i64 member) noexcept nogil:
         """Compute the member's entry of `nearest` from the folds of the cells around it."""
         cdef i64 other, flips, distance, cell = self.archive.cells[member]
         cdef i64 least[4]  # by how many ones away

@@ -14,17 +14,17 @@ cdef class Boxes(MemoryOwner):
         self.common = Segment(self.problem.n, self.problem.shape.common, variation.flip_counts)
         self.block = Segment(self.problem.n, self.problem.shape.width, variation.flip_counts)
         self.segments, self.any_flip = self.problem.blocks + 1, variation.any_flip
-        self.width = 3 * self.segments + 1
+        self.row_length = 3 * self.segments + 1
         self.corner = <int*>allocate(self.memory, 4 * self.segments)
         self.growing = <double*>allocate(self.memory, 16 * self.segments)
         self.weights = Weights(1)
         self.storage = []
-        self.rows = <int*>allocate(self.storage, 4 * self.width * self.weights.leaves)
+        self.rows = <int*>allocate(self.storage, 4 * self.row_length * self.weights.leaves)
 
     cdef int make_room(self) except -1:
         cdef Weights weights, old = self.weights
         cdef list storage = []
-        cdef i64 member, row = 4 * self.width
+        cdef i64 member, row = 4 * self.row_length
         if old.leaves < self.archive.size:
             weights = Weights(self.archive.size)
             self.rows = <int*>enlarged(storage, self.rows, row * old.leaves, row * weights.leaves)
@@ -36,7 +36,7 @@ cdef class Boxes(MemoryOwner):
     cdef int save_or_load(self, Snapshot state) except -1:
         cdef i64 member
         self.make_room()
-        state.carry(self.rows, 4 * self.width * self.archive.size)
+        state.carry(self.rows, 4 * self.row_length * self.archive.size)
         if state.loading:
             self.weights.clear()
             for member in range(self.archive.size):
@@ -45,7 +45,7 @@ cdef class Boxes(MemoryOwner):
         return 0
 
     cdef inline int* counts(self, i64 member) noexcept nogil:
-        return self.rows + member * self.width
+        return self.rows + member * self.row_length
 
     cdef inline int* leads(self, i64 member) noexcept nogil:
         return self.counts(member) + self.segments
@@ -88,7 +88,7 @@ cdef class Boxes(MemoryOwner):
         cdef i64 j
         for j in range(self.segments):
             row[j] = <int>ones_between(x, self.first(j), self.first(j + 1))
-        for j in range(self.segments, self.width):
+        for j in range(self.segments, self.row_length):
             row[j] = 1
         return self.prepare(member)
 

@@ -82,7 +82,7 @@ cdef class Boxes(MemoryOwner):
     cdef Segment common, block
     cdef Weights weights  # of each member: the chance that its mutation is an event
     cdef list storage
-    cdef i64 segments, width  # width: of a row
+    cdef i64 segments, row_length
     cdef double any_flip
     cdef int* rows
     cdef int* corner  # scratch: counts

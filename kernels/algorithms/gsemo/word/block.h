@@ -40,7 +40,8 @@ EDO_INLINE __m512i edo_fetch(const uint64_t *table, const int64_t *at) {
 /* It keeps the compiler from merging the code before and after it, or from dropping a branch. */
 #define EDO_BARRIER() __asm__ volatile("")
 
-EDO_INLINE __m512i edo_first_ones(__m512i x) {
+/* The position of the first 1-bit of each word, or 64 if it has none. */
+EDO_INLINE __m512i edo_first_one(__m512i x) {
     return _mm512_popcnt_epi64(_mm512_andnot_si512(x, _mm512_sub_epi64(x, _mm512_set1_epi64(1))));
 }
 
@@ -68,7 +69,7 @@ EDO_INLINE void edo_look_up(
     for (int64_t j = 0; j < count; j += 8) { /* `short_lotz_locate` */
         for (int k = 0; k < 8; k++) at[k] = b->parents[j + k];
         __m512i child = edo_fetch(strings, at) ^ _mm512_loadu_si512(s->masks + first + j);
-        __m512i row = _mm512_mul_epu32(edo_first_ones(~child), n);
+        __m512i row = _mm512_mul_epu32(edo_first_one(~child), n);
         _mm512_store_si512(b->children + j, child);
         _mm512_store_si512(b->others + j, _mm512_sub_epi64(row, _mm512_lzcnt_epi64(child)));
     }

@@ -31,7 +31,7 @@ EDO_INLINE void edo_envelope(const __m512i *sizes, int64_t n, __m512i *envelope)
 EDO_INLINE __m512i edo_at_outermost(__m512i x, const __m512i *table) {
     __m512i last = _mm512_lzcnt_epi64(x) ^ _mm512_set1_epi64(63);
     __m512i both = _mm512_maskz_permutex2var_epi16(
-        0x33333333, table[0], edo_first_ones(x) | _mm512_slli_epi64(last, 16), table[1]);
+        0x33333333, table[0], edo_first_one(x) | _mm512_slli_epi64(last, 16), table[1]);
     both = _mm512_max_epi16(both, _mm512_rol_epi32(both, 16));
     return _mm512_maskz_mov_epi64(_mm512_test_epi64_mask(x, x), both);
 }
