@@ -1,8 +1,8 @@
 """Builds the kernels, in parallel, and only those whose sources have changed.
 
 Each `.pyx` file under kernels/ is a module of the package `harness._kernels`. All are compiled for
-any CPU, into harness/_kernels/portable/. Those marked as hot are compiled once more for each newer
-instruction set, into a folder that the package then searches first.
+any CPU, into harness/_kernels/portable/. Those with one of the lines in MARKS are compiled again
+for newer instruction sets, into folders that the package then searches first.
 """
 
 import os

@@ -13,7 +13,7 @@ from harness._kernels.base.bits cimport (
 from harness._kernels.base.measure cimport Part
 from harness._kernels.base.memory cimport MemoryOwner, Snapshot
 
-# Planes of bits over the positions, by their surplus s of ones over zeros.
+# The planes of `Balance.signs`, by the surplus s of each position.
 cdef enum:
     ONES    # s > 0
     UNEVEN  # s != 0

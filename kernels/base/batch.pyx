@@ -54,7 +54,7 @@ cdef class Batch(MemoryOwner):
             self.try_masks(raw, failed)
         for j in range(BATCH // 64):
             count += list_bits(order + count, failed[j], 64 * j)
-        for spot in range(count):
+        for spot in range(count):  # bit 8 a + b of a word of `failed` stands for mask 8 b + a
             j = order[spot] & -64 | (order[spot] & 7) << 3 | order[spot] >> 3 & 7
             self.redraw(random, j, <word>raw[QUICK][j] << 48 | random.next() >> 16)
         self.next = 0
@@ -68,7 +68,7 @@ cdef class Batch(MemoryOwner):
         cdef uint16_t flaws[BATCH]  # as wide as the rest, which saves packing them in each pass
         cdef unsigned char flags[BATCH]
         cdef i64 group, j
-        memset(flaws, self.width > 65535, sizeof(flaws))
+        memset(flaws, self.width > 65535, sizeof(flaws))  # all fail if 16 bits are too few
         self.try_flip(0, raw, at, flaws)
         self.try_flip(1, raw, at, flaws)
         self.try_flip(2, raw, at, flaws)

@@ -10,7 +10,7 @@ from harness._kernels.base.tied cimport Tied
 
 @cython.final
 cdef class Copies(MemoryOwner):
-    """It sorts a list into kinds of equal strings. It only saves work, and has no state to save."""
+    """The tied, sorted into kinds of equal strings. It only saves work, and has no state."""
 
     cdef Tied tied
     cdef Tied distinct  # one row of each kind that has members left

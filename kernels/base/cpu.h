@@ -13,8 +13,10 @@ EDO_INLINE int edo_has_avx2(void) {
     __cpuid(basic, 1);
     __cpuidex(extended, 7, 0);
     __cpuid(amd, 0x80000001);
-    return (basic[2] >> 27 & 1) && (_xgetbv(0) & 6) == 6 && (basic[2] >> 23 & 1)
-        && (extended[1] & 0x128) == 0x128 && (amd[2] >> 5 & 1);
+    return (basic[2] >> 27 & 1) && (_xgetbv(0) & 6) == 6 /* the system saves the AVX registers */
+        && (basic[2] >> 23 & 1)                          /* POPCNT */
+        && (extended[1] & 0x128) == 0x128                /* BMI1, AVX2 and BMI2 */
+        && (amd[2] >> 5 & 1);                            /* LZCNT */
 }
 #elif defined(__x86_64__)
 #include <cpuid.h>
@@ -22,7 +24,7 @@ EDO_INLINE int edo_has_avx2(void) {
     unsigned a, b, c, d;
     return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi")
         && __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt")
-        && __get_cpuid(0x80000001, &a, &b, &c, &d) && (c >> 5 & 1);
+        && __get_cpuid(0x80000001, &a, &b, &c, &d) && (c >> 5 & 1); /* LZCNT */
 }
 #else
 EDO_INLINE int edo_has_avx2(void) { return 0; }

@@ -10,7 +10,7 @@ from harness._kernels.base.memory cimport MemoryOwner
 cdef class Distribution(MemoryOwner):
     cdef double* weights  # set by the owner, before `tabulate`
     cdef word* cuts       # the value is at most i if the random word is at most cuts[i]
-    cdef i64 lowest
+    cdef i64 lowest       # the least value that can be drawn
 
     cdef double tabulate(self, i64 size) noexcept nogil
 

@@ -19,7 +19,7 @@ cdef class Levels(MemoryOwner):
         for position in range(self.n):
             imbalance = max(surplus[position], -surplus[position])
             gap = imbalance // 2 + 1 - self.next[position]
-            while rarely(<uint32_t>(gap + 1) > 2):
+            while rarely(<uint32_t>(gap + 1) > 2):  # |gap| > 1, and `step` moves only one row
                 self.step(position, 2 * (self.next[position] - 1 + (1 if gap > 0 else -1)))
                 gap -= 1 if gap > 0 else -1
             self.step(position, imbalance)

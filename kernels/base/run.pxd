@@ -27,8 +27,8 @@ cdef class Run(MemoryOwner):
     cdef Variation variation
     cdef Population population
     cdef Random random
-    cdef bytes start
-    cdef i64 given    # how many strings are given
+    cdef bytes start  # the strings that are given for the first population, one after another
+    cdef i64 given    # how many they are
     cdef i64 optimum  # the least total imbalance of a cover, or -1 if unknown
     cdef i64 times[MILESTONES + 1]  # -1 until reached; the last entry is never reached
     cdef i64 imbalance_at_cover

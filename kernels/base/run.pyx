@@ -162,7 +162,7 @@ cdef class Run(MemoryOwner):
         self.require_start()
         self.population.recount()
         cdef const int* surplus = self.population.balance.surplus
-        cdef word square, low = 0, high = 0
+        cdef word square, low = 0, high = 0  # the sum may need two words
         cdef i64 i, greatest = 0
         for i in range(self.problem.n):
             greatest = max(greatest, surplus[i], -surplus[i])

@@ -13,7 +13,8 @@ from harness._kernels.base.memory cimport MemoryOwner, Snapshot
 cdef class Tally(MemoryOwner):
     """Bit-sliced counters: plane b holds bit b of every position's number."""
 
-    cdef i64 n, words, depth
+    cdef i64 n, words
+    cdef i64 depth     # the number of planes
     cdef i64 stride    # the words of a plane, which zeros fill up to whole vectors
     cdef i64 size      # how many strings are counted
     cdef word* planes  # the surplus in two's complement, so the last plane marks the negative

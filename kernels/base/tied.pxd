@@ -27,8 +27,8 @@ cdef class Tied(MemoryOwner):
     cdef int* best    # ascending indices into `rows`: who may still be the one to go
     cdef i64 judged   # how many of the rows a pairwise measure had seen at a pause
     cdef int* chosen  # scratch
-    cdef i64* scores
-    cdef int* surplus
+    cdef i64* scores  # scratch: of each entry of `best`, for `keep`
+    cdef int* surplus  # scratch: of each position, for `Tally.write`
     cdef bint steady   # whether the only offspring is in row mu, and the list outlasts it
     # The rest only saves work, and is no part of the state.
     cdef list caches

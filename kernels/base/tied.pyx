@@ -42,8 +42,11 @@ cdef class Tied(MemoryOwner):
     cdef void keep_most_typical(self, const word* weights, i64 depth) noexcept nogil:
         """Keep in `best` those who side with the majority at the greatest weight of positions.
 
-        The weights are one plane, or those of `Tally.sizes`. Removing a member lowers the
-        imbalance by 1 where it sides with the majority, and raises it by 1 everywhere else.
+        Removing a member lowers the imbalance by 1 where it sides with the majority, and raises it
+        by 1 everywhere else.
+
+        Bit b of each weight is in plane b of `depth`, laid out as in the tally. So a measure passes
+        a set of positions and 1, or `Tally.sizes` and what `Tally.imbalances` returned.
         """
         cdef Scoring scoring = by_distance(self.tally.negative(), ~<word>0, weights)
         scoring.depth, scoring.stride = max(depth, 1), self.tally.stride
@@ -93,6 +96,7 @@ cdef class Tied(MemoryOwner):
         return found
 
     cdef inline bint keep_best_of_screened(self, const Scoring* scoring, i64 found) noexcept nogil:
+        """Do the work of `keep_best` among the first `found` of `chosen`."""
         cdef int* best = self.best
         cdef i64 before = self.found
         self.best, self.found = self.chosen, found
@@ -105,6 +109,7 @@ cdef class Tied(MemoryOwner):
         return reached
 
     cdef bint keep_best_of_few(self, const Scoring* scoring) noexcept nogil:
+        """Do the work of `keep_best` one member at a time, without the panel."""
         cdef i64 top
         if scoring.depth > 1:
             top = self.score_each(scoring, self.words, scoring.depth)

@@ -50,9 +50,11 @@ EDO_INLINE edo_lanes edo_popcounts(edo_lanes x) {
 #if EDO_AVX512
     return (edo_lanes)_mm256_popcnt_epi64((__m256i)x);
 #else
-    const __m256i low = _mm256_set1_epi8(15), table = _mm256_setr_epi8(
-                                                  0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4, 0,
-                                                  1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4);
+    const __m256i low = _mm256_set1_epi8(15);
+    /* The ones in each number below 16, once for each half of the vector. */
+    const __m256i table = _mm256_setr_epi8(
+        0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4,
+        0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4);
     __m256i even = _mm256_shuffle_epi8(table, _mm256_and_si256((__m256i)x, low));
     __m256i odd = _mm256_shuffle_epi8(table, _mm256_and_si256((__m256i)(x >> 4), low));
     return (edo_lanes)_mm256_sad_epu8(_mm256_add_epi8(even, odd), _mm256_setzero_si256());
@@ -109,7 +111,7 @@ EDO_INLINE uint64_t edo_used_words(edo_lanes lanes) {
 }
 #endif
 
-/* The widest vector there is, for loops over many members. It is `edo_lanes` but for AVX-512. */
+/* The widest vector there is, for loops over many members. Without AVX-512 it is `edo_lanes`. */
 #if EDO_AVX512
 typedef uint64_t edo_wide __attribute__((vector_size(64)));
 

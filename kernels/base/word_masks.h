@@ -7,7 +7,7 @@
 #if EDO_AVX512
 /* Writes 32 masks, and returns a bit for each whose try has failed. raw[f * stride + j] has 16
    random bits for flip f of mask j, and for its size if f is 4. `cuts` are the top 16 bits of the
-   sizes'. */
+   thresholds of the sizes. A position is biased if its product's low half is below `unfair`. */
 EDO_INLINE uint32_t edo_try_32_masks(
     uint64_t *masks, const uint16_t *raw, int64_t stride, const uint16_t *cuts, int width,
     int unfair) {
@@ -25,8 +25,8 @@ EDO_INLINE uint32_t edo_try_32_masks(
         if (f) failed |= _mm512_cmpeq_epi16_mask(size, _mm512_set1_epi16(cuts[f]));
         at[f] = f ? _mm512_mask_mov_epi16(at[0], used, position) : position;
     }
-    /* Word j gets the positions of the masks j, j + 8, j + 16 and j + 24. A rotation reads 6 bits.
-     */
+    /* Word j gets the positions of the masks j, j + 8, j + 16 and j + 24. A rotation reads only the
+       lowest 6 bits of its count, so the other three positions do not disturb it. */
     const __m512i order = _mm512_cvtepu8_epi16(_mm256_setr_epi32(
         0x18100800, 0x19110901, 0x1A120A02, 0x1B130B03, 0x1C140C04, 0x1D150D05, 0x1E160E06,
         0x1F170F07));

@@ -22,7 +22,7 @@ include "logarithms.pxi"
 include "weights.pxi"
 
 cdef enum:
-    KNOWN = 512
+    KNOWN = 512  # the entries of the cache of `Entropic.step`, a power of two
 
 cdef struct Known:
     int ones, size

@@ -18,9 +18,9 @@ cdef class UserMeasure(Measure):
     cdef object function, compile
     cdef Callback callback  # None until n is known
     cdef list memory
-    cdef int* inputs     # two rows of n + 1: the ones, and then the size
-    cdef int* asked      # one more
-    cdef double* values  # two rows
+    cdef int* inputs     # of the two remembered calls: a row with the n ones, and then the size
+    cdef int* asked      # such a row for the next call
+    cdef double* values  # what the two remembered calls returned
 
     def __init__(self, function, compile=None):
         Measure.__init__(self)
@@ -41,6 +41,7 @@ cdef class UserMeasure(Measure):
         for i in range(n):
             ones[i] = (surplus[i] + <int>size) >> 1
         ones[n] = <int>size
+        # `old` is the row for the population as it is. The function is called if neither has it.
         old = memcmp(ones, self.inputs, 4 * (n + 1)) != 0
         if old and memcmp(ones, self.inputs + n + 1, 4 * (n + 1)) != 0:
             self.call(old)

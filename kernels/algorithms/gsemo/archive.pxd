@@ -64,6 +64,7 @@ cdef class Staircase(MemoryOwner):
             lo -= 1
 
     cdef inline bint dominates(self, i64 lo, i64 tz) noexcept nogil:
+        """Return whether some member dominates a string with this LO and TZ."""
         cdef bint infeasible = lo + tz < self.n - self.k
         return infeasible & ((self.steps[lo] > tz) | (self.steps[lo + 1] >= tz))
 
@@ -82,8 +83,8 @@ cdef class Archive(Population):
     cdef Staircase staircase
     cdef Index index
     cdef i64 indexed     # members [indexed, on_front) are not in the index yet
-    cdef int* changed    # the numbers that the last entry gave to other members, or left unused
-    cdef i64 changes
+    cdef int* changed    # the rows that the last `insert` filled, or left empty past `size`
+    cdef i64 changes     # the length of `changed`
     cdef double excess   # the violation of the constraint: if it is not 0, there is one member
     cdef Shape shape
     cdef list blocks  # the memory of the arrays that grow
@@ -91,9 +92,9 @@ cdef class Archive(Population):
     cdef i64 entries  # how many offspring have entered with a new fitness
     cdef i64* cells   # of each member
     cdef int* slots   # of each cell
-    cdef Part* parts
-    cdef bint keeps_levels
-    cdef i64 winner  # the last member that lost a tie
+    cdef Part* parts  # scratch: the differences between an offspring and its rival
+    cdef bint keeps_levels  # whether the balance has `Levels`, for a lexical screen
+    cdef i64 winner  # the row of the last offspring that won a tie
     cdef bint favoured  # whether the offspring wins a tie that the measure leaves undecided
 
     cdef int fill(self, Run run) except -1

@@ -20,8 +20,8 @@ cdef inline word wait(double exponential, double scale) noexcept nogil:
 cdef class Schedule:
     cdef Distribution event_types
     cdef double rate  # the chance that an iteration is an event
-    cdef double scale
-    cdef word due
+    cdef double scale  # what `wait` needs for that rate
+    cdef word due      # the iteration of the next event
     # Event i gets its type from draws[i], and the wait that follows it from exponentials[i].
     cdef i64 next
     cdef word draws[POOL]

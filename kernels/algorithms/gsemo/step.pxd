@@ -48,8 +48,8 @@ cdef class Step(Run):
     cdef LongSweep long  # None unless it suits the setting
     cdef Distribution block_events, event_types
     cdef i64 origin  # iterations before this block
-    cdef i64 events, played
-    cdef word placement
+    cdef i64 events, played  # how many events this block has, and how many of them are over
+    cdef word placement      # the seed that places them
     cdef Pace pace
 
     cdef void open_block(self, i64 origin) noexcept nogil

@@ -35,7 +35,7 @@ from harness._kernels.problems.counting cimport Counting
 from harness._kernels.base.distribution import binomials
 
 cdef enum:
-    BLOCK = 1024
+    BLOCK = 1024    # the iterations of a block
     MANY_FREE = 24  # with a smaller k, the plain screen is quicker than the lexical one
 
 include "sweep.pxi"
@@ -62,7 +62,7 @@ cdef class Step(Run):
         cdef i64 words = words_for(problem.n)
         self.sweeps = can_sweep(problem, variation, tie_break.measure)
         sweep_class = long_sweep(problem, tie_break.measure) if self.sweeps else None
-        if sweep_class or words == 3:
+        if sweep_class or words == 3:  # the sweeps have loops for 1, 2 and 4 words
             words = round_up(words, PADDING)
         self.archive = Archive(problem, tie_break, words)
         if self.sweeps and problem.cell_rule == LOTZ_CELLS:
@@ -157,7 +157,7 @@ cdef class Step(Run):
         if j == stop:
             self.batch.next = stop
             return False
-        if j < 0:
+        if j < 0:  # mask -1 - j has reached the target imbalance
             self.batch.next = -j
             return True
         return self.play_event(j)

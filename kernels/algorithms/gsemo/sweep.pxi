@@ -1,11 +1,16 @@
 # The sweeps: the step engine's inner loops over a batch of masks, inlined once for each problem and
-# short string length. They give the very runs of `Step.play_event`. `can_sweep` says what they
-# need.
+# short string length. They give the very runs of `Step.play_event`, where `can_sweep` allows them.
+#
+# PLANE words before a mask lies its entry of `Batch.picks`: the random word whose high bits choose
+# the parent, and whose lowest bit is the coin for a tie.
 
 
 # Which screen suits the measure. A screen is a quick test that rejects most losers of a tie.
 cdef enum:
-    BLIND, FLAT, CONVEX, LEXICAL
+    BLIND    # there is no measure, and so no screen
+    FLAT     # `may_win` for a linear measure, to which no imbalance is steep
+    CONVEX   # `may_win` for any other measure
+    LEXICAL  # `may_win_lexically`, if the archive keeps `Levels`
 
 
 cdef bint can_sweep(Problem problem, Variation variation, Measure measure) noexcept:
@@ -27,7 +32,9 @@ cdef inline bint may_win_lexically(
 ) noexcept nogil:
     """Do the test of `may_win` for a lexical measure.
 
-    On LOTZ the largest imbalances lie at the ends, so this tests the outermost rises.
+    On LOTZ the largest imbalances lie at the ends, so this tests the outermost rises. `higher` are
+    the differences that raise an imbalance, and `calm` the others. `rows` and `next` are those of
+    `Levels`.
     """
     cdef word calm[SHORT]
     cdef word higher[SHORT]
@@ -158,6 +165,7 @@ cdef inline i64 sweep_blind(
 cdef inline i64 sweep_words(
     Archive archive, Batch batch, i64 stop, Locate locate, i64 words
 ) except? -BATCH nogil:
+    """Choose the sweep. Without a measure, there is none while the balance must be kept current."""
     if not archive.measure.blind:
         if locate == short_lotz_locate and words <= 2 and archive.keeps_levels:
             return sweep_measured(archive, batch, stop, locate, words, LEXICAL)
@@ -174,7 +182,7 @@ cdef inline i64 sweep_words(
 cdef i64 sweep(Archive archive, Batch batch, i64 stop) except? -BATCH nogil:
     """Play the batch up to mask `stop`, as long as the table of cells is enough.
 
-    Returns `stop`; or j, where mask j is left to `Archive.offer`; or -1 - j, where mask j
+    Return `stop` if all were played, j if mask j is left to `Step.play_event`, and -1 - j if mask j
     was played and reached the target imbalance.
     """
     cdef Locate locate = archive.problem.locate

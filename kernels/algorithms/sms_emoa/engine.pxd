@@ -16,7 +16,7 @@ cdef class Fronts(MemoryOwner):
     cdef i64 worst  # the rank of the last front
     cdef i64 size
     cdef int* last  # its ids, in the order of `precedes`
-    cdef int* moved
+    cdef int* moved  # scratch for `insert`
 
     cdef int save_or_load(self, Snapshot state) except -1
     cdef void insert(self, i64 vector_id) noexcept nogil
@@ -30,11 +30,11 @@ cdef class Hypervolume(MemoryOwner):
     cdef object given    # the reference point, or None if it follows the population
     cdef double margin   # how far the reference point lies below `corner`
     cdef i64 objectives
-    cdef double* corner
+    cdef double* corner  # the given point, or else the worst value of each objective
     cdef double* boxes   # the front, as seen from the reference point
     cdef double* shares  # the contributions
     cdef double* common  # for each subset of a few vectors, the box that they share
-    cdef int* least
+    cdef int* least      # the ids that `find_least` has found
     cdef bint laboured   # whether the last `find_least` called Python, and so may have taken long
     cdef double smallest  # a lower bound on the contributions of the members, or NaN if unknown
 
@@ -67,10 +67,10 @@ cdef class SmsEmoaStep(FixedRun):
     cdef Fronts fronts
     cdef Hypervolume hypervolume
     cdef Tied tied
-    cdef bint blind    # whether the measure is
+    cdef bint blind    # whether the measure is blind
     cdef int* places   # of each row in `tied`
     # With a measure, a copy of a member often leaves all as it is, and will do so again.
-    cdef i64 changes   # counts those of the members
+    cdef i64 changes   # how often the members have changed
     cdef i64* idle     # for each member, `changes` when a copy of it was last seen to do so
     cdef i64 original  # the member that the offspring is a copy of, or -1
     cdef bint pending  # whether the offspring is in, and a pause came before anyone left

@@ -25,9 +25,9 @@ cdef class Fronts(MemoryOwner):
         cdef const double* key = keys + vector_id * columns
         cdef i64 place = self.pool.vectors.place(live, self.pool.distinct, key)
         cdef int rank = 0
-        for j in range(place):
+        for j in range(place):  # the mask makes the term 0 unless the other dominates the key
             other = live[j]
-            rank = max(  # Only the vectors that dominate the key count.
+            rank = max(
                 rank, (entries[other].rank + 1) & -at_least(keys + other * columns, key, columns)
             )
         entries[vector_id].rank, self.moved[0] = rank, <int>vector_id

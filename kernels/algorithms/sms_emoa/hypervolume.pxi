@@ -6,13 +6,13 @@
 
 cdef enum:
     FEW = 6  # up to so many vectors, inclusion and exclusion is quicker than a call of moocore
-    MOOCORE_OBJECTIVES = 31
+    MOOCORE_OBJECTIVES = 31  # the most that moocore takes
 
 
 cdef class Hypervolume(MemoryOwner):
     def __init__(self, FixedPopulation pool, reference):
         self.pool, self.given = pool, reference
-        self.margin = reference is None
+        self.margin = 1 if reference is None else 0
 
     cdef int prepare(self) except -1:
         cdef i64 i, count = self.pool.problem.objectives, rows = self.pool.rows
@@ -96,13 +96,13 @@ cdef class Hypervolume(MemoryOwner):
         """
         cdef const double* y = self.vector(vector_id)
         cdef i64 j, half, place = 0, rest = size
-        while rest:
+        while rest:  # unlike `Vectors.place`, this compares only the first objective
             half = rest >> 1
             place += (rest - half) & -<i64>(self.vector(front[place + half])[0] > y[0])
             rest = half
         if self.margin and not 0 < place < size:  # it would move the reference point
             return False
-        if self.smallest != self.smallest:
+        if self.smallest != self.smallest:  # NaN: the front has changed
             self.measure_boxes(front, size)
             self.subtract_neighbours(front, size)
             self.smallest = INFINITY

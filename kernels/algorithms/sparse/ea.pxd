@@ -11,7 +11,7 @@ from harness._kernels.problems.incremental cimport Totals
 
 @cython.final
 cdef class Replacements(MemoryOwner):
-    """It finds whom an offspring had best replace. replacements.pxi has the method."""
+    """The tables that tell whom an offspring had best replace. replacements.pxi has the method."""
 
     cdef Rows rows
     cdef i64 mu, padded  # rows of the tables are padded, so that loops need no remainder
@@ -41,9 +41,9 @@ cdef class SparseEa(SparseRun):
     cdef i64 good   # the least value that has the quality
     cdef i64 worst  # the lowest grade of a member
     cdef int* tied  # the rows that have it
-    cdef i64 ties
+    cdef i64 ties   # the length of `tied`
     # A copy of a member often leaves all as it is, and will do so again. This is only a cache.
-    cdef i64 changes  # counts those of the members
+    cdef i64 changes  # how often the members have changed
     cdef i64* idle    # for each member, `changes` when a copy of it was last seen to do so
 
     cdef int survey(self) except -1

@@ -117,6 +117,7 @@ cdef class SparseGsemo(SparseRun):
         cdef i64 rank = self.find(new.cost, near + new.cost - self.ladder[near].cost)
         cdef Rung* above = self.ladder + rank
         cdef bint same_cost = rank < self.rows.size and above.cost == new.cost
+        # To stay, it must match the rung with its cost, or else beat the next cheaper one.
         cdef i64 least = above.value if same_cost else above[-1].value + 1 if rank else ANY_VALUE
         if new.value >= least and self.rows.evaluator.optimistic:
             new.value = self.rows.preview(parent, least).value

@@ -13,7 +13,10 @@ cdef inline void split_lanes(
     lanes* calm, lanes* higher, const word* parent, const int* spots, const word* rival,
     const word* signs, i64 words, i64 w,
 ) noexcept nogil:
-    """Split the differences from word w on into `higher`, which raise an imbalance, and `calm`."""
+    """Split one vector of the differences between the offspring and its rival, from word w on.
+
+    `higher` gets those that raise an imbalance, and `calm` all the others.
+    """
     cdef lanes child
     mutate_lanes(&child, parent, spots, w)
     cdef lanes differ = child ^ load_lanes(rival + w)

@@ -40,7 +40,7 @@ cdef class Window(MemoryOwner):
     cdef i64 n, most  # most: the largest number of flips
     cdef double* flip_counts
     cdef double any_flip, any_edge
-    cdef i64 wanted, width
+    cdef i64 wanted, width  # the width that `resize` was asked for, and the one that it chose
     cdef double inside  # chance of flipping at least one bit, and none outside the window
     cdef double more    # the part of that with more than two flips
     cdef double edge    # chance of flipping a given bit and at least one more
@@ -56,14 +56,14 @@ cdef class Window(MemoryOwner):
 cdef class FeasibleEvents(MemoryOwner):
     cdef Archive archive
     cdef Batch batch
-    cdef const int* starts
-    cdef i64 span
+    cdef const int* starts  # of each member's window
+    cdef i64 span           # the words that hold a window, wherever in a byte it starts
     cdef bint blind
     # Masks [batch.next, ready) are prepared, and shifted to their place in the span.
     cdef i64 ready
     cdef Prepared prepared[BATCH]
     cdef word* shifted
-    cdef word* expected
+    cdef word* expected  # the span of each offspring, unless its parent changes first
 
     cdef inline void prepare(self, i64 count, i64 span) noexcept nogil
     cdef int sweep(self, Schedule schedule, word limit, Random random) noexcept nogil
@@ -87,7 +87,7 @@ cdef class LotzSkip(Run):
     cdef Edges* edges
     cdef int* starts  # of each member's window
     cdef i64 settled  # the members whose edges and start are final
-    cdef word pair_words[2 * POOL]
+    cdef word pair_words[2 * POOL]  # two random words for each event, for `draw_pair`
 
     cdef void refill(self) noexcept nogil
     cdef void set_rates(self) noexcept nogil

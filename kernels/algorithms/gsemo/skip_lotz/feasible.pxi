@@ -6,7 +6,9 @@
 
 # Why `FeasibleEvents.sweep` returned without moving the schedule on.
 cdef enum:
-    PAUSED, ON_OFFER, ON_TARGET
+    PAUSED     # nothing is left to do for the events that were played
+    ON_OFFER   # `Archive.child` has a new fitness, and is left to `Archive.offer`
+    ON_TARGET  # the last event has reached the target imbalance
 
 cdef enum:
     CACHED = 4096  # members whose spans stay close enough to the CPU
@@ -57,11 +59,7 @@ cdef class FeasibleEvents(MemoryOwner):
             self.prepared[j] = Prepared(source, target, byte, <int>parent, <int>rival)
 
     cdef int sweep(self, Schedule schedule, word limit, Random random) noexcept nogil:
-        """Play events while they are of type FEASIBLE_INSIDE, and return why that ended.
-
-        ON_OFFER leaves the last offspring to `Archive.offer`, and ON_TARGET says that it reached
-        the target imbalance.
-        """
+        """Play events while they are of type FEASIBLE_INSIDE, and return why that ended."""
         if self.span == 1 and self.archive.problem.front_size <= CACHED and not self.blind:
             if self.archive.measure.linear:
                 return self.sweep_cached(schedule, limit, random, True)
@@ -113,6 +111,7 @@ cdef class FeasibleEvents(MemoryOwner):
         return status
 
     cdef int play_word(self, word child, i64 rival, i64 byte, word coin) noexcept nogil:
+        """Play an offspring that `sweep_cached` could not reject, and return the status."""
         if rival == OPEN:
             self.widen(&child, byte, 1)
             return ON_OFFER
@@ -125,6 +124,7 @@ cdef class FeasibleEvents(MemoryOwner):
     cdef inline int sweep_span(
         self, Schedule schedule, word limit, Random random, i64 span
     ) noexcept nogil:
+        """Sweep spans of any length, with the events prepared AHEAD at a time."""
         cdef word due = schedule.due, cut = schedule.event_types.cuts[<int>FEASIBLE_INSIDE]
         cdef i64 i = schedule.next, j = self.batch.next
         cdef bint replaces = self.archive.tie_break.always and not self.archive.counting
@@ -152,6 +152,7 @@ cdef class FeasibleEvents(MemoryOwner):
         return status
 
     cdef inline int play(self, i64 j, i64 span, word coin) noexcept nogil:
+        """Play prepared event j, and return the status. Its parent may have changed since."""
         cdef Prepared event = self.prepared[j]
         cdef word registers[2]
         cdef word* child = &registers[0] if span <= 2 else self.archive.child

@@ -45,6 +45,7 @@ EDO_INLINE __m512i edo_first_one(__m512i x) {
     return _mm512_popcnt_epi64(_mm512_andnot_si512(x, _mm512_sub_epi64(x, _mm512_set1_epi64(1))));
 }
 
+/* The slot of the child's cell, which is found as in `short_lotz_locate`. */
 EDO_INLINE int64_t edo_rival(const edo_word_sweep *s, uint64_t child) {
     return s->slots[edo_low_zeros(~child) * s->n - edo_high_zeros(child) + 65];
 }

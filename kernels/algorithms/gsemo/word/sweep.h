@@ -20,8 +20,8 @@ edo_sweep_measured(edo_word_sweep given, int64_t first, int64_t stop, int lexica
     int by_levels = lexical && s->by_levels;
     int64_t result = stop, excess = *s->total - s->target;
     for (; first < stop; first += EDO_BLOCK) {
-        int64_t count = stop - first < EDO_BLOCK ? stop - first : EDO_BLOCK,
-                patience = EDO_PATIENCE;
+        int64_t count = stop - first < EDO_BLOCK ? stop - first : EDO_BLOCK;
+        int64_t patience = EDO_PATIENCE;
         edo_look_up(s, first, count, &b, 1);
         uint64_t ahead = _bzhi_u64(~0ULL, count), stale = edo_events_with(b.rivals, EDO_OPEN);
         uint64_t alive = ~edo_events_with(b.rivals, EDO_DOMINATED);
