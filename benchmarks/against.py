@@ -7,7 +7,6 @@ ratio to the baseline. Words choose among the rows: `tie_breaks`, `others`, `mem
 
 import json
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -16,6 +15,8 @@ from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 from typing import Any
+
+from benchmarks.timing import ROOT, children_seconds, run_python
 
 ROUNDS = int(os.environ.get("ROUNDS", "9"))
 _SIZES = ((128, 4, 4), (128, 11, 2), (64, 8, 12), (64, 32, 3), (64, 64, 2))
@@ -139,20 +140,16 @@ def _name(keys: dict[str, Any]) -> str:
 def _megabytes(checkout: Path, keys: dict[str, Any]) -> float:
     """Return the peak memory of a new process that runs the setting. Linux only."""
     arguments = {key: value for key, value in keys.items() if key != "runs"}
-    code = (
-        f"import harness; harness.simulate(**{arguments});"
-        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
-    )
-    return int(subprocess.check_output([sys.executable, "-c", code], cwd=checkout)) / 1000
+    return run_python(f"import harness; harness.simulate(**{arguments})", folder=checkout)[1]
 
 
 def _paper(checkout: Path) -> Timer:
     def timer() -> float:
-        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        before = children_seconds()
         with tempfile.TemporaryDirectory() as out:
             words = [sys.executable, "-m", "harness", "paper", "--no-figures", "--out", out]
             subprocess.run(words, cwd=checkout, check=True, capture_output=True)
-        return float(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before)
+        return children_seconds() - before
 
     return timer
 
@@ -175,7 +172,7 @@ def _papers_report(checkout: Path, out: Path) -> Timer:
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    checkouts, words = [Path(__file__).parent.parent, Path(sys.argv[1])], sys.argv[2:]
+    checkouts, words = [ROOT, Path(sys.argv[1])], sys.argv[2:]
     print(f"| work | our speed over that of {checkouts[1]}: median | range |\n|---|---|---|")
     servers = [_start(checkout) for checkout in checkouts]
     for keys in TIE_BREAKS + WORK:

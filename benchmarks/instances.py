@@ -2,7 +2,6 @@
 
 import itertools
 import subprocess
-import sys
 from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
@@ -11,7 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.timing import SCRATCH, Line, Trial, children_seconds, kernel, program, setting
+from benchmarks.timing import (
+    SCRATCH,
+    Line,
+    Trial,
+    children_seconds,
+    kernel,
+    program,
+    run_python,
+    setting,
+)
 
 ROUNDS = 5
 _READ = """
@@ -19,7 +27,7 @@ import sys, time, pathlib
 from harness.instances.graphs import read_graph
 began = time.process_time()
 read_graph(pathlib.Path(sys.argv[1])).digest
-print(time.process_time() - began, open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+print(time.process_time() - began)
 """
 
 
@@ -121,8 +129,8 @@ def larger_graphs() -> Iterator[Line]:
 def reading() -> Iterator[Line]:
     files, rounds, peak = [graph(100_000, 5_000_000), graph(100_000, 500_000)], [], 0.0
     for _ in range(ROUNDS):
-        outputs = [subprocess.check_output([sys.executable, "-c", _READ, x]).split() for x in files]
+        outputs = [run_python(_READ, file) for file in files]
         rounds.append([1000 * float(seconds) for seconds, _ in outputs])
-        peak = max(peak, float(outputs[0][1]) / 1000)
+        peak = max(peak, outputs[0][1])
     yield "reading 5 million edges, over 500,000", _ratio(rounds, "ms"), "12x"
     yield "memory for reading 5 million edges", f"{peak:.0f} MB", "1,000 MB"

@@ -124,8 +124,21 @@ def predicted_seconds(config: Path, *flags: str) -> float:
     return float(amount) * {"s": 1, "min": 60}[unit]
 
 
+def run_python(code: str, *arguments: str, folder: Path = ROOT) -> tuple[str, float]:
+    """Run code in a new process, and return its output and its peak megabytes. Linux only."""
+    code += "\nprint('\\0' + open('/proc/self/status').read())"
+    words = [sys.executable, "-c", code, *arguments]
+    output, _, status = subprocess.check_output(words, cwd=folder, text=True).rpartition("\0")
+    return output, _high_water_mark(status) / 1e6
+
+
 def _peak_bytes(process: psutil.Process) -> int:
-    with suppress(OSError, IndexError):  # Linux keeps the high-water mark
-        status = Path(f"/proc/{process.pid}/status").read_text()
-        return int(status.split("VmHWM:")[1].split()[0]) * 1024
+    """Return the most memory that a process has held, or outside Linux what it holds now."""
+    with suppress(OSError, IndexError):
+        return _high_water_mark(Path(f"/proc/{process.pid}/status").read_text())
     return process.memory_info().rss
+
+
+def _high_water_mark(status: str) -> int:
+    """Return the peak bytes that the text of a /proc/PID/status reports."""
+    return int(status.split("VmHWM:")[1].split()[0]) * 1024
