@@ -1,1 +1,1 @@
-"""Speed, as ratios to baseline.cpp in the same run: `python -m benchmarks [PART ...]`."""
+"""Speed, as ratios to the C++ baselines in the same run: `python -m benchmarks [PART ...]`."""

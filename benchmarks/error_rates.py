@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.timing import Line
 from harness.analysis.comparison import compare
 from harness.analysis.intervals import log_mean, mean_interval, slope
 from harness.analysis.published import Published, published_points
@@ -22,7 +23,6 @@ from harness.execution.pool import Threads
 from harness.model.recorded import Values
 from harness.storage.store import Store
 
-Line = tuple[str, str, str]
 Point = tuple[Score, Values]  # how our runs are scored, and their pool
 
 RUNS = (1, 2, 3, 5, 10, 20, 30, 128)
@@ -92,7 +92,7 @@ def _results(config: dict[str, Any]) -> Results:
 
 
 def _line(what: str, trial: Callable[[int], bool | None], target: str) -> Line:
-    """Percentages of the trials in which there is an interval or a test at all."""
+    """Return how often the trial holds for each number of runs. A None does not count."""
     cells = []
     for runs in RUNS:
         given = [each for _ in range(TRIALS) if (each := trial(runs)) is not None]
@@ -122,11 +122,11 @@ def _rank_test(random: np.random.Generator, pool: Values, rival: int | None, run
 def _paper_points() -> list[Point]:
     results = _results(_PAPER)
     samples = {x: sample for _, sample in results for x in published_points(sample.setting)}
-    return [
-        (score, samples[x].values(x.quantity) / x.divisor)
-        for score in compare(results).verdicts[0].scores
-        for x in [score.published]
-    ]
+    points = []
+    for score in compare(results).verdicts[0].scores:
+        published = score.published
+        points.append((score, samples[published].values(published.quantity) / published.divisor))
+    return points
 
 
 def _invented(place: int, pool: Values) -> Point:
@@ -137,7 +137,11 @@ def _invented(place: int, pool: Values) -> Point:
 def _alarms(
     random: np.random.Generator, points: Sequence[Point], runs: int, trials: int, redrawn: bool
 ) -> int:
-    """A quick z for whole batches picks the trials that come near a limit. Those get a verdict."""
+    """Return in how many trials the verdict is that our runs differ from the published ones.
+
+    A quick z for whole batches picks the trials that come near a limit, and only those get a
+    verdict. If `redrawn`, the published runs are drawn anew from the pool in each trial.
+    """
     alarms = 0
     for size in np.diff([*range(0, trials, _BATCH), trials]):
         near, drawn = np.zeros(size, bool), []

@@ -15,7 +15,6 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
-from typing import Any
 
 from harness.analysis.results import Results
 from harness.analysis.runs import run_rows
@@ -47,16 +46,15 @@ Contents = dict[object, object]
 
 
 def contents(study: Study, folder: Path) -> Contents:
-    """The rows and traces, read from a copy, so that the next run meets what the kill left."""
+    """Read the rows and traces from a copy, so that the next run meets what the kill left."""
     with tempfile.TemporaryDirectory() as copy:
         for path in folder.glob(f"{STORE}*"):
             shutil.copy(path, copy)
         with closing(Store(Path(copy, STORE))) as store:
             results, found = Results(study, store), Contents()
             for row in run_rows(results):
-                found[row["algorithm"], row["engine"], row["stop"], row["replicate"]] = row | {
-                    "seconds": None
-                }
+                key = row["algorithm"], row["engine"], row["stop"], row["replicate"]
+                found[key] = row | {"seconds": None}
             for experiment, sample in results:
                 for number, trace in results.traces(sample) if experiment.trace else ():
                     found[sample.setting, number] = trace.tobytes()
@@ -72,7 +70,7 @@ def fill(study: Study, folder: Path) -> None:
 
 
 def killed(work: Callable[[], object], after: float | None) -> bool:
-    """Does the work in a child. False if that ended before the kill came."""
+    """Do the work in a child, and return whether a kill `after` so many seconds ended it."""
     ready, tell = os.pipe()
     if not (child := os.fork()):
         status = 1
@@ -97,7 +95,11 @@ def killed(work: Callable[[], object], after: float | None) -> bool:
 def ordeal(
     study: Study, origin: Path, folder: Path, work: Callable[[], object], count: int, share: float
 ) -> Counter[str]:
-    """Starts from a copy of `origin`. A kill comes within `share` of an unbroken run's time."""
+    """Kill the work `count` times, and count what that did to the store in `folder`.
+
+    The folder starts as a copy of `origin`. Each kill comes within `share` of the time that the
+    work takes unbroken.
+    """
 
     def reset() -> Contents:
         shutil.rmtree(folder, ignore_errors=True)
@@ -113,10 +115,11 @@ def ordeal(
         hit = killed(work, random.uniform(0, span) if tally["kills"] < count else None)
         now = contents(study, folder)
         tally["kills"] += hit
-        tally["in mid-write"] += (folder / f"{STORE}-journal").exists()
+        mid_write = (folder / f"{STORE}-journal").exists()
+        tally["in mid-write"] += mid_write
         tally["rows lost"] += len(before.keys() - now.keys() if hit else whole.keys() - now.keys())
         tally["rows changed"] += sum(whole[key] != value for key, value in now.items())
-        if hit and not (folder / f"{STORE}-journal").exists():
+        if hit and not mid_write:
             tally["with a checkpoint"] += _has_checkpoint(folder)
         if not hit and tally["kills"] >= count:
             return tally
@@ -139,19 +142,13 @@ def ordeals(count: int) -> dict[str, Counter[str]]:
         for folder in (empty, source):
             folder.mkdir()
         killed(lambda: fill(many, source), None)
-        plans: dict[str, Any] = {
-            "checkpoints": (long, empty, out, lambda: fill(long, out), count // 2, 0.15),
-            "merges": (
-                many,
-                empty,
-                out,
-                lambda: merge(Store(out / STORE), source, []),
-                count // 4,
-                1,
+        return {
+            "checkpoints": ordeal(long, empty, out, lambda: fill(long, out), count // 2, 0.15),
+            "merges": ordeal(
+                many, empty, out, lambda: merge(Store(out / STORE), source, []), count // 4, 1
             ),
-            "the migration": (old, FORMAT_1, out, lambda: Store(out / STORE), count // 4, 1),
+            "the migration": ordeal(old, FORMAT_1, out, lambda: Store(out / STORE), count // 4, 1),
         }
-        return {name: ordeal(*arguments) for name, arguments in plans.items()}
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ def covers(f: Fitness, g: Fitness) -> bool:
 
 
 def gsemo_d(n: int, k: int, optimum: int, front_size: int) -> tuple[float, float]:
-    """One run to the optimal diversity. Returns its iterations and CPU seconds."""
+    """Run to the optimal diversity, and return the iterations and the CPU seconds."""
     began, iterations = time.process_time(), 0
     x = [random.getrandbits(1) for _ in range(n)]
     population, ones = {lotz_k(x, k): x}, list(x)

@@ -35,7 +35,7 @@ def setting(**keys: Any) -> Setting:
 
 @cache
 def program(name: str) -> Path:
-    """Compiles one of the baselines."""
+    """Compile one of the baselines, and return the program's path."""
     program, source = SCRATCH / name, Path(__file__).with_name(f"{name}.cpp")
     compiler = os.environ.get("CXX", "c++")
     subprocess.run([compiler, "-O2", "-std=c++17", source, "-o", program], check=True)
@@ -48,7 +48,7 @@ def children_seconds() -> float:
 
 
 def baseline(what: Setting, iterations: float = 1.5e6) -> Trial:
-    """Whole runs, of about so many iterations in all."""
+    """Return a trial of whole runs of baseline.cpp, with about so many iterations in all."""
     runs = min(128 * 8, round(iterations / rough_iterations(what)) or 1)
     arguments = [program("baseline"), what.n, what.k, what.measure, what.start, what.mutation, runs]
     seeds = itertools.count()
@@ -63,7 +63,7 @@ def baseline(what: Setting, iterations: float = 1.5e6) -> Trial:
 
 
 def kernel(what: Setting, seconds: float = 0.1) -> Trial:
-    """Whole replicates, for at least so long."""
+    """Return a trial that runs whole replicates for at least so many CPU seconds."""
     simulation, numbers = Simulation([what]), itertools.count()
 
     def trial() -> tuple[float, float]:
@@ -78,7 +78,7 @@ def kernel(what: Setting, seconds: float = 0.1) -> Trial:
 
 
 def rates(trials: Sequence[Trial], rounds: int = 8) -> list[float]:
-    """Work per second of each. They take turns, so that a busy machine slows all alike."""
+    """Return each trial's work per second. They take turns, so a busy machine slows all alike."""
     totals = [[0.0, 0.0] for _ in trials]
     for _ in range(rounds):
         for total, trial in zip(totals, trials, strict=True):
@@ -117,7 +117,7 @@ def command(config: Path | str, *flags: str) -> Usage:
 
 
 def predicted_seconds(config: Path, *flags: str) -> float:
-    """What `--dry-run` expects."""
+    """Return the time that `--dry-run` expects."""
     words = [sys.executable, "-m", "harness", str(config), "--dry-run", *flags]
     output = subprocess.check_output([*words, "--out", str(SCRATCH / "unused")], text=True)
     amount, unit = output.split("Expected time: about ")[1].split()[:2]
