@@ -4,8 +4,8 @@
 # Afterwards: cd $WORK/src && $WORK/armpy -m pytest tests/kernels/test_samplers.py
 set -euo pipefail
 source "$(dirname "$0")/common.sh"
-WORK=${WORK:-$(dirname "$(mktemp -u)")/edo-arm}
-mkdir -p "$WORK" && cd "$WORK"
+use_work_folder edo-arm
+cd "$WORK"
 
 if ! command -v qemu-aarch64 >/dev/null || ! command -v aarch64-linux-gnu-gcc >/dev/null; then
     apt-get -qq update

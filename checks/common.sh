@@ -1,6 +1,14 @@
-# What the checks share. Each works on a copy of the checkout, in the folder $WORK.
+# What the checks share. Each works in a folder of its own, $WORK.
 SRC=$(realpath "$(dirname "${BASH_SOURCE[0]}")/..")
 PYTHON=${CHECK_PYTHON:-$SRC/.venv/bin/python}
+
+# Sets WORK to a folder with this name, in $CHECK_HOME or else in the temporary folder. The checks
+# overwrite and delete what is in it. An inherited WORK is ignored, since on many clusters that
+# names the user's own data.
+use_work_folder() {
+    WORK=$(realpath -m "${CHECK_HOME:-${TMPDIR:-/tmp}}/$1")
+    mkdir -p "$WORK"
+}
 
 # Copies the sources to a folder. A build that is there already is reused where it is up to date.
 copy_checkout() {

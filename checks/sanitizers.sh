@@ -3,7 +3,7 @@
 # `make check-sanitizers` builds the checkout in $WORK. Any finding ends the run with an error.
 set -euo pipefail
 source "$(dirname "$0")/common.sh"
-WORK=${WORK:-$(dirname "$(mktemp -u)")/edo-sanitizers}
+use_work_folder edo-sanitizers
 copy_checkout "$WORK"
 cd "$WORK"
 

@@ -4,10 +4,10 @@
 # Afterwards: cd $WORK/src && $WORK/winpy -m pytest --ignore tests/execution/test_cluster.py </dev/null 2>&1 | cat
 set -euo pipefail
 source "$(dirname "$0")/common.sh"
-WORK=${WORK:-$(dirname "$(mktemp -u)")/edo-wine}
+use_work_folder edo-wine
 EMBED_SHA256=38a071697ad96140f1b75fe45e1c53c8bd381a60d5c404b003d6cbb9d811f42f
 SOURCE_SHA256=2411c74bda5bbcfcddaf4531f66d1adc73f247f529aee981b029513aefdbf849
-mkdir -p "$WORK" && cd "$WORK"
+cd "$WORK"
 
 if ! command -v wine >/dev/null || ! command -v x86_64-w64-mingw32-gcc >/dev/null; then
     apt-get -qq update
