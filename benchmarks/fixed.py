@@ -1,7 +1,6 @@
 """The algorithms with a population of fixed size against baseline_fixed.cpp, and Numba."""
 
 import itertools
-import resource
 import subprocess
 import time
 from collections.abc import Iterator
@@ -10,7 +9,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.timing import Line, Trial, baseline, kernel, program, rates, setting
+from benchmarks.timing import (
+    Line,
+    Trial,
+    baseline,
+    children_seconds,
+    kernel,
+    program,
+    rates,
+    setting,
+)
 from harness.simulation.replicate import Simulation
 
 NSGA2 = {"algorithm": "nsga2", "problem": "oneminmax", "n": 100, "mu": 404, "selection": "deb"}
@@ -52,11 +60,9 @@ def baseline_fixed(keys: dict[str, Any]) -> Trial:
     )
 
     def trial() -> tuple[float, float]:
-        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        before = children_seconds()
         output = subprocess.check_output([*map(str, words), f"seed={next(seeds)}"], text=True)
-        return int(output.split()[0]), sum(
-            resource.getrusage(resource.RUSAGE_CHILDREN)[:2]
-        ) - before
+        return int(output.split()[0]), children_seconds() - before
 
     return trial
 

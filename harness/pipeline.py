@@ -168,7 +168,9 @@ def _deadline_after_signal(interrupts: Interrupts, listener: Listener) -> Callab
 
     def pause() -> None:
         if interrupts.received and time.monotonic() > deadline:
-            listener.warn("The hypervolumes take long, so no report is written now.")
+            listener.warn(
+                "The hypervolumes or your own measures take long, so no report is written now."
+            )
             raise Interrupted
 
     return pause

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from harness.components.key import Number
 from harness.model.keys import GRID_KEYS, LAST_COLUMNS
-from harness.model.recorded import QUANTITIES, Quantity
+from harness.model.recorded import FORMAT_3, QUANTITIES, Quantity
 from harness.model.study import Point
 from harness.model.table import Row, rule_cell
 
@@ -24,7 +24,9 @@ def newest_columns(
     They are those of the newest keys, and those that `of` gives for the newest quantities, and a
     table's `own`, each with its date.
     """
-    dated = [(each.since, x) for each in QUANTITIES.values() if each.since > 3 for x in of(each)]
+    dated = [
+        (each.since, x) for each in QUANTITIES.values() if each.since > FORMAT_3 for x in of(each)
+    ]
     for name in LAST_COLUMNS:
         columns = [name, f"{name}_rule"] if rules and name in RULED else [name]
         dated += [(GRID_KEYS[name].since, column) for column in columns]

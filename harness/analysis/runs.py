@@ -9,7 +9,7 @@ from harness.analysis.cells import newest_columns
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
-from harness.model.recorded import QUANTITIES, is_known
+from harness.model.recorded import FORMAT_2, FORMAT_3, QUANTITIES, is_known
 from harness.model.setting import Setting
 from harness.model.study import Study
 from harness.model.table import PARAMETER, Cell, Row
@@ -19,9 +19,9 @@ COLUMNS = (
     *("t_feasible", "t_all_lo", "t_cover", "t_optimal"),
     *("imbalance_at_cover", "imbalance", "optimal_imbalance", "engine", "seconds"),
     *("population_size", *TRAILING_COLUMNS),
-    *(each.name for each in QUANTITIES.values() if each.since == 2),
+    *(each.name for each in QUANTITIES.values() if each.since == FORMAT_2),
     *APPENDED_COLUMNS,
-    *(each.name for each in QUANTITIES.values() if each.since == 3),
+    *(each.name for each in QUANTITIES.values() if each.since == FORMAT_3),
     "missed",
     *newest_columns(lambda each: [each.name], rules=False),
 )

@@ -11,7 +11,7 @@ from harness.analysis.moments import moments, quantile
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
-from harness.model.recorded import QUANTITIES, RUNTIMES, Summary
+from harness.model.recorded import FORMAT_3, QUANTITIES, RUNTIMES, Summary
 from harness.model.study import Experiment, Point
 from harness.model.table import Row, Table, rule_cell, with_parameters
 
@@ -38,9 +38,9 @@ _RELEASED = (  # these never move
     *("optimal_imbalance", *TRAILING_COLUMNS, "engine", "planned_runs"),
 )
 _ALL = (
-    *_columns((x for x in _DESCRIBED if QUANTITIES[x].since < 3), _STATISTICS[Summary.FULL]),
+    *_columns((x for x in _DESCRIBED if QUANTITIES[x].since < FORMAT_3), _STATISTICS[Summary.FULL]),
     *_columns(RUNTIMES, _NORMALIZED),
-    *_columns((x for x in _AVERAGED if QUANTITIES[x].since < 3), _MOMENTS),
+    *_columns((x for x in _AVERAGED if QUANTITIES[x].since < FORMAT_3), _MOMENTS),
     *("covered", *APPENDED_COLUMNS, *RULE_COLUMNS),
     *_columns(["relative_distance"], _STATISTICS[Summary.FULL]),
     *("infeasible_runs", "below_quality_runs"),

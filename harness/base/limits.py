@@ -1,4 +1,4 @@
-"""Limits on input, far above what studies need. docs/config.md lists them."""
+"""Limits on input, far above what studies need."""
 
 CONFIG_BYTES = 256 * 2**10
 START_FILE_BYTES = 128 * 2**20

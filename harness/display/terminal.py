@@ -48,7 +48,8 @@ class Terminal:
         measure(works)
         time = duration(wall_seconds(works, jobs))
         part = f" in shard {options.shard}" if options.shard else ""
-        self.tell(f"{_rows(works):,} replicates and about {amount(iterations)} iterations{part}.")
+        replicates = counted(_rows(works), "replicate")
+        self.tell(f"{replicates} and about {amount(iterations)} iterations{part}.")
         self.tell(f"Expected time: about {time} on {counted(jobs, 'job')}, without the figures.")
         self.tell(f"Expected memory: about {memory >> 20} MB per job.")
 

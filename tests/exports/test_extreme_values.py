@@ -188,7 +188,7 @@ def test_a_signal_ends_a_hypervolume_that_would_take_hours(here):
     process = start(here, config, "--backend", "threads")
     until(lambda: stored(here))
     send(process, "SIGTERM")
-    assert "The hypervolumes take long" in wait(process, 143)
+    assert "take long, so no report" in wait(process, 143)
 
 
 def test_ctrl_c_ends_the_contributions_of_many_objectives(here):

@@ -29,7 +29,9 @@ class Astray(Exception):
 def can_remove(play, gone):
     """Whether some draws make the reference remove exactly these rows. It searches depth first."""
     paths = [()]
-    while paths:
+    for _ in range(3000):  # a search in vain would try every order of the removals
+        if not paths:
+            break
         path, made = paths.pop(), []
 
         def choose(options, path=path, made=made):
