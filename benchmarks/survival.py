@@ -1,6 +1,6 @@
 """SPEA2 and NSGA-III against pymoo's, and NSGA-III with many reference rays."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from statistics import median
 from typing import Any
@@ -9,7 +9,6 @@ from benchmarks.fixed import pymoo_on_oneminmax
 from benchmarks.timing import Line, Trial, command, kernel, rates, setting
 
 ROUNDS = 5
-GENERATIONS = 50
 DIVISIONS = 566  # 2 m^1.5 n, as the runtime analyses have it
 ONEMINMAX = {"problem": "oneminmax", "n": 100, "mu": 404}
 MANY_RAYS = {"algorithm": "nsga3", "problem": "oneminmax", "n": 20, "blocks": 2, "mu": 121}
@@ -25,23 +24,23 @@ def _ratio(first: Trial, second: Trial) -> str:
     return f"{spread}; {times[0]:,.0f} against {times[1]:,.0f} ns"
 
 
-def _peers() -> Sequence[tuple[dict[str, Any], Trial]]:
+def _peers() -> Iterator[tuple[dict[str, Any], int, Trial]]:
+    """Yield our keys, the generations of a run, and pymoo's run."""
     from pymoo.algorithms.moo.nsga3 import NSGA3
     from pymoo.algorithms.moo.spea2 import SPEA2
     from pymoo.util.ref_dirs import get_reference_directions
 
-    def nsga3(divisions: int) -> tuple[dict[str, Any], Trial]:
+    # One generation of its SPEA2 takes seconds.
+    yield {"algorithm": "spea2"}, 3, partial(pymoo_on_oneminmax, SPEA2, 3)
+    for divisions in (100, DIVISIONS):
         rays = get_reference_directions("das-dennis", 2, n_partitions=divisions)
-        trial = partial(pymoo_on_oneminmax, NSGA3, GENERATIONS, ref_dirs=rays)
-        return {"algorithm": "nsga3", "divisions": divisions}, trial
-
-    spea2 = {"algorithm": "spea2"}, partial(pymoo_on_oneminmax, SPEA2, GENERATIONS)
-    return spea2, nsga3(100), nsga3(DIVISIONS)
+        trial = partial(pymoo_on_oneminmax, NSGA3, 50, ref_dirs=rays)
+        yield {"algorithm": "nsga3", "divisions": divisions}, 50, trial
 
 
 def survival() -> Iterator[Line]:
-    for keys, theirs in _peers():
-        budget = {"stop": "budget", "max_iterations": GENERATIONS * 404}
+    for keys, generations, theirs in _peers():
+        budget = {"stop": "budget", "max_iterations": generations * 404}
         ours = kernel(setting(**ONEMINMAX | keys | budget), seconds=0.5)
         name = ", ".join(f"{key} = {value}" for key, value in keys.items())
         yield f"pymoo's time over ours, {name}", _ratio(theirs, ours), "100x, goal 1,000x"
