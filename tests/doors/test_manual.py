@@ -25,10 +25,26 @@ def check_examples(*texts):
     assert (result.failed, result.attempted > 0) == (0, True)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/own-code.md"])
+@pytest.mark.parametrize("page", ["docs/api.md", "docs/own-code.md"])
 def test_the_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     check_examples(*blocks(ROOT / page, "pycon"))
+
+
+def test_in_both_studies_of_the_readme_the_measure_brings_diversity(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    theory, instance = blocks(ROOT / "README.md", "toml")
+    for config in (tomli.loads(theory) | {"n": 16}, tomli.loads(instance)):
+        rows = harness.run(config | {"runs": 3}, backend="threads")
+        without, with_it = (
+            [row["mean_distance"] for row in rows if (row["measure"] == "none") == blind]
+            for blind in (True, False)
+        )
+        assert max(without) < min(with_it)
+
+
+def test_the_manual_stays_short():
+    assert sum(len(page.read_text(encoding="utf-8").split()) for page in PAGES) <= 17_000
 
 
 def test_every_config_in_the_manual_is_valid():
