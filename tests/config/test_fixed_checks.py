@@ -104,3 +104,13 @@ def test_the_published_settings_are_accepted_and_forecast_within_a_factor_of_fiv
         each = setting(**keys)
         expected = each.components.rough_iterations()
         assert 0.2 < expected / float(row["mean"]) < 5, row
+
+
+@pytest.mark.parametrize("scales", [(1e-4, 1e-4), (1e9, 1)])
+def test_no_divisions_are_promised_where_the_normalisation_misses_the_ends(scales):
+    def scaled(x):
+        return scales[0] * x.sum(), -scales[1] * x.sum()
+
+    scaled.front = [(scales[0] * ones, -scales[1] * ones) for ones in range(7)]
+    with pytest.raises(ConfigError, match=r"share a ray.*another `algorithm`"):
+        setting("nsga3", scaled, 6, 7, divisions=1000)

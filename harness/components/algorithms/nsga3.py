@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from harness.base.native import kernel
 from harness.components.algorithms.generational import Elitist
@@ -45,17 +46,24 @@ class Nsga3(Elitist):
                 return problem.value_range
             return math.isqrt(4 * objectives**3 * problem.value_range**2 - 1) + 1  # 2 m^1.5 range
         front = problem.front_vectors()
-        if front is None or objectives > 2 or not np.isfinite(front).all():
+        if front is None or objectives > 2 or np.abs(front).max() > 1e100:
             return None
-        if len(front) == 1:
-            return 1
-        # Two steps between the directions of any two vectors leave a ray between them.
-        costs = np.clip(-front * problem.signs, -1e100, 1e100)
-        points = (costs - costs.min(axis=0)) / np.ptp(costs, axis=0)
-        gap = float(np.diff(np.sort(points[:, 0] / points.sum(axis=1))).min())
-        return math.ceil(2 / gap - 1e-6) if gap * _MOST >= 2 else None
+        return _divisions_for(-front * problem.signs)
 
     def memory_bytes(self) -> int:
         rule, objectives = kernel("algorithms.nsga3").Niching, self.problem.objectives or 4
         own = rule.bytes_for(self.problem.kernel(), objectives, self.population_size)
         return super().memory_bytes() + int(own)
+
+
+def _divisions_for(costs: NDArray[np.float64]) -> int | None:
+    """Return how many put two steps between any two vectors of a front with two objectives."""
+    if len(costs) == 1:
+        return 1
+    ends = np.sort(costs, axis=0)
+    ranges, first_steps = ends[-1] - ends[0], ends[1] - ends[0]
+    if (first_steps < np.maximum(1e-3, ranges[::-1] / 1e6)).any():
+        return None  # the normalisation would not take the ends of the front for its extremes
+    points = (costs - ends[0]) / ranges
+    gap = float(np.diff(np.sort(points[:, 0] / points.sum(axis=1))).min())
+    return math.ceil(2 / gap - 1e-6) if gap * _MOST >= 2 else None
