@@ -17,5 +17,5 @@ export LD_PRELOAD ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1
 # The statistical tests are left out: they repeat the same code many times.
 tests=(tests/model/test_released.py tests/kernels/test_{components,contract,callbacks}.py
        tests/kernels/test_{fixed_runs,fixed_steps,index,large_ties,runs,snapshot,sparse,sweeps}.py
-       tests/user/test_operators.py)
+       tests/kernels/test_spea2_and_nsga3.py tests/user/test_operators.py)
 "$PYTHON" -m pytest -q -x --capture=sys -n auto --maxprocesses 4 --dist worksteal "${tests[@]}"
