@@ -43,6 +43,7 @@ EXAMPLES = {"k": 2, "mu": 3}
 # A variable of formulas, two recorded values and some words in files are spelled like components.
 COINCIDENCES = {
     ("harness.base.formula", "total"),
+    ("harness.config.resolver", "total"),
     ("harness.components.problems.instance", "total"),
     ("harness.model.recorded", "entropy"),
     ("harness.model.recorded", "entropy_ones"),

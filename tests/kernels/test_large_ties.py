@@ -38,7 +38,10 @@ def plain_measure(name, n):
             levels = np.sort(abs(2 * ones - (size - 1)))[:, ::-1].astype(">u2")
             values = [row.tobytes() for row in levels]
         else:
-            values = terms(size - 1)[ones].sum(axis=1).tolist()
+            sums = terms(size - 1)[ones].sum(axis=1)
+            values = (
+                sums - sums[0]
+            ).tolist()  # the sums may wrap around, but not their differences
         least = min(values)
         return [index for index, value in enumerate(values) if value == least]
 
