@@ -22,7 +22,8 @@ COLUMNS = (
     *("theorem", "bound", "share_of_bound", *TRAILING_COLUMNS, "engine"),
     *APPENDED_COLUMNS,
     *RULE_COLUMNS,
-    *NEWEST_COLUMNS,
+    # `bound` is the theorem's here, so the key of that name gets another column.
+    *("cost_bound" if name == "bound" else name for name in NEWEST_COLUMNS),
 )
 
 
@@ -50,6 +51,7 @@ def _quantities(samples: Sequence[Sample]) -> list[str]:
 def _describe(point: Point, quantity: str, cells: Row) -> Row:
     setting = point.setting
     row = point_cells(point) | cells | {"quantity": quantity}
+    row |= {"cost_bound": row["bound"], "bound": None}
     if proved := proved_bound(setting, quantity):
         theorem, bound = proved
         row |= {

@@ -5,11 +5,12 @@ import statistics
 
 import numpy as np
 import pytest
-from command import read_csv
-from reporting import answer_of, quantities_of
+from command import ROOT, read_csv
+from reporting import answer_of, quantities_of, studied
 from scipy import stats
 
 import harness
+from harness.analysis.answers import Answers
 from harness.analysis.estimates import mean_and_deviation
 from harness.analysis.moments import quantile
 
@@ -133,3 +134,24 @@ def test_runs_that_stop_at_the_first_optimum_are_summarised_and_fitted(report):
     slopes = np.log2(times[2:] / times[:2])
     assert fits == pytest.approx({("1", "t_feasible"): slopes[0], ("n/2", "t_feasible"): slopes[1]})
     assert quantities_of(**keys)[0] == "t_feasible"
+
+
+def test_the_bound_on_the_cost_is_not_taken_for_that_of_a_theorem():
+    keys = {"algorithm": "ea", "problem": "knapsack", "mu": 2, "quality": 1000, "bound": 90_000}
+    keys |= {"instance": ROOT / "configs" / "uncorr.txt", "stop": "cover", "max_iterations": 5000}
+    results = studied(**keys, start="zeros", runs=3)
+    answers = Answers(results)
+    assert {(row["bound"], row["cost_bound"]) for row in answers.scaling.rows} == {(None, 90_000)}
+
+
+def test_no_table_has_a_column_twice(tmp_path):
+    keys = {"n": [8, 9], "k": 4, "measure": ["total", "sorted"], "runs": 2}
+    harness.run(
+        keys | {"trace": True, "save_population": True},
+        out=tmp_path,
+        figures=False,
+        backend="threads",
+    )
+    headers = [x.read_text("utf-8").splitlines()[0].split(",") for x in tmp_path.glob("*.csv")]
+    assert len(headers) > 7
+    assert all(len(set(header)) == len(header) for header in headers)
