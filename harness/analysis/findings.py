@@ -12,8 +12,9 @@ from harness.analysis.contrasts import Contrast, certainty, contrasts, margin
 from harness.analysis.estimates import short
 from harness.analysis.pairs import FACTORS
 from harness.analysis.results import Results
+from harness.analysis.sample import Sample
 from harness.analysis.scoreboard import QUALITY, Block, Scoreboard
-from harness.analysis.significance import Outcome
+from harness.analysis.significance import LEVEL, Outcome
 from harness.analysis.wording import direction, goal, listed, noun, span
 from harness.base.errors import counted
 from harness.model.recorded import MILESTONES
@@ -21,11 +22,13 @@ from harness.model.study import Experiment
 from harness.model.table import Row
 
 SIZES_NOT_COMPARED = "Diversity is not compared between variants whose populations differ in size."
-_ALL_PAIRS = 3  # variants. With more, only the leader's comparisons are told
-_TOO_FEW_RUNS = 3  # with so few on each side, no p can be below the level
+_ALL_PAIRS = 3  # variants. With more, only the leaders' comparisons are told
+_MOST_NAMED = 4  # pairs in one sentence
+_MANY_RUNS = 30  # so many are enough for any number of tests
 _UNDECIDED = "No difference was detected between {} in {}; more runs might show one."
 _UNFINISHED = "Too few runs finished to decide between {} in {}."
 _ALIKE = "No run differs between {} in {}."
+_ALIKE_WHERE_TESTED = "In the settings that could be tested, no run differs between {} in {}."
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,9 @@ def findings(
     if not any(map(len, results.samples(experiment))):
         return Findings(limits=["No run is stored yet."])
     found = _ordered(contrasts(outcomes), quantities)
+    with_gaps = {block.quantity for block in board.blocks if block.gaps}
+    for contrast in found:  # a setting without a value may differ, though no test says so
+        contrast.is_partial |= contrast.quantity in with_gaps and not contrast.wins
     told, growth = _told(found, experiment), [*_growth(board, scaling)]
     main = next(x for x in board.blocks if x.quantity != "relative_distance")
     if growth and main.quantity in MILESTONES:
@@ -106,8 +112,8 @@ def _ordered(found: Sequence[Contrast], quantities: Sequence[str]) -> list[Contr
             net = len(each.wins) - len(each.losses)
             lead.update({each.first: net, each.second: -net})
         if len(lead) > _ALL_PAIRS and any(each.wins for each in group):
-            leader = max(lead, key=lead.__getitem__)
-            group = [each for each in group if leader in (each.first, each.second)]
+            leaders = {name for name in lead if lead[name] == max(lead.values())}
+            group = [each for each in group if leaders & {each.first, each.second}]
         kept += group
     return sorted(
         kept,
@@ -201,19 +207,30 @@ def _undecided(found: Sequence[Contrast], experiment: Experiment) -> Iterator[st
     names: dict[tuple[str, str, frozenset[str]], list[str]] = defaultdict(list)
     order = list(dict.fromkeys(name for each in found for name in (each.first, each.second)))
     for each in (each for each in found if not each.wins):
-        form = _UNDECIDED if each.undecided else _UNFINISHED if each.unfinished else _ALIKE
-        key = form, each.factor, frozenset((each.first, each.second))
+        key = _form(each), each.factor, frozenset((each.first, each.second))
         names[key].append(f"the {noun(each.quantity, experiment)}")
     pairs: dict[tuple[str, str, tuple[str, ...]], list[frozenset[str]]] = defaultdict(list)
     for (form, factor, pair), nouns in names.items():
         pairs[form, factor, tuple(dict.fromkeys(nouns))].append(pair)
     for (form, _, subjects), sides in pairs.items():
         everyone = sorted(frozenset[str]().union(*sides), key=order.index)
-        if len(sides) == math.comb(len(everyone), 2):
+        possible = math.comb(len(everyone), 2)
+        if len(sides) == possible:
             between = listed(everyone)
+        elif len(sides) > _MOST_NAMED:
+            between = f"{len(sides)} of the {possible} pairs of {listed(everyone)}"
         else:
             between = ", or between ".join(listed(sorted(x, key=order.index)) for x in sides)
         yield form.format(between, listed(list(subjects), "or"))
+
+
+def _form(contrast: Contrast) -> str:
+    """Return the sentence for two variants of which neither has won anywhere."""
+    if contrast.undecided:
+        return _UNDECIDED
+    if contrast.unfinished:
+        return _UNFINISHED
+    return _ALIKE_WHERE_TESTED if contrast.is_partial else _ALIKE
 
 
 def _growth(board: Scoreboard, scaling: Sequence[Row]) -> Iterator[str]:
@@ -273,5 +290,33 @@ def _untested(results: Results, board: Scoreboard, outcomes: Sequence[Outcome]) 
         yield SIZES_NOT_COMPARED
     if any(outcome.test.has_two_goals for outcome in outcomes):
         yield "The optimal diversity depends on the measure here, so its times cannot be ranked."
-    if outcomes and max(map(len, results.samples(board.experiment))) <= _TOO_FEW_RUNS:
-        yield f"With at most {_TOO_FEW_RUNS} runs, no test can detect a difference. Raise `runs`."
+    samples = results.samples(board.experiment)
+    if lost := sum(map(_runs_without_best, samples)):
+        yield (
+            f"{lost:,} of {counted(sum(map(len, samples)), 'run')} ended with no member that the "
+            "constrained form calls feasible, so their settings have no best value to test."
+        )
+    runs = max(map(len, samples))
+    if outcomes and _too_few(runs, outcomes):
+        yield (
+            f"With at most {counted(runs, 'run')}, no corrected test can detect a difference. "
+            "Raise `runs`."
+        )
+
+
+def _runs_without_best(sample: Sample) -> int:
+    """Return how many runs lack a best value although they have met every constraint.
+
+    That happens where the Pareto form of a problem turns its constraint into an objective.
+    """
+    if not sample.setting.components.problem.has_best or len(sample.setting.signs) == 1:
+        return 0
+    return int(np.count_nonzero(np.isnan(sample.values("best")) & ~sample.infeasible))
+
+
+def _too_few(runs: int, outcomes: Sequence[Outcome]) -> bool:
+    """Return whether even two samples that do not overlap would fail Holm's correction."""
+    if runs > _MANY_RUNS or any(outcome.winner for outcome in outcomes):
+        return False
+    tests = len({each.test.identity for each in outcomes if not each.test.is_constant})
+    return 2 * max(tests, 1) / math.comb(2 * runs, runs) >= LEVEL

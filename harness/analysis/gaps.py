@@ -22,7 +22,7 @@ def why_no_mean(sample: Sample, quantity: str) -> str:
     if quantity == "best" and not setting.components.problem.has_best:
         return "the problem has several objectives"
     if quantity == "best" and (sample.infeasible.any() or len(setting.signs) > 1):
-        return "some run found nothing feasible"
+        return "some run ended with nothing feasible"
     if quantity.endswith("_distance") and (sample.field("population_size") < 2).any():
         return "some population has only one member"
     if quantity == "violation" and not setting.components.problem.constrained:

@@ -1,4 +1,4 @@
-"""95% intervals that hold for few runs too. docs/statistics.md has their measured coverage."""
+"""95% intervals that hold for few runs too. docs/error-rates.md has their measured coverage."""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Whether our means agree with published ones. docs/statistics.md has the false-alarm rate."""
+"""Whether our means agree with published ones. docs/error-rates.md has the false-alarm rate."""
 
 import math
 from collections import defaultdict

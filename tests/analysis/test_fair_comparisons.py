@@ -106,8 +106,14 @@ def test_runs_that_miss_their_demand_are_marked_and_not_ranked(tmp_path, demand)
 
 
 def test_a_dash_has_its_true_reason(here, undrawn):
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    config = re.findall(r"```toml\n(.*?)```", readme, re.DOTALL)[0].replace("16, 32, 64", "8")
+    config = """
+        algorithm = ["gsemo", "nsga2"]
+        mu = "4*front"
+        problem = "oneminmax"
+        n = 8
+        measure = ["none", "total"]
+        stop = "cover"
+    """
     output = run_inline(here, config, figures=True)
     for text in (output, (here / "out/report.html").read_text(encoding="utf-8")):
         assert "there is no value where the optimal imbalance is 0" in text

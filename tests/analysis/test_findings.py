@@ -189,3 +189,36 @@ def test_the_main_quantity_leads_even_if_it_cannot_be_tested():
 def test_a_sentence_calls_the_population_size_by_its_name_and_not_by_its_column():
     found = answer_of(n=8, k=2, stop="budget", max_iterations=0, runs=2).findings
     assert found.answers == ["On average, the population size is 1."]
+
+
+DIVISIONS = {"algorithm": "nsga3", "problem": "oneminmax", "n": 12, "mu": "front"}
+DIVISIONS |= {"divisions": [1, 2, 3, 4, 12, 1000], "max_iterations": 4000}
+
+
+def test_all_leaders_are_named():
+    told = " ".join(answer_of(**DIVISIONS, runs=20).findings.differences)
+    assert re.search(r"divisions=12 .*faster", told)
+    assert re.search(r"divisions=1000 .*faster", told)
+
+
+@pytest.mark.parametrize(("runs", "too_few"), [(3, True), (5, True), (8, False)])
+def test_runs_that_are_too_few_for_so_many_tests_get_a_warning(runs, too_few):
+    found = answer_of(**DIVISIONS, runs=runs).findings
+    assert ("no corrected test can detect" in " ".join(found.limits)) == too_few
+    assert bool(found.differences) != too_few
+    assert all(sentence.count("or between") < 4 for sentence in found.undecided)
+
+
+def test_runs_that_lose_their_vertex_cover_are_not_said_to_agree(tmp_path):
+    """A small population among many rays drifts away from the ends of the front."""
+    (graph := tmp_path / "pairs.txt").write_text(
+        "p edge 40 20\n" + "".join(f"e {i} {i + 20}\n" for i in range(1, 21))
+    )
+    keys = {"algorithm": "nsga3", "problem": "vertex_cover", "instance": graph, "start": "greedy"}
+    found = answer_of(
+        **keys, mu=[3, 30], divisions=[1, 10**6], max_iterations=6000, runs=8
+    ).findings
+    assert "ended with no member that the constrained form calls feasible" in found.limits[-1]
+    alike = [x for x in found.undecided if "run differs" in x and "best value" in x]
+    assert alike
+    assert all(x.startswith("In the settings that could be tested") for x in alike)
