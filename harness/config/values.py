@@ -27,6 +27,9 @@ _ALIASES = {
     "semo": OneBit.name,
     "replicates": "runs",
     "budget": "max_iterations",
+    "popsize": "mu",
+    "archive": "mu",
+    "npartitions": "divisions",
 }
 
 

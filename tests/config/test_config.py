@@ -105,6 +105,7 @@ BASE = "n = 8\nk = 4\n"
     ("text", "message"),
     [
         (BASE + "mesure = 'total'", 'unknown key "mesure". Did you mean "measure"'),
+        (BASE + "n_partitions = 12", 'Did you mean "divisions"'),
         (BASE + "measure = 'sortd'", '`measure`: unknown value "sortd". Did you mean "sorted"'),
         (BASE + "mutation = 'SEMO'", 'Did you mean "one_bit"'),
         (BASE + "measure = 3", "`measure`: unknown value 3"),

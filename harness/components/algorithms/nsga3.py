@@ -19,7 +19,6 @@ DIVISIONS = Key(
     since=20261221,
     compared=True,
     label="Divisions",
-    symbol="p",
 )
 
 
