@@ -70,6 +70,11 @@ def all_strings(n):
     return itertools.product((0, 1), repeat=n)
 
 
+def members_of(run, n):
+    bits = np.unpackbits(run.members(), axis=1, count=n, bitorder="little")
+    return list(struct.iter_unpack(f"{n}B", bits.tobytes()))
+
+
 @lru_cache(maxsize=8)
 def fitness_of(problem, k, blocks, quality):
     """The reference's function. It remembers its values, as tests ask for few strings often."""
@@ -152,8 +157,7 @@ class Case:
         return reference.MUTATIONS[self.mutation](self.n, flips, self.value)
 
     def members(self, run):
-        bits = np.unpackbits(run.members(), axis=1, count=self.n, bitorder="little")
-        return list(struct.iter_unpack(f"{self.n}B", bits.tobytes()))
+        return members_of(run, self.n)
 
     def front(self):
         """By brute force: each Pareto optimal vector with all its strings."""
@@ -191,6 +195,12 @@ def finish(run, stop="optimal", limit=2**62):
 
 def state(run):
     return run.iterations, run.milestones(), run.census(), run.members().tobytes()
+
+
+def full_state(run):
+    """As `state`, and the values that the run reports of its members."""
+    arrays = run.members(), run.objectives(), run.violations(), run.imbalances()
+    return run.iterations, run.milestones(), run.census(), *(each.tobytes() for each in arrays)
 
 
 def record(run, count, stop, label, limit=2**62):

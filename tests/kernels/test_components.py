@@ -18,7 +18,18 @@ from command import ROOT
 from fixed_rig import outcomes
 from generation import remembered, survivors
 from random_instances import instance_file
-from rig import ALPHA, all_strings, chi_square_p, finish, hooks, seed, state, to_int, to_tuple
+from rig import (
+    ALPHA,
+    all_strings,
+    chi_square_p,
+    finish,
+    hooks,
+    members_of,
+    seed,
+    state,
+    to_int,
+    to_tuple,
+)
 from scipy import stats
 from toy_components import TOYS
 
@@ -126,10 +137,6 @@ def started(setting, strings=None, label=0):
     run = setting.components.make_run(strings and list(map(to_int, strings)))
     run.restart(seed(label))
     return run
-
-
-def members_of(run, n):
-    return list(map(tuple, np.unpackbits(run.members(), 1, n, "little").tolist()))
 
 
 @pytest.mark.parametrize(("role", "name"), [(x, name) for x in ROLES for name in ROLES[x]])

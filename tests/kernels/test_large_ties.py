@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import reference
 from fixed_rig import Fixed, Own
-from rig import Case, finish, hooks, in_other_builds, measure_kernel, seed, state
+from rig import Case, finish, hooks, in_other_builds, measure_kernel, seed, state, to_int
 
 MEASURES = [name for name in reference.MEASURES if name != "none"]
 SETTINGS = [
@@ -95,6 +95,6 @@ def test_a_small_front_turns_offspring_away_as_the_reference_does(corner, scale)
         strings = fixed.case.members(run)
         y = reference.flip(strings[random.integers(7)], set(random.integers(24, size=3).tolist()))
         losers = fixed.losers([*map(fixed.member, strings), fixed.member(y, True)])
-        hooks.feed_offspring(run, sum(bit << i for i, bit in enumerate(y)), 0, 1)
+        hooks.feed_offspring(run, to_int(y), 0, 1)
         expected = [[y if row == i else x for row, x in enumerate(strings)] for i in losers]
         assert fixed.case.members(run) in expected

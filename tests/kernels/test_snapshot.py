@@ -16,6 +16,7 @@ from rig import (
     TieBreak,
     UserMeasure,
     finish,
+    full_state,
     function_kernel,
     in_other_builds,
     measure_kernel,
@@ -97,11 +98,6 @@ MAKERS = {
 }
 
 
-def state(run):
-    arrays = run.members(), run.objectives(), run.violations(), run.imbalances()
-    return run.iterations, run.milestones(), run.census(), *(each.tobytes() for each in arrays)
-
-
 def test_every_engine_is_tried():
     """test_components.py saves and restores the others, which share the generational loop."""
     for name, algorithm in ROLES["algorithm"].items():
@@ -127,7 +123,7 @@ def test_a_restored_run_goes_on_as_an_unbroken_one(name):
             finish(run, "budget", random.randrange(limit // 10))
         run.restore(data)
         data = finish(run, "budget", mark).save()
-    assert state(run) == state(finish(unbroken, "budget", limit))
+    assert full_state(run) == full_state(finish(unbroken, "budget", limit))
 
 
 def saved(name):
@@ -141,7 +137,9 @@ def stored_states_that_fail():
     with zipfile.ZipFile(STORED) as archive:
         for name in archive.namelist():
             (run := MAKERS[name][0]()).restore(archive.read(name))
-            ends = [state(finish(each, "budget", MAKERS[name][1])) for each in (run, saved(name))]
+            ends = [
+                full_state(finish(each, "budget", MAKERS[name][1])) for each in (run, saved(name))
+            ]
             if ends[0] != ends[1]:
                 failing.append(name)
         assert archive.namelist()
@@ -210,14 +208,14 @@ def test_a_slice_ends_inside_a_generation_and_the_state_holds_that(algorithm, ro
     finish(unbroken, "budget", 7)
     slow.on, done = True, False
     while not done:
-        before, slow.calls, data = state(run), 0, run.save()
+        before, slow.calls, data = full_state(run), 0, run.save()
         (run := make()).restore(data)
         done = run.advance("budget", 7)
         assert slow.calls <= 2  # a comparison by the measure takes two
-        assert run.iterations > before[0] or state(run) == before
+        assert run.iterations > before[0] or full_state(run) == before
         slices += 1
     assert slices >= 7
-    assert state(run) == state(unbroken)
+    assert full_state(run) == full_state(unbroken)
 
 
 if __name__ == "__main__":

@@ -9,8 +9,20 @@ import numpy as np
 import pytest
 import reference
 from random_instances import instance_file
-from rig import ALPHA, GSEMO_TIES, Mutation, Variation, finish, hooks, least_p, seed, state, to_int
-from test_components import examples, judge, members_of, setting_of, started
+from rig import (
+    ALPHA,
+    GSEMO_TIES,
+    Mutation,
+    Variation,
+    finish,
+    hooks,
+    least_p,
+    members_of,
+    seed,
+    state,
+    to_int,
+)
+from test_components import examples, judge, setting_of, started
 
 from harness.base.native import kernel
 

@@ -12,9 +12,8 @@ import pytest
 from fixed_rig import MEASURES, Fixed, Own
 from generation import remembered
 from references import nsga3
-from rig import Case, finish, hooks, seed, to_int, to_tuple
+from rig import Case, finish, full_state, hooks, seed, to_int, to_tuple
 from test_fixed_steps import SEVERAL, check_reports, some_own_problem
-from test_snapshot import state
 
 from harness.base.native import kernel
 from harness.config.load import load
@@ -209,4 +208,4 @@ def test_a_state_from_between_two_ties_fits_an_engine_that_was_busy_elsewhere(al
         finish(other, "budget", 750).restore(run.save())
         run, other, pauses = other, run, pauses + 1
     assert pauses
-    assert state(run) == state(finish(unbroken, "budget", 3000))
+    assert full_state(run) == full_state(finish(unbroken, "budget", 3000))
