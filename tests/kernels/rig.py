@@ -224,10 +224,10 @@ def chi_square_p(observed, probabilities):
     return stats.chisquare(*cells).pvalue
 
 
-def least_p(step, skip):
+def least_p(first, second):
     """Over every recorded value, by Kolmogorov-Smirnov and by Welch, with Bonferroni's factor."""
     p_values = [1.0]
-    for a, b in zip(step.T, skip.T, strict=True):
+    for a, b in zip(first.T, second.T, strict=True):
         if np.ptp(np.append(a, b)):
             z = (a.mean() - b.mean()) / np.sqrt((a.var(ddof=1) + b.var(ddof=1)) / len(a))
             p_values += [stats.ks_2samp(a, b, method="asymp").pvalue, 2 * stats.norm.sf(abs(z))]

@@ -279,5 +279,8 @@ def test_python_makes_the_calls_where_numba_cannot(numba):
 
 
 def test_numba_is_not_imported_for_a_plain_function():
-    code = "from harness.user.compiled import *; native(sum, ''); exit('numba' in sys.modules)"
+    code = (
+        "import sys; from harness.user.compiled import native;"
+        "native(sum, 'problem'); sys.exit('numba' in sys.modules)"
+    )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -48,8 +48,8 @@ from harness.model.recorded import QUANTITIES, Quantity
 
 NAMES = {role: [*ROLES[role], *([TOYS[role][0].name] if role in TOYS else [])] for role in ROLES}
 # These have tests of their own, against fixed_reference.py and the paper's Algorithm 1.
-FIRST_ALGORITHMS = ("gsemo", "nsga2", "sms_emoa", "ea")
-NEW_ALGORITHMS = [name for name in NAMES["algorithm"] if name not in FIRST_ALGORITHMS]
+TESTED_ELSEWHERE = ("gsemo", "nsga2", "sms_emoa", "ea")
+SURVIVAL_RULES = [name for name in NAMES["algorithm"] if name not in TESTED_ELSEWHERE]
 EXAMPLES = {"k": 2, "mu": 3}
 # A variable of formulas, two recorded values and some words in files are spelled like components.
 COINCIDENCES = {
@@ -81,7 +81,7 @@ def uniform(chance, parent, members, flips, **keys):
 def reference_of(role, name):
     if role in TOYS and name == TOYS[role][0].name:
         return TOYS[role][1]
-    if name in FIRST_ALGORITHMS:
+    if name in TESTED_ELSEWHERE:
         return SimpleNamespace()
     if role == "problem" and name in reference.PROBLEMS:
         return SimpleNamespace(objectives=reference.PROBLEMS[name])
@@ -358,7 +358,7 @@ def survival_p(setting, plain):
     return stats.kstest(quantiles, "uniform").pvalue
 
 
-@pytest.mark.parametrize("name", NEW_ALGORITHMS)
+@pytest.mark.parametrize("name", SURVIVAL_RULES)
 @pytest.mark.parametrize("measure", ["none", "total", "hamming"])
 def test_a_survival_rule_removes_whom_its_reference_does(name, measure):
     assert issubclass(ROLES["algorithm"][name], Generational), "another engine needs its own tests"

@@ -26,9 +26,7 @@ RUNS = [
 def test_milestones_are_the_first_generations_at_which_they_hold(fixed):
     """One generation at a time, which also shows that pauses leave the run as it is."""
     case, front, run = fixed.case, fixed.case.front().keys(), fixed.run()
-    algorithm = fixed.components()
-    algorithm.measure.finds_optimum = case.measure != "own"
-    optimal = algorithm.optimal_imbalances()
+    optimal = fixed.components().optimal_imbalances()
     for number in range(2):
         run.restart(seed(number))
         expected = [-1] * 5

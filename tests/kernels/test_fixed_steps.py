@@ -164,12 +164,13 @@ def test_ranks_and_crowding_distances_agree_with_pymoo(objectives):
     for whole in [False, True] * 5:
         vectors = random.random((200, objectives))
         vectors = np.floor(6 * vectors) if whole else vectors
-        order = hooks.last_generation(run := population_with("nsga2", vectors, selection="deb"))
+        run = population_with("nsga2", vectors, selection="deb")
+        _, _, order, _ = hooks.last_generation(run)
         ranks, distances = np.array(hooks.standings(run)).T
         assert (ranks == NonDominatedSorting().do(-vectors, return_rank=True)[1]).all()
         assert (ranks == moocore.pareto_rank(vectors, maximise=True)).all()
         for rank in range(int(ranks.max()) + 1):
-            front = [row for row in order[2] if ranks[row] == rank]
+            front = [row for row in order if ranks[row] == rank]
             # pymoo divides by the objectives, and has no infinity where one is constant.
             if np.ptp(vectors[front], axis=0).all():
                 theirs = objectives * calc_crowding_distance(vectors[front])

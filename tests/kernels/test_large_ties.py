@@ -39,9 +39,8 @@ def plain_measure(name, n):
             values = [row.tobytes() for row in levels]
         else:
             sums = terms(size - 1)[ones].sum(axis=1)
-            values = (
-                sums - sums[0]
-            ).tolist()  # the sums may wrap around, but not their differences
+            # The sums may wrap around, but not their differences.
+            values = (sums - sums[0]).tolist()
         least = min(values)
         return [index for index, value in enumerate(values) if value == least]
 

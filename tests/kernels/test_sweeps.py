@@ -77,9 +77,9 @@ def test_each_fast_path_is_really_taken(case, loop, screen, inlined):
     """A plain event calls the problem's `locate`. A loop that has inlined it all but never does."""
     problem, *rest = case.parts()
     hooks.spy_on_locate(problem)
-    start = case.facts().worst_start()[
-        : -1 if case.measure == "none" else None
-    ]  # no cover if blind
+    start = case.facts().worst_start()
+    if case.measure == "none":  # then the run must not begin with a cover
+        start = start[:-1]
     (run := Step(problem, *rest, start)).restart(seed())
     before = hooks.locate_calls()
     finish(run, "budget", 200_000)
