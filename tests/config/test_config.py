@@ -67,12 +67,13 @@ def content(study):
     ],
 )
 def test_as_people_write_them(read, variant):
+    assert variant != CLEAN, "the replacement matches nothing"
     assert content(read(variant)) == content(read(CLEAN))
 
 
 def test_defaults(read):
     (experiment,) = read("n = 32\nk = 4").experiments
-    ((point),) = experiment.points
+    (point,) = experiment.points
     assert (experiment.name, point.runs) == ("study", 30)
     assert str(point.setting) == (
         "problem=lotz_k, n=32, k=4, measure=total, mutation=standard, start=random, "

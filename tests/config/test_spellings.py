@@ -70,7 +70,8 @@ def clean(tmp_path_factory):
     ],
     ids=itertools.count(),
 )
-def test_a_config_with_the_newer_keys_however_it_is_saved(here, clean, data):
+def test_a_config_however_it_is_typed_or_saved(here, clean, data):
+    assert data != CLEAN.encode(), "the replacement matches nothing"
     assert results(data) == clean
 
 

@@ -33,9 +33,9 @@ class Halting:
     """An executor that runs one task, and halts it at the given pause."""
 
     def __init__(self, pauses):
-        self.line, self.news, self.halt, self.stop = MemoryChannel(), list, list, list
-        self.line.halted = iter([False] * pauses + [True]).__next__
-        self.outcomes = []
+        self.channel, self.outcomes = MemoryChannel(), []
+        self.channel.halted = iter([False] * pauses + [True]).__next__
+        self.news = self.halt = self.stop = lambda: []
 
     def connect(self):
         return 1
@@ -43,7 +43,7 @@ class Halting:
     def execute(self, tasks):
         if self.outcomes:
             raise KeyboardInterrupt
-        self.outcomes.append(worker.run_task(next(tasks), self.line))
+        self.outcomes.append(worker.run_task(next(tasks), self.channel))
         yield self.outcomes[0]
 
 

@@ -1,4 +1,4 @@
-"""The tables of keys and recorded values are their only homes."""
+"""The order of the table of keys."""
 
 from harness.model.keys import KEYS
 

@@ -21,8 +21,8 @@ def study(tmp_path, monkeypatch):
     """Runs into out/, and counts the replicates that were computed."""
     honest = pool.run_task
 
-    def counting(task, cancelled):
-        outcome = honest(task, cancelled)
+    def counting(task, channel):
+        outcome = honest(task, channel)
         study.computed += outcome.done
         return outcome
 

@@ -18,18 +18,18 @@ def compiled(function):
 
 @pytest.mark.parametrize("keys", ALGORITHMS, ids=str)
 @pytest.mark.parametrize(
-    ("problem", "least"),
+    "problem",
     [
-        (lambda x: COST[x == 1].max(), 3),
-        (lambda x: (COST * x).sum() / x.sum(), 3),
-        (lambda x: COST[x == 1].sum() if x.any() else None, 3),
+        lambda x: COST[x == 1].max(),
+        lambda x: (COST * x).sum() / x.sum(),
+        lambda x: COST[x == 1].sum() if x.any() else None,
     ],
     ids=["raises", "NaN", "None"],
 )
-def test_an_objective_may_be_undefined_on_infeasible_strings(keys, problem, least):
+def test_an_objective_may_be_undefined_on_infeasible_strings(keys, problem):
     keys = KEYS | keys | {"problem": problem, "minimize": True, "start": [[0] * 6]}
     keys["constraint"] = lambda x: 1 - x.sum()
-    assert harness.simulate(**keys).best == least
+    assert harness.simulate(**keys).best == COST.min()
     first = harness.simulate(**keys | {"max_iterations": 0})
     assert (first.best, first.violation, first.missed) == (None, 1, "constraint")
     assert np.isnan(first.objectives).all()
