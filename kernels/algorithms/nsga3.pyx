@@ -249,7 +249,9 @@ cdef class Rays(MemoryOwner):
             squares += self.x[i] * self.x[i]
         self.length, self.sine = sqrt(squares), INFINITY
         cdef Corner middle = self.try_multiple(self.divisions)
-        # The nearest w is closest to the multiple w.w / x.w, and its angle bounds that.
+        # The nearest w is closest to the multiple w.w / x.w, which is t / cos^2 if w = t x + r with
+        # r normal to x. The coordinates add up to `divisions` = t + sum(r), and |sum(r)| is at most
+        # sqrt(m) |w| sin, where |w| <= `divisions`. The ray that was just tried bounds the sine.
         cdef double sine = self.sine + ROUNDING, slack = sqrt(m) * sine
         cdef Corner low = self.try_multiple(self.divisions * max(1 - slack, 0.0))
         cdef Corner high = self.try_multiple(self.divisions * (1 + slack) / (1 - sine * sine))

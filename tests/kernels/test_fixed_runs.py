@@ -117,12 +117,12 @@ def test_what_has_no_meaning_is_refused(fixed, message):
         fixed.run().restart(seed())
 
 
-@pytest.mark.parametrize("algorithm", ["nsga2", "sms_emoa"])
+@pytest.mark.parametrize("algorithm", ["nsga2", "sms_emoa", "spea2", "nsga3"])
 @pytest.mark.parametrize("case", [Case("oneminmax", 3000), Case("cocz", 24, blocks=3)], ids=str)
 def test_bytes_needed_is_a_close_upper_bound(algorithm, case):
     tracemalloc.start()
-    run = Fixed(algorithm, 20_000, case).run()
+    run = (fixed := Fixed(algorithm, 20_000, case, divisions=9)).run()
     run.restart(seed())
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < Fixed(algorithm, 20_000, case).components().memory_bytes() < 2 * peak
+    assert peak < fixed.components().memory_bytes() < 2 * peak

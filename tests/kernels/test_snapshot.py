@@ -62,6 +62,8 @@ FIXED = [
     Fixed("nsga2", 90, Case("lotz", 20, None, "none", ties="stable"), "deb"),
     Fixed("nsga2", 40, Case("lotz_k", 70, 4, "sorted", crossover=0.9), "tournament"),
     Fixed("nsga2", 31, Case("oneminmax", 10, None, "none", ties="balanced"), "fair"),
+    Fixed("spea2", 30, Case("lotz_k", 12, 3, "total", ties="random"), "uniform"),
+    Fixed("nsga3", 30, Case("lotz_k", 12, 3, "hamming", ties="random"), "fair", divisions=7),
     Fixed("sms_emoa", 21, Case("oneminmax", 20, None, "total", ties="random")),
     Fixed("sms_emoa", 5, Case("cocz", 12, None, "none", blocks=2)),
     Fixed("ea", 9, Case("onemax", 130, None, "hamming", "heavy_tailed", quality=100)),
