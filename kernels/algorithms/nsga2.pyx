@@ -121,13 +121,9 @@ cdef class Crowding(Survival):
 
         The fronts before that member's get distances only if `everywhere` is set.
         """
-        cdef const VectorEntry* entries = self.pool.vectors.entries
-        cdef const int* front
-        cdef i64 j, members, rank = 0, places = self.pool.mu
+        cdef i64 members, rank = 0, places = self.pool.mu
         while True:
-            front, members = self.ranking.front(0, rank), 0
-            for j in range(self.ranking.size(rank)):
-                members += entries[front[j]].count
+            members = self.ranking.members(rank)
             if everywhere or members >= places:
                 self.add_distances(rank)
             if members >= places:

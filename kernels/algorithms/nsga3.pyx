@@ -12,7 +12,7 @@ from harness._kernels.algorithms.fixed.vectors cimport Vectors
 from harness._kernels.base.bits cimport i64, load, word
 from harness._kernels.base.memory cimport MemoryOwner, allocate
 from harness._kernels.base.order cimport nth_largest, sample
-from harness._kernels.base.random cimport GOLDEN, Random, as_double, below
+from harness._kernels.base.random cimport Random, as_double, below, hash_below
 
 MOST_DIVISIONS = 10**9
 
@@ -29,7 +29,7 @@ cdef struct Corner:  # the ray w that is closest to a multiple of a point x
 
 cdef struct Attachment:  # of a vector to its ray
     double distance, length  # from the ray, and from the ideal point
-    word hashed  # of the ray, and never 0
+    bint known  # whether the entry has been written
 
 cdef struct Niche:  # a ray that has members
     int vector_id  # of one of them
@@ -214,15 +214,15 @@ cdef class Rays(MemoryOwner):
     cdef i64 m, divisions
     cdef double* x     # the point, scaled to a sum of 1
     cdef double length  # of x
-    cdef int* best
+    cdef i64* best
     cdef double sine   # of the angle between x and `best`
-    cdef int* tried    # scratch
+    cdef i64* tried    # scratch
 
     def __init__(self, i64 m, i64 divisions):
         self.m, self.divisions = m, divisions
         self.x = <double*>allocate(self.memory, 8 * m)
-        self.best = <int*>allocate(self.memory, 4 * m)
-        self.tried = <int*>allocate(self.memory, 4 * m)
+        self.best = <i64*>allocate(self.memory, 8 * m)
+        self.tried = <i64*>allocate(self.memory, 8 * m)
 
     def nearest_to(self, point):
         """Return the ray nearest to a point, and the sine of the angle between them."""
@@ -238,8 +238,8 @@ cdef class Rays(MemoryOwner):
         for i in range(m):
             total += point[i]
         if total == 0:  # the ideal point lies on every ray
-            memset(self.best, 0, 4 * m)
-            self.best[m - 1], self.sine = <int>self.divisions, 0
+            memset(self.best, 0, 8 * m)
+            self.best[m - 1], self.sine = self.divisions, 0
             return
         for i in range(m):
             self.x[i] = point[i] / total
@@ -272,14 +272,14 @@ cdef class Rays(MemoryOwner):
 
     cdef Corner try_multiple(self, double multiple) noexcept nogil:
         """Find the ray closest to a multiple of x, and make it `best` if it is nearer to x."""
-        cdef int* w = self.tried
+        cdef i64* w = self.tried
         cdef i64 i, squares = 0, m = self.m
         cdef double product = 0, reduced = 0, residue = 0, off
         self.round_multiple(multiple, w)
         for i in range(m):
             product += self.x[i] * w[i]
             reduced += self.x[i] * (w[i] - <i64>(self.divisions * self.x[i]))
-            squares += <i64>w[i] * w[i]
+            squares += w[i] * w[i]
         for i in range(m):
             off = self.x[i] - product / squares * w[i]
             residue += off * off
@@ -289,11 +289,11 @@ cdef class Rays(MemoryOwner):
             i += 1
         cdef bint as_near = fabs(sine - self.sine) <= SAME_ANGLE
         if (as_near and w[i] < self.best[i]) or (sine < self.sine and not as_near):
-            memcpy(self.best, w, 4 * m)
+            memcpy(self.best, w, 8 * m)
             self.sine = sine
         return Corner(multiple, reduced, squares)
 
-    cdef void round_multiple(self, double multiple, int* w) noexcept nogil:
+    cdef void round_multiple(self, double multiple, i64* w) noexcept nogil:
         """Write the ray closest to a multiple of x: project it onto the simplex, and round."""
         cdef i64 i, top, used = self.m + 1, above = self.m, left = self.divisions
         cdef double total = multiple, shift = 0
@@ -304,7 +304,7 @@ cdef class Rays(MemoryOwner):
                     above += 1
                     total += multiple * self.x[i]
         for i in range(self.m):
-            w[i] = <int>max(multiple * self.x[i] - shift, 0.0)
+            w[i] = <i64>max(multiple * self.x[i] - shift, 0.0)
             left -= w[i]
         while left > 0:  # each unit goes where most is lacking, and among equals to the last
             top = 0
@@ -328,7 +328,7 @@ cdef class Niching(Grouped):
     # A cache by vector_id. An entry holds for the normalised point that is stored with it.
     cdef list scratch
     cdef double* points
-    cdef int* directions
+    cdef i64* directions
     cdef Attachment* attachments
     cdef i64 niche_count
     cdef Niche* niches
@@ -344,7 +344,7 @@ cdef class Niching(Grouped):
     @staticmethod
     def bytes_for(problem, objectives, mu):
         """Return an upper bound on the memory that the rule needs."""
-        cached = Vectors.capacity_for(problem, 2 * mu) * (12 * objectives + sizeof(Attachment))
+        cached = Vectors.capacity_for(problem, 2 * mu) * (16 * objectives + sizeof(Attachment))
         return cached + 2 * mu * 80 + 24 * objectives**2
 
     cdef int prepare(self) except -1:
@@ -356,7 +356,7 @@ cdef class Niching(Grouped):
         self.ties = <Tie*>allocate(self.memory, sizeof(Tie) * self.mu)
         self.tied_rows = <int*>allocate(self.memory, 4 * rows)
         self.points = <double*>allocate(self.scratch, 8 * capacity * self.m)
-        self.directions = <int*>allocate(self.scratch, 4 * capacity * self.m)
+        self.directions = <i64*>allocate(self.scratch, 8 * capacity * self.m)
         self.attachments = <Attachment*>allocate(self.scratch, sizeof(Attachment) * capacity)
         self.niches = <Niche*>allocate(self.scratch, sizeof(Niche) * rows)
         self.table = <int*>allocate(self.scratch, 4 * 2 * rows)
@@ -377,12 +377,13 @@ cdef class Niching(Grouped):
         )
 
     cdef int select(self, Random random) except -1 nogil:
-        cdef i64 critical = 0, places = self.mu
+        cdef i64 members, critical = 0, places = self.mu
         if self.losers == 0:
             self.look_at(2 * self.mu)
-            while self.front_members(critical) < places:
-                places -= self.front_members(critical)
-                critical += 1
+            members = self.ranking.members(0)
+            while members < places:
+                places, critical = places - members, critical + 1
+                members = self.ranking.members(critical)
             self.dismiss_after(critical)
             if self.ranking.size(critical) == 1:  # as it is if the front is infeasible
                 self.tie_group(self.ranking.front(0, critical)[0])
@@ -418,27 +419,23 @@ cdef class Niching(Grouped):
         cdef const double* point = self.normalisation.apply(self.pool.vectors.key(vector_id) + 1)
         cdef Attachment* attachment = self.attachments + vector_id
         cdef double squares = 0
-        cdef word hashed = 0
         cdef i64 i, m = self.m
-        if attachment.hashed and memcmp(self.points + vector_id * m, point, 8 * m) == 0:
+        if attachment.known and memcmp(self.points + vector_id * m, point, 8 * m) == 0:
             return
         self.rays.find(point)
         memcpy(self.points + vector_id * m, point, 8 * m)
-        memcpy(self.directions + vector_id * m, self.rays.best, 4 * m)
+        memcpy(self.directions + vector_id * m, self.rays.best, 8 * m)
         for i in range(m):
             squares += point[i] * point[i]
-            hashed = (hashed ^ hashed >> 32 ^ <word>self.rays.best[i]) * GOLDEN
-        attachment[0] = Attachment(self.rays.sine * sqrt(squares), sqrt(squares), hashed | 1)
+        attachment[0] = Attachment(self.rays.sine * sqrt(squares), sqrt(squares), True)
 
     cdef inline Niche* find_niche(self, i64 vector_id, i64 slots) noexcept nogil:
         """Return the niche of a vector's ray. A new one is added."""
-        cdef word hashed = self.attachments[vector_id].hashed
-        cdef i64 other, slot = below(hashed, slots), m = self.m
+        cdef const i64* ray = self.directions + vector_id * self.m
+        cdef i64 other, slot = hash_below(<const word*>ray, self.m, slots)
         while self.table[slot] >= 0:
             other = self.niches[self.table[slot]].vector_id
-            if self.attachments[other].hashed == hashed and memcmp(
-                self.directions + other * m, self.directions + vector_id * m, 4 * m
-            ) == 0:
+            if memcmp(self.directions + other * self.m, ray, 8 * self.m) == 0:
                 return self.niches + self.table[slot]
             slot = slot + 1 if slot + 1 < slots else 0
         self.table[slot] = <int>self.niche_count

@@ -200,7 +200,7 @@ cdef class Spea2(Grouped):
     cdef int select(self, Random random) except -1 nogil:
         if self.losers == 0:
             self.group(2 * self.mu)
-            if self.front_members(0) < self.mu:
+            if self.ranking.members(0) < self.mu:
                 self.fill_up()
                 return 0
             self.dismiss_after(0)

@@ -36,11 +36,3 @@ cdef class Grouped(Survival):
 
     cdef inline const int* group_rows(self, i64 vector_id) noexcept nogil:
         return self.rows + self.pool.vectors.entries[vector_id].first
-
-    cdef inline i64 front_members(self, i64 rank) noexcept nogil:
-        """Return how many rows the front with this rank had before any went."""
-        cdef const int* front = self.ranking.front(0, rank)
-        cdef i64 j, members = 0
-        for j in range(self.ranking.size(rank)):
-            members += self.pool.vectors.entries[front[j]].count
-        return members

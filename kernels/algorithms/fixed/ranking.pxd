@@ -64,3 +64,11 @@ cdef class Ranking(MemoryOwner):
     cdef inline i64 size(self, i64 rank) noexcept nogil:
         """Return how many vectors the front with this rank has."""
         return self.starts[rank + 1] - self.starts[rank]
+
+    cdef inline i64 members(self, i64 rank) noexcept nogil:
+        """Return how many rows have a vector of that front, counting those that are gone."""
+        cdef const int* front = self.front(0, rank)
+        cdef i64 j, members = 0
+        for j in range(self.size(rank)):
+            members += self.pool.vectors.entries[front[j]].count
+        return members
