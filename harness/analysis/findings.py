@@ -112,7 +112,8 @@ def _ordered(found: Sequence[Contrast], quantities: Sequence[str]) -> list[Contr
             net = len(each.wins) - len(each.losses)
             lead.update({each.first: net, each.second: -net})
         if len(lead) > _ALL_PAIRS and any(each.wins for each in group):
-            leaders = {name for name in lead if lead[name] == max(lead.values())}
+            most = max(lead.values())
+            leaders = {name for name in lead if lead[name] == most}
             group = [each for each in group if leaders & {each.first, each.second}]
         kept += group
     return sorted(
