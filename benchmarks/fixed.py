@@ -17,6 +17,7 @@ from benchmarks.timing import (
     kernel,
     program,
     rates,
+    row_name,
     setting,
 )
 from harness.simulation.replicate import Simulation
@@ -104,9 +105,8 @@ def fixed() -> Iterator[Line]:
         capped = keys | {"max_iterations": budget} if budget else keys
         trials = [baseline_fixed(capped), kernel(setting(**capped))]
         theirs, ours, *peers = rates(trials + [pymoo_nsga2] * (keys is NSGA2), rounds=4)
-        name = ", ".join(x if isinstance(x, str) else f"{key} = {x}" for key, x in keys.items())
         yield (
-            name,
+            row_name(keys),
             f"{ours / theirs:.0f}x ({1e9 / ours:.0f} against {1e9 / theirs:,.0f} ns)",
             target,
         )

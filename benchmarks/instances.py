@@ -2,26 +2,27 @@
 
 import itertools
 import subprocess
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cache
-from pathlib import Path
-from statistics import median
 from typing import Any
 
 import numpy as np
 
 from benchmarks.timing import (
+    ROUNDS,
     SCRATCH,
     Line,
     Trial,
     children_seconds,
     kernel,
+    nanoseconds,
     program,
+    row_name,
     run_python,
     setting,
+    time_ratio,
 )
 
-ROUNDS = 5
 _READ = """
 import sys, time, pathlib
 from harness.instances.graphs import read_graph
@@ -90,27 +91,11 @@ def _baseline(keys: dict[str, Any]) -> Trial:
     return lambda: (keys["max_iterations"], seconds() - seconds("max_iterations=0"))
 
 
-def _nanoseconds(trials: Sequence[Trial]) -> list[list[float]]:
-    """Return the time per iteration of each trial, round by round."""
-    return [[1e9 * s / work for work, s in (each() for each in trials)] for _ in range(ROUNDS)]
-
-
-def _ratio(rounds: Sequence[Sequence[float]], unit: str = "ns") -> str:
-    ratios, (first, second) = [a / b for a, b in rounds], map(median, zip(*rounds, strict=True))
-    spread = f"{min(ratios):.3g} to {max(ratios):.3g}"
-    return f"{median(ratios):.3g}x ({spread}; {first:,.0f} over {second:,.0f} {unit})"
-
-
-def _name(keys: dict[str, Any]) -> str:
-    shown = {key: Path(x).stem if key == "instance" else x for key, x in keys.items()}
-    return ", ".join(x if isinstance(x, str) else f"{key} = {x}" for key, x in shown.items())
-
-
 def instances() -> Iterator[Line]:
     budget = {"max_iterations": 100_000}
     for keys, target in _with_total(_rows()):
         trials = [_baseline(keys | budget), kernel(setting(**keys | budget))]
-        yield _name(keys), _ratio(_nanoseconds(trials)), target
+        yield row_name(keys), time_ratio(nanoseconds(trials)), target
 
 
 def larger_graphs() -> Iterator[Line]:
@@ -122,8 +107,8 @@ def larger_graphs() -> Iterator[Line]:
                     setting(**large, max_iterations=budget),
                     setting(**small, max_iterations=100_000),
                 )
-                name = f"{_name(small)}: ten times the vertices, {budget:,} iterations"
-                yield name, _ratio(_nanoseconds([kernel(each) for each in ours])), "3x"
+                name = f"{row_name(small)}: ten times the vertices, {budget:,} iterations"
+                yield name, time_ratio(nanoseconds([kernel(each) for each in ours])), "3x"
 
 
 def reading() -> Iterator[Line]:
@@ -132,5 +117,5 @@ def reading() -> Iterator[Line]:
         outputs = [run_python(_READ, file) for file in files]
         rounds.append([1000 * float(seconds) for seconds, _ in outputs])
         peak = max(peak, outputs[0][1])
-    yield "reading 5 million edges, over 500,000", _ratio(rounds, "ms"), "12x"
+    yield "reading 5 million edges, over 500,000", time_ratio(rounds, "ms"), "12x"
     yield "memory for reading 5 million edges", f"{peak:.0f} MB", "1,000 MB"

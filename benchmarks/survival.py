@@ -2,26 +2,24 @@
 
 from collections.abc import Iterator
 from functools import partial
-from statistics import median
 from typing import Any
 
 from benchmarks.fixed import pymoo_on_oneminmax
-from benchmarks.timing import Line, Trial, command, kernel, rates, setting
+from benchmarks.timing import (
+    Line,
+    Trial,
+    command,
+    kernel,
+    nanoseconds,
+    row_name,
+    setting,
+    time_ratio,
+)
 
-ROUNDS = 5
 DIVISIONS = 566  # 2 m^1.5 n, as the runtime analyses have it
 ONEMINMAX = {"problem": "oneminmax", "n": 100, "mu": 404}
 MANY_RAYS = {"algorithm": "nsga3", "problem": "oneminmax", "n": 20, "blocks": 2, "mu": 121}
 MANY_RAYS |= {"stop": "budget", "max_iterations": 20_000}
-
-
-def _ratio(first: Trial, second: Trial) -> str:
-    """Return how many times as long the first takes per offspring. The two take turns."""
-    rounds = [rates([first, second], rounds=1) for _ in range(ROUNDS)]
-    ratios = [b / a for a, b in rounds]
-    times = [1e9 / median(each) for each in zip(*rounds, strict=True)]
-    spread = f"{median(ratios):,.2f}x ({min(ratios):,.2f} to {max(ratios):,.2f})"
-    return f"{spread}; {times[0]:,.0f} against {times[1]:,.0f} ns"
 
 
 def _peers() -> Iterator[tuple[dict[str, Any], int, Trial]]:
@@ -42,10 +40,14 @@ def survival() -> Iterator[Line]:
     for keys, generations, theirs in _peers():
         budget = {"stop": "budget", "max_iterations": generations * 404}
         ours = kernel(setting(**ONEMINMAX | keys | budget), seconds=0.5)
-        name = ", ".join(f"{key} = {value}" for key, value in keys.items())
-        yield f"pymoo's time over ours, {name}", _ratio(theirs, ours), "100x, goal 1,000x"
+        ratio = time_ratio(nanoseconds([theirs, ours]))
+        yield f"pymoo's time over ours, {row_name(keys)}", ratio, "100x, goal 1,000x"
     many, few = (kernel(setting(**MANY_RAYS, divisions=x), seconds=0.5) for x in (160, 20))
-    yield "nsga3, four objectives, 160 divisions over 20", _ratio(many, few), "3x"
+    yield (
+        "nsga3, four objectives, 160 divisions over 20",
+        time_ratio(nanoseconds([many, few])),
+        "3x",
+    )
     config = "\n".join(f"{key} = {value!r}" for key, value in MANY_RAYS.items())
     usage = command(f"{config}\ndivisions = 160\nruns = 32")
     yield "the largest process of that study", f"{usage.megabytes:.0f} MB", "200 MB"

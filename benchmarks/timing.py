@@ -12,10 +12,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import psutil
 
+from harness.analysis.estimates import short
 from harness.config.load import load
 from harness.execution.speed import rough_iterations
 from harness.model.setting import Setting
@@ -24,6 +26,7 @@ from harness.simulation.replicate import Simulation
 ROOT = Path(__file__).parent.parent
 _SCRATCH = tempfile.TemporaryDirectory()
 SCRATCH = Path(_SCRATCH.name)
+ROUNDS = 5  # of a ratio that is given with its range
 
 Line = tuple[str, str, str]  # what was measured, its value and the target
 Trial = Callable[[], tuple[float, float]]  # does some work; returns its amount and CPU seconds
@@ -86,6 +89,24 @@ def rates(trials: Sequence[Trial], rounds: int = 8) -> list[float]:
             total[0] += work
             total[1] += seconds
     return [work / seconds for work, seconds in totals]
+
+
+def nanoseconds(trials: Sequence[Trial]) -> list[list[float]]:
+    """Return the time per iteration of each trial, round by round."""
+    return [[1e9 * s / work for work, s in (each() for each in trials)] for _ in range(ROUNDS)]
+
+
+def time_ratio(rounds: Sequence[Sequence[float]], unit: str = "ns") -> str:
+    """Return the median and the range of the first time over the second, and both medians."""
+    ratios, (first, second) = [a / b for a, b in rounds], map(median, zip(*rounds, strict=True))
+    spread = f"{short(min(ratios))} to {short(max(ratios))}"
+    return f"{short(median(ratios))}x ({spread}; {first:,.0f} over {second:,.0f} {unit})"
+
+
+def row_name(keys: dict[str, Any]) -> str:
+    """Return a setting's words by themselves, and its numbers with their keys."""
+    shown = {key: Path(x).stem if key == "instance" else x for key, x in keys.items()}
+    return ", ".join(x if isinstance(x, str) else f"{key} = {x}" for key, x in shown.items())
 
 
 @dataclass(frozen=True)
