@@ -3,12 +3,15 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 INSTALL := HARNESS_NO_KERNELS=1 $(PIP) --no-build-isolation --editable
 COMPILE := $(BIN)/python setup.py --quiet build_ext --inplace
+PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+# The tests start hundreds of processes, which would each compile every module again.
+unexport PYTHONDONTWRITEBYTECODE
 # pip uses one core, so it works while the kernels compile.
 AT_ONCE := --no-print-directory --silent --jobs 2
 KERNELS := $(shell find kernels -type f)
 HOOKS := $(wildcard tests/kernels/*.pyx)
 
-.PHONY: run build build-test test test-lowest lint bench wheel-check check-windows check-arm check-old-cpu check-sanitizers
+.PHONY: run build build-test test test-slow test-lowest lint bench wheel-check check-windows check-arm check-old-cpu check-sanitizers
 
 run: build
 	$(BIN)/python -m harness configs/paper.toml
@@ -20,7 +23,10 @@ build-test:
 	@$(MAKE) $(AT_ONCE) .venv/.tools .venv/.built-test
 
 test: build-test
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(TESTS)
+	$(PYTEST) -m "not slow" $(TESTS)
+
+test-slow: build-test
+	$(PYTEST) -m slow $(TESTS)
 
 test-lowest:
 	.ci/check-lowest $(PYTHON)

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Mapping
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -66,6 +67,7 @@ def choose(
     raise ValueError(f"unknown {what} {show(value)}. {guess}The {what}s are: {', '.join(options)}")
 
 
+@lru_cache(maxsize=4096)
 def _letters(text: str) -> str:
     return re.sub(r"[\s_()‐–—-]+", "", unicodedata.normalize("NFKC", text).casefold())
 

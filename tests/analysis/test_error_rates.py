@@ -41,6 +41,7 @@ def mean_misses(pool, runs):
     return [not x[0] <= pool.mean() <= x[1] for x in map(mean_interval, samples) if x]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("runs", [2, 5, 30])
 @pytest.mark.parametrize("kind", ["skewed", "often 0", "discrete"])
 def test_the_interval_of_a_mean_holds_it(pools, kind, runs):
@@ -74,6 +75,7 @@ def exponent_misses(pools, runs, name, shrink=1.0):
     return errors
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("runs", [2, 3, 5, 10, 30])
 @pytest.mark.parametrize(("kind", "name"), [("plain", "exponent"), ("skewed", "local_exponent")])
 def test_the_interval_of_an_exponent_holds_it(pools, kind, name, runs):
@@ -98,6 +100,7 @@ def false_finds(pool, runs, rival):
     return [mann_whitney(x, y)[1] < 0.05 for x, y in pairs]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("runs", "rival"), [(1, 30), (3, 3), (5, 5), (10, 10), (30, 30)])
 @pytest.mark.parametrize("kind", ["skewed", "discrete"])
 def test_the_rank_test_finds_no_more_than_chance_differences(pools, kind, runs, rival):

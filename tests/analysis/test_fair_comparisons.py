@@ -82,6 +82,7 @@ MISSING = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("demand", MISSING)
 def test_runs_that_miss_their_demand_are_marked_and_not_ranked(tmp_path, demand):
     """With the higher rate, the search is all but random."""

@@ -51,6 +51,7 @@ def no_scaling(monkeypatch):
     monkeypatch.setattr(answers, "scaling_table", lambda _: Table("scaling", (), []))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_without_a_difference_at_most_one_experiment_in_twenty_claims_one(kind, no_scaling):
     claims = claims_without_a_difference(KINDS[kind], TRIALS)
@@ -58,6 +59,7 @@ def test_without_a_difference_at_most_one_experiment_in_twenty_claims_one(kind, 
     assert not errs_too_often(claims)
 
 
+@pytest.mark.slow
 def test_uncorrected_tests_would_claim_more(monkeypatch, no_scaling):
     monkeypatch.setattr(significance, "holm", list)
     assert errs_too_often(claims_without_a_difference(KINDS["final values"], 100))

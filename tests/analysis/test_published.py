@@ -24,6 +24,7 @@ def comparison(**changes):
     return compare(studied(config | {"n": [8, 16, 32]} | changes))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["step", "skip"])
 def test_agreement_within_sampling_error(engine):
     # Of 85 standard normal scores, one passes 4 with probability 0.5%. Their root mean square
@@ -57,12 +58,14 @@ def test_another_algorithm_is_caught(monkeypatch, runs):
     assert result.verdict.startswith("DIFFERS")
 
 
+@pytest.mark.slow
 def test_a_small_error_that_all_points_share_is_caught(monkeypatch):
     # Runs are 7% quicker, which is about 2 standard errors at each of 44 settings.
     plant(monkeypatch, 0.8)
     assert comparison().verdicts[0].trend < 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("runs", "seeds"), [(10, [2]), (1, range(20))])
 def test_few_runs_raise_no_false_alarm(runs, seeds):
     for seed in seeds:

@@ -188,6 +188,7 @@ def test_bundled_configs_load_by_name(path):
     assert content(load(path.stem)) == content(load(path))
 
 
+@pytest.mark.slow
 @settings(max_examples=600)
 @given(
     st.lists(
@@ -223,6 +224,7 @@ VALUES = st.recursive(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=1500)
 @given(st.dictionaries(st.sampled_from([*KEYS, "experiment"]), VALUES, max_size=2))
 def test_any_values_give_a_study_or_a_message(keys):

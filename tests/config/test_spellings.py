@@ -60,6 +60,7 @@ def clean(tmp_path_factory):
         return results(CLEAN.encode())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "data",
     [
@@ -146,6 +147,7 @@ def test_start_files_of_truth_values_or_with_labels(here, text):
     assert harness.simulate(start="start.csv", **keys).population.tolist() == MEMBERS.tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="file names are always Unicode there")
 def test_names_outside_ascii_where_the_system_has_only_ascii(here):
     write({"é.py": "def f(x): return x.sum() + 0 * len(open('ü'.encode()).read())", "ü": ""})

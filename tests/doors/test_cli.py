@@ -88,6 +88,7 @@ def test_names_stay_text(tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_a_legacy_code_page(tmp_path):
     assert "\\u03bb" in run(tmp_path, NAMED, env={"PYTHONIOENCODING": "ascii"})
 
@@ -153,6 +154,7 @@ def test_the_list_and_the_examples(tmp_path):
     assert "knapsack.py" in output("--example", "nothing", status=2)
 
 
+@pytest.mark.slow
 def test_a_run_outlives_the_reader_of_its_output(tmp_path):
     (tmp_path / "p.py").write_text("def f(x): print(x, flush=True); return x.sum()")
     process = start(tmp_path, "problem = 'p.py:f'\nn = 8\nmax_iterations = 99", "--no-figures")
@@ -176,6 +178,7 @@ def test_a_call_shows_progress_in_a_terminal():
     assert b"30/30 runs" in os.read(screen, 2**16)
 
 
+@pytest.mark.slow
 def test_a_call_shows_progress_in_a_notebook():
     jupyter = pytest.importorskip("jupyter_client.manager")
     manager, client = jupyter.start_new_kernel(cwd=str(ROOT))
@@ -192,6 +195,7 @@ def test_a_call_shows_progress_in_a_notebook():
     assert "&lt;b&gt;" in shown[-1]["text/html"]
 
 
+@pytest.mark.slow
 def test_progress_moves_during_a_replicate_and_a_slow_function_gets_a_warning(tmp_path):
     (tmp_path / "p.py").write_text("import time\ndef f(x): time.sleep(0.02); return x.sum()")
     config = "problem = 'p.py:f'\nn = 8\nmax_iterations = 1e6\nruns = 1"

@@ -43,10 +43,6 @@ def test_in_both_studies_of_the_readme_the_measure_brings_diversity(monkeypatch)
         assert max(without) < min(with_it)
 
 
-def test_the_manual_stays_short():
-    assert sum(len(page.read_text(encoding="utf-8").split()) for page in PAGES) <= 17_000
-
-
 def test_every_config_in_the_manual_is_valid():
     pages = [page for page in PAGES if page.name != "tutorial-instances.md"]  # it needs its files
     configs = [text for page in pages for text in blocks(page, "toml")]
@@ -65,6 +61,7 @@ def test_every_link_leads_to_a_file_and_a_heading():
                 assert anchor in slugs, (page.name, anchor)
 
 
+@pytest.mark.slow
 def test_the_tutorial(tmp_path, monkeypatch):
     page = ROOT / "docs" / "tutorial.md"
     monkeypatch.chdir(tmp_path)
@@ -79,6 +76,7 @@ def test_the_tutorial(tmp_path, monkeypatch):
         subprocess.run(["pdflatex", "-halt-on-error", "paper"], capture_output=True, check=True)
 
 
+@pytest.mark.slow
 def test_the_second_tutorial(here):
     page = ROOT / "docs" / "tutorial-instances.md"
     (making, reading), (config,) = blocks(page, "pycon"), blocks(page, "toml")

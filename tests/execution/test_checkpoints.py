@@ -141,6 +141,7 @@ def calls(folder):
     return (folder / "calls").stat().st_size if (folder / "calls").exists() else 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["signal", "kill"])
 def test_the_command_goes_on_where_it_was_stopped(tmp_path, ending):
     """SLURM signals every process of a job. After a kill, the periodic checkpoint serves."""

@@ -50,6 +50,7 @@ def own_client():
         yield client
 
 
+@pytest.mark.slow
 def test_same_rows_though_a_worker_is_killed(tmp_path, own_client):
     victim = min(own_client.run(lambda: psutil.Process().pid).values())
     process = start(tmp_path, TEXT, "--no-figures", "--scheduler", own_client.scheduler.address)
@@ -61,6 +62,7 @@ def test_same_rows_though_a_worker_is_killed(tmp_path, own_client):
     assert timeless(read_csv(tmp_path / "out/runs.csv")) == timeless(local)
 
 
+@pytest.mark.slow
 def test_instances_reach_workers_that_lack_their_files(tmp_path, client):
     (tmp_path / "items.txt").write_text(knapsack_text(20))
     (tmp_path / "f.py").write_text(
@@ -77,6 +79,7 @@ def test_instances_reach_workers_that_lack_their_files(tmp_path, client):
     assert timeless(run_rows(results)) == timeless(expected)
 
 
+@pytest.mark.slow
 def test_an_interrupt_frees_the_workers(tmp_path, client):
     def busy():
         return sum(client.run(lambda dask_worker: len(dask_worker.active_keys)).values())
@@ -89,6 +92,7 @@ def test_an_interrupt_frees_the_workers(tmp_path, client):
     until(lambda: busy() == 0)
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_goes_away(tmp_path):
     with local_cluster(1) as workers:
         process = start(tmp_path, TEXT, "--no-figures", "--scheduler", workers.scheduler_address)
@@ -97,6 +101,7 @@ def test_a_scheduler_that_goes_away(tmp_path):
     assert len(read_csv(tmp_path / "out/runs.csv")) == stored(tmp_path) > 0
 
 
+@pytest.mark.slow
 def test_workers_with_other_kernels_are_refused(tmp_path, client):
     def pretend(digest):
         from harness.execution import cluster
@@ -112,12 +117,14 @@ def test_workers_with_other_kernels_are_refused(tmp_path, client):
     assert stored(tmp_path) == 0
 
 
+@pytest.mark.slow
 def test_no_workers(monkeypatch):
     monkeypatch.setattr("harness.execution.cluster.WORKER_SECONDS", 0.3)
     with local_cluster(0) as empty, pytest.raises(harness.HarnessError, match="no workers"):
         harness.run(CONFIG, scheduler=empty.scheduler_address)
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler(monkeypatch):
     monkeypatch.setattr("harness.execution.cluster.CONNECT_SECONDS", 0.5)
     with socket.socket() as closed:
@@ -126,6 +133,7 @@ def test_an_unreachable_scheduler(monkeypatch):
             harness.run(CONFIG, scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
 
 
+@pytest.mark.slow
 def test_without_dask_installed(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     monkeypatch.delitem(sys.modules, "harness.execution.cluster", raising=False)
@@ -133,6 +141,7 @@ def test_without_dask_installed(monkeypatch):
         harness.run(CONFIG, scheduler="unused")
 
 
+@pytest.mark.slow
 def test_a_result_that_is_slow_to_fetch(monkeypatch, client):
     honest = Client._gather
 
@@ -146,6 +155,7 @@ def test_a_result_that_is_slow_to_fetch(monkeypatch, client):
     assert timeless(rows) == timeless(harness.run(config, backend="threads"))
 
 
+@pytest.mark.slow
 def test_workers_take_on_the_callers_setting_or_refuse(tmp_path, monkeypatch, client):
     (tmp_path / "cap.txt").write_text("3")
     (tmp_path / "p.py").write_text(

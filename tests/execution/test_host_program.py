@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from command import python, read_csv, run, send, until, wait
 from own_code import write
 
@@ -13,6 +14,7 @@ def f(x): return W @ x
 KEYS = {"problem": "p.py:f", "n": 20_000, "max_iterations": 50, "runs": 2}
 
 
+@pytest.mark.slow
 def test_a_float_product_gives_the_rows_of_the_command_everywhere(here, monkeypatch):
     monkeypatch.delenv("OPENBLAS_NUM_THREADS", raising=False)
     script = f"""
@@ -30,6 +32,7 @@ def test_a_float_product_gives_the_rows_of_the_command_everywhere(here, monkeypa
     assert (replayed, threads) == (ours, 4)
 
 
+@pytest.mark.slow
 def test_threads_may_run_at_once_and_leave_other_pools_alone(here):
     script = """
         import os, time, harness, joblib

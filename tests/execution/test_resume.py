@@ -38,6 +38,7 @@ def unbroken():
     )
 
 
+@pytest.mark.slow
 def test_any_signal_at_any_moment(tmp_path, unbroken):
     moments = random.Random(0)
     for name in ["SIGKILL", "SIGINT", "SIGTERM"] * 2:
@@ -51,6 +52,7 @@ def test_any_signal_at_any_moment(tmp_path, unbroken):
     assert timeless(read_csv(tmp_path / "out/runs.csv")) == unbroken
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("number", "flags"),
     [
@@ -77,6 +79,7 @@ def test_a_signal_ends_an_endless_replicate(tmp_path, number, flags):
     until(lambda: all(map(is_gone, children)))
 
 
+@pytest.mark.slow
 def test_going_on_after_fresh_does_not_start_afresh(tmp_path):
     process = start(tmp_path, ENDLESS, "--fresh")
     process.stdout.readline()
@@ -93,6 +96,7 @@ def test_only_a_second_signal_ends_the_partial_report():
     assert reached == [interrupts.received] == [signal.SIGTERM]
 
 
+@pytest.mark.slow
 def test_workers_end_with_a_killed_parent(tmp_path):
     process = start(tmp_path, ENDLESS, "--jobs", "2", every=0.2)
     until(lambda: stored(tmp_path, "checkpoints") == 2)  # so both are at work
@@ -103,6 +107,7 @@ def test_workers_end_with_a_killed_parent(tmp_path):
     process.communicate()
 
 
+@pytest.mark.slow
 def test_a_killed_workers_tasks_are_retried(tmp_path, unbroken):
     process = start(tmp_path, STEADY, "--no-figures", "--jobs", "2")
     until(lambda: stored(tmp_path))
@@ -111,6 +116,7 @@ def test_a_killed_workers_tasks_are_retried(tmp_path, unbroken):
     assert timeless(read_csv(tmp_path / "out/runs.csv")) == unbroken
 
 
+@pytest.mark.slow
 def test_a_worker_that_dies_while_handing_in_a_large_result(tmp_path):
     """With the parent stopped, a worker that used the pool's pipe would be stuck in mid-message."""
     config = "n = 4\nk = 3\nruns = 60000"
@@ -126,6 +132,7 @@ def test_a_worker_that_dies_while_handing_in_a_large_result(tmp_path):
     assert stored(tmp_path) == 60000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs", ["1", "2"])
 def test_a_task_that_keeps_crashing_is_named_and_the_rest_finish(tmp_path, jobs):
     (tmp_path / "p.py").write_text(
@@ -138,6 +145,7 @@ def test_a_task_that_keeps_crashing_is_named_and_the_rest_finish(tmp_path, jobs)
     assert [row["n"] for row in read_csv(tmp_path / "out/runs.csv")] == ["6", "6", "8", "8"]
 
 
+@pytest.mark.slow
 def test_a_second_run_is_refused_while_the_first_lives(tmp_path):
     first = start(tmp_path, ENDLESS, "--jobs", "1")
     first.stdout.readline()
@@ -148,6 +156,7 @@ def test_a_second_run_is_refused_while_the_first_lives(tmp_path):
     first.communicate()
 
 
+@pytest.mark.slow
 def test_an_interrupted_call_leaves_the_same_files_as_the_command(tmp_path):
     config = {"n": 48, "k": 24, "runs": 10**5}
     script = f"import harness; harness.run({config}, out='out', backend='threads', jobs=1)"
@@ -159,6 +168,7 @@ def test_an_interrupted_call_leaves_the_same_files_as_the_command(tmp_path):
     assert '"complete": false' in (tmp_path / "out/manifest.json").read_text()
 
 
+@pytest.mark.slow
 def test_a_report_of_a_running_study_does_not_disturb_it(tmp_path, unbroken):
     process = start(tmp_path, STEADY, "--no-figures", "--jobs", "1")
     until(lambda: stored(tmp_path))
@@ -175,6 +185,7 @@ def test_a_report_of_a_running_study_does_not_disturb_it(tmp_path, unbroken):
     assert not list((tmp_path / "out").glob("*kept*"))
 
 
+@pytest.mark.slow
 def test_an_interrupt_keeps_the_earlier_documents_and_says_so(tmp_path, undrawn):
     small = "[[experiment]]\nname = 'a'\nn = 8\nk = 4\nruns = 3\nstart = 'worst'\n"
     run_inline(tmp_path, small, figures=True)
@@ -188,6 +199,7 @@ def test_an_interrupt_keeps_the_earlier_documents_and_says_so(tmp_path, undrawn)
     assert not list(tmp_path.glob("out/report.*")) + list(tmp_path.glob("out/figures"))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="forks")
 def test_kills_across_checkpoints_merges_and_the_migration():
     lines = wait(python(ROOT, "-m", "benchmarks.kills", "16")).splitlines()

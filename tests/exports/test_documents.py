@@ -103,6 +103,7 @@ def test_file_names_are_safe_and_distinct():
     assert slugs[6] != "con"
 
 
+@pytest.mark.slow
 def test_figures_come_in_three_formats(out):
     stems = [slug(name) + kind for name in NAMES for kind in ("", ".ecdf")]
     files = {f"{stem}.{suffix}" for stem in stems for suffix in ("png", "pdf", "tex")}
@@ -251,6 +252,7 @@ def test_a_failure_while_drawing_costs_nothing_else(tmp_path, monkeypatch):
     assert (tmp_path / "report.html").exists()
 
 
+@pytest.mark.slow
 def test_a_finished_config_is_redrawn_from_the_store(out, tmp_path):
     shutil.copytree(out, tmp_path / "out", ignore=shutil.ignore_patterns("*.png"))
     assert "stored already" in wait(start(tmp_path, CONFIG, "--jobs", "1"))

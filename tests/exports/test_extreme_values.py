@@ -134,6 +134,7 @@ def draw_cheaply(monkeypatch):
     monkeypatch.setattr(Figure, "savefig", savefig)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("EXTREME_STUDIES", "30"))))
 def test_every_output_takes_extreme_values(tmp_path, monkeypatch, seed):
     if seed >= len(POOLS) and "EXTREME_STUDIES" not in os.environ:
@@ -149,6 +150,7 @@ def test_every_output_takes_extreme_values(tmp_path, monkeypatch, seed):
             assert done.returncode == 0, (path, done.stdout[-600:])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [2, 3, 4, 5])
 def test_an_infinitely_good_value_has_an_infinite_hypervolume(here, count):
     values = f"np.log(np.append(x[:{count - 1}] * x.sum(), 7 - x.sum()))"
@@ -182,6 +184,7 @@ def f(x):
 """
 
 
+@pytest.mark.slow
 def test_a_signal_ends_a_hypervolume_that_would_take_hours(here):
     write({"p.py": MANY_OBJECTIVES})
     config = f"problem = 'p.py:f'\nn = 40\nmax_iterations = 4000\nruns = 1\nreference = {[0] * 14}"
@@ -191,6 +194,7 @@ def test_a_signal_ends_a_hypervolume_that_would_take_hours(here):
     assert "take long, so no report" in wait(process, 143)
 
 
+@pytest.mark.slow
 def test_ctrl_c_ends_the_contributions_of_many_objectives(here):
     script = """
         import _thread, threading, harness

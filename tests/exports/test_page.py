@@ -43,6 +43,7 @@ def shown_rows(page):
     return page.value(f"{rows}.map((row) => [...row.cells].map((cell) => cell.innerText.trim()))")
 
 
+@pytest.mark.slow
 def test_the_page_in_a_browser(opened):
     """One test, so that the report and the browser are made only once."""
     page, path = opened

@@ -137,6 +137,7 @@ def latex_log(folder, tables):
     return done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not has_latex(), reason="needs pdflatex and some packages")
 def test_tables_fit_a_plain_article(tmp_path, applied, paper, monkeypatch):
     readme = re.findall(r"```toml\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)

@@ -142,6 +142,7 @@ def check(config):
             check_means(results, panels)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seeds", [range(first, first + 20) for first in range(0, 100, 20)])
 def test_every_setting_is_drawn_and_named(seeds):
     for seed in seeds:

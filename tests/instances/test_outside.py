@@ -97,6 +97,7 @@ def baseline(tmp_path_factory):
     return program
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*was read as the numbers of vertices and edges")
 def test_means_agree_with_the_baseline(baseline, tmp_path):
     graph = tmp_path / "graph.txt"
@@ -148,6 +149,7 @@ def knapsack_verdict(**keys):
     return compare(results).verdict
 
 
+@pytest.mark.slow
 def test_the_bundled_knapsack_study_gets_a_verdict(monkeypatch):
     monkeypatch.chdir(ROOT / "configs")
     assert knapsack_verdict().startswith("Agrees with the knapsack study: 2 of 2 published points")

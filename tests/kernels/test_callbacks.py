@@ -211,6 +211,7 @@ def entropy(ones, size):
     return (shares * np.log(shares) + (1 - shares) * np.log(1 - shares)).sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("function", "options"),
     [
@@ -232,6 +233,7 @@ def test_a_compiled_problem_gives_the_rows_that_it_gives_through_python(numba, f
     assert all(wrappers)
 
 
+@pytest.mark.slow
 def test_a_compiled_constraint_and_measure_do_too_and_need_no_python(numba):
     functions = [numba.njit(each) for each in (load, overweight, entropy)]
     calls = []
@@ -259,6 +261,7 @@ def fails_at_six_ones(x):
     return 0.0, 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("x", "what"), [(0b111111, "KeyError"), (0b1111110, "NaN"), (0b11111100, "too large")]
 )

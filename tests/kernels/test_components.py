@@ -312,6 +312,7 @@ def flips_p(setting, plain, label):
     return chi_square_p([*observed, 20_000 - sum(observed)], [*chances, rest])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES["mutation"])
 @pytest.mark.parametrize(
     "keys", [{}, {"algorithm": "sms_emoa", "mu": 3}, {"algorithm": "nsga2", "mu": 4}], ids=str
@@ -358,6 +359,7 @@ def survival_p(setting, plain):
     return stats.kstest(quantiles, "uniform").pvalue
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SURVIVAL_RULES)
 @pytest.mark.parametrize("measure", ["none", "total", "hamming"])
 def test_a_survival_rule_removes_whom_its_reference_does(name, measure):
@@ -368,6 +370,7 @@ def test_a_survival_rule_removes_whom_its_reference_does(name, measure):
             assert survival_p(setting, reference_of("algorithm", name)) > ALPHA, setting
 
 
+@pytest.mark.slow
 def test_a_survival_rule_with_a_biased_draw_would_be_caught():
     def biased(generation):
         fair = generation.choose
@@ -378,6 +381,7 @@ def test_a_survival_rule_with_a_biased_draw_would_be_caught():
     assert survival_p(setting_of(**keys), SimpleNamespace(survive=biased)) < ALPHA
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", NAMES["algorithm"])
 @pytest.mark.parametrize("mutation", NAMES["mutation"])
 def test_every_combination_runs_and_can_be_saved(algorithm, mutation):
@@ -428,6 +432,7 @@ def test_a_stranger_gets_no_other_components_rules(monkeypatch, keys, message):
         load({"problem": "oneminmax", "n": 8} | keys)
 
 
+@pytest.mark.slow
 def test_a_whole_study_of_strangers_gets_a_report(tmp_path):
     keys = {role: component.name for role, (component, _) in TOYS.items()}
     keys |= {"n": [8, 9], "mu": 4, "measure": ["none", "total"], "max_iterations": 99, "runs": 2}

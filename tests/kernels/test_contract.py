@@ -61,6 +61,7 @@ def some_start(random, case):
     return strings + [reference.flip(x, some_flips(random, x)) for x in strings]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "engine", "measure"),
     [
@@ -105,6 +106,7 @@ def test_same_population_after_every_step(problem, engine, measure):
                 assert run.census()[2] == sum(reference.imbalances(members))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", reference.PROBLEMS)
 def test_front_and_worst_start_by_brute_force(problem):
     for case in (case for n in range(2, 11) for case in cases(problem, n)):

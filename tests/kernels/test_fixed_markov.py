@@ -241,12 +241,14 @@ CHAINS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fixed", CHAINS, ids=str)
 def test_mean_times_and_early_populations(fixed):
     assert largest_z(fixed, fixed.run()) < Z_LIMIT
     assert early_p(fixed, fixed.run()) > ALPHA
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "fixed",
     [
@@ -361,6 +363,7 @@ def test_parents_are_drawn_as_defined(selection, mu):
         assert chi_square_p([seen[key] for key in chances], list(chances.values())) > ALPHA
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("measure", ["total", "sorted", "hamming"])
 def test_from_a_cover_sms_emoa_is_gsemo(measure):
     case = Case("lotz_k", 9, 7, measure)

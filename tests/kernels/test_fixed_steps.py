@@ -121,6 +121,7 @@ def test_nsga2_has_the_same_population_after_every_generation(algorithm, measure
         check_reports(fixed, run)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("algorithm", "measure", "ties"), rules("sms_emoa") + rules("ea"))
 def test_sms_emoa_and_ea_have_the_same_population_after_every_step(algorithm, measure, ties):
     """Every value of the draw is tried, so the engine's options are the reference's."""

@@ -74,6 +74,7 @@ def final_states():
             yield repr(state(finish(run, "budget", 3 * limit)))
 
 
+@pytest.mark.slow
 def test_all_builds_break_large_ties_alike():
     for theirs in in_other_builds("test_large_ties", "list(test_large_ties.final_states())"):
         assert theirs == list(final_states())

@@ -109,6 +109,7 @@ def largest_z(case, start, engine, error=1.0):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "start"),
     [
@@ -157,6 +158,7 @@ def population_p(case, start, iterations, run):
     return 0 if seen or np.dot(observed, exact < 1e-15) else chi_square_p(observed, exact)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "start", "iterations", "wrong"),
     [
@@ -179,6 +181,7 @@ def test_whole_populations(case, start, iterations, wrong):
     assert population_p(case, start, iterations, planted) < ALPHA
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "problem",
     [

@@ -99,6 +99,7 @@ def states():
                 yield hashlib.sha256(repr(state(run)).encode()).hexdigest()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(BUILD == "portable", reason="this CPU has one build")
 def test_all_builds_give_the_same_results():
     ours = list(states())

@@ -26,6 +26,7 @@ def flips_of(mask, n):
     return {i for i in range(n) if mask >> i & 1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case",
     [Case("lotz", 7, measure="none")]
@@ -57,6 +58,7 @@ POPULATIONS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("population", POPULATIONS)
 @pytest.mark.parametrize(
     ("mutation", "parameter"),
@@ -86,6 +88,7 @@ def test_events_have_their_exact_probabilities(population, mutation, parameter):
     assert p_value(hooks.event_rate(run) * 1.02) < ALPHA
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "start", "limit", "runs"),
     [
@@ -113,6 +116,7 @@ def test_same_distribution_as_stepping(case, start, limit, runs):
     assert least_p(step, skip) > ALPHA
 
 
+@pytest.mark.slow
 def test_comparison_with_stepping_catches_a_rate_that_is_two_percent_off():
     # Times vary by about 30% of their mean, so 2% is 9 standard errors at this many runs.
     case, runs = Case("lotz_k", 12, 3), 40_000

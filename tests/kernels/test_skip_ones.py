@@ -67,6 +67,7 @@ def test_entries_have_their_exact_probabilities(problem, k, blocks, mutation, pa
         assert abs(len(entries) / draws - share) < Z_LIMIT * error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "limit", "runs"),
     [

@@ -148,6 +148,7 @@ def stored_states_that_fail():
     return failing
 
 
+@pytest.mark.slow
 def test_states_of_this_version_still_fit_in_every_build():
     """If this fails after a change, raise STATE_VERSION, and run this file to store new states."""
     assert stored_states_that_fail() == []
@@ -188,6 +189,7 @@ class Slow:
         return self.function(*arguments)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("role", ["problem", "measure"])
 @pytest.mark.parametrize("algorithm", ["nsga2", "sms_emoa"])
 def test_a_slice_ends_inside_a_generation_and_the_state_holds_that(algorithm, role):

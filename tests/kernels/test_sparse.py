@@ -103,6 +103,7 @@ def possible_populations(setting, strings, child):
     return [tuple(sorted(x.x for i, x in enumerate(members) if i != gone)) for gone in losers]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", PROBLEMS)
 @pytest.mark.parametrize("measure", ADDITIVE)
 def test_the_ea_has_the_references_choices_in_every_step(problem, measure):
@@ -162,6 +163,7 @@ COMPARED = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keys", COMPARED, ids=lambda keys: " ".join(map(str, keys.values())))
 def test_whole_runs_are_distributed_as_those_of_the_step_engine(keys):
     sparse = setting_of(n=12, **keys)

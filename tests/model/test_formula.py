@@ -79,6 +79,7 @@ def test_errors_name_the_cause(text, cause):
 WORDS = [*"nk0129+-*/^(),. √²e", "**", "sqrt(", "ln(", "log2(", "floor(", "min(", "9^9", "1e300"]
 
 
+@pytest.mark.slow
 @settings(max_examples=3000)
 @given(st.one_of(st.lists(st.sampled_from(WORDS), max_size=14).map("".join), st.text(max_size=12)))
 def test_any_text_gives_a_number_or_a_message(text):

@@ -118,6 +118,7 @@ def test_format_1_is_read_in_place_and_completed_by_newer_rows(tmp_path, name):
     assert files(old) == before
 
 
+@pytest.mark.slow
 def test_rows_of_a_problem_stay_tied_to_the_files_that_it_read(tmp_path):
     (tmp_path / "p.py").write_text(
         "def f(x):\n    s = x.sum()\n    if s == 3:\n        from late import s\n    return s, -s"

@@ -62,6 +62,7 @@ def test_only_rows_from_before_an_array_existed_are_spared_a_new_run_for_it(tmp_
         assert {tuple(work.replicates) for work in plan(load(config), store)} == {(2,)}
 
 
+@pytest.mark.slow
 def test_a_kill_during_the_migration_loses_nothing(tmp_path):
     shutil.copytree(OLD, tmp_path / "0")
     steps = int(python(tmp_path / "0", "-c", DYING, "0").communicate()[0])

@@ -50,6 +50,7 @@ def gated(here):
     process.kill()
 
 
+@pytest.mark.slow
 def test_a_reader_that_locks_the_store_is_named_at_once_and_costs_no_row(here, gated):
     with open_cursor(here):
         (here / "go").touch()
@@ -59,6 +60,7 @@ def test_a_reader_that_locks_the_store_is_named_at_once_and_costs_no_row(here, g
     assert not list(here.glob("out/*waiting*"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("then", [(), ("--report-only",)])
 def test_rows_outlive_a_lock_that_outlasts_the_run(here, gated, then):
     with open_cursor(here):
@@ -93,6 +95,7 @@ def test_a_report_is_kept_if_only_a_part_of_its_rows_match(here):
     assert contents(here / "out") == before
 
 
+@pytest.mark.slow
 def test_a_run_that_fails_leaves_the_earlier_report_or_a_copy(here):
     write({"p.py": CAPPED.format(3)})
     run_inline(here, OWN)
@@ -114,6 +117,7 @@ def test_a_narrower_config_says_what_its_report_leaves_out(here):
     assert "Removed, as of earlier results: fronts.csv, populations" in output
 
 
+@pytest.mark.slow
 def test_a_live_run_of_a_changed_config_can_still_be_looked_at(here):
     run_inline(here, SMALL)
     endless = "n = 8\nk = 2\nruns = 1\nseed = 1\nstop = 'budget'\nmax_iterations = [9, 1e18]"
@@ -126,6 +130,7 @@ def test_a_live_run_of_a_changed_config_can_still_be_looked_at(here):
     assert len(read_csv(next(here.glob("out/backups/*/runs.csv")))) == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("edit", "said"),
     [

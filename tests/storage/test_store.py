@@ -115,6 +115,7 @@ def test_a_locked_file_costs_no_other(tmp_path, study, monkeypatch):
     assert not list((tmp_path / "out").glob("*kept*"))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="uses a POSIX limit")
 @pytest.mark.parametrize("limit", [40_000, 250_000], ids=["store", "export"])
 def test_a_full_disk(tmp_path, study, limit):

@@ -44,6 +44,7 @@ def files(here):
     Path("w2.txt").write_text("5 -1 2 2 7")
 
 
+@pytest.mark.slow
 def test_one_function_serves_many_instances_and_each_keeps_its_rows(here):
     first = call(STUDY, here / "out")
     assert [(row["instance"], row["n"]) for row in first[::3]] == [("w1.txt", 4), ("w2.txt", 5)]
@@ -57,6 +58,7 @@ def test_one_function_serves_many_instances_and_each_keeps_its_rows(here):
     assert timeless(harness.run(STUDY, jobs=2)) == timeless(rows)
 
 
+@pytest.mark.slow
 def test_a_parameter_spans_the_grid_and_has_a_column_in_every_table(here):
     config = STUDY | {"problem": "f.py:linear(instance, scale=p)", "quality": "p*share*7"}
     config |= {"parameters": {"p": [1, 2.5], "share": 0.5}, "measure": ["none", "total"], "x": "p"}

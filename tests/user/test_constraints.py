@@ -82,6 +82,7 @@ SEVERAL = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", [lambda f: f, compiled], ids=["python", "numba"])
 @pytest.mark.parametrize("form", [*SEVERAL, "list of functions"])
 def test_several_violations_add_up_and_slack_hides_none(form, how):
@@ -94,6 +95,7 @@ def test_several_violations_add_up_and_slack_hides_none(form, how):
         assert first.violation == violation
 
 
+@pytest.mark.slow
 def test_a_list_of_constraints_in_files_is_stored_and_replayed(here):
     write({"p.py": "def f(x): return x.sum()\ndef a(x): return x[:3].sum() - 1"})
     write({"q.py": "def b(x): return x[3:].sum() - 2"})

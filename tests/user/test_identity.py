@@ -26,6 +26,7 @@ def imported(name, monkeypatch):
     return importlib.import_module(name)
 
 
+@pytest.mark.slow
 def test_workers_see_the_callers_folder_and_environment(monkeypatch):
     source = "import os" + CAPPED.format("int(open('cap.txt').read()) + int(os.getenv('MORE'))")
     write({"a/p.py": source, "a/cap.txt": "3", "b/p.py": source, "b/cap.txt": "8"})
@@ -35,6 +36,7 @@ def test_workers_see_the_callers_folder_and_environment(monkeypatch):
         assert size(backend="processes", max_iterations=600) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", BACKENDS)
 def test_a_callable_is_run_as_it_is_now(monkeypatch, backend):
     write({"model.py": "CAP = 3" + CAPPED.format("CAP")})
@@ -43,12 +45,14 @@ def test_a_callable_is_run_as_it_is_now(monkeypatch, backend):
         assert size(model.f, backend) == model.CAP + 1
 
 
+@pytest.mark.slow
 def test_a_module_that_a_callable_imports_travels_as_it_is_now(monkeypatch):
     write({"model.py": "CAP = 3", "p.py": HIDDEN.format("import model")})
     imported("model", monkeypatch).CAP = 4
     assert size(imported("p", monkeypatch).f, "processes") == 10
 
 
+@pytest.mark.slow
 def test_data_that_another_program_reads_unseen():
     reader = "[sys.executable, '-S', '-c', 'print(open(\"cap\").read())']"
     top = f"import subprocess, sys\nCAP = int(subprocess.check_output({reader}))"
@@ -58,6 +62,7 @@ def test_data_that_another_program_reads_unseen():
         assert size() == cap + 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("top", "inside", "helper"),
     [
@@ -89,6 +94,7 @@ def test_a_change_that_misses_every_probe(monkeypatch, top, inside, helper):
         assert sys.modules["model"] is ours
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", BACKENDS)
 def test_two_problems_whose_helpers_share_a_name(backend):
     source = HIDDEN.format("import model")
@@ -121,12 +127,14 @@ def test_noise_is_refused_in_a_callable_but_fine_if_the_input_seeds_it():
     assert size(lambda x: np.random.default_rng(x).random(), max_iterations=20) == 1
 
 
+@pytest.mark.slow
 def test_a_function_may_fail_or_crash_on_a_probe_that_no_run_meets():
     body = "if x.all(): os._exit(9)\n    return 1 // int(x.sum()) * 0"
     write({"p.py": f"import os\ndef f(x):\n    {body}"})
     assert size(backend="processes", n=40, max_iterations=20) == 1
 
 
+@pytest.mark.slow
 def test_a_worker_that_sees_other_values_computes_nothing():
     """The report folder appears after the caller's look, as other data might during a run."""
     write({"p.py": "import os\nCAP = 3 + os.path.exists('o')" + CAPPED.format("CAP")})
@@ -135,6 +143,7 @@ def test_a_worker_that_sees_other_values_computes_nothing():
     assert read_csv(Path("o/runs.csv")) == []
 
 
+@pytest.mark.slow
 def test_numbas_cache_serves_later_runs_and_the_users_own_import(tmp_path):
     pytest.importorskip("numba")
     write({"p.py": "import numba\n@numba.njit(cache=True)" + CAPPED.format(3)})
@@ -145,6 +154,7 @@ def test_numbas_cache_serves_later_runs_and_the_users_own_import(tmp_path):
     assert python(tmp_path, "-c", code).communicate() == ("(3, -3)\n", "")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", BACKENDS)
 def test_a_function_with_a_pool_of_its_own(tmp_path, backend):
     source = """
@@ -173,6 +183,7 @@ def test_a_callable_that_cannot_travel_runs_in_a_thread(held):
         assert timeless(rows(f, "processes", None)) == timeless(rows(f, out=None))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", BACKENDS)
 def test_a_file_that_changes_folders_keeps_that_to_itself(tmp_path, backend):
     top = "import os\nos.chdir(os.path.dirname(__file__))\nos.environ['LEFT'] = '1'"
@@ -252,6 +263,7 @@ def test_a_helper_in_an_archive():
         assert size() == expected
 
 
+@pytest.mark.slow
 def test_threads_never_share_a_function_that_keeps_a_buffer():
     source = """
         import time

@@ -26,6 +26,7 @@ CACHED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", CACHED.values(), ids=CACHED)
 def test_the_cache_does_not_outlive_the_data(source):
     write({"p.py": f"{TOP}W = np.loadtxt('w.txt')\n{source}"})
@@ -34,6 +35,7 @@ def test_the_cache_does_not_outlive_the_data(source):
         assert best() == total
 
 
+@pytest.mark.slow
 def test_a_callable_from_an_outdated_cache_is_refused(here):
     write({"p.py": f"{TOP}W = np.loadtxt('w.txt')\n{CACHED['itself']}", "w.txt": "1 2 3"})
     code = (
@@ -46,6 +48,7 @@ def test_a_callable_from_an_outdated_cache_is_refused(here):
     assert "Numba's cache" in wait(python(here, "-c", code))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "source",
     [
@@ -66,6 +69,7 @@ def test_an_index_past_the_end_is_an_index_error(source):
     assert not Path("o").exists()
 
 
+@pytest.mark.slow
 def test_an_index_that_only_some_strings_get_wrong_fails_only_where_a_run_meets_one():
     write({"p.py": f"{TOP}W = np.arange(40)\n@numba.njit\ndef f(x): return W[x.sum()]"})
     assert best(n=40, minimize=True, max_iterations=5000) == 0
@@ -73,6 +77,7 @@ def test_an_index_that_only_some_strings_get_wrong_fails_only_where_a_run_meets_
         rows(n=40, max_iterations=5000)
 
 
+@pytest.mark.slow
 def test_a_function_that_is_compiled_again_is_run_as_it_is_now():
     scope = {"W": np.array([1, 2, 3])}
     exec(f"def f(x):\n{LOOP}", scope)
@@ -86,6 +91,7 @@ def test_a_function_that_is_compiled_again_is_run_as_it_is_now():
         harness.simulate(problem=f, **keys)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("options", ["", "fastmath=True", "'f4(i8[:])'"])
 def test_rounding_is_no_difference(options):
@@ -94,12 +100,14 @@ def test_rounding_is_no_difference(options):
     assert len(rows(n=300, max_iterations=9)) == 2
 
 
+@pytest.mark.slow
 def test_an_integer_that_outgrows_64_bits_gets_a_warning():
     write({"p.py": f"{TOP}@numba.njit\ndef f(x): return float(3 ** int(x.sum()) % 1000)"})
     with pytest.warns(UserWarning, match="other values in plain Python.*64 bits"):
         rows(n=60, max_iterations=9)
 
 
+@pytest.mark.slow
 def test_parallel_code_runs_in_threads_and_gives_the_rows_of_processes(here):
     body = LOOP.replace("range", "numba.prange").replace("= 0", "= 0.0")
     top = f"{TOP}W = np.random.default_rng(0).random(200)\n"
@@ -129,6 +137,7 @@ def test_what_numba_cannot_compile_gets_one_line_with_the_fix(here, source, mess
     assert re.search(message, line)
 
 
+@pytest.mark.slow
 def test_the_functions_of_the_manual_compile():
     text = (ROOT / "docs/own-code.md").read_text(encoding="utf-8")
     code = re.sub(r"(?m)^(>>>|\.\.\.) ", "", "\n".join(re.findall(r"(?m)^(?:>>>|\.\.\.) .*", text)))
@@ -139,6 +148,7 @@ def test_the_functions_of_the_manual_compile():
     assert numba.njit(scope["largest_imbalance"])(x, 2) == scope["largest_imbalance"](x, 2)
 
 
+@pytest.mark.slow
 def test_the_files_of_numba_itself_are_not_watched():
     """Looking them up after every task made small studies four times as slow as plain Python."""
     write({"p.py": f"{TOP}@numba.njit\ndef f(x): return x.sum()"})

@@ -93,6 +93,7 @@ def test_a_checkpoint_holds_the_mutations_random_numbers(here, keys):
     assert state(finish(runs[0], "budget", 200)) == state(finish(runs[1], "budget", 200))
 
 
+@pytest.mark.slow
 def test_rows_are_seeded_replayed_and_compared(here):
     Path("o.py").write_text(CODE.format(decorator=""))
     config = KEYS | {
@@ -112,6 +113,7 @@ def test_rows_are_seeded_replayed_and_compared(here):
         call(config, here / "out")
 
 
+@pytest.mark.slow
 def test_numba_gives_the_same_rows_without_python(here, monkeypatch):
     pytest.importorskip("numba")
     Path("plain.py").write_text(CODE.format(decorator=""))

@@ -23,6 +23,7 @@ def reading(expression):
     return top + HIDDEN.format(f"model = types.SimpleNamespace(CAP={expression})")
 
 
+@pytest.mark.slow
 def test_a_mended_front_gives_new_rows():
     write({"p.py": f"import numpy as np\n{PLAIN}f.front = lambda n: np.loadtxt('front.txt')"})
     for top, finished in ((11, 0), (10, 1)):
@@ -30,6 +31,7 @@ def test_a_mended_front_gives_new_rows():
         assert {row["finished"] for row in rows(backend="processes")} == {finished}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", BACKENDS)
 @pytest.mark.parametrize("reader", ["functools.cache(read)", "read"], ids=["once", "always"])
 def test_a_table_that_is_edited_during_a_replicate_gives_one_instance(backend, reader):
@@ -135,6 +137,7 @@ def test_rows_of_format_2_stay_valid_and_then_survive_comments(here):
     assert all(a.items() <= b.items() for a, b in zip(before, now, strict=True))
 
 
+@pytest.mark.slow
 def test_reuse_is_announced_with_the_watched_files(here, capsys):
     write({"p.py": reading("int(open('cap.txt').read())"), "cap.txt": "3"})
     assert "Reusing" not in run(here, CONFIG, "--backend", "threads")
@@ -171,6 +174,7 @@ def test_rows_that_do_not_match_are_counted_and_explained(files, keys, reason):
     assert reason in message
 
 
+@pytest.mark.slow
 def test_a_cache_that_the_file_makes_on_first_use_voids_no_row(here):
     source = """
         import os, numpy as np

@@ -71,6 +71,7 @@ def test_a_problem_from_ioh():
     assert population.tolist() == [[1] * i + [0] * (10 - i) for i in range(11)]
 
 
+@pytest.mark.slow
 def test_a_front_that_is_set_at_run_time_reaches_the_workers(monkeypatch):
     monkeypatch.setattr(reference.lo, "front", [6], raising=False)  # pickled by name alone
     rows = harness.run(BUDGET | {"problem": reference.lo, "max_iterations": 9999})
@@ -158,6 +159,7 @@ def test_what_is_refused(tmp_path, source, keys, message):
         harness.run(BUDGET | {"problem": f"{tmp_path}/p.py:f"} | keys)
 
 
+@pytest.mark.slow
 def test_an_edit_never_reuses_stale_rows(tmp_path):
     files = {
         "p.py": "import pathlib, helper\n"
@@ -181,6 +183,7 @@ def test_an_edit_never_reuses_stale_rows(tmp_path):
         assert size() == (expected, False)
 
 
+@pytest.mark.slow
 def test_failing_replicates_leave_the_others_stored(tmp_path):
     (tmp_path / "p.py").write_text("def f(x): return 1 / (len(x) - 7)")
     output = run(
