@@ -1,7 +1,7 @@
 """Turns numbers into integers with a common scale, exactly if their sum allows it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -18,7 +18,9 @@ _TOO_LARGE = f"the numbers add up to {LARGEST_SUM:.0e} or more. Divide them all 
 
 
 def to_amounts(
-    values: Sequence[Decimal | Fraction], counts: Sequence[int] | None = None
+    values: Sequence[Decimal | Fraction],
+    counts: Sequence[int] | None = None,
+    rounding: Callable[[Fraction], int] = round,
 ) -> tuple[Amounts, bool]:
     """Return the values with the least scale, and whether they had to be rounded.
 
@@ -36,7 +38,7 @@ def to_amounts(
     total = math.fsum(abs(value) * max(n, 1) for value, n in zip(fractions, times, strict=True))
     for decimals in _decimals_to_try(total, _MOST_DECIMALS):
         scale = 10**decimals
-        units = [round(value * scale) for value in fractions]
+        units = [rounding(value * scale) for value in fractions]
         if _fits(units, times):
             return _reduced(np.array(units, dtype=np.int64), scale), True
     raise ValueError(_TOO_LARGE)
@@ -76,7 +78,7 @@ def _exact(values: Sequence[Decimal | Fraction]) -> tuple[list[int], int] | None
     for value in values:
         if _is_tiny(value):
             return None
-        fraction = _meant(value)
+        fraction = meant(value)
         scale = math.lcm(scale, fraction.denominator)
         if abs(fraction.numerator) * scale >= LARGEST_SUM * fraction.denominator:
             return None
@@ -91,7 +93,7 @@ def _is_tiny(value: Decimal | Fraction) -> bool:
     return isinstance(value, Decimal) and bool(value) and value.adjusted() < -_MOST_DECIMALS - 1
 
 
-def _meant(value: Decimal | Fraction) -> Fraction:
+def meant(value: Decimal | Fraction) -> Fraction:
     """Return a value as a fraction, which for a long 0.333...3 is a third."""
     fraction = Fraction(value)
     if isinstance(value, Decimal) and len(value.as_tuple().digits) >= _QUOTIENT_DIGITS:

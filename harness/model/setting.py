@@ -161,6 +161,8 @@ class Setting:
         more = self._unusual(Stream.IDENTITY) | fingerprints
         if reference := self.components.steering_reference():
             more["reference"] = reference
+        if revision := self.components.problem.revision:
+            more["revision"] = revision
         return json.dumps([self.rng_key, self.engine_version, more or None], sort_keys=True)
 
     @cached_property

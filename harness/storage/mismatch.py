@@ -105,6 +105,8 @@ def _reason(entry: _UnusedEntry, settings: Mapping[Setting, dict[str, str]]) -> 
         return files
     if names:
         return ", and ".join(_change(x, entry, [*settings.values()]) for x in (major or names)[:2])
+    if nearest.components.problem.revision and "revision" not in entry.key:
+        return "an earlier release rounded the costs, so that a set at the bound might not fit"
     if not nearest.functions:
         return "a key has another value"
     functions = " or ".join(map(str, nearest.functions.values()))
@@ -128,7 +130,7 @@ def _change(name: str, entry: _UnusedEntry, settings: Sequence[Mapping[str, str]
 
 def _file_reason(entry: _UnusedEntry, setting: Setting) -> str | None:
     if setting.instance and setting.instance.digest not in entry.key:
-        return f"{setting.instance} has changed"
+        return f"{setting.instance} has changed, or an earlier release misread it"
     if isinstance(setting.start, StartFile) and setting.start.digest not in entry.key:
         return f"{setting.start} has changed"
     for function in setting.functions.values():

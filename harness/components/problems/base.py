@@ -31,6 +31,8 @@ class Problem(Component):
     constrained = False  # whether the kernel reports violations
     reads_instance: ClassVar[bool] = False  # then it defines `read`, and the file gives n
     incremental: ClassVar[bool] = False  # whether its kernel is one of problems/incremental.pxd
+    # Above 0 if earlier releases misjudged this setting, so that their stored rows are not reused.
+    revision = 0
     front_size: int | None = None
     # Flips of 1 up to so many bits at once are enough to cover the front, and to diversify the
     # cover. The second is 0 if there is only one cover.

@@ -7,6 +7,7 @@ from typing import Any
 from harness.base.native import kernel
 from harness.components.key import Choice
 from harness.components.problems.instance import BOUND, FORM, INSTANCE, InstanceProblem, as_number
+from harness.instances.costs import largest_cost
 from harness.instances.data import Items
 from harness.instances.greedy import pack_by_density
 from harness.instances.knapsacks import read_knapsack
@@ -21,6 +22,8 @@ class Knapsack(InstanceProblem):
     def __init__(self, values: Choice) -> None:
         super().__init__(values)
         self.items: Items = values["instance"].contents
+        self.bound = largest_cost(self.items.weights, values["bound"])
+        self.revision = int(self.bound != values["bound"])
 
     @classmethod
     def read(cls, path: Path, _values: Choice, /) -> Items:
@@ -46,8 +49,8 @@ class Knapsack(InstanceProblem):
 
     def make_kernel(self) -> Any:
         return kernel("problems.knapsack").Knapsack(
-            self.pareto, self.values["bound"], self.items.profits, self.items.weights
+            self.pareto, self.bound, self.items.profits, self.items.weights
         )
 
     def greedy_start(self) -> int:
-        return as_number(pack_by_density(self.items, self.values["bound"]))
+        return as_number(pack_by_density(self.items, self.bound))

@@ -17,7 +17,7 @@ from harness.components.problems.instance import (
     as_number,
     neighbours,
 )
-from harness.instances.amounts import to_amounts
+from harness.instances.costs import VertexCosts, largest_cost, vertex_costs
 from harness.instances.data import Amounts, Graph
 from harness.instances.greedy import cover_most
 
@@ -41,7 +41,9 @@ class MaxCoverage(GraphProblem):
 
     def __init__(self, values: Choice) -> None:
         super().__init__(values)
-        self.costs = _costs(self.graph, values["cost"])
+        self.costs, _, revised = _costs(self.graph, values["cost"], values["bound"])
+        self.bound = largest_cost(self.costs, values["bound"])
+        self.revision = int(revised or self.bound != values["bound"])
 
     @classmethod
     def implied(cls, key: str, _values: Choice, /) -> None:
@@ -50,11 +52,11 @@ class MaxCoverage(GraphProblem):
 
     @classmethod
     def total_cost(cls, values: Choice, /) -> Decimal:
-        return _costs(values["instance"].contents, values["cost"]).total
+        return _costs(values["instance"].contents, values["cost"], None).total
 
     def make_kernel(self) -> Any:
         return kernel("problems.max_coverage").MaxCoverage(
-            self.pareto, self.values["bound"], self.costs, self._both_directions
+            self.pareto, self.bound, self.costs, self._both_directions
         )
 
     def _both_directions(self) -> tuple[Any, Any]:
@@ -67,11 +69,11 @@ class MaxCoverage(GraphProblem):
         )
 
     def greedy_start(self) -> int:
-        return as_number(cover_most(self.graph, self.costs, self.values["bound"]))
+        return as_number(cover_most(self.graph, self.costs, self.bound))
 
 
 @lru_cache(maxsize=16)
-def _costs(graph: Graph, cost: str | float) -> Amounts:
+def _costs(graph: Graph, cost: str | float, bound: float | None) -> VertexCosts:
     """Work out the formula for each vertex. In a directed graph only outgoing edges count."""
     ends = graph.edges[:, 0] if graph.directed else graph.edges.ravel()
     degrees, places, counts = np.unique(
@@ -82,5 +84,5 @@ def _costs(graph: Graph, cost: str | float) -> Amounts:
     if min(values) < 0:
         degree = degrees[values.index(min(values))]
         raise ValueError(f"a vertex of degree {degree} would have a negative cost")
-    distinct, _ = to_amounts(values, counts.tolist())
-    return Amounts(distinct.units[places], distinct.scale)
+    costs = vertex_costs(values, counts.tolist(), bound)
+    return costs._replace(amounts=Amounts(costs.amounts.units[places], costs.amounts.scale))
