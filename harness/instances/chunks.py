@@ -5,6 +5,7 @@ import gzip
 import re
 import zlib
 from collections.abc import Generator, Iterator
+from contextlib import closing
 from pathlib import Path
 
 from harness.base import limits
@@ -45,6 +46,12 @@ def text_chunks(path: Path) -> Generator[tuple[int, str], None, None]:
     yield number, rest.rstrip("\r")
 
 
+def first_bytes(path: Path) -> bytes:
+    """Return the start of a file, unpacked."""
+    with closing(_unpacked(path)) as chunks:
+        return next(chunks, b"")
+
+
 def _decoded(path: Path) -> Iterator[str]:
     not_text = ValueError(f"{path} is not a text file, or is damaged. Save it as UTF-8 text")
     decoder = None
@@ -58,10 +65,12 @@ def _decoded(path: Path) -> Iterator[str]:
                 # Letters of a legacy code page do no harm in a comment, and are in no number.
                 errors = "replace" if encoding == "utf-8" else "strict"
                 decoder = codecs.getincrementaldecoder(encoding)(errors)
-            text = decoder.decode(data, final=len(data) < _CHUNK_BYTES)
+            is_last = len(data) < _CHUNK_BYTES
+            text = decoder.decode(data, final=is_last)
             if "\0" in text:
                 raise not_text
-            yield text
+            # With its last line ended, a small file is a single run of lines.
+            yield f"{text}\n" if is_last and not text.endswith("\n") else text
     except UnicodeError:
         raise not_text from None
 
@@ -78,7 +87,7 @@ def _check_size(path: Path) -> None:
             )
 
 
-def _unpacked(path: Path) -> Iterator[bytes]:
+def _unpacked(path: Path) -> Generator[bytes, None, None]:
     try:
         if path.exists() and not path.is_file():  # a pipe cannot be read twice
             raise ValueError(f"{path} is a folder, a pipe or a device. Give the path of a file")

@@ -1,6 +1,5 @@
 """Reads a graph file of any format into the one form that identifies the graph."""
 
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,7 @@ from harness.base.errors import counted
 from harness.instances.amounts import doubles_to_amounts, rounding_warning
 from harness.instances.data import Amounts, Graph
 from harness.instances.edge_rows import ID_BITS, EdgeRows
-from harness.instances.graph_formats import read_listing
+from harness.instances.formats.catalogue import list_edges
 from harness.instances.lines import Lines
 from harness.instances.listing import count_vertices
 
@@ -24,12 +23,12 @@ _ROW_BITS = 63 - 2 * ID_BITS  # what a key leaves free
 
 def read_graph(path: Path, *, directed: bool = False, weighted: bool = False) -> Graph:
     """Read a graph, or raise a ValueError that says what is wrong with the file."""
-    with closing(Lines(path)) as lines:
-        listing = read_listing(lines)
-    n = count_vertices(lines, listing)
-    rows, warnings = listing.rows, listing.warnings
+    listing = list_edges(path)
+    n = count_vertices(listing)
+    lines, rows, warnings = listing.lines, listing.rows, listing.warnings
+    _fill_in_weights(rows, warnings)
     name, symmetric, first_id, listed = listing.format, listing.symmetric, rows.first_id, len(rows)
-    has_weights = rows.weights is not None
+    has_weights, renumbered = rows.weights is not None, listing.renumbered
     loops = int(np.count_nonzero(rows.ends[:, 0] == rows.ends[:, 1]))
     if not weighted:
         rows.weights = None
@@ -54,7 +53,9 @@ def read_graph(path: Path, *, directed: bool = False, weighted: bool = False) ->
     edges -= first_id
 
     facts = [name, f"{n:,} vertices", counted(len(edges), "directed edge" if directed else "edge")]
-    if first_id == 0:
+    if renumbered:
+        facts.append("numbered in the order of their ids")
+    elif first_id == 0:
         facts.append("counted from 0")
     dropped = [counted(k, thing) for k, thing in ((loops, "loop"), (repeats, "repeat")) if k]
     if dropped:
@@ -71,6 +72,17 @@ def read_graph(path: Path, *, directed: bool = False, weighted: bool = False) ->
         directed=directed,
         weights=amounts,
     )
+
+
+def _fill_in_weights(rows: EdgeRows, warnings: list[str]) -> None:
+    """Give the weight 1 to each row that lacks one where others have one, and say so."""
+    if rows.weights is not None and (missing := np.isnan(rows.weights)).any():
+        rows.weights[missing] = 1
+        warnings.append(
+            f"{counted(int(missing.sum()), 'edge')} without a weight got the weight 1, the first "
+            f"in line {rows.line_numbers[missing.argmax()]}. If a line can list several "
+            "neighbours, write one edge to a line instead."
+        )
 
 
 def _distinct(lines: Lines, rows: EdgeRows, directed: bool) -> tuple[Keys, Weights]:

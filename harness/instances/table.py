@@ -1,5 +1,6 @@
 """Reads the numbers in rows of equal width, whether they have decimal points or commas."""
 
+import math
 import re
 from collections.abc import Sequence
 from decimal import Decimal
@@ -22,16 +23,19 @@ _SURELY_DECIMAL = {
 
 
 class Table:
-    """The remaining lines of a file, which are as wide as the header, or else as the first."""
+    """Some lines of a file, which are as wide as the header, or else as the first.
 
-    def __init__(self, lines: Lines, header: Line | None = None) -> None:
-        self._lines = lines
-        first = lines.peek()
-        self._model = header or first[0]
+    The cell in the column `optional` may be empty, or missing at the end of its line.
+    """
+
+    def __init__(
+        self, lines: Lines, first: Line, header: Line | None = None, optional: int | None = None
+    ) -> None:
+        self._lines, self._model, self._optional = lines, header or first, optional
         self.separator = separator_of(self._model.text)
-        if first and not (self.separator and self.separator in first[0].text):
-            self.separator = separator_of(first[0].text)
-        self.width = len(self._model.cells)
+        if not (self.separator and self.separator in first.text):
+            self.separator = separator_of(first.text)
+        self.width = max(len(self._model.cells), (optional or 0) + 1)
         self._named = header is not None
         self._marks: dict[str, Line] = {}  # the first line with each decimal mark
         # Where this mark is in use, it may just as well separate thousands.
@@ -40,13 +44,14 @@ class Table:
 
     def cells(self, line: Line) -> list[str]:
         cells = split(line.text, self.separator)
-        if self._named and self.separator:  # the last cells may be empty, and not be needed
+        lacks_optional = len(cells) == self._optional == self.width - 1
+        if lacks_optional or (self._named and self.separator):  # the last may not be needed
             cells += [""] * (self.width - len(cells))
         if len(cells) != self.width:
             raise self._lines.fault(
                 line.number,
                 f"has {counted(len(cells), 'column')}, but line {self._model.number} has "
-                f"{self.width}. Give all lines the same columns, or start this one with #",
+                f"{len(self._model.cells)}. Give all lines the same columns",
             )
         return cells
 
@@ -55,7 +60,7 @@ class Table:
             raise self._lines.fault(
                 line.number,
                 f"has {shown(cell) if cell else 'no value'} where a number belongs. "
-                "Write a finite number in digits, or start the line with #",
+                "Write a finite number in digits",
             )
         if not cell.isdigit():
             self._note_marks([line.number], cell, ".,")
@@ -64,7 +69,10 @@ class Table:
     def doubles(
         self, numbers: Sequence[int], texts: list[str], columns: Sequence[int], tag: str = ""
     ) -> NDArray[np.float64]:
-        """Return some columns of a block of lines, each of which starts with the tag, if any."""
+        """Return some columns of a block of lines, each of which starts with the tag, if any.
+
+        A missing optional cell is NaN. If all lines lack it, its column may be left out.
+        """
         values = self._at_once(numbers, texts, columns, tag)
         if values is not None:
             return values
@@ -74,13 +82,18 @@ class Table:
                 raise self._lines.fault(
                     line.number,
                     f"has {shown(line.text)}, but an edge starts with {tag!r}. "
-                    "Correct the line, or remove it",
+                    "Correct the line, or remove it if it is no edge",
                 )
             cells = self.cells(line)
-            rows.append([float(self.number(line, cells[column])) for column in columns])
-            if not all(map(np.isfinite, rows[-1])):
-                raise self._lines.fault(line.number, "has too large a number. Correct it")
+            rows.append([self._double(line, cells, column) for column in columns])
         return np.array(rows)
+
+    def _double(self, line: Line, cells: list[str], column: int) -> float:
+        if column == self._optional and not cells[column]:
+            return math.nan
+        if math.isinf(value := float(self.number(line, cells[column]))):
+            raise self._lines.fault(line.number, "has too large a number. Correct it")
+        return value
 
     def check_marks(self) -> None:
         """Refuse, after the last row, if points or commas may have separated thousands."""
@@ -102,10 +115,12 @@ class Table:
         self, numbers: Sequence[int], texts: list[str], columns: Sequence[int], tag: str
     ) -> NDArray[np.float64] | None:
         """Let NumPy parse a block. It does not say where a fault is, so one gives None."""
-        text = "\n".join(texts)
+        text, width = "\n".join(texts), self.width
+        if len(split(texts[0], self.separator)) == self._optional == width - 1:
+            columns, width = [column for column in columns if column != self._optional], width - 1
         if self.separator != "," and "," in text:
             texts = text.replace(",", ".").split("\n")
-        kinds = [(str(i), "f8" if i in columns else "U2") for i in range(self.width)]
+        kinds = [(str(i), "f8" if i in columns else "U2") for i in range(width)]
         try:
             rows = np.loadtxt(
                 texts, kinds, comments=None, delimiter=self.separator, quotechar='"', ndmin=1
@@ -138,7 +153,7 @@ def commented_rows(lines: Lines, header: Line | None, columns: Sequence[int]) ->
     width = len(header.cells)
     rows = [
         line
-        for line in lines.dropped
+        for line in lines.comments
         if line.number > header.number
         and max(columns) < len(cells := line.cells) <= width
         and all(is_number(cells[column]) for column in columns)

@@ -120,7 +120,7 @@ def test_sizes(file, text, n, m):
         ("0,1,2|0,2,5|2,3,7|1,3,4", "as pandas does"),
         ('"0";"1"|0;2|2;3|1;3', "as pandas does"),
         ("name,source,target|a,1,2|#b,2,3|c,3,4", "Line 3, '#b,2,3', has the table's columns"),
-        ("0,5,6|1,5,7|2,6,7", "first column counts the lines"),
+        ("0,3,4|1,3,5|2,4,5", "first column counts the lines"),
         ("source,target,year|1,2,1999", "'year' was taken as the weights"),
     ],
 )
@@ -141,8 +141,8 @@ def test_warnings(file, text, warning):
         ("p edge 4 1|e 1 2|e 2 3", "declares 1 edge, but the file lists 2"),
         ("p edge 4 4|e 1 2|e 2 1", "declares 4 edges, but the file lists 2"),
         ("p edge 4 2|e 1 2|e 2 1|e 2 3", "declares 2 edges, but the file lists 3"),
-        ("p edge 4 2|e 1 2|n 2 3", "line 3 has 'n 2 3', but an edge starts with 'e'"),
-        ("p edge 4 1|n 2 3|e 1 2", "line 2 starts with 'n'"),
+        ("p edge 4 2|e 1 2|x 2 3", "line 3 has 'x 2 3', but an edge starts with 'e'"),
+        ("p edge 4 1|x 2 3|e 1 2", "line 2 starts with 'x'"),
         ("p cnf 4 1|1 2 0", "starts with 'p edge n m'"),
         ("c x|e 1 2", "line 2 is a DIMACS edge without a header"),
         ("p edge 3 1|e 1 4", "line 2 has the vertex 4, but line 1 declares 3 vertices"),
@@ -175,7 +175,7 @@ def test_warnings(file, text, warning):
         ("1 2 50%", "'50%'"),
         ("1,2|#N/A,3", "line 2 has '#N/A'"),
         ("1,2,1|1,,3", "line 2 has no value"),
-        ("1 2|1 3|2 3 4", "line 3 has 3 columns, but line 1 has 2"),
+        ("1 2|1 3|2 3 4 5", "line 3 has 4 columns, but line 1 has 2"),
         ("u v|1 2 3", "line 2 has 3 columns, but line 1 has 2"),
         ("1 2 1,500|2 3 7", "may mark decimals or thousands"),
         ("1;2;1.500|2;3;7", "may mark decimals or thousands"),
@@ -193,7 +193,7 @@ def test_warnings(file, text, warning):
         ("1|1|1", "line 2 has 1 column"),
         ("3 50|10 20|30 5|7 9", "a knapsack of 3 items"),
         ("3 25|10 20|30 5|7 9", "a knapsack of 3 items"),
-        ("profit,weight|1,2|3,4", "columns of a knapsack"),
+        ("profit,weight|1,2|3,4", "starts a knapsack"),
         ("p edge 1 0", "fewer than 2 vertices"),
         ("0", "fewer than 2 vertices"),
     ],
@@ -254,16 +254,3 @@ def test_the_examples_of_ioh(name, n, m):
     package = Path(importlib.util.find_spec("ioh").origin).parent
     graph = read_graph(package / "static" / "example_graphs" / name)
     assert (graph.n, len(graph.edges)) == (n, m)
-
-
-@pytest.mark.parametrize("name", ["GML", "GraphML", "GEXF", "Pajek"])
-def test_another_format_is_refused_with_code_that_converts_it(here, name):
-    nx = pytest.importorskip("networkx")
-    graph = nx.Graph([("a", "b", {"weight": 2.0}), ("b", "c", {"weight": 3.0})])
-    getattr(nx, f"write_{name.lower()}")(graph, here / "g")
-    with pytest.raises(ValueError, match=f"in the {name} format, which is not read") as caught:
-        read_graph(here / "g")
-    eval(str(caught.value).partition("does with ")[2], {"nx": nx})
-    converted = read_graph(here / "edges.txt", weighted=True)
-    assert converted.edges.tolist() == [[0, 1], [1, 2]]
-    assert converted.weights.units.tolist() == [2, 3]

@@ -32,7 +32,7 @@ def test_formats(file, text, capacity, profit_column):
 
 def test_summary(file):
     assert read_knapsack(file("2 1500.0|1 2|3 4")).summary == (
-        "knapsack, 2 items, capacity 1,500, profits from column 1, weights from column 2"
+        "plain knapsack, 2 items, capacity 1,500, profits from column 1, weights from column 2"
     )
 
 

@@ -1,0 +1,1 @@
+"""A recogniser and a reader for each format of instance files. catalogue.py lists them all."""
