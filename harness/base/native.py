@@ -1,6 +1,7 @@
 """Loads the modules of the compiled kernels, and says what the harness asks of a run."""
 
 import importlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -33,7 +34,7 @@ class Run(Protocol):
 
     iterations: int
 
-    def restart(self, seed: bytes) -> None: ...
+    def restart(self, seed: bytes, watch: Callable[[], None] | None = None) -> None: ...
     def advance(self, stop: str, limit: int) -> bool: ...
     def aim_at(self, imbalances: NDArray[np.int64], evenly: bool) -> None: ...
     def milestones(self) -> tuple[int, int, int, int, int]: ...

@@ -64,11 +64,16 @@ class _TaskRunner:
             self.outcome.seconds = time.perf_counter() - self._began
 
     def _replicate(self, number: int, resume: Checkpoint | None) -> None:
-        for setting, record in self._simulation.replicate(number, self._pause, resume):
+        stops = self._simulation.replicate(number, self._pause, resume, self._leave_if_halted)
+        for setting, record in stops:
             place = self._task.settings.index(setting)
             names = self._task.array_names
             self.outcome.arrays[place] += _arrays(self._simulation, setting, number, names)
             self._records[place].append(record)
+
+    def _leave_if_halted(self) -> None:
+        if self._channel.halted():
+            raise _HandInEarly
 
     def _pause(self) -> None:
         """Between two stretches of a run, post what is due, or raise `_HandInEarly`."""

@@ -85,10 +85,12 @@ class Simulation:
     def _references(self) -> list[list[float]] | None:
         return [list(each) for each in self._tracer.references] if self._tracing else None
 
-    def _begin(self, number: int, resume: Checkpoint | None) -> None:
+    def _begin(
+        self, number: int, resume: Checkpoint | None, watch: Callable[[], None] | None
+    ) -> None:
         self._number, self._began = number, time.perf_counter()
         if resume is None:
-            self._run.restart(self.settings[0].replicate_seed(number))
+            self._run.restart(self.settings[0].replicate_seed(number), watch)
             self._ahead, self._mark = list(self.settings), 0
             self._tracer.points = {}
             if self._tracing:
@@ -109,13 +111,15 @@ class Simulation:
         number: int,
         pause: Callable[[], None] = lambda: None,
         resume: Checkpoint | None = None,
+        watch: Callable[[], None] | None = None,
     ) -> Iterator[tuple[Setting, Record]]:
         """Yield a record at each setting's stop. `population` and `trace` describe that moment.
 
-        `pause` is called every few milliseconds, and may raise to give the replicate up.
+        `pause` is called every few milliseconds, and may raise to give the replicate up. So may
+        `watch`, which is called while the first population is made and nothing can be saved yet.
         """
         try:
-            self._begin(number, resume)
+            self._begin(number, resume, watch)
             pause = self._replays.watch(number, pause)
             while self._ahead:
                 setting = self._ahead[0]

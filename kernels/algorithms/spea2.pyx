@@ -19,10 +19,15 @@ from harness._kernels.base.random cimport Random
 cdef enum:
     FIRST_NEIGHBOURS = 6       # a list starts with so many, and grows when it is read further
     KEPT_NEIGHBOURS = 1 << 20  # in all lists together, unless the population needs more
+    FEW_VECTORS = 128          # up to so many, comparing all pairs is quicker than sorting
 
 cdef struct Neighbour:
     word distance
     i64 place  # in the front
+
+cdef struct Height:
+    double value  # of a vector's last objective
+    i64 place     # in `pool.live`
 
 cdef struct Truncation:
     i64 level  # without a measure, each vector is first cut down to so many copies
@@ -48,6 +53,27 @@ cdef int nearer_first(const void* first, const void* second) noexcept nogil:
     if a.distance != b.distance:
         return -1 if a.distance < b.distance else 1
     return <int>(a.place - b.place)
+
+
+cdef int higher_first(const void* first, const void* second) noexcept nogil:
+    cdef const Height* a = <const Height*>first
+    cdef const Height* b = <const Height*>second
+    if a.value != b.value:
+        return -1 if a.value > b.value else 1
+    return <int>(a.place - b.place)
+
+
+cdef inline word add_and_sum_before(word* tree, i64 size, i64 place, word amount) noexcept nogil:
+    """Add an amount at a place of a Fenwick tree, and return the sum at all earlier places."""
+    cdef word total = 0
+    cdef i64 node = place
+    while node:
+        total += tree[node - 1]
+        node &= node - 1
+    while place < size:
+        tree[place] += amount
+        place |= place + 1
+    return total
 
 
 @cython.final
@@ -177,11 +203,15 @@ cdef class Spea2(Grouped):
     cdef word* fitness    # of each vector in `pool.live`: the summed strength of its dominators
     cdef word* isolation  # likewise: the distance to its k-th nearest neighbour
     cdef word* values     # for `nth_largest`
+    cdef Height* heights
+    # How far `fill_up` has come: the vectors that have added to `fitness`, and that have been
+    # looked at for `isolation`. After a checkpoint it starts again, with the same outcome.
+    cdef i64 rated, measured
 
     @staticmethod
     def bytes_for(objectives, mu):
         """Return an upper bound on the memory that the rule needs."""
-        return 2 * mu * (8 * objectives + 350) + sizeof(Neighbour) * KEPT_NEIGHBOURS
+        return 2 * mu * (8 * objectives + 370) + sizeof(Neighbour) * KEPT_NEIGHBOURS
 
     cdef int prepare(self) except -1:
         cdef i64 rows = 2 * self.mu
@@ -192,23 +222,30 @@ cdef class Spea2(Grouped):
         self.fitness = <word*>allocate(self.scratch, 8 * rows)
         self.isolation = <word*>allocate(self.scratch, 8 * rows)
         self.values = <word*>allocate(self.scratch, 8 * rows)
+        self.heights = <Height*>allocate(self.scratch, sizeof(Height) * rows)
         return Grouped.prepare(self)
+
+    cdef int begin(self, Random random) except -1:
+        self.forget()
+        return 0
 
     cdef void forget(self) noexcept nogil:
         self.has_front = False
+        self.rated = self.measured = 0
 
     cdef int select(self, Random random) except -1 nogil:
+        if self.rated:
+            return not self.fill_up()
         if self.losers == 0:
             self.group(2 * self.mu)
             if self.ranking.members(0) < self.mu:
-                self.fill_up()
-                return 0
+                return not self.fill_up()
             self.dismiss_after(0)
             self.has_front = False
             self.now[0] = Truncation(level=self.find_level(), cut=0)
         if self.losers < self.mu and not self.cut_next_to_level():
             self.tie_most_crowded()
-        return 0
+        return False
 
     cdef i64 find_level(self) noexcept nogil:
         """Return the fewest copies to which every vector can be cut, with mu members left.
@@ -267,20 +304,22 @@ cdef class Spea2(Grouped):
         # A vector stays the only one that is tied while it has more copies than any other.
         self.places = self.pool.tied.count - min(max(most - second, 1), self.mu - self.losers)
 
-    cdef void fill_up(self) noexcept nogil:
-        """Keep the members of least fitness, and among equals the most isolated."""
+    cdef bint fill_up(self) noexcept nogil:
+        """Keep those of least fitness, and among equals the most isolated. False means a pause."""
         cdef const int* live = self.pool.live
         cdef i64 j, listed = 0, places = self.mu, distinct = self.pool.distinct
-        self.find_fitness()
+        if not self.find_fitness():
+            return False
         for j in range(distinct):
             listed = self.list_value(listed, self.fitness[j], self.group_size(live[j]))
         cdef word last_fitness = nth_largest(self.values, listed, self.mu + 1)
+        if not self.find_isolation(last_fitness):
+            return False
+        self.rated = self.measured = 0
         for j in range(distinct):
-            if self.fitness[j] == last_fitness:
-                self.isolation[j] = self.kth_distance(j)
-            elif self.fitness[j] < last_fitness:
+            if self.fitness[j] < last_fitness:
                 places -= self.group_size(live[j])
-            else:
+            elif self.fitness[j] > last_fitness:
                 self.dismiss_group(live[j])
         listed = 0
         for j in range(distinct):
@@ -297,6 +336,7 @@ cdef class Spea2(Grouped):
             else:
                 self.dismiss_group(live[j])
         self.places = places
+        return True
 
     cdef inline i64 list_value(self, i64 listed, word value, i64 times) noexcept nogil:
         """Append a value so many times to `values`, and return their new number."""
@@ -305,33 +345,100 @@ cdef class Spea2(Grouped):
             self.values[listed + j] = value
         return listed + times
 
-    cdef void find_fitness(self) noexcept nogil:
-        """Work out `fitness`. A vector of `pool.live` can dominate only those after it."""
+    cdef bint find_fitness(self) noexcept nogil:
+        """Work out `fitness`, and return False at a pause."""
+        cdef i64 distinct = self.pool.distinct
+        if self.rated == 0:
+            memset(self.fitness, 0, 8 * distinct)
+            if self.pool.problem.objectives <= 2 and distinct > FEW_VECTORS:
+                self.sweep_fitness()
+                self.rated = distinct
+        while self.rated < distinct:
+            self.add_strength(self.rated)
+            self.rated += 1
+            if self.pace.spend(1 + distinct // 16) and self.rated < distinct:
+                return False
+        return True
+
+    cdef inline void add_strength(self, i64 place) noexcept nogil:
+        """Add a vector's strength to those that it dominates, which follow it in `pool.live`."""
         cdef const int* live = self.pool.live
-        cdef const double* key
-        cdef i64 i, j, count, distinct = self.pool.distinct, columns = self.pool.vectors.columns
-        cdef word strength
-        memset(self.fitness, 0, 8 * distinct)
-        for i in range(distinct):
-            key, strength, count = self.pool.vectors.key(live[i]), 0, 0
-            for j in range(i + 1, distinct):
-                if at_least(key, self.pool.vectors.key(live[j]), columns):
-                    strength += self.group_size(live[j])
-                    self.values[count] = j
-                    count += 1
-            for j in range(count):
-                self.fitness[self.values[j]] += strength * self.group_size(live[i])
+        cdef const double* key = self.pool.vectors.key(live[place])
+        cdef i64 j, count = 0, columns = self.pool.vectors.columns
+        cdef word strength = 0
+        for j in range(place + 1, self.pool.distinct):
+            if at_least(key, self.pool.vectors.key(live[j]), columns):
+                strength += self.group_size(live[j])
+                self.values[count] = j
+                count += 1
+        for j in range(count):
+            self.fitness[self.values[j]] += strength * self.group_size(live[place])
+
+    cdef void sweep_fitness(self) noexcept nogil:
+        """Work out all of `fitness` for up to two objectives, in time n log n.
+
+        A vector then dominates just those that follow it both in `pool.live` and in `heights`.
+        """
+        cdef const int* live = self.pool.live
+        cdef word* strengths = self.isolation
+        cdef i64 j, place, distinct = self.pool.distinct, last = self.pool.vectors.columns - 1
+        for place in range(distinct):
+            self.heights[place] = Height(self.pool.vectors.key(live[place])[last], place)
+        qsort(self.heights, distinct, sizeof(Height), higher_first)
+        memset(self.values, 0, 8 * distinct)
+        for j in range(distinct - 1, -1, -1):
+            place = self.heights[j].place
+            strengths[place] = add_and_sum_before(
+                self.values, distinct, distinct - 1 - place, self.group_size(live[place])
+            )
+        memset(self.values, 0, 8 * distinct)
+        for j in range(distinct):
+            place = self.heights[j].place
+            self.fitness[place] = add_and_sum_before(
+                self.values, distinct, place, strengths[place] * self.group_size(live[place])
+            )
+
+    cdef bint find_isolation(self, word fitness) noexcept nogil:
+        """Work out `isolation` for the vectors with this fitness, and return False at a pause."""
+        cdef i64 place, distinct = self.pool.distinct, work = 0
+        for place in range(self.measured, distinct):
+            if self.fitness[place] == fitness:
+                self.isolation[place] = self.kth_distance(place)
+                work += 1
+                # Going on takes a pass over all members, so a slice does some work for that.
+                if self.pace.spend(1 + distinct // 16) and work >= 16:
+                    self.measured = place + 1
+                    return False
+        return True
 
     cdef word kth_distance(self, i64 place) noexcept nogil:
-        """Return how far a member of a vector in `pool.live` is from its k-th nearest neighbour."""
+        """Return how far a member of a vector in `pool.live` is from its k-th nearest neighbour.
+
+        That list is sorted by the first objective. So the k vectors on either side give a bound,
+        and a vector that is as far in that objective alone ends the search on its side.
+        """
+        cdef const double* vector = self.live_vector(place)
+        cdef i64 k = <i64>sqrt(2 * self.mu), distinct = self.pool.distinct
+        cdef i64 first = max(place - k, 0), end = min(place + k + 1, distinct), size = end - first
+        cdef word bound = self.kth_distance_among(place, k, first, end)
+        while first > 0 and distance(vector, self.live_vector(first - 1), 1) < bound:
+            first -= 1
+        while end < distinct and distance(vector, self.live_vector(end), 1) < bound:
+            end += 1
+        return bound if end - first == size else self.kth_distance_among(place, k, first, end)
+
+    cdef word kth_distance_among(self, i64 place, i64 k, i64 first, i64 end) noexcept nogil:
         cdef const int* live = self.pool.live
-        cdef const double* vector = self.pool.vectors.key(live[place]) + 1
-        cdef i64 j, k = <i64>sqrt(2 * self.mu), objectives = self.pool.problem.objectives
+        cdef const double* vector = self.live_vector(place)
+        cdef i64 j, objectives = self.pool.problem.objectives
         cdef i64 listed = self.list_value(0, 0, self.group_size(live[place]) - 1)
-        for j in range(self.pool.distinct):
+        for j in range(first, end):
             if j != place:
                 listed = self.list_value(
-                    listed, distance(vector, self.pool.vectors.key(live[j]) + 1, objectives),
+                    listed, distance(vector, self.live_vector(j), objectives),
                     min(self.group_size(live[j]), k),
                 )
         return nth_largest(self.values, listed, listed + 1 - k)
+
+    cdef inline const double* live_vector(self, i64 place) noexcept nogil:
+        return self.pool.vectors.key(self.pool.live[place]) + 1

@@ -34,7 +34,11 @@ cdef class Population(MemoryOwner):
     cdef word* child    # the offspring on offer
     cdef int* flips     # the positions of one mutation
     cdef word* taken    # scratch for `Random.choose`
+    cdef object watch   # None, or what `stay_responsive` calls
+    cdef i64 next_watch  # when it does so again, in nanoseconds
 
+    # Let Ctrl-C or `watch` end the making of a first population, in which no slice ends.
+    cdef int stay_responsive(self) except -1
     cdef int clear(self) except -1
     cdef bint covered(self) noexcept nogil
     cdef bint optimal(self) noexcept nogil

@@ -1,9 +1,14 @@
 """The bookkeeping that all populations share: imbalances, and coverage of the Pareto front."""
 
 cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.time cimport monotonic_ns
 from libc.string cimport memset
 
 from harness._kernels.base.memory cimport allocate
+
+cdef enum:
+    WATCH_NANOSECONDS = 50_000_000
 
 
 cdef class Population(MemoryOwner):
@@ -17,6 +22,13 @@ cdef class Population(MemoryOwner):
         self.child = <word*>allocate(self.memory, 8 * words)
         self.taken = <word*>allocate(self.memory, 8 * words)
         self.flips = <int*>allocate(self.memory, 4 * problem.n)
+
+    cdef int stay_responsive(self) except -1:
+        PyErr_CheckSignals()
+        if self.watch is not None and monotonic_ns() > self.next_watch:
+            self.watch()  # Python code also lets other threads run, and see a signal
+            self.next_watch = monotonic_ns() + WATCH_NANOSECONDS
+        return 0
 
     cdef int clear(self) except -1:
         memset(self.with_lo, 0, 4 * (self.problem.n + 1))

@@ -29,13 +29,20 @@ cdef class Run(MemoryOwner):
         """
         self.optimum = imbalances.sum()
 
-    def restart(self, bytes seed):
-        """Begin a new replicate from a seed of SEED_BYTES bytes."""
+    def restart(self, bytes seed, watch=None):
+        """Begin a new replicate from a seed of SEED_BYTES bytes.
+
+        If that takes long, `watch` is called now and then, and may raise to give it up.
+        """
+        self.population.watch = watch
         self.random = Random(seed)
         self.population.clear()
         self.iterations, self.imbalance_at_cover = 0, -1
         memset(self.times, -1, sizeof(self.times))
-        self.begin()
+        try:
+            self.begin()
+        finally:
+            self.population.watch = None
         self.record(0)
 
     def advance(self, str stop, i64 limit):

@@ -7,8 +7,11 @@ from dataclasses import replace
 
 import pytest
 import reference
+from command import ROOT
 from fixed_rig import MEASURES, Fixed, Own
 from rig import Case, all_strings, callback, finish, seed
+
+from harness.config.load import load
 
 RUNS = [
     Fixed("nsga2", 40, Case("lotz_k", 6, 3, "total", ties="random"), "tournament"),
@@ -126,3 +129,18 @@ def test_bytes_needed_is_a_close_upper_bound(algorithm, case):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < fixed.components().memory_bytes() < 2 * peak
+
+
+@pytest.mark.parametrize("algorithm", ["ea", "sms_emoa", "nsga2", "nsga3", "spea2"])
+def test_the_making_of_a_first_population_can_be_given_up(algorithm):
+    """Only this lets a signal reach a run in another thread, since no slice ends there."""
+
+    def watch():
+        raise KeyboardInterrupt
+
+    keys = {"algorithm": algorithm, "mu": 50, "problem": "knapsack", "max_iterations": 1}
+    keys |= {"instance": str(ROOT / "configs" / "uncorr.txt")}
+    keys |= {"divisions": 5} if algorithm == "nsga3" else {}
+    run = next(load(keys).points).setting.components.make_run(None)
+    with pytest.raises(KeyboardInterrupt):
+        run.restart(seed(), watch)

@@ -1,5 +1,6 @@
 """SPEA2 and NSGA-III against their references one generation at a time, and against pymoo."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -83,6 +84,56 @@ def test_the_population_is_the_same_after_every_generation(algorithm, measure, t
         mu = random.choice([1, 2, 3, 5, 8, 20 if measure == "none" else 8])
         selection, divisions = random.choice(["uniform", "fair"]), random.choice([1, 2, 3, 7, 16])
         follow(Fixed(algorithm, mu, case, selection, own, divisions=divisions), random.random(), 8)
+
+
+def scattered(objectives):
+    """A problem with many different vectors, some equal values, and some infeasible strings."""
+    weights = np.random.default_rng(objectives).integers(0, 12, (objectives, 40))
+    keys = {"algorithm": "spea2", "n": 40, "selection": "fair", "max_iterations": 10**9}
+    return keys | {"problem": lambda x: weights @ x, "constraint": lambda x: x.sum() - 24}
+
+
+@pytest.mark.parametrize("objectives", [1, 2, 3])
+def test_spea2_fills_up_a_large_population_as_defined(objectives):
+    keys, mu = scattered(objectives), 400
+    run = load(keys | {"mu": mu}).experiments[0].points[0].setting.components.make_run(None)
+    run.restart(seed())
+    for generation in range(1, 4):
+        members = list(np.unpackbits(run.members(), axis=1, count=40, bitorder="little"))
+        _, offspring, _, gone = hooks.last_generation(finish(run, "budget", generation * mu))
+        members = np.array([*members, *(to_tuple(x, 40) for x in offspring)], np.int64)
+        violations = np.maximum(members.sum(axis=1) - 24, 0)
+        values = np.where(violations[:, None], -1e100, keys["problem"](members.T).T)
+        points = np.column_stack([-violations, values])
+        covers = (points[:, None] >= points).all(axis=2)
+        dominates = covers & ~covers.T
+        squares = ((values[:, None] - values) ** 2).sum(axis=2)
+        isolation = np.sort(squares, axis=1)[:, math.isqrt(2 * mu)]
+        standings = list(zip(dominates.sum(axis=1) @ dominates, -isolation, strict=True))
+        stayed = [x for row, x in enumerate(standings) if row not in gone]
+        assert sorted(stayed) == sorted(standings)[:mu]
+
+
+@pytest.mark.slow
+def test_spea2_pauses_while_it_compares_all_pairs_and_can_be_saved_there():
+    calls, keys = [], scattered(4) | {"mu": 12_000}
+    values = keys["problem"]
+    keys["problem"] = lambda x: calls.append(None) or values(x)
+    algorithm = load(keys).experiments[0].points[0].setting.components
+    run, restored = algorithm.make_run(None), algorithm.make_run(None)
+    run.restart(seed())
+    saved = None
+    while True:
+        calls.clear()
+        if run.advance("budget", 12_000):
+            break
+        # A slice without evaluations that leaves the state as it was belongs to the survival rule.
+        state = run.save()
+        if not calls and state == saved:
+            restored.restore(state)
+        saved = state
+    assert restored.census()[0] == 12_000, "it never paused"
+    assert full_state(finish(restored, "budget", 12_000)) == full_state(run)
 
 
 def random_point(random, objectives):

@@ -1,7 +1,6 @@
 """The loop of generational algorithms: select parents, breed, rank, and remove all but mu."""
 # build: for each instruction set
 
-from cpython.exc cimport PyErr_CheckSignals
 from libc.string cimport memcpy, memset
 
 from harness._kernels.algorithms.fixed.survival cimport Standing, beats
@@ -41,7 +40,8 @@ cdef class GenerationalStep(FixedRun):
         cdef Survival rule = self.survival
         self.ranking.prepare()
         if rule.pool is None:
-            rule.pool, rule.ranking, rule.mu = self.pool, self.ranking, self.mu
+            rule.pool, rule.ranking = self.pool, self.ranking
+            rule.pace, rule.mu = self.pace, self.mu
             rule.gone = <int*>allocate(rule.memory, 4 * (self.mu + 1))
             rule.standings = <Standing*>allocate(rule.memory, sizeof(Standing) * 2 * self.mu)
             rule.prepare()
@@ -66,7 +66,7 @@ cdef class GenerationalStep(FixedRun):
             self.ranking.add(self.evaluate_first(row))
         self.pace.begin()
         while not self.ranking.update(self.pace):
-            PyErr_CheckSignals()
+            self.pool.stay_responsive()
             self.pace.begin()
         self.survival.losers = 0
         self.survival.begin(self.random)
@@ -201,8 +201,8 @@ cdef class GenerationalStep(FixedRun):
         """Ask the survival rule and break its ties until mu are gone. Return False at a pause."""
         cdef i64 count
         while self.now.ties >= 0 or self.survival.losers < self.mu:
-            if self.now.ties < 0:
-                self.start_round()
+            if self.now.ties < 0 and not self.start_round():
+                return False
             if not self.pool.tie_break.remove(
                 self.copies, self.survival.places, self.random, self.pace
             ):
@@ -219,9 +219,10 @@ cdef class GenerationalStep(FixedRun):
         return True
 
     cdef int start_round(self) except -1 nogil:
-        """Ask the survival rule who goes and who is tied, and check that it makes progress."""
+        """Ask the survival rule who goes and who is tied. Return False if it pauses."""
         self.pool.tied.count = self.survival.places = 0
-        self.survival.select(self.random)
+        if self.survival.select(self.random):
+            return False
         self.now.ties = self.pool.tied.count
         cdef i64 leaving = self.now.ties - self.survival.places
         if leaving < 0 or not self.now.tallied < self.survival.losers + leaving <= self.mu:
@@ -233,7 +234,7 @@ cdef class GenerationalStep(FixedRun):
                 )
         if not self.pool.measure.blind:
             self.tally_losers(self.now.tallied)
-        return 0
+        return True
 
     cdef void tally_offspring(self) noexcept nogil:
         cdef i64 row

@@ -1,7 +1,6 @@
 """The base class of engines whose population has a fixed size: its arguments, start and memory."""
 
 cimport cython
-from cpython.exc cimport PyErr_CheckSignals
 
 from harness._kernels.algorithms.fixed.vectors cimport CACHED_CELLS, VectorEntry, Vectors
 from harness._kernels.base.bits cimport words_for
@@ -62,10 +61,7 @@ cdef class FixedRun(Run):
 
     @cython.final
     cdef i64 evaluate_first(self, i64 row) except -1:
-        """Evaluate a member of the first population, and return its vector_id.
-
-        No slice ends here, so this looks out for Ctrl-C.
-        """
-        PyErr_CheckSignals()
+        """Evaluate a member of the first population, and return its vector_id."""
+        self.pool.stay_responsive()
         cdef i64 original = row % self.given if row >= self.given > 0 else -1
         return self.pool.classify(row, original, self.pool.words)

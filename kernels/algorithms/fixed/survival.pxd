@@ -16,6 +16,7 @@ from harness._kernels.algorithms.fixed.population cimport FixedPopulation
 from harness._kernels.algorithms.fixed.ranking cimport Ranking
 from harness._kernels.base.bits cimport i64, load, word
 from harness._kernels.base.memory cimport MemoryOwner
+from harness._kernels.base.pace cimport Pace
 from harness._kernels.base.random cimport Random
 
 # A lower rank is better, and then a greater distance, which is never negative.
@@ -40,6 +41,7 @@ cdef inline bint beats(Standing a, Standing b) noexcept nogil:
 cdef class Survival(MemoryOwner):
     cdef FixedPopulation pool
     cdef Ranking ranking
+    cdef Pace pace
     cdef i64 mu
     cdef i64 losers  # how many rows of this generation are gone so far
     cdef int* gone   # those rows
@@ -47,14 +49,15 @@ cdef class Survival(MemoryOwner):
     # Of each row. Only a rule that offers tournaments must fill them; they move with the survivors.
     cdef Standing* standings
 
-    # Allocate what the rule needs. `pool`, `ranking`, `mu` and the objectives' number are known.
+    # Allocate what the rule needs. The fields above and the objectives' number are known.
     cdef int prepare(self) except -1
 
     # Look at the first population, for instance to give it standings.
     cdef int begin(self, Random random) except -1
 
     # Dismiss or tie some of the rows that are not gone yet, and set `places`. In a generation's
-    # first call, and only then, `losers` is 0.
+    # first call, and only then, `losers` is 0. Return False. If that first call can take long,
+    # it may return True once `pace.spend` does, with nobody dismissed or tied, and is made again.
     cdef int select(self, Random random) except -1 nogil
 
     # Drop what the rule has cached outside `memory`, since a checkpoint has been loaded.

@@ -77,6 +77,7 @@ cdef class Archive(Population):
         """Make the first population (lines 1 and 2). Given strings are offered in turn."""
         cdef i64 number
         for number in range(max(run.given, 1)):
+            self.stay_responsive()
             run.first_string(number, self.child)
             self.apply_tie_rule(run.random.next() if self.tie_break.by_chance else 0)
             self.offer(-1)
