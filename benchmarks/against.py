@@ -2,7 +2,7 @@
 
 Released settings give the same runs everywhere, so the ratio of CPU times is the change in each
 ratio to the baseline. Words choose among the rows: `tie_breaks`, `others`, `memory`, `paper`,
-`report`, or any part of a row's name.
+`report`, `reading`, or any part of a row's name.
 """
 
 import json
@@ -12,10 +12,12 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
 
+from benchmarks.instances import READ, graph
 from benchmarks.timing import ROOT, children_seconds, run_python
 
 ROUNDS = int(os.environ.get("ROUNDS", "9"))
@@ -170,6 +172,29 @@ def _papers_report(checkout: Path, out: Path) -> Timer:
     return timer
 
 
+def _reading(checkouts: list[Path]) -> None:
+    """Compare the time and the memory for 5 million edges, in three formats."""
+    plain = Path(graph(100_000, 5_000_000))
+    edges = plain.read_text().partition("\n")[2]
+    texts = {
+        "an edge list": edges,
+        "DIMACS": "p edge 100000 5000000\ne " + edges.rstrip().replace("\n", "\ne "),
+        "NetworkX's weighted list": edges.replace("\n", " {'weight': 2}\n"),
+    }
+    peaks: dict[Path, float] = {}
+
+    def timer(checkout: Path) -> float:
+        seconds, peaks[checkout] = run_python(READ, str(plain), folder=checkout)
+        return float(seconds)
+
+    for name, text in texts.items():
+        plain.write_text(text)
+        ours, theirs = (partial(timer, checkout) for checkout in checkouts)
+        _report(f"reading 5 million edges as {name}", ours, theirs, ROUNDS)
+        sizes = " against ".join(f"{peaks[checkout]:.0f}" for checkout in checkouts)
+        print(f"| the same: peak memory | {sizes} MB | |", flush=True)
+
+
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     checkouts, words = [ROOT, Path(sys.argv[1])], sys.argv[2:]
@@ -184,6 +209,8 @@ def main() -> None:
     for keys in TIE_BREAKS if not words or "memory" in words else ():
         peaks = [_megabytes(checkout, keys) for checkout in checkouts]
         print(f"| {_name(keys)}: peak memory | {peaks[0]:.0f} against {peaks[1]:.0f} MB | |")
+    if not words or "reading" in words:
+        _reading(checkouts)
     if not words or "paper" in words:
         _report(
             "the paper, CPU time of all processes",

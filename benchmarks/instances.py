@@ -23,7 +23,7 @@ from benchmarks.timing import (
     time_ratio,
 )
 
-_READ = """
+READ = """
 import sys, time, pathlib
 from harness.instances.graphs import read_graph
 began = time.process_time()
@@ -111,10 +111,28 @@ def larger_graphs() -> Iterator[Line]:
                 yield name, time_ratio(nanoseconds([kernel(each) for each in ours])), "3x"
 
 
+def high_rates() -> Iterator[Line]:
+    """Time the engine that `auto` picks against `step`, where half of the bits flip."""
+    problems = [
+        {"problem": "knapsack", "instance": knapsack()[0], "bound": "total"},
+        {"problem": "max_cut", "instance": graph(450, 17_800)},
+    ]
+    algorithms: list[dict[str, Any]] = [{"measure": "total"}, {"algorithm": "ea", "mu": 1}]
+    algorithms += [
+        {"algorithm": "ea", "mu": mu, "quality": 1, "measure": measure}
+        for mu in (100, 1000)
+        for measure in ("total", "hamming", "entropy")
+    ]
+    for problem, algorithm in itertools.product(problems, algorithms):
+        keys = problem | algorithm | {"rate": 0.5, "max_iterations": 10_000}
+        trials = [kernel(setting(**keys, engine=engine)) for engine in ("auto", "step")]
+        yield row_name(problem | algorithm), time_ratio(nanoseconds(trials)), "1.5x"
+
+
 def reading() -> Iterator[Line]:
     files, rounds, peak = [graph(100_000, 5_000_000), graph(100_000, 500_000)], [], 0.0
     for _ in range(ROUNDS):
-        outputs = [run_python(_READ, file) for file in files]
+        outputs = [run_python(READ, file) for file in files]
         rounds.append([1000 * float(seconds) for seconds, _ in outputs])
         peak = max(peak, outputs[0][1])
     yield "reading 5 million edges, over 500,000", time_ratio(rounds, "ms"), "12x"

@@ -15,7 +15,7 @@ from benchmarks import gsemo
 from benchmarks.cliffs import cliffs
 from benchmarks.error_rates import error_rates
 from benchmarks.fixed import compiled, fixed
-from benchmarks.instances import instances, larger_graphs, reading
+from benchmarks.instances import high_rates, instances, larger_graphs, reading
 from benchmarks.long_studies import kills, merging, resume
 from benchmarks.plain import gsemo_d
 from benchmarks.survival import survival
@@ -184,7 +184,7 @@ def million() -> Iterator[Line]:
 _USUAL = (
     *(step, skip, doubling, python, paper, forecast, problems),
     *(gsemo.long_strings, gsemo.rare_events, gsemo.estimates, gsemo.blocks, gsemo.archive),
-    *(fixed, compiled, instances, larger_graphs, reading, million),
+    *(fixed, compiled, instances, larger_graphs, high_rates, reading, million),
 )
 PARTS: dict[str, Callable[[], Iterator[Line]]] = {
     part.__name__: part for part in (*_USUAL, cliffs, survival, error_rates, resume, kills, merging)

@@ -42,7 +42,7 @@ def some_strings(chance, n, count):
 
 
 def some_flips(chance, n):
-    return set(chance.sample(range(n), min(n, chance.choice([0, 1, 1, 1, 2, 2, 3, 6]))))
+    return set(chance.sample(range(n), min(n, chance.choice([0, 1, 1, 1, 2, 2, 3, 6, n // 2]))))
 
 
 def offered(members, child, measure, favoured):
@@ -106,7 +106,8 @@ def possible_populations(setting, strings, child):
 @pytest.mark.slow
 @pytest.mark.parametrize("problem", PROBLEMS)
 @pytest.mark.parametrize("measure", ADDITIVE)
-def test_the_ea_has_the_references_choices_in_every_step(problem, measure):
+@pytest.mark.parametrize("rate", ["1/n", 0.9])  # which chooses the tables, whatever flips come
+def test_the_ea_has_the_references_choices_in_every_step(problem, measure, rate):
     chance = random.Random(problem + measure)
     for ties, (n, mu) in itertools.product(GSEMO_TIES, [(4, 5), (10, 1), (10, 2), (66, 7)]):
         keys = {
@@ -115,6 +116,7 @@ def test_the_ea_has_the_references_choices_in_every_step(problem, measure):
             "mu": mu,
             "measure": measure,
             "ties": ties,
+            "rate": rate,
         }
         setting, start = some_setting(chance, problem, n, **keys), some_strings(chance, n, 3)
         facts = setting.components.problem

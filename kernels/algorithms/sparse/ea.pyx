@@ -1,11 +1,12 @@
 """The (mu + 1) EA on a problem with a value and a cost, judging each offspring from its flips."""
-# build: up to AVX2
+# build: for each instruction set
 
-from cpython.exc cimport PyErr_CheckSignals
 from libc.string cimport memcpy, memset
 
 from harness._kernels.base.batch cimport BATCH
-from harness._kernels.base.bits cimport TWO_62, bit, bit_at, popcount, round_up, take_lowest
+from harness._kernels.base.bits cimport (
+    TWO_62, bit, bit_at, popcount, rarely, round_up, take_lowest,
+)
 from harness._kernels.base.memory cimport Snapshot, allocate
 from harness._kernels.base.problem cimport Problem
 from harness._kernels.base.random cimport below
@@ -14,10 +15,12 @@ from harness._kernels.base.variation cimport Variation, flip
 from harness._kernels.problems.incremental cimport most_units
 
 include "replacements.pxi"
+include "dense.pxi"
 
 cdef enum:
     OFFSPRING_GOES = -1
 
+cdef double MANY_FLIPS = 1.5  # for each word of a string, on average
 cdef i64 HUGE = <i64>TWO_62
 
 
@@ -28,7 +31,9 @@ cdef class SparseEa(SparseRun):
         self.tied = <int*>allocate(self.memory, 4 * (mu + 1))
         self.idle = <i64*>allocate(self.memory, 8 * mu)
         if mu > 1 and not tie_break.measure.blind:  # a single string has no diversity
-            self.replacements = Replacements(self.rows, mu)
+            flips = sum([i * chance for i, chance in enumerate(variation.flip_counts)])
+            tables = DenseReplacements if flips > MANY_FLIPS * self.rows.words else Replacements
+            self.replacements = tables(self.rows, mu)
 
     cdef int begin(self) except -1:
         cdef i64 row
@@ -133,13 +138,12 @@ cdef class SparseEa(SparseRun):
     cdef inline i64 choose_by_measure(self, i64 parent, bint is_tied, word choice) noexcept nogil:
         """Return the place in `tied` of the member that goes, or OFFSPRING_GOES."""
         cdef const int* best = self.replacements.best
-        cdef const int* distances = self.replacements.distances + parent * self.replacements.padded
         cdef i64 j, others = 0
         # If the offspring itself may go, the measure need not rise.
         self.replacements.find(parent, self.tied, self.ties, 0 if is_tied else HUGE)
         if self.rows.count == 0:
             for j in range(self.replacements.found):
-                others += distances[self.tied[best[j]]] != 0
+                others += not self.replacements.are_copies(parent, self.tied[best[j]])
             if others == 0:
                 self.idle[parent] = self.changes
                 return OFFSPRING_GOES

@@ -17,9 +17,6 @@ cdef class Replacements(MemoryOwner):
         self.slopes = <i64*>allocate(self.memory, 8 * (mu + 1))
         self.slacks = <i64*>allocate(self.memory, 8 * (mu + 1))
         self.scores = <i64*>allocate(self.memory, 8 * self.padded)
-        self.distances = <int*>allocate(self.memory, 4 * mu * self.padded)
-        self.pieces = (mu + 31) >> 5
-        self.columns = <uint32_t*>allocate(self.memory, 4 * self.pieces * rows.problem.n)
         self.best = <int*>allocate(self.memory, 4 * mu)
         ups = []
         for c in range(mu):
@@ -32,29 +29,64 @@ cdef class Replacements(MemoryOwner):
         for c in range(1, mu):
             self.slacks[c] = curvatures[c - 1] - 2 * self.spread
         self.has_slack = max(curvatures) > 2 * self.spread
+        slacks = {each - 2 * self.spread for each in curvatures} - {0}
+        self.only_slack = slacks.pop() if len(slacks) == 1 else 0
+        self.slack_positions = <word*>allocate(self.memory, 8 * rows.words)
+        self.allocate_tables()
+
+    cdef int allocate_tables(self) except -1:
+        self.distances = <int*>allocate(self.memory, 4 * self.mu * self.padded)
+        self.pieces = (self.mu + 31) >> 5
+        self.columns = <uint32_t*>allocate(self.memory, 4 * self.pieces * self.rows.problem.n)
+        return 0
 
     cdef int begin(self) except -1:
         """Work out all the tables."""
-        cdef const word* x
         cdef word bits
-        cdef i64 row, other, w, i, distance
-        memset(self.columns, 0, 4 * self.pieces * self.rows.problem.n)
+        cdef i64 row, w, i
+        memset(self.slack_positions, 0, 8 * self.rows.words)
+        for i in range(self.rows.problem.n):
+            self.count_flip(i, 0)
         for row in range(self.mu):
-            PyErr_CheckSignals()
-            x, self.scores[row] = self.rows.string(row), 0
+            self.rows.stay_responsive()
+            self.scores[row] = 0
             for w in range(self.rows.words):
-                bits = x[w]
+                bits = self.rows.string(row)[w]
                 while bits:
-                    i = 64 * w + take_lowest(&bits)
-                    self.scores[row] += self.slopes[self.rows.ones[i]]
-                    self.columns[i * self.pieces + (row >> 5)] |= <uint32_t>1 << (row & 31)
-            for other in range(row):
-                distance = 0
-                for w in range(self.rows.words):
-                    distance += popcount(x[w] ^ self.rows.string(other)[w])
-                self.distances[row * self.padded + other] = <int>distance
-                self.distances[other * self.padded + row] = <int>distance
+                    self.scores[row] += self.slopes[self.rows.ones[64 * w + take_lowest(&bits)]]
+            self.begin_row(row)
         return 0
+
+    cdef int begin_row(self, i64 row) except -1:
+        """Enter a member into the tables, which have the rows before it."""
+        cdef const word* x = self.rows.string(row)
+        cdef word bits
+        cdef i64 other, w, i, distance
+        if row == 0:
+            memset(self.columns, 0, 4 * self.pieces * self.rows.problem.n)
+        for w in range(self.rows.words):
+            bits = x[w]
+            while bits:
+                i = 64 * w + take_lowest(&bits)
+                self.columns[i * self.pieces + (row >> 5)] |= <uint32_t>1 << (row & 31)
+        for other in range(row):
+            distance = 0
+            for w in range(self.rows.words):
+                distance += popcount(x[w] ^ self.rows.string(other)[w])
+            self.distances[row * self.padded + other] = <int>distance
+            self.distances[other * self.padded + row] = <int>distance
+        return 0
+
+    cdef inline i64 count_flip(self, i64 position, int sign) noexcept nogil:
+        """Add `sign` to the ones at a position, and return by how much its slope changes."""
+        cdef int* ones = self.rows.ones + position
+        cdef word* marks = self.slack_positions + (position >> 6)
+        ones[0] += sign
+        marks[0] = marks[0] & ~bit(position) | bit(position) & -<word>(self.slacks[ones[0]] != 0)
+        return self.slopes[ones[0]] - self.slopes[ones[0] - sign]
+
+    cdef bint are_copies(self, i64 row, i64 other) noexcept nogil:
+        return self.distances[row * self.padded + other] == 0
 
     cdef void find(self, i64 parent, const int* tied, i64 count, i64 most) noexcept nogil:
         """List in `best` the places in `tied` with the least `rise`, if that is at most `most`."""
@@ -84,18 +116,26 @@ cdef class Replacements(MemoryOwner):
                     rise += (2 * had - 1) * spread
                 if self.has_slack:
                     rise = self.add_slack(rise, child, row)
-            if rise < self.rise:
-                self.found, self.rise = 0, rise
-            if rise == self.rise:
-                self.best[self.found] = <int>j
-                self.found += 1
+            self.offer_place(j, rise)
         flip(child, flips, flipped)
+
+    cdef inline void offer_place(self, i64 place, i64 rise) noexcept nogil:
+        """List a place in `best` if no other has a smaller rise so far."""
+        if rise < self.rise:
+            self.found, self.rise = 0, rise
+        if rise == self.rise:
+            self.best[self.found] = <int>place
+            self.found += 1
 
     cdef inline i64 add_slack(self, i64 rise, const word* child, i64 row) noexcept nogil:
         """Add a member's slacks to its rise, but stop once it cannot be among the best."""
         cdef const word* x = self.rows.string(row)
         cdef word lost
-        cdef i64 w
+        cdef i64 w, count = 0
+        if self.only_slack:
+            for w in range(self.rows.words):
+                count += popcount(x[w] & ~child[w] & self.slack_positions[w])
+            return rise + count * self.only_slack
         for w in range(self.rows.words):
             lost = x[w] & ~child[w]
             while lost:
@@ -126,20 +166,18 @@ cdef class Replacements(MemoryOwner):
 
     cdef inline void flip_bit(self, i64 row, i64 position) noexcept nogil:
         cdef int* distances = self.distances + row * self.padded
-        cdef int* ones = self.rows.ones + position
         cdef i64* scores = self.scores
         cdef uint32_t* column = self.columns + position * self.pieces
         cdef uint32_t bits, has, had = <uint32_t>bit_at(self.rows.string(row), position)
         cdef int j, sign = 1 - 2 * <int>had
-        cdef i64 first, slope = self.slopes[ones[0] + sign], step = slope - self.slopes[ones[0]]
+        cdef i64 first, step = self.count_flip(position, sign)
         for first in range(0, self.mu, 32):
             bits = column[first >> 5]
             for j in range(min(self.padded - first, 32)):
                 has = bits >> j & 1
                 scores[first + j] += step & -<i64>has
                 distances[first + j] += 1 - 2 * <int>(has ^ had)
-        scores[row] += sign * slope
+        scores[row] += sign * self.slopes[self.rows.ones[position]]
         distances[row] = 0
-        ones[0] += sign
         column[row >> 5] ^= <uint32_t>1 << (row & 31)
         self.rows.string(row)[position >> 6] ^= bit(position)

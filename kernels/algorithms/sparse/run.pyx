@@ -1,7 +1,6 @@
 """The members of a sparse engine, and the base class of those engines."""
 # build: up to AVX2
 
-from cpython.exc cimport PyErr_CheckSignals
 from libc.string cimport memcpy, memset
 
 from harness._kernels.base.bits cimport bit_at, round_up, take_lowest, words_for
@@ -39,8 +38,8 @@ cdef class Rows(Population):
         return 0
 
     cdef int evaluate_row(self, i64 row) except -1:
-        """Make the state of a row from its string. No slice ends here, so look out for Ctrl-C."""
-        PyErr_CheckSignals()
+        """Make the state of a row from its string."""
+        self.stay_responsive()
         return self.problem.evaluate(self.string(row), self.totals(row))
 
     cdef int save_or_load(self, Snapshot state) except -1:
