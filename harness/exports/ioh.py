@@ -1,6 +1,7 @@
 """Traces in the IOHprofiler format."""
 
 import json
+import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -58,15 +59,22 @@ def _gap_runs(results: Results, sample: Sample) -> Runs:
 
 
 def _best_runs(results: Results, sample: Sample) -> Runs:
-    """Return the best value so far of each run, from when it has a finite one."""
+    """Return the best value so far of each run.
+
+    Readers find the start of a run by its evaluation 1. So a run without a feasible string has the
+    worst possible value there, which is infinite, and again at its end if it never finds one.
+    """
     runs: Runs = {}
     sign = sample.setting.signs[0]
     for number, points in results.traces(sample):
-        values = sign * np.fmax.accumulate(
-            sign * results.progress(sample, number, len(points))[:, 0]
-        )
-        if (known := np.isfinite(values)).any():
-            runs[number] = points[known, 0] + 1, (values[known] + 0.0).tolist()
+        progress = results.progress(sample, number, len(points))
+        if np.isnan(progress).all():  # an early release stored this trace, without the values
+            continue
+        best = np.fmax.accumulate(sign * progress[:, 0])
+        best[np.isnan(best)] = -np.inf
+        kept = best > -np.inf
+        kept[[0, -1]] = True
+        runs[number] = points[kept, 0] + 1, (sign * best[kept] + 0.0).tolist()
     return runs
 
 
@@ -144,7 +152,8 @@ def _ioh_files(
     for number, (evaluations, values) in runs.items():
         lines.append("evaluations raw_y")
         lines += [f"{time} {y}" for time, y in zip(evaluations.tolist(), values, strict=True)]
-        best = {"evals": int(evaluations[values.index(values[-1])]), "y": values[-1], "x": []}
+        last = min(max(values[-1], -sys.float_info.max), sys.float_info.max)  # JSON has no inf
+        best = {"evals": int(evaluations[values.index(values[-1])]), "y": last, "x": []}
         entries.append({"instance": number + 1, "evals": int(evaluations[-1]), "best": best})
     index = {
         "version": __version__,

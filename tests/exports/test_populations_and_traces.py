@@ -1,8 +1,9 @@
 import json
+import math
 
 import numpy as np
 import pytest
-from command import read_csv
+from command import ROOT, call, read_csv
 
 import harness
 
@@ -107,6 +108,32 @@ def test_traces_load_in_iohinspector(tmp_path):
         ends.append(("sorted" in algorithm, n, run.evaluations.iloc[-1] - 1))
     assert sorted(ends) == sorted((r["measure"] == "sorted", r["n"], r["t_optimal"]) for r in rows)
     assert len(read_csv(tmp_path / "traces.csv")) == len(data)
+
+
+@pytest.mark.parametrize("monotonic", [False, True])
+def test_iohinspector_finds_runs_that_start_or_stay_infeasible(tmp_path, monotonic):
+    import iohinspector
+    import polars
+
+    if not polars.__version__:
+        pytest.skip("polars' compiled part does not load here")
+    (tmp_path / "halves.txt").write_text("30 9\n" + "1.5 1\n" * 30)
+    (tmp_path / "path.txt").write_text("".join(f"{i} {i + 1}\n" for i in range(30)))
+    cases = [
+        {"problem": "knapsack", "instance": str(ROOT / "configs" / "uncorr.txt")},
+        {"problem": "knapsack", "instance": str(tmp_path / "halves.txt")},
+        {"problem": "vertex_cover", "instance": str(tmp_path / "path.txt")},
+    ]
+    config = {"algorithm": "ea", "mu": 1, "runs": 10, "trace": True, "max_iterations": [0, 3, 500]}
+    rows = call(config | {"cases": cases}, tmp_path / "out")
+    manager = iohinspector.DataManager()
+    manager.add_folder(str(tmp_path / "out" / "ioh"))
+    data = manager.load(monotonic=monotonic, include_meta_data=True).to_pandas()
+    runs = [run for _, run in data.groupby("data_id")]
+    worst = {"knapsack": -math.inf, "vertex_cover": math.inf}
+    expected = [worst[x["problem"]] if x["best"] is None else x["best"] for x in rows]
+    assert sorted(run.raw_y.iloc[-1] for run in runs) == sorted(expected)
+    assert sum(math.isinf(run.raw_y.iloc[0]) for run in runs) > sum(map(math.isinf, expected)) > 0
 
 
 def test_every_series_has_all_its_sizes_in_iohprofiler(tmp_path):
