@@ -49,6 +49,7 @@ check-windows check-arm check-old-cpu check-sanitizers: build-test
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: try make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys, sysconfig; sysconfig.get_config_var("Py_GIL_DISABLED") and sys.exit("Free-threaded Python is not supported: try make PYTHON=python3.11")'
 	@echo "Creating a Python environment in .venv."
 	@$(PYTHON) -m venv .venv
 

@@ -35,6 +35,8 @@ PLATFORM = sysconfig.get_platform()
 MSVC = sys.platform == "win32" and "mingw" not in PLATFORM
 if sys.maxsize < 2**63 - 1 or sys.byteorder != "little":
     sys.exit("edo-harness needs a 64-bit Python on a little-endian CPU. Install a 64-bit Python.")
+if sysconfig.get_config_var("Py_GIL_DISABLED"):
+    sys.exit("edo-harness does not support free-threaded Python. Use the usual build of Python.")
 
 OPTIMISE = os.environ.get("HARNESS_OPTIMISE", "-O3")  # the sanitizers take far too long at -O3
 # Fused multiply-adds would round differently from one CPU to the next. Looking for warnings in

@@ -11,6 +11,7 @@
 
 #if defined(_MSC_VER)
 #include <intrin.h>
+#pragma fp_contract(off) /* before Visual Studio 2022, /fp:precise fuses multiply-adds */
 #define EDO_INLINE static __forceinline
 #else
 #define EDO_INLINE static inline __attribute__((always_inline))

@@ -67,6 +67,12 @@ def test_32_bits_are_refused(builds, monkeypatch):
         builds("win32")
 
 
+def test_a_free_threaded_python_is_refused(builds, monkeypatch):
+    monkeypatch.setitem(sysconfig.get_config_vars(), "Py_GIL_DISABLED", 1)
+    with pytest.raises(SystemExit, match="does not support free-threaded Python"):
+        builds("linux-x86_64")
+
+
 @pytest.mark.parametrize(("value", "obeyed"), [(" Portable ", True), ("avx-2", False)])
 def test_a_choice_of_build_is_obeyed_or_warned_of(value, obeyed):
     code = "from harness._kernels import BUILD; print(BUILD)"
