@@ -23,7 +23,7 @@ from harness.model.keys import (
 from harness.model.table import PARAMETER, Cell, Row
 from harness.user.function import UserFunction, functions_in
 
-_PROCESS_BYTES = 60 * 2**20
+PROCESS_BYTES = 60 * 2**20  # of a worker that runs nothing
 _LONGEST_STRING = 24  # bits that are shown in full
 _SEED_BYTES = kernel("base.random").SEED_BYTES
 
@@ -128,11 +128,11 @@ class Setting:
         return functions
 
     def late_inputs(self) -> Inputs:
-        """Return the digests of the files that the functions have read while being called here."""
+        """Return the digests of what the functions' calls have used here: files, and libraries."""
         return {
             (role, path): digest
             for role, function in self.functions.items()
-            for path, digest in function.source.late_inputs().items()
+            for path, digest in {**function.versions, **function.source.late_inputs()}.items()
         }
 
     def sources(self) -> Inputs:
@@ -232,7 +232,7 @@ class Setting:
         members = self.components.population_size or 0
         saved = 4 * members * (self.n // 8 + 32) if keeps_population else 0
         instance = self.components.problem.instance_bytes
-        return _PROCESS_BYTES + self.components.memory_bytes() + saved + instance
+        return PROCESS_BYTES + self.components.memory_bytes() + saved + instance
 
     def cells(self) -> Row:
         """Return the setting's part of a row of any table."""

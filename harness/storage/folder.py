@@ -17,6 +17,7 @@ from harness.base.errors import ConfigError, HarnessError, describe_os_error
 from harness.base.shell import system_name
 from harness.storage.connection import WaitPolicy
 from harness.storage.store import Store, UnreadableStore
+from harness.storage.versions import tie_to_numpy
 
 STORE = "results.sqlite"
 SPARE = "results.waiting.sqlite"  # takes results while another program locks the store
@@ -165,6 +166,7 @@ def open_folder(
             shutil.rmtree(leftover, ignore_errors=True)
         with closing(Store(path / STORE, wait_policy)) as store:
             store.note_exports(exports)
+            tie_to_numpy(store, path)
             yield Folder(path, store, notify)
 
 
@@ -176,6 +178,7 @@ def visit_folder(
     if not (path / STORE).is_file():
         raise ConfigError(f"{path} holds no results. Run the config first, or correct --out.")
     with closing(Store(path / STORE, wait_policy)) as store:
+        tie_to_numpy(store, path)
         yield Folder(path, store, notify)
 
 

@@ -18,6 +18,7 @@ from harness.storage.connection import TRY_SECONDS, Connection
 from harness.storage.folder import SPARE, STORE
 from harness.storage.rows import DamagedRow, Entry, read_records, write_records
 from harness.storage.store import Store, UnreadableStore
+from harness.storage.versions import tie_to_numpy
 
 _BLOCK = 2**15
 
@@ -47,6 +48,7 @@ def merge_file(target: Store, file: Path, settings: Sequence[Setting], newer: bo
         return 0
     folder = file.parent
     with _copy(file, target.path.parent) as source:
+        tie_to_numpy(source, folder)
         for store in (source, target):
             with store.translating_errors():
                 # This ties rows of earlier formats to the functions as they are.

@@ -6,6 +6,7 @@ from pathlib import Path
 from harness.model.setting import Setting
 from harness.model.study import Study
 from harness.storage.store import Store
+from harness.user.files import VERSIONS
 
 
 def reused_rows(study: Study, store: Store) -> tuple[int, list[str]]:
@@ -23,6 +24,7 @@ def reused_rows(study: Study, store: Store) -> tuple[int, list[str]]:
 def watched_files(setting: Setting, store: Store) -> dict[str, list[str]]:
     """Return the paths of the files that a setting's rows are tied to, by the function's role."""
     names = setting.sources() | store.inputs(setting) if setting.functions else {}
+    names = {(role, path): x for (role, path), x in names.items() if path not in VERSIONS}
     return {
         role: [os.path.normpath(function.source.folder / y) for x, y in names if x == role]
         for role, function in setting.functions.items()

@@ -3,11 +3,12 @@
 import time
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from statistics import median_low
 
 from harness.base.processes import Crashed, IsolatedProcess
 from harness.user import numba_check, probes
-from harness.user.files import json_digest
+from harness.user.files import NUMBA_VERSION, NUMPY_VERSION, digest, json_digest
 from harness.user.front import Front
 from harness.user.function import UserFunction, running
 from harness.user.numba_copies import dispatchers
@@ -73,8 +74,10 @@ class Examiner:
         vectors = None if front is None else front.vectors.tolist()
         fingerprint = json_digest([function.fingerprint, ours, vectors])
         source.loaded().confirmed.add(fingerprint)
+        libraries = [NUMPY_VERSION, NUMBA_VERSION] if function.compiled else [NUMPY_VERSION]
         return replace(
             function,
+            versions={x: digest(Path(x)) for x in libraries} if role == "mutation" else {},
             fingerprint=fingerprint,
             format_2=json_digest([function.format_2, ours]),
             values=tuple(ours),

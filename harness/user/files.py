@@ -2,6 +2,7 @@
 
 import codecs
 import hashlib
+import importlib
 import json
 import os
 import re
@@ -28,6 +29,10 @@ _LIBRARIES = [
     )
 ]
 _SYSTEM = ("/proc", "/sys", "/dev", "/etc", "/usr", "/lib", "/lib64", sys.prefix, sys.base_prefix)
+# A mutation's `rng` draws with the code of these libraries, and a new version may draw otherwise.
+# So its rows depend on each as on a file of this name, whose digest is the version.
+NUMPY_VERSION, NUMBA_VERSION = "NumPy's version", "Numba's version"
+VERSIONS = {NUMPY_VERSION: "numpy", NUMBA_VERSION: "numba"}
 _LARGEST_TEXT = 2**26
 _BINARY = re.compile(rb"[\0-\x08\x0e-\x1f]|\r(?!\n)")
 
@@ -90,13 +95,20 @@ def digest(path: Path, literal: bool = False) -> str:
     comments, docstrings and layout of a Python file do not count either.
     """
     try:
+        if path.name in VERSIONS:
+            return minor_version(importlib.import_module(VERSIONS[path.name]).__version__)
         with path.open("rb") as file:
             if path.stat().st_size > _LARGEST_TEXT:
                 return hashlib.file_digest(file, "sha256").hexdigest()
             data = file.read()
-    except OSError:
+    except (OSError, ImportError):
         return "missing"
     return source_digest(data) if path.suffix == ".py" and not literal else content_digest(data)
+
+
+def minor_version(version: str) -> str:
+    """Return 2.4 for 2.4.6. Releases that only mend faults keep their random streams."""
+    return ".".join(version.split(".")[:2])
 
 
 def source_digest(data: bytes) -> str:

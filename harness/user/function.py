@@ -1,6 +1,6 @@
 """A problem, constraint, measure or operator that the user wrote, and what identifies it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -38,6 +38,8 @@ class UserFunction:
     parallel: bool = field(default=False, compare=False)  # whether it uses Numba's own threads
     needs_bounds: bool = field(default=False, compare=False)  # its Numba code must check indices
     warning: str | None = field(default=None, compare=False)
+    # Of the libraries that make its random numbers, as files.py names them.
+    versions: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     def __str__(self) -> str:
         return self.label
@@ -84,6 +86,11 @@ class UserFunction:
         confirmed = self.source.loaded().confirmed
         if self.fingerprint in confirmed:
             return
+        if changed := self.source.changed(self.versions):
+            raise HarnessError(
+                f"{changed[0]} on a worker is not {self.versions[changed[0]]}, so the {role} "
+                f"{self} may draw other random numbers there. Install the same on every machine"
+            )
         for probe, expected in zip(probes.probes(role, n), self.values, strict=True):
             found = expected if expected == probes.CRASHED else probes.value(self.callable, probe)
             if found != expected:

@@ -30,14 +30,33 @@ cdef double next_double(void* state) noexcept nogil:
 class SplitMix(np.random.BitGenerator):
     """A bit generator whose state is one word, so that it can be seeded anew for each call."""
 
-    def __init__(self):
+    def __init__(self, word position=0):
         super().__init__(0)
         self.memory = []
         cdef BitSource* source = <BitSource*>PyCapsule_GetPointer(self.capsule, "BitGenerator")
         source[0] = BitSource(allocate(self.memory, 8), next_64, next_32, next_double, next_64)
+        (<word*>source.state)[0] = position
+
+    @property
+    def state(self):
+        cdef BitSource* source = <BitSource*>PyCapsule_GetPointer(self.capsule, "BitGenerator")
+        return {"bit_generator": "SplitMix", "state": {"state": (<word*>source.state)[0]}}
+
+    @state.setter
+    def state(self, value):
+        cdef BitSource* source = <BitSource*>PyCapsule_GetPointer(self.capsule, "BitGenerator")
+        if value["bit_generator"] != "SplitMix":
+            raise ValueError("`rng` takes only a state that came from `rng` itself")
+        (<word*>source.state)[0] = value["state"]["state"]
+
+    def __reduce__(self):
+        return SplitMix, (self.state["state"]["state"],)
+
+    def __getattr__(self, name):
+        raise AttributeError(f"the bit generator of `rng` has no {name}. Draw from `rng` directly")
 
     def spawn(self, n_children):
-        raise TypeError("this generator cannot spawn others. Draw from it directly")
+        raise TypeError("`rng` cannot spawn others. Draw from it directly")
 
 
 def why_no_string(result, i64 n):
