@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -21,6 +22,7 @@ from harness.base.native import kernel
 from harness.components.problems.base import Problem
 from harness.config.load import load
 from harness.config.notes import notes
+from harness.config.parameters import is_numeral
 from harness.config.start_file import as_members
 from harness.config.values import choose
 from harness.display.inline import Inline
@@ -194,7 +196,7 @@ def simulate(*, replicate: int = 0, **keys: Any) -> Result:
 
     Args:
         replicate: The number of the replicate, from 0. Together with the keys, it determines
-            the random numbers.
+            the random numbers, so give each stage of a loop a number of its own.
         **keys: Config keys, each with a single value. A value of None stands for the default.
 
     Returns:
@@ -312,7 +314,11 @@ def _keys_of_row(row: Mapping[str, Any]) -> dict[str, Any]:
     calls = " ".join(x.partition("(")[2] for x in keys.values() if isinstance(x, str))
     for name in cells.keys() - keys.keys() - results:
         if name in re.findall(r"(\w+)\s*[,)]", re.sub(r"'[^']*'|\"[^\"]*\"", "", calls)):
-            keys["parameters"] = {name: cells[name], **keys.get("parameters", {})}
+            value = cells[name]
+            # In a row that is all text, a report's apostrophe is the only mark of text.
+            if isinstance(row["finished"], str) and isinstance(value, str) and is_numeral(value):
+                value = Decimal(value)
+            keys["parameters"] = {name: value, **keys.get("parameters", {})}
         elif difflib.get_close_matches(name.lower(), KEYS, 1, 0.85):  # another spelling, or a slip
             keys[name] = cells[name]
     return keys | {"name": str(row.get("experiment", "experiment"))}

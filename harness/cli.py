@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from harness import __version__
-from harness.base.errors import ConfigError, HarnessError, printable
+from harness.base.errors import ConfigError, HarnessError, printable, without_controls
 from harness.base.garbage import collect_rarely
 from harness.base.interrupts import Interrupted, Interrupts
 from harness.base.shell import command_line, outlive_readers
@@ -176,7 +176,7 @@ def main(program: Sequence[str] = ("edo-harness",)) -> int:
         again = command_line(word for word in words if word != "--fresh" or flags.fresh)
         print(
             "Interrupted. Finished replicates are stored, and long ones are saved as they stand. "
-            f"To go on, run\n  {again}",
+            f"To go on, run\n  {without_controls(again)}",
             file=sys.stderr,
         )
         status = 128 + interrupts.received

@@ -22,6 +22,7 @@ from harness.exports.dialects import DIALECTS
 from harness.exports.guard import may_replace
 from harness.exports.report import Report
 from harness.figures.drawing import warm_up
+from harness.figures.letters import letter_warnings
 from harness.model.study import Study
 from harness.storage.connection import BUSY_SECONDS, WaitPolicy
 from harness.storage.folder import Folder, open_folder, visit_folder
@@ -209,7 +210,9 @@ def _compute(
     works = plan(study, store, options.shard)
     add_checkpoints(works, store, listener.warn)
     noticed: set[str | None] = {None}
-    jobs = 1 if options.scheduler else job_count(works, options.jobs, listener.warn)
+    jobs = (
+        1 if options.scheduler else job_count(works, options.jobs, options.backend, listener.warn)
+    )
     with listener.computing(study, works, jobs, options) as show:
         if not works:
             return []
@@ -239,6 +242,8 @@ def _report(
         report.write_essentials()
     with suppress(Interrupted), interrupts.raising():
         report.write_analyses()
+        for warning in letter_warnings(results.study, options.figures):
+            listener.warn(warning)
         listener.analysed(report)
         if options.figures:
             report.write_documents(processes)

@@ -1,12 +1,18 @@
 """Failures that a user can act on. Each message names the cause and the fix."""
 
 import errno
+import re
 
 _MOST_FAILURES = 12  # that one error lists
+# All that steers a terminal or the direction of text, apart from the line feed.
+_CONTROLS = re.compile("[\0-\t\v-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
 class HarnessError(Exception):
     """A run could not be completed. The message names the cause and the fix."""
+
+    def __str__(self) -> str:
+        return without_controls(super().__str__())  # it may quote any of the user's text
 
 
 class ConfigError(HarnessError, ValueError):
@@ -41,3 +47,8 @@ def counted(count: int, noun: str) -> str:
 def printable(text: str) -> str:
     """Escape what a terminal cannot show, such as line breaks or undecodable bytes in a path."""
     return "".join(x if x.isprintable() else x.encode("unicode_escape").decode() for x in text)
+
+
+def without_controls(text: str) -> str:
+    """Escape the control characters of a text. Its lines stay, and so does all else."""
+    return _CONTROLS.sub(lambda found: printable(found[0]), text)

@@ -3,8 +3,10 @@
 import math
 import os
 import platform
+import sys
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import joblib
 import psutil
@@ -33,6 +35,31 @@ def usable_memory() -> int:
     megabytes = _slurm("SLURM_MEM_PER_NODE")
     megabytes += [x * cores for x in _slurm("SLURM_MEM_PER_CPU") for cores in _slurm_cores()]
     return min([*limits, *(each * 2**20 for each in megabytes)])
+
+
+class ProcessLimit(NamedTuple):
+    """A limit on the memory of each single process."""
+
+    name: str  # of the command that sets it
+    size: int  # in bytes
+    free: int  # what this process has left of it
+
+
+def process_limit() -> ProcessLimit | None:
+    """Return the tightest limit that `ulimit` has set on memory, if there is one."""
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    limits = []
+    for name, kind, usage in (
+        ("ulimit -v", resource.RLIMIT_AS, "vms"),
+        ("ulimit -d", resource.RLIMIT_DATA, "data"),
+    ):
+        if (size := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+            used = getattr(psutil.Process().memory_info(), usage, 0)
+            limits.append(ProcessLimit(name, size, size - used))
+    return min(limits, key=lambda limit: limit.free, default=None)
 
 
 def describe() -> dict[str, str | int]:

@@ -69,7 +69,7 @@ def make_experiment(table: Keys, reading: Reading) -> Experiment:
             for each in hits:
                 each.matched = True
             if not hits:
-                points.append(_point(resolver, table, measures))
+                points.append(_point(resolver, table, measures, case["stop"] != [None]))
     if not points:
         raise Invalid("`exclude` leaves out every setting. Narrow it, or remove the experiment")
     if table["x"] not in (None, *points[0].rules):
@@ -139,9 +139,20 @@ def _matches(exclusion: Exclusion, resolver: Resolver, table: Keys) -> bool:
     return all(any(agrees(key, one) for one in many) for key, many in exclusion.values.items())
 
 
-def _point(resolver: Resolver, table: Keys, measures: Sequence[UserFunction]) -> Point:
-    resolver.problem()  # it explains a misfit by the formulas
-    values = dict(resolver)
+def _point(
+    resolver: Resolver, table: Keys, measures: Sequence[UserFunction], gives_stop: bool
+) -> Point:
+    problem = resolver.problem()  # it explains a misfit by the formulas
+    values, notes = dict(resolver), []
+    # A function that is made from arguments shows its front only now, after `stop` got its default.
+    if not gives_stop and values["stop"] == "budget" and problem.default_milestone(values):
+        if values["max_iterations"] is None:
+            values["stop"] = "cover"
+        else:
+            notes.append(
+                f"{problem} has a `front`, but its runs go on until `max_iterations`. Add stop = "
+                '"cover" to end them at the cover, or stop = "budget" to keep them as they are.'
+            )
     runs, divisor = (resolver.number(name, table[name]) for name in ("runs", "normalize"))
     if divisor:  # no row is replayed from it, so it keeps all its digits
         divisor = float(resolver.exact("normalize", table["normalize"]))
@@ -153,10 +164,11 @@ def _point(resolver: Resolver, table: Keys, measures: Sequence[UserFunction]) ->
     if setting.engine == "auto":
         setting = setting.changed(engine=setting.components.default_engine())
     # Two callables of one name get their labels only when they are examined.
-    shown = {x: values[x] for x in values if x == "minimize" or functions_in(values[x])}
+    shown = {x: values[x] for x in values if x in ("minimize", "stop") or functions_in(values[x])}
     rules = {**resolver.choice, **shown, **resolver.parameters}
     texts = {name: rule_text(rule) for name, rule in rules.items()}
-    return Point(setting, texts, runs, divisor, _own_measures(resolver, measures), table["labels"])
+    own_measures = _own_measures(resolver, measures)
+    return Point(setting, texts, runs, divisor, own_measures, table["labels"], tuple(notes))
 
 
 def _own_measures(resolver: Resolver, measures: Sequence[UserFunction]) -> dict[str, UserFunction]:

@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Mapping
 
 from harness.base import limits
+from harness.base.errors import without_controls
 from harness.config.values import plain_text, show
 from harness.model.recorded import QUANTITIES
 from harness.model.study import Study
@@ -16,7 +17,7 @@ def read_labels(table: object) -> dict[str, str]:
     for name, text in table.items():
         if isinstance(text, Mapping):  # TOML has split the name at a dot
             raise ValueError(f'a name with a dot needs quotes, as in {{ "{name}.txt" = "A" }}')
-        labels[plain_text(name).replace("\\", "/")] = label = plain_text(text)
+        labels[plain_text(name).replace("\\", "/")] = label = without_controls(plain_text(text))
         if not 0 < len(label) <= limits.NAME_LENGTH:
             raise ValueError(f"the label of {name} must have 1 to {limits.NAME_LENGTH} characters")
     if len(set(labels.values())) < len(labels):

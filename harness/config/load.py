@@ -7,17 +7,17 @@ from typing import Any
 
 from harness.base import limits
 from harness.base.errors import ConfigError, printable
-from harness.base.machine import usable_memory
+from harness.base.machine import process_limit, usable_memory
 from harness.config.checks import check_ends
 from harness.config.document import find_config, read_document
 from harness.config.grid import cases_of, grid_size, is_used, make_experiment
 from harness.config.labels import check_labels
-from harness.config.parameters import declared_names
+from harness.config.parameters import declared_names, text_names
 from harness.config.reading import Reading
 from harness.config.tables import Invalid, about, read_table
 from harness.config.values import plain_text, show
 from harness.model.keys import KEYS
-from harness.model.setting import Setting
+from harness.model.setting import PROCESS_BYTES, Setting
 from harness.model.study import Study
 from harness.user.examiner import Examiner
 from harness.user.intake import Intake
@@ -40,7 +40,8 @@ def load(
     with closing(Examiner(processes, processes and not local)) as examiner:
         with _located(source), about("parameters"):  # first, since any formula may depend on them
             names = declared_names(document)
-        reading = Reading(Intake(folder, examiner), names, from_file=document is not config)
+        intake, texts = Intake(folder, examiner), text_names(document) if names else frozenset()
+        reading = Reading(intake, names, texts, from_file=document is not config)
         return _study(document, source, name, text, reading, local)
 
 
@@ -174,13 +175,20 @@ def _check_size(study: Study, local: bool) -> None:
         )
     kept = saved = 0
     memory = usable_memory()
+    available = f"this machine has {memory / 2**30:.1f} GB"
+    if (limit := process_limit()) and PROCESS_BYTES + limit.free < memory:
+        memory = PROCESS_BYTES + limit.free
+        available = (
+            f"`{limit.name}` limits a process to {limit.size / 2**30:.1f} GB, "
+            f"of which {limit.free / 2**30:.1f} GB are free"
+        )
     for experiment in study.experiments:
         for point in experiment.distinct:
             setting = point.setting
             members = setting.components.population_size or 0
             needed = setting.memory_bytes(experiment.save_population)
             if members > limits.FRONT_SIZE or (local and needed > memory):
-                raise _too_large(setting, needed, memory)
+                raise _too_large(setting, needed, available)
             kept += point.runs * (experiment.trace or experiment.save_population)
             saved += point.runs * members * (setting.n + 1) * experiment.save_population
     if kept > limits.KEPT_REPLICATES:
@@ -195,13 +203,12 @@ def _check_size(study: Study, local: bool) -> None:
         )
 
 
-def _too_large(setting: Setting, needed: int, memory: int) -> Invalid:
+def _too_large(setting: Setting, needed: int, available: str) -> Invalid:
     if setting.mu:
         cause, keys = "`mu`: it gives", "mu, n or blocks"
     else:
         cause, keys = f"`n`: n = {setting.n} gives a front of", "n, k or blocks"
     return Invalid(
         f"{cause} {setting.components.population_size or 0:,} strings, which needs "
-        f"{needed / 2**30:,.1f} GB of memory; this machine has {memory / 2**30:.1f} GB. "
-        f"Lower {keys}"
+        f"{needed / 2**30:,.1f} GB of memory; {available}. Lower {keys}"
     )

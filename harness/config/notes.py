@@ -14,7 +14,7 @@ def notes(study: Study) -> list[str]:
     found: dict[str, str] = {}
     for point in study.points:
         setting = point.setting
-        for note in (*_notes(setting), *_share_as_quality(point)):
+        for note in (*point.notes, *_notes(setting), *_share_as_quality(point)):
             found.setdefault(note, f"{note} The first such setting is {setting}.")
     doubts = [f"{x}: {text}" for x in study.instances for text in x.parsed.warnings]
     return [*dict.fromkeys(doubts), *found.values()]
@@ -29,8 +29,14 @@ def _notes(setting: Setting) -> Iterator[str]:
             "The constraint returns True, which counts as a violation of 1. If True means "
             "feasible, return the violation instead, such as weight - capacity."
         )
-    yield from setting.components.notes()
-    endless = (setting.components.rough_iterations() or 0) >= limits.ITERATIONS
+    parts = setting.components
+    if parts.repair and setting.start == "random" and not parts.problem.constrained:
+        yield (
+            "The random start is not repaired, so an invalid start string can stay and count as "
+            "the best. Give a valid `start`, or a `constraint` that rules such strings out."
+        )
+    yield from parts.notes()
+    endless = (parts.rough_iterations() or 0) >= limits.ITERATIONS
     if setting.max_iterations is None and endless:
         yield "Runs are not expected to finish within 2^62 iterations, where every run ends."
 

@@ -3,18 +3,19 @@
 import math
 import numbers
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 
 import numpy as np
 
 from harness.base import formula, limits
+from harness.base.errors import without_controls
 from harness.components.key import Number, Other
 from harness.config.values import plain_text, show
 from harness.model.keys import KEYS
 from harness.model.recorded import QUANTITIES
-from harness.model.setting import to_cell_digits
-from harness.model.table import PARAMETER, Cell
+from harness.model.setting import as_written, to_cell_digits
+from harness.model.table import PARAMETER, Cell, Text
 
 # Columns of runs.csv and attributes of a result, besides the keys and the quantities.
 _TAKEN = ("experiment", "optimal_imbalance", "missed", "population", "objectives", "true", "false")
@@ -36,12 +37,16 @@ def is_used_as_parameter(name: object, table: object) -> bool:
         formulas = key in KEYS and (
             isinstance(KEYS[key].type, Number) or KEYS[key].type is Other.FORMULA
         )
-        for text in value if isinstance(value, list | tuple) else [value]:
-            if isinstance(text, str):
-                used = text if formulas else text.partition(":")[2].partition("(")[2]
-                if name.lower() in re.findall(r"[a-z_]\w*", used.lower()):
-                    return True
+        for text in _listed(value):
+            if isinstance(text, str) and name.lower() in _words(
+                text if formulas else _arguments(text)
+            ):
+                return True
     return False
+
+
+def is_numeral(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text))
 
 
 def _entries(value: object, depth: int = 0) -> Iterator[tuple[str, object]]:
@@ -78,17 +83,67 @@ def checked_name(name: object, declared: frozenset[str]) -> str:
     return name
 
 
-def parameter_value(value: object) -> Cell:
-    """Return a value in the form in which it comes back from a CSV file, so that rows replay."""
+def text_names(document: object) -> frozenset[str]:
+    """Return, in lower case, the parameters whose quoted values all stay text.
+
+    Those are the ones that a function takes, and of which some value would not read back as it
+    was written, such as "0011" or "1.10". Formulas need numbers, however they are spelled.
+    """
+    entries = list(_entries(document))
+    tables = [x for key, x in entries if key == "parameters" and isinstance(x, Mapping)]
+    given = [*entries, *((str(x).lower(), y) for table in tables for x, y in table.items())]
+    texts = [(name, x) for name, value in given for x in _listed(value) if isinstance(x, str)]
+    passed = {name for key, text in texts if key in KEYS for name in _words(_arguments(text))}
+    return frozenset(name for name, text in texts if name in passed and not _reads_back(text))
+
+
+def _listed(value: object) -> Sequence[object]:
+    if getattr(value, "ndim", 0) == 1:  # an array, or a column from pandas
+        return list(np.asarray(value).tolist())
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _arguments(text: str) -> str:
+    return text.partition(":")[2].partition("(")[2]
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[a-z_]\w*", text.lower())
+
+
+def _reads_back(text: str) -> bool:
+    """Return whether a quoted value is plain text, or a number as a report might write it."""
+    if isinstance(text, Text):
+        return False
+    try:
+        value = parameter_value(text)
+    except ValueError:  # such as a long string of bits, which is too large a number
+        return False
+    text = text.strip()
+    if isinstance(value, str | bool):
+        return not text.startswith("'")
+    if isinstance(value, int) and abs(value) >= 10**15:  # reports mark it with an apostrophe
+        text = text.removeprefix("'")
+    return text in (as_written(value), f"{Decimal(str(value)):f}")
+
+
+def parameter_value(value: object, as_text: bool = False) -> Cell:
+    """Return a value in the form in which it comes back from a CSV file, so that rows replay.
+
+    With `as_text`, a quoted value never becomes a number or a truth value.
+    """
     if isinstance(value, bool | np.bool_):
         return bool(value)
     if isinstance(value, str):
-        text = plain_text(value).removeprefix("'")
+        text = without_controls(plain_text(value)).removeprefix("'")
+        longest = limits.N if as_text else limits.FORMULA_LENGTH  # it may be a string of bits
+        if not 0 < len(text) <= longest:
+            raise ValueError(f"a text must have 1 to {longest:,} characters")
+        if as_text:
+            return Text(text[1:] if re.fullmatch(r"'-?\d{16,}", text) else text)
         if text.lower() in ("true", "false"):
             return text.lower() == "true"
-        if not 0 < len(text) <= limits.FORMULA_LENGTH:
-            raise ValueError(f"a text must have 1 to {limits.FORMULA_LENGTH} characters")
-        return parameter_value(Decimal(text)) if _NUMBER.fullmatch(text) else text
+        return parameter_value(Decimal(text)) if is_numeral(text) else text
     if not isinstance(value, Decimal | numbers.Real):
         raise ValueError(f"{show(value)} is no number, text, true or false. Use one of those")
     if not abs(float(Decimal(str(value)) if isinstance(value, int) else value)) < 1e300:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from harness.base import limits
+from harness.base.errors import without_controls
 from harness.base.shell import system_name
 from harness.components.key import Choice
 from harness.components.problems.base import Problem
@@ -23,6 +24,7 @@ T = TypeVar("T")
 class Reading:
     intake: Intake
     parameters: frozenset[str] = frozenset()  # the names that any table of the config declares
+    text_parameters: frozenset[str] = frozenset()  # those that stay text, in lower case
     instances: dict[Instance, None] = field(default_factory=dict)  # that built-in problems read
     from_file: bool = True  # whether the config is one; else its folder is the working directory
     _known: dict[Hashable, Any] = field(default_factory=dict)
@@ -76,7 +78,10 @@ class Reading:
             raise ValueError(
                 f"no file matches {self.folder / label}. Give the pattern from {self._origin}"
             )
-        return [Instance(x, (self.folder / x).resolve()) for x in sorted(files, key=_natural)]
+        return [
+            Instance(without_controls(x).replace("\n", "\\n"), (self.folder / x).resolve())
+            for x in sorted(files, key=_natural)
+        ]
 
     def parsed(self, instance: Instance, problem: type[Problem], values: Choice) -> Instance:
         """Return the instance as a built-in problem reads it."""

@@ -16,6 +16,7 @@ from harness.components.key import Choice, Number, Other
 from harness.components.problems.base import Problem
 from harness.components.registry import component_class, make
 from harness.config.checks import check_length
+from harness.config.parameters import is_numeral
 from harness.config.reading import Reading
 from harness.config.start_file import single_start
 from harness.config.tables import Invalid, about
@@ -129,7 +130,7 @@ class Resolver(Mapping[str, Any]):
             raise ValueError(f'"{rule}" uses {name}, which this experiment does not declare')
         if known[name] is None:
             raise ValueError(f'"{rule}" uses {name}, which a case lacks. Give it in every case')
-        if isinstance(known[name], str):
+        if isinstance(text := known[name], str) and not is_numeral(text):
             raise ValueError(f'"{rule}" uses {name}, but {show(known[name])} is not a number')
         value = known[name]
         return Decimal(int(value) if isinstance(value, bool) else str(value))
@@ -213,7 +214,8 @@ class Resolver(Mapping[str, Any]):
         if name not in GRID_KEYS:
             if self.parameters.get(name) is None:
                 raise ValueError(f"the argument {name} has no value here. Give it in `parameters`")
-            return self.parameters[name]
+            value = self.parameters[name]
+            return str(value) if isinstance(value, str) else value  # Numba takes no subclass
         if name == "instance":
             if self.choice[name] is None:
                 raise ValueError("the argument instance has no value here. Give `instance`")

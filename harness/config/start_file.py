@@ -77,9 +77,7 @@ def _strings(lines: Lines, path: Path, guessed: bool) -> tuple[list[int], int]:
         if guessed and not bits.isascii():
             raise ValueError(f"{where} has letters outside ASCII. Save the file as UTF-8")
         if wrong := re.search("[^01]", bits):
-            raise ValueError(
-                f"{where} has {wrong[0]!r}. Write only 0s and 1s, and start any other line with #"
-            )
+            raise ValueError(f"{where} has {wrong[0]!r}. Write each string with 0s and 1s alone")
         if strings and len(bits) != length:
             raise ValueError(
                 f"{where} has {len(bits)} bits, but the lines before it have {length}. "
@@ -90,13 +88,17 @@ def _strings(lines: Lines, path: Path, guessed: bool) -> tuple[list[int], int]:
     return strings, length
 
 
-def is_population(value: object) -> bool:
-    """Return whether a value of `start` is rows of numbers, and not a list of several starts."""
-    if isinstance(value, list | tuple) and value and isinstance(value[0], list | tuple):
-        return bool(value[0]) and isinstance(value[0][0], numbers.Number | np.bool_)
-    if isinstance(value, list | tuple) and value:
-        return isinstance(value[0], np.ndarray) and value[0].ndim == 1
-    return getattr(value, "ndim", 0) == 2
+def is_population(value: Any) -> bool:
+    """Return whether a value of `start` is bits or rows of them, and not a list of starts."""
+    if getattr(value, "ndim", 0) == 2:
+        return True
+    first = _first_entry(value)
+    return any(isinstance(x, numbers.Number | np.bool_) for x in (first, _first_entry(first)))
+
+
+def _first_entry(value: Any) -> Any:
+    is_list = isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1
+    return next(iter(value), None) if is_list else None
 
 
 def as_members(population: ArrayLike) -> NDArray[np.bool_]:
@@ -110,7 +112,9 @@ def as_members(population: ArrayLike) -> NDArray[np.bool_]:
 
 
 def given_start(population: Any) -> StartFile:
-    """Return an array as a start, which gives the same runs as a file with its strings."""
+    """Return one string or rows of them as a start, which gives the same runs as their file."""
+    if isinstance(_first_entry(population), numbers.Number | np.bool_):
+        return given_string("".join(str(int(bit)) for bit in as_members([population])[0]))
     members = as_members(population)
     if not members.size:
         raise ValueError("the population is empty. Give at least one string")

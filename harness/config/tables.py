@@ -110,7 +110,8 @@ def _parameters(table: object, reading: Reading) -> dict[str, list[Any]]:
     for name, given in table.items():
         checked_name(name, reading.parameters)
         try:
-            result[name] = list(dict.fromkeys(map(parameter_value, as_list(given))))
+            as_text = name.lower() in reading.text_parameters
+            result[name] = list(dict.fromkeys(parameter_value(x, as_text) for x in as_list(given)))
         except ValueError as error:
             raise ValueError(f"in {name}, {error}") from None
         if not result[name]:

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from harness.base import formula, limits
+from harness.base.errors import without_controls
 from harness.base.formula import Formula
 from harness.components.key import Key, Number, Other, Word
 from harness.components.mutations.one_bit import OneBit
@@ -157,7 +158,7 @@ def _name(value: object) -> str:
     name = plain_text(str(value) if type(value) is int and abs(value) < 10**20 else value)
     if not 0 < len(name) <= limits.NAME_LENGTH:
         raise ValueError(f"a name must have 1 to {limits.NAME_LENGTH} characters")
-    return name
+    return without_controls(name)
 
 
 def _switch(value: object) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.text import Text
 
-from harness.base.errors import counted, printable
+from harness.base.errors import counted, printable, without_controls
 
 _FILES = 8
 
@@ -19,7 +19,7 @@ def make_console() -> Console:
 
 def say(console: Console, message: str, style: str = "") -> None:
     """Print a message literally, without reading markup in it."""
-    console.print(Text(message, style))
+    console.print(Text(without_controls(message), style))
 
 
 def reuse_line(replicates: int, files: Sequence[str], remedy: str) -> str:

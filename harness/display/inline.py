@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from harness.base.errors import without_controls
 from harness.display.console import make_console, reuse_line
 from harness.display.progress import Progress
 from harness.display.tally import Tally, percent
@@ -20,7 +21,7 @@ class Inline:
     """The `Listener` of `harness.run`."""
 
     def warn(self, message: str) -> None:
-        warnings.warn(message, stacklevel=2)
+        warnings.warn(without_controls(message), stacklevel=2)
 
     @contextmanager
     def computing(self, study: Study, works: list[Work], *_: object) -> Iterator[Advance]:

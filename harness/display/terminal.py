@@ -42,7 +42,7 @@ class Terminal:
             works = plan(study, empty, options.shard)
         show_settings(self._console, study)
         self._console.print()
-        jobs = job_count(works, options.jobs, self.warn)
+        jobs = job_count(works, options.jobs, options.backend, self.warn)
         memory = max((work.memory for work in works), default=0)
         iterations = sum(work.iterations * len(work.replicates) for work in works)
         measure(works)

@@ -4,7 +4,7 @@ import numbers
 from collections.abc import Callable
 
 from harness.base.errors import ConfigError
-from harness.base.machine import usable_cores, usable_memory
+from harness.base.machine import process_limit, usable_cores, usable_memory
 from harness.execution.plan import Work
 from harness.execution.pool import Executor, Processes, Threads
 
@@ -25,10 +25,15 @@ def check_jobs(jobs: object) -> int | None:
     return int(jobs)
 
 
-def job_count(works: list[Work], jobs: int | None, notify: Callable[[str], None]) -> int:
+def job_count(
+    works: list[Work], jobs: int | None, backend: str, notify: Callable[[str], None]
+) -> int:
     """Return how many workers to start, given the cores, the memory and the amount of work."""
     wanted = min(jobs or usable_cores(), max(1, sum(len(work.replicates) for work in works)))
-    fitting = max(1, usable_memory() // max((work.memory for work in works), default=1))
+    memory = usable_memory()
+    if backend == "threads" and (limit := process_limit()):  # they share one process
+        memory = min(memory, limit.free)
+    fitting = max(1, memory // max((work.memory for work in works), default=1))
     if fitting < wanted:
         notify(f"Using {fitting} of {wanted} jobs, since no more fit in memory.")
     return min(wanted, fitting)

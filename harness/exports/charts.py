@@ -13,6 +13,8 @@ from harness.figures.text import plain
 from harness.model.table import Cell
 
 _CHARTS = 120  # of one experiment. Further panels have only their data
+_SERIES = 255  # Excel's limit for one chart. XlsxWriter would drop the others
+_WIDTH = 13  # columns
 _HEIGHT = 22  # rows
 _MARKERS = ("triangle", "circle", "diamond", "square", "star")
 _DASHES = ("solid", "dash", "dash_dot", "round_dot")
@@ -32,8 +34,9 @@ def add_charts(book: Book, results: Results) -> None:
             x = plain(panel.x_label) or "x"
             book.write(sheet, row + 1, ["series", x, *panel.y_unit.headers(), "note"], bold=True)
             series, last = _write_data(book, sheet, panel, row + 1)
-            if series and count < _CHARTS:
-                sheet.insert_chart(row, 6, _chart(book, panel, series, title, row))
+            for part, first in enumerate(range(0, len(series) if count < _CHARTS else 0, _SERIES)):
+                chart = _chart(book, panel, series[first : first + _SERIES], title, row)
+                sheet.insert_chart(row, 6 + part * _WIDTH, chart)
             row = max(last, row + _HEIGHT) + 2
 
 

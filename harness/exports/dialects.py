@@ -8,11 +8,12 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TextIO
 
-from harness.model.table import Cell, Row
+from harness.model.table import Cell, Row, Text
 
 LARGEST_EXACT = 10**15 - 1  # a spreadsheet keeps 15 digits
 _LARGEST_FLOAT = 1.79769313486231e308  # the largest double, rounded down to 15 digits
 
+_LONG_INTEGER = re.compile(r"-?[1-9]\d{15,19}")
 _MONTHS = (  # English and German, longest first
     "january february march april june july august september october november december "
     "januar februar märz juni juli oktober dezember sept "
@@ -56,6 +57,8 @@ class Dialect:
             return text.replace(".", self.point)
         if isinstance(value, int):
             return str(value) if abs(value) <= LARGEST_EXACT else f"'{value}"
+        if isinstance(value, Text) and _LONG_INTEGER.fullmatch(value):
+            return f"''{value}"  # one apostrophe is the mark of a number that is too long
         return _text_cell(value)
 
     def line(self, values: Iterable[Cell]) -> str:

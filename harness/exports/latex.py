@@ -13,7 +13,7 @@ from typing import NamedTuple
 from harness.analysis.scoreboard import Block, Entry, Scoreboard
 from harness.base.formula import parse_rule
 from harness.figures.labels import tex
-from harness.figures.tex import comment, escape
+from harness.figures.tex import comment, escape, lacks_glyph
 from harness.model.keys import key_named
 from harness.model.names import slug
 from harness.storage.folder import Export
@@ -174,19 +174,15 @@ def _heading(block: Block, room: float) -> str:
         if len(block.divisor) > 30:
             lines += _wrapped(f"divided by {block.divisor}", room)
         else:
-            return _stack([*map(_escaped, lines), divisor], "l")
-    return _stack(list(map(_escaped, lines)), "l")
+            return _stack([*map(escape, lines), divisor], "l")
+    return _stack(list(map(escape, lines)), "l")
 
 
 def _words(text: str, room: float = 100, stacked: bool = True) -> _Cell:
     """Return text as a cell, on several lines if it is wider than `room`."""
     lines = _wrapped(text, room)
-    code = _stack(list(map(_escaped, lines)), "l") if stacked else " ".join(map(_escaped, lines))
+    code = _stack(list(map(escape, lines)), "l") if stacked else " ".join(map(escape, lines))
     return _Cell(code, max(map(_extent, lines)), len(lines))
-
-
-def _escaped(text: str) -> str:
-    return r"$\geq$".join(map(escape, text.split("≥")))
 
 
 def _stack(lines: Sequence[str], side: str) -> str:
@@ -222,7 +218,7 @@ def _extent(text: str) -> float:
 
 @cache
 def _letter_extent(letter: str) -> float:
-    if "[U+" in escape(letter) and letter != "≥":
+    if lacks_glyph(letter):
         return 45
     if letter in " .,:;!'il|":
         return 2.9 if letter == " " else 2.4

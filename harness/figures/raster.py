@@ -4,11 +4,13 @@ import io
 import logging
 import math
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
+from matplotlib.font_manager import findfont, get_font
 from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
 from matplotlib.patches import Patch, PathPatch
@@ -30,8 +32,9 @@ from harness.figures.model import (
 )
 from harness.figures.text import Label, Math, tick_extent, tick_layout, wrapped
 
+_FONTS = ["STIXGeneral", "DejaVu Sans"]
 _STYLE = {
-    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "font.family": _FONTS,
     "mathtext.fontset": "stix",
     "font.size": 10,
     "axes.titlesize": 10,
@@ -62,7 +65,7 @@ logging.getLogger("matplotlib").setLevel(logging.ERROR)
 
 def render(figure: Figure) -> tuple[bytes, bytes]:
     """Return the figure as a PNG file and as a PDF file."""
-    # Matplotlib warns of each glyph that its fonts lack.
+    # Matplotlib would warn of a missing glyph in each figure. letters.py does so once.
     quiet = warnings.catch_warnings(action="ignore", category=UserWarning)
     with matplotlib.style.context(["default", _STYLE]), quiet:
         canvas = _draw(figure)
@@ -70,6 +73,12 @@ def render(figure: Figure) -> tuple[bytes, bytes]:
         canvas.savefig(png, format="png", dpi=170, pil_kwargs={"compress_level": 3})
         canvas.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     return png.getvalue(), pdf.getvalue()
+
+
+def letters_without_glyph(letters: Sequence[str]) -> list[str]:
+    """Return the characters that none of the fonts has."""
+    fonts = [get_font(findfont(name)) for name in _FONTS]
+    return [x for x in letters if not any(font.get_char_index(ord(x)) for font in fonts)]
 
 
 def _text(label: Label, inches: float) -> str:

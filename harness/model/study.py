@@ -19,6 +19,7 @@ class Point:
     # The experiment's measures of the user's own, by their columns. Each rates this point's runs.
     measures: Mapping[str, UserFunction] = field(default_factory=dict, hash=False)
     labels: Mapping[str, str] = field(default_factory=dict, hash=False)  # of its experiment
+    notes: tuple[str, ...] = ()  # warnings about how the config was read
 
     def label(self, name: str, usual: str | None = None) -> str:
         """Return what the config's `labels` show for a value or a column, or else the usual."""

@@ -11,6 +11,12 @@ Row = dict[str, Cell]
 PARAMETER = "parameter_"
 
 
+class Text(str):
+    """A parameter's value that stays text, although it may look like a number."""
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True)
 class Table:
     name: str

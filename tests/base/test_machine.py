@@ -1,6 +1,11 @@
+import sys
+
+import psutil
 import pytest
 
+from harness import ConfigError
 from harness.base import machine
+from harness.config.load import load
 
 
 @pytest.fixture(autouse=True)
@@ -57,3 +62,19 @@ def test_a_jobs_limits_in_a_nested_cgroup_of_version_1(monkeypatch, tmp_path):
         (tmp_path / name).write_text(text)
     monkeypatch.setattr(machine, "MEMBERSHIP", tmp_path / "self")
     assert (machine.usable_memory(), machine.usable_cores()) == (123456789, 3)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce these limits")
+@pytest.mark.parametrize(("name", "command"), [("AS", "ulimit -v"), ("DATA", "ulimit -d")])
+def test_a_study_too_large_for_ulimit_is_refused(monkeypatch, name, command):
+    import resource
+
+    size = psutil.Process().memory_info().vms + 2**28
+    limits = {getattr(resource, f"RLIMIT_{name}"): size}
+    monkeypatch.setattr(
+        resource, "getrlimit", lambda kind: (limits.get(kind, resource.RLIM_INFINITY),) * 2
+    )
+    keys = {"algorithm": "ea", "problem": "onemax", "n": 100_000, "max_iterations": 1}
+    assert load(keys | {"mu": 10}).replicates == 30
+    with pytest.raises(ConfigError, match=f"`{command}` limits a process to"):
+        load(keys | {"mu": size // 12_500})

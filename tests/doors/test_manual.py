@@ -87,3 +87,8 @@ def test_the_second_tutorial(here):
     (here / "drop.py").write_text(blocks(page, "python")[0])
     keys = tomli.loads(config + blocks(page, "text")[0]) | {"max_iterations": 300, "runs": 1}
     assert {row["violation"] for row in harness.run(keys, backend="threads")} == {0}
+
+
+def test_the_manuals_loop_over_stages_varies_the_replicate():
+    (loop,) = [x for x in blocks(ROOT / "docs" / "api.md", "pycon") if "for stage in" in x]
+    assert "replicate=stage" in loop

@@ -137,6 +137,7 @@ needs_latex = pytest.mark.skipif(not has_latex(), reason="needs pdflatex and som
 
 
 @needs_latex
+@pytest.mark.slow
 def test_every_kind_of_mark_compiles_and_renders(tmp_path):
     keys = {"n": [8, 16], "k": [2, 4], "measure": "none", "runs": 2, "max_iterations": 1500}
     figures = figures_of(trace=True, **keys)
@@ -155,6 +156,7 @@ def test_every_kind_of_mark_compiles_and_renders(tmp_path):
 
 
 @needs_latex
+@pytest.mark.slow
 def test_a_table_compiles_alone_and_in_a_manuscript(out, tmp_path):
     shutil.copy(out / "tables" / f"{slug('50%_$x$')}.tex", tmp_path / "table.tex")
     (tmp_path / "paper.tex").write_text(
