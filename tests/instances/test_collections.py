@@ -100,6 +100,7 @@ def test_an_unknown_header_over_three_columns_is_refused(refusal, text):
         "3|1 10 2|2 1 3|3 2 4|5",
         "3|0 10 2|1 1 3|2 2 4|5",
         "name|n 3|c 5|z 11|time 0.00|1,10,2,1|2,1,3,1|3,2,4,0|-----|",
+        'Title||x|"n 3"|"c 5"|"z 11"|"time 0"|1,10,2,1|2,1,3,1|3,2,4,0|"-----"|the end',
     ],
 )
 def test_knapsacks(file, text):

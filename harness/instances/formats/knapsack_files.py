@@ -11,7 +11,7 @@ from harness.instances.item_rows import FORMATS, Cell, Columns, ItemRows, declar
 from harness.instances.lines import Line, Lines
 
 _CAPACITIES = ("capacity", "bound", "budget", "maxweight")
-_PISINGER_FACT = re.compile(r"\s*(n|c|z|time)\s+([\d.]+)")
+_PISINGER_FACT = re.compile(r'[\s"]*(n|c|z|time)\s+([\d.]+)"?')
 
 
 def _remaining(lines: Lines) -> list[Line]:
@@ -136,8 +136,12 @@ def _read_jooken(lines: Lines) -> ItemRows:
 
 def _pisinger_facts(lines: Lines) -> dict[str, Cell]:
     """Return the cells of the lines 'n', 'c', 'z' and 'time' at the top."""
-    matches = ((line, _PISINGER_FACT.fullmatch(line.text)) for line in reversed(lines.peek(5)))
+    matches = ((line, _PISINGER_FACT.fullmatch(line.text)) for line in reversed(lines.peek(9)))
     return {match[1]: Cell(line, match[2]) for line, match in matches if match}
+
+
+def _recognise_pisinger(lines: Lines) -> Evidence:
+    return mark_if({"n", "c"} <= _pisinger_facts(lines).keys())
 
 
 def _read_pisinger(lines: Lines) -> ItemRows:
@@ -146,8 +150,8 @@ def _read_pisinger(lines: Lines) -> ItemRows:
     n = declared_count(lines, facts["n"])
     end = max(cell.line.number for cell in facts.values())
     below = [line for line in islice(lines, (n or 0) + 12) if line.number > end]
-    rows = list(takewhile(lambda line: line.text.strip("- "), below))
-    if len(below) > len(rows) + 1 or any(_PISINGER_FACT.fullmatch(line.text) for line in rows):
+    rows = list(takewhile(lambda line: line.text.strip('-" '), below))
+    if any(_PISINGER_FACT.fullmatch(line.text) for line in below):
         path = lines.path.as_posix()
         code = [
             "import pathlib, re",
@@ -168,8 +172,4 @@ TABLE = Format("knapsack table", lambda lines: mark_if(_table_header(lines)), _r
 PLAIN = Format("plain knapsack", lambda _: Evidence.SHAPE, _read_plain)
 KPLIB = Format("kplib's knapsack", _recognise_kplib, _read_kplib)
 JOOKEN = Format("Jooken's knapsack", _recognise_jooken, _read_jooken)
-PISINGER = Format(
-    "Pisinger's knapsack",
-    lambda lines: mark_if({"n", "c"} <= _pisinger_facts(lines).keys()),
-    _read_pisinger,
-)
+PISINGER = Format("Pisinger's knapsack", _recognise_pisinger, _read_pisinger)

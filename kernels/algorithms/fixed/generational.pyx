@@ -60,14 +60,18 @@ cdef class GenerationalStep(FixedRun):
 
     cdef int begin(self) except -1:
         cdef i64 row
+        cdef bint ranked
         self.populate()
         self.prepare()
         for row in range(self.mu):
             self.ranking.add(self.evaluate_first(row))
         self.pace.begin()
-        while not self.ranking.update(self.pace):
+        ranked = self.ranking.update(self.pace)
+        while not ranked:
             self.pool.stay_responsive()
             self.pace.begin()
+            with nogil:
+                ranked = self.ranking.update(self.pace)
         self.survival.losers = 0
         self.survival.begin(self.random)
         self.ranking.drop_extinct()

@@ -23,6 +23,9 @@ from harness._kernels.base.volumes import (
 include "fronts.pxi"
 include "hypervolume.pxi"
 
+cdef enum:
+    MANY_VECTORS = 1000  # ranking one among so many takes long enough to let other threads run
+
 
 cdef class SmsEmoaStep(FixedRun):
     def __init__(
@@ -58,7 +61,11 @@ cdef class SmsEmoaStep(FixedRun):
             vector_id = self.evaluate_first(row)
             entry = self.pool.vectors.entries + vector_id
             if entry.count == 0:
-                self.add_vector(vector_id)
+                if self.pool.distinct < MANY_VECTORS:
+                    self.add_vector(vector_id)
+                else:
+                    with nogil:
+                        self.add_vector(vector_id)
                 self.pool.set_held(vector_id, True)
             entry.count += 1
             entry.first ^= row
