@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from benchmarks.timing import Line
-from harness.analysis.comparison import compare
-from harness.analysis.intervals import log_mean, mean_interval, slope
-from harness.analysis.published import Published, published_points
-from harness.analysis.ranks import mann_whitney
 from harness.analysis.results import Results
-from harness.analysis.verdict import Score, Verdict, z_score
+from harness.analysis.statistics.intervals import log_mean, mean_interval, slope
+from harness.analysis.statistics.published import Published, published_points
+from harness.analysis.statistics.ranks import mann_whitney
+from harness.analysis.statistics.verdict import Score, Verdict, z_score
+from harness.analysis.tables.comparison import compare
 from harness.config.load import load
 from harness.execution.compute import compute
 from harness.execution.plan import plan

@@ -17,7 +17,7 @@ from contextlib import closing
 from pathlib import Path
 
 from harness.analysis.results import Results
-from harness.analysis.runs import run_rows
+from harness.analysis.tables.runs import run_rows
 from harness.config.load import load
 from harness.execution import backlog, compute
 from harness.execution.plan import add_checkpoints, plan

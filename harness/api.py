@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from harness.analysis.cautions import cautions, reference_cautions, why_measures_are_empty
-from harness.analysis.runs import COLUMNS, run_rows, sample_rows
+from harness.analysis.findings.cautions import cautions, reference_cautions, why_measures_are_empty
 from harness.analysis.sample import Sample, with_hypervolumes, with_own_measures
+from harness.analysis.tables.runs import COLUMNS, run_rows, sample_rows
 from harness.base.errors import ConfigError
 from harness.base.interrupts import deferred
 from harness.base.native import kernel

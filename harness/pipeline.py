@@ -8,7 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, Protocol
 
-from harness.analysis.cautions import empty_measure_cautions
+from harness.analysis.findings.cautions import empty_measure_cautions
 from harness.analysis.results import Results
 from harness.base.errors import HarnessError, counted, raise_failures
 from harness.base.interrupts import Interrupted, Interrupts

@@ -20,7 +20,7 @@ import psutil
 import pytest
 
 from harness import cli
-from harness.analysis.runs import run_rows
+from harness.analysis.tables.runs import run_rows
 from harness.base.interrupts import Interrupts
 from harness.config.load import load
 from harness.display.inline import Inline

@@ -1,6 +1,6 @@
 """Results in memory, for tests of what is made from them."""
 
-from harness.analysis.answers import Answers
+from harness.analysis.findings.answers import Answers
 from harness.analysis.results import Results
 from harness.config.load import load
 from harness.display.overview import overview

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from harness.analysis.estimates import estimate
 from harness.analysis.sample import Sample
+from harness.analysis.statistics.estimates import estimate
 from harness.model.recorded import MILESTONES
 from harness.model.study import Experiment
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from harness.analysis.pairs import VARIED
+from harness.analysis.statistics.pairs import VARIED
 from harness.components.key import Word
 from harness.components.registry import ROLES
 from harness.model.keys import GRID_KEYS, key_named

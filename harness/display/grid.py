@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from rich.cells import cell_len, chop_cells
 from rich.text import Text
 
-from harness.analysis.estimates import percentage, short
-from harness.analysis.scoreboard import Block, Entry, Scoreboard
+from harness.analysis.statistics.estimates import percentage, short
+from harness.analysis.tables.scoreboard import Block, Entry, Scoreboard
 
 _GAP = 2
 

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from rich.text import Text
 
-from harness.analysis.answers import Answer, Answers
-from harness.analysis.findings import SIZES_NOT_COMPARED
-from harness.analysis.scoreboard import Block, Line, Scoreboard
+from harness.analysis.findings.answers import Answer, Answers
+from harness.analysis.findings.findings import SIZES_NOT_COMPARED
+from harness.analysis.tables.scoreboard import Block, Line, Scoreboard
 from harness.display.grid import Grid, grid_of
 from harness.model.recorded import MILESTONES
 

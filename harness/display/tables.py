@@ -3,9 +3,9 @@
 from rich.cells import cell_len
 from rich.console import Console
 
-from harness.analysis.answers import Answers
-from harness.analysis.captions import setting_cells
-from harness.analysis.cells import point_cells
+from harness.analysis.findings.answers import Answers
+from harness.analysis.tables.captions import setting_cells
+from harness.analysis.tables.cells import point_cells
 from harness.display.console import amount, say
 from harness.display.grid import grid_of
 from harness.model.study import Study

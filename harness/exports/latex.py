@@ -10,7 +10,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.analysis.scoreboard import Block, Entry, Scoreboard
+from harness.analysis.tables.scoreboard import Block, Entry, Scoreboard
 from harness.base.formula import parse_rule
 from harness.figures.labels import tex
 from harness.figures.tex import comment, escape, lacks_glyph

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import jinja2
 
-from harness.analysis.answers import Answers
-from harness.analysis.captions import setting_cells
-from harness.analysis.comparison import Comparison
-from harness.analysis.scoreboard import Block
+from harness.analysis.findings.answers import Answers
+from harness.analysis.tables.captions import setting_cells
+from harness.analysis.tables.comparison import Comparison
+from harness.analysis.tables.scoreboard import Block
 from harness.analysis.wording import title
 from harness.figures.drawing import Drawing
 from harness.model.recorded import QUANTITIES

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from harness.analysis.results import Results
-from harness.analysis.runs import missed_cells
 from harness.analysis.sample import Sample
+from harness.analysis.tables.runs import missed_cells
 from harness.exports.dialects import Dialect
 from harness.exports.setting_lines import SettingLines
 from harness.model.names import setting_slug, slug

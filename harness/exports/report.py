@@ -6,10 +6,10 @@ from contextlib import ExitStack, contextmanager
 from functools import cached_property, partial
 from pathlib import Path
 
-from harness.analysis.answers import Answers
-from harness.analysis.comparison import compare
+from harness.analysis.findings.answers import Answers
 from harness.analysis.results import Results
-from harness.analysis.summary import summary_table
+from harness.analysis.tables.comparison import compare
+from harness.analysis.tables.summary import summary_table
 from harness.base.errors import HarnessError
 from harness.exports.dialects import Dialect
 from harness.exports.ioh import ioh_exports

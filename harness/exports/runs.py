@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from harness.analysis.results import Results
-from harness.analysis.runs import columns_of, constant_cells, known_cells, missed_cells
 from harness.analysis.sample import Sample
+from harness.analysis.tables.runs import columns_of, constant_cells, known_cells, missed_cells
 from harness.exports.dialects import LARGEST_EXACT, Dialect
 from harness.model.study import Study
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from harness.analysis.cells import newest_columns
+from harness.analysis.tables.cells import newest_columns
 from harness.exports.dialects import Dialect
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
 from harness.model.setting import Setting

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from harness.analysis import curves
 from harness.analysis.results import Results
+from harness.analysis.tables import curves
 from harness.exports.dialects import Dialect
 from harness.exports.setting_lines import SettingLines
 from harness.model.recorded import PROGRESS_FIELDS, PROGRESS_SINCE, TRACE_FIELDS

@@ -7,10 +7,10 @@ from pathlib import Path
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from harness.analysis import runs
-from harness.analysis.cells import RULED
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
+from harness.analysis.tables import runs
+from harness.analysis.tables.cells import RULED
 from harness.exports.charts import add_charts
 from harness.exports.results import is_best, naming_columns
 from harness.exports.sheets import Book

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from harness.analysis.fronts import attained
 from harness.analysis.results import Results
+from harness.analysis.statistics.fronts import attained
 from harness.figures.labels import shared_sentence
 from harness.figures.layout import SeriesStyles, factors, groups
 from harness.figures.model import Curve, Figure, Panel

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness.analysis import wording
-from harness.analysis.curves import Course, course
 from harness.analysis.results import Results
-from harness.analysis.sizes import problem_instance
+from harness.analysis.statistics.sizes import problem_instance
+from harness.analysis.tables.curves import Course, course
 from harness.figures.labels import shared_sentence
 from harness.figures.layout import SeriesStyles, compared_first, groups
 from harness.figures.model import Curve, Figure, Panel

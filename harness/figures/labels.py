@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from harness.analysis.captions import shared_keys
+from harness.analysis.tables.captions import shared_keys
 from harness.analysis.variants import named_value
 from harness.analysis.wording import title
 from harness.base.formula import Formula, parse_rule

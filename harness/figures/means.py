@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from harness.analysis.estimates import Estimate, estimate
-from harness.analysis.published import Published, credit, published_points
 from harness.analysis.results import Results
-from harness.analysis.sizes import sizes_differ
+from harness.analysis.statistics.estimates import Estimate, estimate
+from harness.analysis.statistics.published import Published, credit, published_points
+from harness.analysis.statistics.sizes import sizes_differ
 from harness.analysis.wording import goal
 from harness.figures.labels import shared_sentence
 from harness.figures.layout import Axis, SeriesStyles, groups

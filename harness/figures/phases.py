@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from harness.analysis.published import is_papers_algorithm
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
+from harness.analysis.statistics.published import is_papers_algorithm
 from harness.figures.labels import shared_sentence
 from harness.figures.layout import Axis, groups
 from harness.figures.model import Curve, Figure, Panel

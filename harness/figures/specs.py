@@ -7,7 +7,7 @@ import numpy as np
 
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
-from harness.analysis.sizes import problem_instance
+from harness.analysis.statistics.sizes import problem_instance
 from harness.analysis.subjects import varies
 from harness.analysis.wording import advice, aims_at_cover, goal, listed, noun, title
 from harness.figures.labels import runtime_label

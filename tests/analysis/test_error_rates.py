@@ -9,10 +9,10 @@ from reporting import studied
 from rig import ALPHA
 from scipy import stats
 
-from harness.analysis import intervals, ranks
-from harness.analysis.intervals import mean_interval
-from harness.analysis.ranks import holm, mann_whitney
-from harness.analysis.scaling import fit
+from harness.analysis.statistics import intervals, ranks
+from harness.analysis.statistics.intervals import mean_interval
+from harness.analysis.statistics.ranks import holm, mann_whitney
+from harness.analysis.tables.scaling import fit
 
 SIZES = [8, 12, 16]
 TRIALS = 2000

@@ -10,8 +10,9 @@ from reporting import answer_of, studied
 from rig import ALPHA
 from scipy import stats
 
-from harness.analysis import answers, significance
-from harness.analysis.answers import Answers
+from harness.analysis.findings import answers
+from harness.analysis.findings.answers import Answers
+from harness.analysis.statistics import significance
 from harness.model.table import Table
 
 TRIALS = int(os.environ.get("NULL_STUDIES", "200"))

@@ -7,8 +7,8 @@ import pytest
 from reporting import studied, trade_off
 
 import harness
-from harness.analysis.ranks import holm
-from harness.analysis.significance import COLUMNS, Significance
+from harness.analysis.statistics.ranks import holm
+from harness.analysis.statistics.significance import COLUMNS, Significance
 
 
 def table(config=None, **keys):

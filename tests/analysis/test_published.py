@@ -10,10 +10,10 @@ from reporting import studied
 from rig import ALPHA
 from scipy import stats
 
-from harness.analysis import verdict
-from harness.analysis.comparison import compare
-from harness.analysis.published import Published, published_points
-from harness.analysis.verdict import Score, Verdict, z_score
+from harness.analysis.statistics import verdict
+from harness.analysis.statistics.published import Published, published_points
+from harness.analysis.statistics.verdict import Score, Verdict, z_score
+from harness.analysis.tables.comparison import compare
 from harness.components.mutations.base import UniformMutation
 from harness.config.load import load
 

@@ -10,9 +10,9 @@ from reporting import answer_of, quantities_of, studied
 from scipy import stats
 
 import harness
-from harness.analysis.answers import Answers
-from harness.analysis.estimates import mean_and_deviation
-from harness.analysis.moments import quantile
+from harness.analysis.findings.answers import Answers
+from harness.analysis.statistics.estimates import mean_and_deviation
+from harness.analysis.statistics.moments import quantile
 
 
 @pytest.fixture

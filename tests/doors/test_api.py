@@ -8,7 +8,7 @@ import pytest
 from command import read_csv, timeless
 
 import harness
-from harness.analysis.runs import COLUMNS
+from harness.analysis.tables.runs import COLUMNS
 from harness.model.keys import LAST_COLUMNS
 
 

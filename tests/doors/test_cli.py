@@ -16,9 +16,9 @@ from command import ROOT, python, read_csv, run, run_inline, start, wait
 from rich.console import Console
 
 import harness
-from harness.analysis.answers import Answers
-from harness.analysis.estimates import mean_and_deviation
+from harness.analysis.findings.answers import Answers
 from harness.analysis.results import Results
+from harness.analysis.statistics.estimates import mean_and_deviation
 from harness.components.registry import ROLES
 from harness.config.document import bundled_configs
 from harness.config.load import load

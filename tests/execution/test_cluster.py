@@ -11,7 +11,7 @@ from command import as_text, read_csv, run, send, start, stored, timeless, until
 from random_instances import knapsack_text
 
 import harness
-from harness.analysis.runs import run_rows
+from harness.analysis.tables.runs import run_rows
 from harness.base.interrupts import Interrupts
 from harness.base.native import SOURCE_HASH
 from harness.config.load import load

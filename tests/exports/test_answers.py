@@ -8,9 +8,9 @@ from command import read_csv
 from reporting import figures_of, quantities_of, studied, trade_off
 
 import harness
-from harness.analysis.fronts import attained
-from harness.analysis.significance import Significance
-from harness.analysis.summary import summary_table
+from harness.analysis.statistics.fronts import attained
+from harness.analysis.statistics.significance import Significance
+from harness.analysis.tables.summary import summary_table
 from harness.figures.text import plain
 from harness.simulation.hypervolume import hypervolume
 

@@ -13,7 +13,7 @@ from reporting import answer_of, figures_of, screen, studied
 from scipy import stats
 
 import harness
-from harness.analysis.answers import Answers
+from harness.analysis.findings.answers import Answers
 from harness.display.overview import overview
 from harness.exports import latex
 from harness.exports.results import results_table

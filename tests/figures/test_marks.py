@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from reporting import figures_of, quantities_of, studied
 
-from harness.analysis.summary import summary_table
+from harness.analysis.tables.summary import summary_table
 from harness.figures import catalogue
 from harness.figures.catalogue import study_figures
 from harness.figures.model import COLOURS, MISSING, Curve, Panel

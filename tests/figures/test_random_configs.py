@@ -10,7 +10,7 @@ import pytest
 from reporting import studied
 
 import harness
-from harness.analysis.runs import sample_rows
+from harness.analysis.tables.runs import sample_rows
 from harness.config.load import load
 from harness.figures import means
 from harness.figures.catalogue import study_figures

@@ -12,8 +12,8 @@ from random_instances import instance_file
 from rig import Z_LIMIT, hooks, seed, to_int
 
 import harness
-from harness.analysis.comparison import compare
-from harness.analysis.published import published_points
+from harness.analysis.statistics.published import published_points
+from harness.analysis.tables.comparison import compare
 from harness.base.interrupts import Interrupts
 from harness.config.load import load
 from harness.display.inline import Inline
@@ -155,7 +155,7 @@ def test_the_bundled_knapsack_study_gets_a_verdict(monkeypatch):
     assert knapsack_verdict().startswith("Agrees with the knapsack study: 2 of 2 published points")
     assert "Bossek, Neumann and Neumann" in knapsack_verdict(runs=2)
     assert knapsack_verdict(repair="none") is None
-    monkeypatch.setattr("harness.analysis.published._is_bundled_repair", lambda _: True)
+    monkeypatch.setattr("harness.analysis.statistics.published._is_bundled_repair", lambda _: True)
     assert knapsack_verdict(repair="none").startswith("DIFFERS from the knapsack study")
 
 

@@ -34,8 +34,8 @@ from scipy import stats
 from toy_components import TOYS
 
 import harness
-from harness.analysis import cells
-from harness.analysis.runs import COLUMNS as RUN_COLUMNS
+from harness.analysis.tables import cells
+from harness.analysis.tables.runs import COLUMNS as RUN_COLUMNS
 from harness.base.native import kernel
 from harness.components.algorithms.generational import Generational
 from harness.components.component import discover
@@ -177,7 +177,7 @@ def test_no_other_code_knows_a_component_by_its_name():
     found = []
     for path in (ROOT / "harness").rglob("*.py"):
         module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
-        if module in ("harness.analysis.published", "harness.analysis.scaling"):
+        if module in ("harness.analysis.statistics.published", "harness.analysis.tables.scaling"):
             continue
         tree = ast.parse(path.read_text(encoding="utf-8"))
         # A default in the API's signatures only passes a name on.

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from harness.analysis.ranks import mann_whitney
 from harness.analysis.sample import Sample
+from harness.analysis.statistics.ranks import mann_whitney
 from harness.model.keys import owned_by
 from harness.model.setting import Setting
 

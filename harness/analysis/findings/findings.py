@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from harness.analysis.cautions import missed_cautions, reference_cautions
-from harness.analysis.contrasts import Contrast, certainty, contrasts, margin
-from harness.analysis.estimates import short
-from harness.analysis.pairs import FACTORS
+from harness.analysis.findings.cautions import missed_cautions, reference_cautions
+from harness.analysis.findings.contrasts import Contrast, certainty, contrasts, margin
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
-from harness.analysis.scoreboard import QUALITY, Block, Scoreboard
-from harness.analysis.significance import LEVEL, Outcome
+from harness.analysis.statistics.estimates import short
+from harness.analysis.statistics.pairs import FACTORS
+from harness.analysis.statistics.significance import LEVEL, Outcome
+from harness.analysis.tables.scoreboard import QUALITY, Block, Scoreboard
 from harness.analysis.wording import direction, goal, listed, noun, span
 from harness.base.errors import counted
 from harness.model.recorded import MILESTONES

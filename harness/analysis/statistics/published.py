@@ -141,7 +141,7 @@ def _is_row(setting: Setting, row: dict[str, str]) -> bool:
 
 @cache
 def _rows(name: str) -> list[dict[str, str]]:
-    with (Path(__file__).parents[1] / "data" / name).open(encoding="utf-8") as file:
+    with (Path(__file__).parents[2] / "data" / name).open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
 
 

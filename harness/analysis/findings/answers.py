@@ -3,11 +3,11 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from harness.analysis.findings import Findings, findings, findings_across
+from harness.analysis.findings.findings import Findings, findings, findings_across
 from harness.analysis.results import Results
-from harness.analysis.scaling import scaling_table
-from harness.analysis.scoreboard import Scoreboard, scoreboard
-from harness.analysis.significance import Outcome, Significance
+from harness.analysis.statistics.significance import Outcome, Significance
+from harness.analysis.tables.scaling import scaling_table
+from harness.analysis.tables.scoreboard import Scoreboard, scoreboard
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from harness.analysis.cells import NEWEST_COLUMNS, RULE_COLUMNS, point_cells
-from harness.analysis.moments import moments
-from harness.analysis.published import COLLECTIONS, CREDITS, Published, published_points
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
-from harness.analysis.verdict import Score, Verdict, z_score
+from harness.analysis.statistics.moments import moments
+from harness.analysis.statistics.published import COLLECTIONS, CREDITS, Published, published_points
+from harness.analysis.statistics.verdict import Score, Verdict, z_score
+from harness.analysis.tables.cells import NEWEST_COLUMNS, RULE_COLUMNS, point_cells
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS
 from harness.model.recorded import RUNTIMES
 from harness.model.study import Experiment, Point

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.analysis.cells import newest_columns
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
+from harness.analysis.tables.cells import newest_columns
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
 from harness.model.recorded import FORMAT_2, FORMAT_3, QUANTITIES, is_known
 from harness.model.setting import Setting

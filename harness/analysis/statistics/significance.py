@@ -8,13 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
-from harness.analysis.cells import NEWEST_COLUMNS, RULE_COLUMNS, point_cells
-from harness.analysis.moments import quantile
-from harness.analysis.pairs import FACTORS, VARIED, Arm, pairs
-from harness.analysis.ranks import holm, mann_whitney
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
-from harness.analysis.sizes import sizes_agree
+from harness.analysis.statistics.moments import quantile
+from harness.analysis.statistics.pairs import FACTORS, VARIED, Arm, pairs
+from harness.analysis.statistics.ranks import holm, mann_whitney
+from harness.analysis.statistics.sizes import sizes_agree
+from harness.analysis.tables.cells import NEWEST_COLUMNS, RULE_COLUMNS, point_cells
 from harness.analysis.wording import direction
 from harness.components.key import Number
 from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS, TRAILING_COLUMNS

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from harness.analysis.moments import normalised, restored
+from harness.analysis.statistics.moments import normalised, restored
 from harness.model.recorded import Values
 
 Interval = tuple[float, float]

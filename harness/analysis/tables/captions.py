@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from harness.analysis.cells import point_cells
+from harness.analysis.tables.cells import point_cells
 from harness.components.key import Number
 from harness.model.keys import GRID_KEYS, key_named
 from harness.model.setting import abridged

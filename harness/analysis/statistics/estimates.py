@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.analysis.moments import moments
 from harness.analysis.sample import Sample
+from harness.analysis.statistics.moments import moments
 from harness.model.recorded import MILESTONES
 
 

@@ -7,9 +7,15 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from statistics import NormalDist, fmean
 
-from harness.analysis.intervals import student
-from harness.analysis.moments import moments
-from harness.analysis.published import KNAPSACKS, PAPER, Published, credit, published_count
+from harness.analysis.statistics.intervals import student
+from harness.analysis.statistics.moments import moments
+from harness.analysis.statistics.published import (
+    KNAPSACKS,
+    PAPER,
+    Published,
+    credit,
+    published_count,
+)
 from harness.model.recorded import Values
 
 # The chances of a false alarm. The first is split over many published points, run or not, so that

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from harness.analysis.cells import RULE_COLUMNS, RULED, newest_columns, point_cells
-from harness.analysis.intervals import mean_interval
-from harness.analysis.moments import moments, quantile
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
+from harness.analysis.statistics.intervals import mean_interval
+from harness.analysis.statistics.moments import moments, quantile
+from harness.analysis.tables.cells import RULE_COLUMNS, RULED, newest_columns, point_cells
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
 from harness.model.recorded import FORMAT_3, QUANTITIES, RUNTIMES, Summary
 from harness.model.study import Experiment, Point

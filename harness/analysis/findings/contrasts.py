@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from harness.analysis.estimates import short
-from harness.analysis.moments import moments
-from harness.analysis.pairs import FACTORS, VARIED, Arm
-from harness.analysis.significance import Outcome
+from harness.analysis.statistics.estimates import short
+from harness.analysis.statistics.moments import moments
+from harness.analysis.statistics.pairs import FACTORS, VARIED, Arm
+from harness.analysis.statistics.significance import Outcome
 from harness.analysis.variants import named_value
 from harness.analysis.wording import direction, span
 from harness.model.keys import GRID_KEYS

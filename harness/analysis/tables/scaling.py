@@ -4,11 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from harness.analysis.cells import NEWEST_COLUMNS, RULE_COLUMNS, point_cells
-from harness.analysis.intervals import LogMean, log_mean, slope
-from harness.analysis.published import is_papers_algorithm
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
+from harness.analysis.statistics.intervals import LogMean, log_mean, slope
+from harness.analysis.statistics.published import is_papers_algorithm
+from harness.analysis.tables.cells import NEWEST_COLUMNS, RULE_COLUMNS, point_cells
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
 from harness.model.recorded import MILESTONES, Values
 from harness.model.setting import Setting

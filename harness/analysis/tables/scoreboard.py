@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from harness.analysis.captions import shared_keys
-from harness.analysis.estimates import Estimate, estimate, mean_and_deviation, percentage
-from harness.analysis.gaps import why_no_mean
-from harness.analysis.pairs import arm_key
 from harness.analysis.results import Results
-from harness.analysis.significance import LEVEL, Outcome
-from harness.analysis.sizes import all_sizes_agree
+from harness.analysis.statistics.estimates import Estimate, estimate, mean_and_deviation, percentage
+from harness.analysis.statistics.pairs import arm_key
+from harness.analysis.statistics.significance import LEVEL, Outcome
+from harness.analysis.statistics.sizes import all_sizes_agree
+from harness.analysis.tables.captions import shared_keys
+from harness.analysis.tables.gaps import why_no_mean
 from harness.analysis.variants import named_value, split, value_text
 from harness.analysis.wording import advice, direction, span, title
 from harness.model.recorded import MILESTONES

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.analysis.cells import RULE_COLUMNS, newest_columns, point_cells
-from harness.analysis.moments import moments, quantile
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
+from harness.analysis.statistics.moments import moments, quantile
+from harness.analysis.tables.cells import RULE_COLUMNS, newest_columns, point_cells
 from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
 from harness.model.recorded import PROGRESS_FIELDS, PROGRESS_SINCE, TRACE_FIELDS, Values
 from harness.model.table import Row

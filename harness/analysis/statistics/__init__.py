@@ -1,0 +1,1 @@
+"""Estimates, tests and fits. They give numbers, and neither rows nor sentences."""
