@@ -52,6 +52,11 @@ def first_bytes(path: Path) -> bytes:
         return next(chunks, b"")
 
 
+def is_packed(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(2) == _GZIP
+
+
 def _decoded(path: Path) -> Iterator[str]:
     not_text = ValueError(f"{path} is not a text file, or is damaged. Save it as UTF-8 text")
     decoder = None

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from harness.instances.cells import is_number, separator_of, shown
+from harness.instances.chunks import is_packed
 from harness.instances.lines import Line, Lines
 
 _OPENING = 20  # lines that are searched for names
@@ -14,8 +15,11 @@ SAVE_GRAPH = (
 )
 
 
-def with_code(cause: str, code: Sequence[str], result: str) -> ValueError:
+def with_code(path: Path, cause: str, code: Sequence[str], result: str) -> ValueError:
     """Return a refusal. Its code has lines of its own, so that it can be copied as it stands."""
+    cause = f"{path}{cause}"
+    if is_packed(path):
+        return ValueError(f"{cause}. Unpack it with gunzip, and try again to get a conversion")
     lines = "\n".join(code)
     return ValueError(f"{cause}. Convert it with this Python code:\n\n{lines}\n\nThen use {result}")
 
@@ -29,7 +33,7 @@ def unread_graph(path: Path, cause: str, *loading: str) -> ValueError:
         *loading,
         *(line.format(result) for line in SAVE_GRAPH),
     ]
-    return with_code(f"{path}{cause}", code, f"{result}, in which position i is list(G)[i]")
+    return with_code(path, cause, code, f"{result}, in which position i is list(G)[i]")
 
 
 def refuse_names(lines: Lines, columns: Sequence[int]) -> None:
@@ -48,16 +52,17 @@ def named_vertices(
     separator = separator_of(line.text)
     if "{" in lines.as_written(line):
         delimiter = "," if "," in line.text else "\t" if "\t" in line.text else None
-        loading = [f"G = nx.read_edgelist(path, delimiter={delimiter!r})"]
+        loading = [f"G = nx.read_edgelist(path, delimiter={delimiter!r}, create_using=nx.DiGraph)"]
     else:
         skipped = (first or line.number) - 1
-        options = f"sep={separator or ' +'!r}, header=None, skiprows={skipped}, comment='#'"
+        options = f"sep={separator or ' +'!r}, header=None, keep_default_na=False, engine='python'"
         weights = ", edge_attr='weight'" if len(columns) > 2 else ""
         names = dict(zip(columns, ("source", "target", "weight"), strict=False))
         loading = [
-            "import pandas as pd",
-            f"rows = pd.read_csv(path, {options}, keep_default_na=False, engine='python')",
-            f"G = nx.from_pandas_edgelist(rows.rename(columns={names}){weights})",
+            "import io, pandas as pd",
+            f"text = ''.join(x for x in list(open(path))[{skipped}:] if x[0] not in '#%')",
+            f"rows = pd.read_csv(io.StringIO(text), {options}).rename(columns={names})",
+            f"G = nx.from_pandas_edgelist(rows{weights}, create_using=nx.DiGraph)",
         ]
     vertex = shown((_names(line, columns) or line.cells)[0])
     cause = f", line {line.number} has the vertex {vertex}, but named vertices are not read"

@@ -61,7 +61,11 @@ def declared(lines: Lines, number: int, n: int, m: int) -> Size:
 
 
 def too_many_vertices(lines: Lines, number: int) -> ValueError:
-    return lines.fault(number, f"goes past the limit of {limits.N:,} vertices. Use a smaller graph")
+    return lines.fault(
+        number,
+        f"goes past the limit of {limits.N:,} vertices. Use a smaller graph, or if the ids of an "
+        "edge list have gaps, put '# Nodes: n' above it for n vertices",
+    )
 
 
 def holds_ids(rows: EdgeRows, n: int) -> bool:

@@ -1,5 +1,7 @@
 """Files as the public collections and NetworkX write them."""
 
+import gzip
+import json
 import re
 from pathlib import Path
 
@@ -37,7 +39,9 @@ def best(problem, path, **keys):
         ("% asym unweighted|% 2 3 3|1 2|2 3", 3, [[0, 1], [1, 2]], "`directed = true`"),
         ("% sym unweighted|3 2|1 2|1 3", 3, [[0, 1], [0, 2], [1, 2]], None),
         ("p edge 3 2|n 1 5|n 2 7|n 3 1|e 1 2|e 2 3", 3, [[0, 1], [1, 2]], "which are not used"),
-        ("p edge 3 1|e 1 2|n 3 1", 3, [[0, 1]], "which are not used"),
+        ("% sym dynamic|1 2 +1 100|1 2 -1 102", 2, [[0, 1]], "adds and removes edges"),
+        ("a,b|0,1|1,2", 3, [[0, 1], [1, 2]], None),
+        ("p edge 3 1|e 1 2|v 3 1", 3, [[0, 1]], "which are not used"),
         ("# time source target|20 1 2|40 2 3", 3, [[0, 1], [1, 2]], None),
         ("3 3|2 3|1 3|1 2", 3, [[0, 1], [0, 2], [1, 2]], None),
     ],
@@ -153,8 +157,6 @@ def facts(path):
 
 
 def write_json(graph, path):
-    import json
-
     path.write_text(json.dumps(nx.node_link_data(graph, edges="links"), indent=1))
 
 
@@ -206,6 +208,12 @@ THIEF = (
         ("% x|4 2||3 4|2|2|", "METIS", (4, [[1, 2], [1, 3]], None)),
         ("3 2 011|9 2 5|9 1 5 3 7|9 2 7", "METIS", (3, [[0, 1], [1, 2]], [5, 7])),
         (b"15\nc x\np edge 4 4\n\0\x80\x40\xa0", "binary DIMACS", (4, SQUARE, None)),
+        ("from,to|C#,J|# x|J,C", "named vertices", (3, [[0, 1], [1, 2]], None)),
+        (
+            "graph [|node [ id 0 ]|node [ id 1 ]|edge [ source 0 target 1 value 5 ]|]",
+            "GML",
+            (2, [[0, 1]], [5]),
+        ),
         ("Ann Bo|Bo Cy", "named vertices", (3, [[0, 1], [1, 2]], None)),
         ("w,from,to|2,NA,B b|3,B b,C|", "named vertices", (3, [[0, 1], [1, 2]], [2, 3])),
         ("a b {'weight': 2}|b c {}", "named vertices", (3, [[0, 1], [1, 2]], [2, 1])),
@@ -213,6 +221,17 @@ THIEF = (
 )
 def test_other_graphs_are_refused_by_name_with_code(file, content, name, expected):
     assert facts(converted(read_graph, file(content), name)) == expected
+
+
+@pytest.mark.parametrize("text", ["source,target|b,a|c,a", "b a {}|c a {}", "# GMT x|b a|a|c a"])
+def test_a_conversion_keeps_the_directions(file, text):
+    graph = read_graph(converted(read_graph, file(text), "not read"), directed=True)
+    assert graph.edges.tolist() == [[0, 1], [2, 1]]
+
+
+def test_what_a_user_can_do_first_is_said(refusal):
+    assert "gunzip" in refusal(read_graph, gzip.compress(b"4 4\n2 4\n1 3\n2 4\n1 3"))
+    assert "'# Nodes: n'" in refusal(read_graph, "214328887 34428380|17116707 28465635")
 
 
 def test_a_long_metis_file_is_recognised_from_its_start(file, refusal):

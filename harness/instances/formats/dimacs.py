@@ -11,7 +11,7 @@ from harness.instances.listing import Listing, Size, counts_edges, declared, wro
 _HEADER = re.compile(r"[ \t]*p[ \t]+[a-z]+[ \t]+\d", re.IGNORECASE)
 _EDGE = re.compile(r"\s*e\s+\d+\s+\d")
 _COMMENT = re.compile(r"\n[ \t]*[cC].*")
-_VERTEX_WEIGHT = re.compile(r"\n[ \t]*[nN][ \t]+\d.*")
+_VERTEX_WEIGHT = re.compile(r"\n[ \t]*[nNv][ \t]+\d.*")
 _KINDS = ("edge", "edges", "col", "clq", "sp", "td", "tw", "ds")
 
 
@@ -29,7 +29,7 @@ def _read(lines: Lines) -> Listing:
         text = "\n" + text
         if "c" in text or "C" in text:
             text = _COMMENT.sub("\n", text)
-        if "n" in text or "N" in text:
+        if any(letter in text for letter in "nNv"):
             text, count = _VERTEX_WEIGHT.subn("\n", text)
             vertex_weights += count
         return text[1:]
@@ -47,9 +47,7 @@ def _read(lines: Lines) -> Listing:
     rows = read_rows(lines, tag=tag)
     listing = Listing(lines, "DIMACS", rows, size, marked_directed=tag == "a")
     if vertex_weights:
-        listing.warnings.append(
-            "The lines that start with 'n' give weights of vertices, which are not used."
-        )
+        listing.warnings.append("The file gives weights of vertices, which are not used.")
     if counts_edges(rows, size.m):
         return listing
     if size.m != 2 * len(rows) or rows.count_distinct(directed=False) != len(rows):

@@ -20,7 +20,6 @@ from harness.instances.listing import (
     Listing,
     Size,
     counts_edges,
-    declared,
     holds_ids,
     pair_size,
     read_below_size,
@@ -62,10 +61,8 @@ def _read_edge_list(lines: Lines) -> Listing:
     below = lines.skip_titles()
     first = lines.peek()[0]
     size = pair_size(first) or square_size(first)
-    if size and len(first.cells) == 2:
-        declared(lines, *size)  # it would be too large as an edge too
-    elif size and size.n > limits.N:
-        raise too_many_vertices(lines, first.number)
+    if size and (size.n > limits.N or (len(first.cells) == 2 and size.m > limits.EDGES)):
+        raise too_many_vertices(lines, first.number)  # it would be too large as an edge too
     rows = read_rows(lines, unchecked_first=size is not None, weights_optional=True)
     doubts = []
     if size:
@@ -81,7 +78,7 @@ def _read_edge_list(lines: Lines) -> Listing:
             raise too_many_edges(lines, rows.line_numbers[-1])
     refuse_small_matrix(lines, rows)
     listing = Listing(
-        lines, f"edge list{below}", rows, warnings=doubts + _column_doubts(first, rows)
+        lines, f"edge list{below}", rows, warnings=doubts + _column_doubts(first, rows, bool(below))
     )
     if commented := _commented_size(lines):
         use_size_if_it_fits(listing, commented)
@@ -165,9 +162,9 @@ def _commented_size(lines: Lines) -> Size | None:
     return None
 
 
-def _column_doubts(first: Line, rows: EdgeRows) -> list[str]:
+def _column_doubts(first: Line, rows: EdgeRows, has_title: bool) -> list[str]:
     """Warn if the file may have the header or the index that pandas writes by default."""
-    if _PANDAS_HEADER.fullmatch(first.text) and len(rows) > 1:
+    if _PANDAS_HEADER.fullmatch(first.text) and len(rows) > 1 and not has_title:
         return [
             f"Line {first.number}, {first.text!r}, was read as an edge. If it names the columns, "
             "as pandas does, replace it with 'source,target' or 'source,target,weight'. If it is "

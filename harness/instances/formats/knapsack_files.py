@@ -159,8 +159,10 @@ def _read_pisinger(lines: Lines) -> ItemRows:
             r"parts = re.split(r'(?m)^(?=.*\nn +\d)', pathlib.Path(path).read_text())[1:]",
             "for i, part in enumerate(parts, 1): pathlib.Path(f'{path}.{i}').write_text(part)",
         ]
-        cause = f"{lines.path} holds several instances in Pisinger's format, not one"
-        raise with_code(cause, code, f'{path}.1, or the pattern "{path}.*" for all of them')
+        cause = " holds several instances in Pisinger's format, not one"
+        raise with_code(
+            lines.path, cause, code, f'{path}.1, or the pattern "{path}.*" for all of them'
+        )
     if rows and len(rows[0].cells) not in (3, 4):
         raise lines.fault(
             rows[0].number, "is no item of Pisinger's format. Write 'id,profit,weight,chosen'"

@@ -22,7 +22,7 @@ _SNAP_SIZE = re.compile(
     r"#\s*nodes:\s*(\d[\d,]{0,20})(?:[\s;]*edges:\s*(\d[\d,]{0,20}))?", re.IGNORECASE
 )
 _SNAP_DIRECTED = re.compile(r"#\s*directed\b", re.IGNORECASE)
-_KONECT_KIND = re.compile(r"%\s*(sym|asym|bip)(?:\s+[\w-]+)?[\s,;]*$")
+_KONECT_KIND = re.compile(r"%\s*(sym|asym|bip)(?:\s+([\w-]+))?[\s,;]*$")
 
 
 def _find(pattern: re.Pattern[str], lines: Lines) -> tuple[int, re.Match[str]] | None:
@@ -70,6 +70,10 @@ def _read_konect(lines: Lines) -> Listing:
     has_times = len(lines.peek()[0].cells) == 4
     rows = read_rows(lines, columns=[0, 1, 2] if has_times else None)
     listing = Listing(lines, name, rows, marked_directed=kind == "asym")
+    if found[1][2] == "dynamic":
+        listing.warnings.append(
+            "The file adds and removes edges over time, but every edge that it names was kept."
+        )
     number, m, left, right = _konect_sizes(lines)
     if kind == "bip":
         _put_left_side_first(lines, rows, left)

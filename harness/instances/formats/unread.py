@@ -13,6 +13,7 @@ from harness.instances.lines import Lines
 
 _OPENING = 20  # lines that are searched for a mark
 _BINARY_DIMACS = re.compile(rb"\s*\d+\n(?:c[^\n]*\n|\n)*p\s+(?:edge|col)\s")
+_VALUE_AS_WEIGHT = "for *_, x in G.edges(data=True): x.setdefault('weight', x.get('value', 1))"
 
 
 def _unread(
@@ -131,8 +132,8 @@ def _refuse_travelling_thief(lines: Lines) -> NoReturn:
         "rows = [' '.join(line.split()[1:3]) for line in items.strip().splitlines()[1:]]",
         rf"pathlib.Path({result!r}).write_text('\n'.join([f'{{len(rows)}} {{capacity}}', *rows]))",
     ]
-    cause = f"{lines.path} is a travelling thief file, which is not read"
-    raise with_code(cause, code, f"{result}, which has the knapsack without the cities")
+    cause = " is a travelling thief file, which is not read"
+    raise with_code(lines.path, cause, code, f"{result}, which has the knapsack without the cities")
 
 
 GRAPHS = (
@@ -149,6 +150,7 @@ GRAPHS = (
         "GML",
         r"(graph|node)\s*\[\s*(\w+\s+\S.*)?$|directed\s+[01]$|graph$",
         "G = nx.read_gml(path, label='id')",
+        _VALUE_AS_WEIGHT,
     ),
     _marked(
         "JSON",
@@ -156,11 +158,18 @@ GRAPHS = (
         "import json",
         "data = json.load(open(path))",
         "G = nx.node_link_graph(data, edges='links' if 'links' in data else 'edges')",
+        _VALUE_AS_WEIGHT,
     ),
     _marked(
-        "multiline adjacency list", r"\S+\s+\{('.*)?\}$", "G = nx.read_multiline_adjlist(path)"
+        "multiline adjacency list",
+        r"\S+\s+\{('.*)?\}$",
+        "G = nx.read_multiline_adjlist(path, create_using=nx.DiGraph)",
     ),
-    _unread("adjacency list", _recognise_adjacency_list, lambda _: ["G = nx.read_adjlist(path)"]),
+    _unread(
+        "adjacency list",
+        _recognise_adjacency_list,
+        lambda _: ["G = nx.read_adjlist(path, create_using=nx.DiGraph)"],
+    ),
     _unread("METIS", _recognise_metis, _load_metis),
 )
 TRAVELLING_THIEF: Format[Any] = Format(
