@@ -20,7 +20,7 @@ from harness.config.load import load
 from harness.execution.compute import compute
 from harness.execution.plan import plan
 from harness.execution.pool import Threads
-from harness.model.recorded import Values
+from harness.model.quantity import Values
 from harness.storage.store import Store
 
 Point = tuple[Score, Values]  # how our runs are scored, and their pool

@@ -17,7 +17,7 @@ from typing import Any
 
 import psutil
 
-from harness.analysis.statistics.estimates import short
+from harness.analysis.digits import short
 from harness.config.load import load
 from harness.execution.speed import rough_iterations
 from harness.model.setting import Setting

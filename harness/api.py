@@ -27,7 +27,7 @@ from harness.config.start_file import as_members
 from harness.config.values import choose
 from harness.display.inline import Inline
 from harness.execution.choose import check_jobs
-from harness.model.keys import GRID_KEYS, KEYS
+from harness.model.keys import GRID_KEYS, RESERVED_KEYS
 from harness.model.recorded import to_records
 from harness.model.study import Study
 from harness.pipeline import Options, load_study, run_study
@@ -310,7 +310,7 @@ def _keys_of_row(row: Mapping[str, Any]) -> dict[str, Any]:
     """
     cells = {name: x for name, x in row.items() if x is not None and not _is_empty_cell(x)}
     results = set(COLUMNS) - set(GRID_KEYS)
-    keys = {name: x for name, x in cells.items() if name in KEYS and name not in results}
+    keys = {name: x for name, x in cells.items() if name in RESERVED_KEYS and name not in results}
     calls = " ".join(x.partition("(")[2] for x in keys.values() if isinstance(x, str))
     for name in cells.keys() - keys.keys() - results:
         if name in re.findall(r"(\w+)\s*[,)]", re.sub(r"'[^']*'|\"[^\"]*\"", "", calls)):
@@ -319,7 +319,9 @@ def _keys_of_row(row: Mapping[str, Any]) -> dict[str, Any]:
             if isinstance(row["finished"], str) and isinstance(value, str) and is_numeral(value):
                 value = Decimal(value)
             keys["parameters"] = {name: value, **keys.get("parameters", {})}
-        elif difflib.get_close_matches(name.lower(), KEYS, 1, 0.85):  # another spelling, or a slip
+        elif difflib.get_close_matches(
+            name.lower(), RESERVED_KEYS, 1, 0.85
+        ):  # another spelling, or a slip
             keys[name] = cells[name]
     return keys | {"name": str(row.get("experiment", "experiment"))}
 

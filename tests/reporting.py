@@ -1,5 +1,9 @@
 """Results in memory, for tests of what is made from them."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from harness.analysis.findings.answers import Answers
 from harness.analysis.results import Results
 from harness.config.load import load
@@ -8,6 +12,7 @@ from harness.execution.compute import compute
 from harness.execution.plan import plan
 from harness.execution.pool import Threads
 from harness.figures.catalogue import study_figures
+from harness.model.recorded import RECORD
 from harness.storage.store import Store
 
 
@@ -39,3 +44,24 @@ def figures_of(**keys):
 def trade_off(x):
     """A knapsack whose items are worth the same, and weigh 1 and 2 in turn."""
     return int(x.sum()), -int(x[::2].sum() + 2 * x[1::2].sum())
+
+
+def made_up(config):
+    """Results that are of about the right size, and differ clearly, without a single run."""
+    study, random = load(config), np.random.default_rng(0)
+    results = Results(study, Store(None))
+    for key, sample in results._samples.items():
+        setting, records = sample.setting, np.zeros(12, RECORD)
+
+        def values(size):
+            return size * random.uniform(1, 3) * random.uniform(1, 1.1, 12)
+
+        for name in RECORD.names:
+            records[name] = values(setting.components.rough_iterations() or 1000)
+        records["t_optimal"] += records["t_cover"]
+        records["imbalance_at_cover"] = values(setting.optimal_imbalance or 1)
+        records["mean_distance"] = values(0.1)
+        records["finished"], records["population_size"] = 1, 10
+        records["violation"] = records["infeasible_members"] = 0
+        results._samples[key] = replace(sample, records=records, hypervolumes=values(1000))
+    return results

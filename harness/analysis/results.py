@@ -8,14 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness import __version__
-from harness.analysis.sample import Sample, with_hypervolumes, with_own_measures
-from harness.analysis.subjects import subjects
+from harness.analysis.sample import Sample, with_front, with_hypervolumes, with_own_measures
 from harness.model.keys import EXPERIMENT_KEYS
-from harness.model.recorded import (
-    PROGRESS_FIELDS,
-    Values,
-    array_name,
-)
+from harness.model.quantity import Values
+from harness.model.recorded import PROGRESS_FIELDS, array_name, describes_front
 from harness.model.study import Experiment, Point, Study
 from harness.simulation.hypervolume import Objectives
 from harness.simulation.replicate import objectives_of
@@ -37,13 +33,14 @@ class Results:
         `pause` is called often while hypervolumes are worked out, and may raise to give up.
         """
         self.study, self.store = study, store
-        self._subjects: dict[Experiment, tuple[str, ...]] = {}
         self._samples: dict[object, Sample] = {}
+        of_front = {x for each in study.experiments for x in each.subject if describes_front(x)}
         for point in study.points:
             if _sample_key(point) not in self._samples:
                 # What follows from the arrays is still wanted once the store is closed.
                 sample = Sample(point.setting, store.records(point.setting, point.runs))
                 sample = with_hypervolumes(sample, self.objectives(sample), pause)
+                sample = with_front(sample, sorted(of_front), self.objectives(sample), pause)
                 ones = partial(store.array, point.setting, "ones")
                 sample = with_own_measures(sample, point.measures, ones, pause)
                 self._samples[_sample_key(point)] = sample
@@ -52,11 +49,16 @@ class Results:
         """Return a sample for each distinct setting of the experiment."""
         return [self[point] for point in experiment.distinct]
 
-    def subjects(self, experiment: Experiment) -> tuple[str, ...]:
-        """Return the quantities that the experiment is about, with the main one first."""
-        if experiment not in self._subjects:
-            self._subjects[experiment] = tuple(subjects(experiment, self.samples(experiment)))
-        return self._subjects[experiment]
+    def shown(self, experiment: Experiment) -> list[str]:
+        """Return the experiment's subject, the headline first.
+
+        Of the further quantities that no `show` asks for, it leaves out those that say nothing.
+        """
+        headline, *further = experiment.subject
+        samples = self.samples(experiment)
+        if not experiment.show:
+            further = [name for name in further if any(x.tells_of(name) for x in samples)]
+        return [headline, *further]
 
     def __getitem__(self, point: Point) -> Sample:
         return self._samples[_sample_key(point)]

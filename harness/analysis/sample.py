@@ -1,6 +1,6 @@
 """The replicates of one setting, as the quantities that reports speak of."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -8,16 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.model.recorded import (
-    MILESTONES,
-    QUANTITIES,
-    Records,
-    Values,
-    is_known,
-    quantity_named,
-)
+from harness.model.quantity import Kind, Values
+from harness.model.recorded import MILESTONES, QUANTITIES, Records, is_known, quantity_named
 from harness.model.setting import Setting
-from harness.simulation.hypervolume import Objectives, blocking_objectives, hypervolume
+from harness.simulation.hypervolume import Objectives, blocking_objectives, feasible, hypervolume
 from harness.user import probes
 from harness.user.function import UserFunction, running
 
@@ -32,6 +26,7 @@ class Sample:
     # The objectives, from 0, in which `reference` is so good that some run has no hypervolume.
     blocked: frozenset[int] = frozenset()
     own: Mapping[str, Values] = field(default_factory=dict)  # of the user's measures, by column
+    front: Mapping[str, Values] = field(default_factory=dict)  # its size and ends, where shown
 
     def __len__(self) -> int:
         return len(self.records)
@@ -39,7 +34,7 @@ class Sample:
     def field(self, name: str) -> NDArray[Any]:
         """Return a quantity as it is stored, where an unknown integer is -1."""
         if name not in QUANTITIES:
-            return self.own.get(name, np.full(len(self), np.nan))
+            return self.own.get(name, self.front.get(name, np.full(len(self), np.nan)))
         if QUANTITIES[name].derive:
             return self.values(name)
         if name != "hypervolume":
@@ -47,7 +42,7 @@ class Sample:
         return np.full(len(self), np.nan) if self.hypervolumes is None else self.hypervolumes
 
     def part(self, rows: slice) -> "Sample":
-        """Return some of the replicates, for writing their rows. It lacks `blocked`."""
+        """Return some of the replicates, for writing their rows. It lacks `blocked` and `front`."""
         volumes = None if self.hypervolumes is None else self.hypervolumes[rows]
         own = {name: values[rows] for name, values in self.own.items()}
         return Sample(self.setting, self.records[rows], volumes, own=own)
@@ -86,6 +81,19 @@ class Sample:
         values = self.values(quantity)
         return values if len(values) and not np.isnan(values).any() else None
 
+    def tells_of(self, quantity: str) -> bool:
+        """Return whether some run has a value, or was stopped on its way to one.
+
+        A 0 counts only for the objectives. Of a time or a violation it says that there was none.
+        """
+        if quantity_named(quantity).lacking(self.setting):
+            return False
+        values = self.values(quantity)
+        if self.setting.stop != "budget" and self.awaits(quantity):
+            return bool((values != 0).any())
+        known = values[~np.isnan(values)]
+        return bool(known.any() or (len(known) and quantity_named(quantity).kind is Kind.QUALITY))
+
     def censored(self, quantity: str) -> Values | None:
         """Return the values with infinity for runs that the budget stopped, if that ranks rightly.
 
@@ -95,6 +103,11 @@ class Sample:
         if not self.awaits(milestone) or not len(self):
             return self.complete(quantity)
         return np.nan_to_num(self.values(quantity), nan=np.inf)
+
+    def succeeded(self, quantities: Sequence[str]) -> NDArray[np.bool_]:
+        """For each run, whether it met its `stop`, and the milestones among the quantities."""
+        met = [~np.isnan(self.values(name)) for name in quantities if self.awaits(name)]
+        return np.asarray(np.all([self.field("finished") > 0, *met], axis=0))
 
     def awaits(self, quantity: str) -> bool:
         """Return whether the quantity is a milestone that each run met, budget permitting."""
@@ -148,6 +161,36 @@ def with_hypervolumes(
     return replace(
         sample, hypervolumes=np.array(list(volumes.values())), blocked=frozenset(blocked)
     )
+
+
+def with_front(
+    sample: Sample,
+    names: Sequence[str],
+    finals: Iterable[tuple[int, Objectives]],
+    pause: Callable[[], None] = lambda: None,
+) -> Sample:
+    """Return the sample with the named quantities of its final fronts. `finals` is as above."""
+    quantities = [x for x in map(quantity_named, names) if not x.lacking(sample.setting)]
+    if not quantities:
+        return sample
+    import moocore
+
+    places = {number: place for place, number in enumerate(sample.field("replicate").tolist())}
+    front = {each.name: np.full(len(sample), np.nan) for each in quantities}
+    signs = sample.setting.signs
+    for number, objectives in finals:
+        pause()
+        gains = feasible(objectives) * signs
+        for each in quantities:
+            value = np.nan
+            if each.objective is None:
+                # Ranks keep the order of the values, and are finite as moocore needs them.
+                ranks = np.unique(gains, return_inverse=True)[1].reshape(gains.shape)
+                value = moocore.is_nondominated(ranks, maximise=True).sum() if len(gains) else 0
+            elif len(gains):
+                value = gains[:, each.objective].max() * signs[each.objective] + 0.0
+            front[each.name][places[number]] = value
+    return replace(sample, front=front)
 
 
 def with_own_measures(

@@ -6,6 +6,7 @@ They are worked out to 50 digits, so that rounding down gives what it does on pa
 
 import decimal
 import difflib
+import math
 import operator
 import re
 from collections.abc import Callable, Collection, Mapping
@@ -35,6 +36,19 @@ _FUNCTIONS: dict[str, Callable[..., Decimal]] = {
     "min": min,
     "max": max,
 }
+
+
+def _binomial(top: Decimal, bottom: Decimal) -> Decimal:
+    if top != int(top) or bottom != int(bottom) or min(top, bottom) < 0:
+        raise decimal.InvalidOperation
+    if min(bottom, top - bottom) > 1000:  # the result is past 10^300, and slow to work out
+        raise decimal.Overflow
+    return +Decimal(math.comb(int(top), int(bottom)))
+
+
+# A parameter may have the name of one of these, or of the constant e, and then goes first.
+_LATER_FUNCTIONS: dict[str, Callable[..., Decimal]] = {"exp": Decimal.exp, "binom": _binomial}
+_ALL_FUNCTIONS = _FUNCTIONS | _LATER_FUNCTIONS
 # Variables may run into each other and into a function: kn, nln(n).
 _JOINED = re.compile(rf"([nk]+)({'|'.join(_FUNCTIONS)}|log\d*)?")
 _OPERATORS: dict[str, tuple[int, Callable[..., Decimal]]] = {
@@ -96,11 +110,27 @@ class Formula:
         return f"({self})" if loose else str(self)
 
 
+@dataclass(frozen=True)
+class _Euler(Formula):
+    """The constant e, which is spelled like a variable."""
+
+    head: str = "e"
+
+    @property
+    def variables(self) -> set[str]:
+        return set()
+
+    def substituted(self, values: Mapping[str, Decimal]) -> Formula:
+        return self
+
+
 @lru_cache(maxsize=2**14)
 def _evaluate(formula: Formula, values: tuple[tuple[str, int | Decimal], ...]) -> Decimal:
+    if isinstance(formula, _Euler):
+        return Decimal(1).exp()
     if not formula.arguments:
         return +Decimal(dict(values).get(formula.head, formula.head))
-    function = _FUNCTIONS.get(formula.head) or _OPERATORS[formula.head][1]
+    function = _ALL_FUNCTIONS.get(formula.head) or _OPERATORS[formula.head][1]
     value = function(*(_evaluate(each, values) for each in formula.arguments))
     if not value.is_finite():
         raise decimal.InvalidOperation
@@ -119,7 +149,7 @@ def is_free(name: str) -> bool:
 
 def parse_rule(text: str) -> Formula:
     """Parse what `str` gave for a formula, whichever variables it has."""
-    return parse(text, set(filter(is_free, re.findall(r"\b[a-z_]\w*", text))))
+    return parse(text, set(filter(is_free, re.findall(r"\b[a-z_]\w*\b(?!\()", text))))
 
 
 def advice(variables: Collection[str]) -> str:
@@ -203,7 +233,8 @@ class _Parser:
             formula = self.atom()
             if self.accept("^"):
                 formula = Formula("^", (formula, self.signed()))
-                if formula.arguments[0].head[0].isdigit() and self.tokens[-1] in self.variables:
+                constant = not formula.arguments[0].arguments and not formula.arguments[0].variables
+                if constant and self.tokens[-1] in (*self.variables, "e"):
                     raise ValueError("a product after ^ can be read two ways. Add brackets")
         self.depth -= 1
         return formula
@@ -220,16 +251,18 @@ class _Parser:
             return Formula(token)
         if re.match(r"\.?[0-9]", token):
             return Formula(self.tokens.pop())
-        if self.accept(*_FUNCTIONS):
+        if self.accept("e"):
+            return _Euler()
+        if self.accept(*_ALL_FUNCTIONS):
             return self.call(token)
         if token.startswith("log"):
             raise ValueError(f"{token} is ambiguous or unknown. Write ln(n) or log2(n)")
         if token[:1].isalpha():
-            close = difflib.get_close_matches(token, [*_FUNCTIONS, *self.suggested], 1)
+            close = difflib.get_close_matches(token, [*_ALL_FUNCTIONS, *self.suggested], 1)
             guess = f"Did you mean {close[0]}? " if close else ""
             fix = advice(self.suggested)
             if self.tokens[-2] == "(":
-                fix = f"The functions are {', '.join(_FUNCTIONS)}"
+                fix = f"The functions are {', '.join(_ALL_FUNCTIONS)}"
             raise ValueError(f"{token!r} is unknown. {guess}{fix}")
         raise self.unexpected(f"{', '.join(['a number', *self.suggested])} or a bracket")
 
@@ -239,7 +272,10 @@ class _Parser:
         while self.accept(","):
             arguments.append(self.sum())
         self.expect(")")
-        if (len(arguments) > 1) != (name in ("min", "max")):
+        if name == "binom":
+            if len(arguments) != 2:
+                raise ValueError("binom takes two arguments")
+        elif (len(arguments) > 1) != (name in ("min", "max")):
             wanted = "two or more arguments" if name in ("min", "max") else "one argument"
             raise ValueError(f"{name} takes {wanted}")
         return Formula(name, tuple(arguments))

@@ -8,6 +8,9 @@ from typing import Any
 # A value for each key of the grid, which is None where the key does not apply.
 Choice = Mapping[str, Any]
 
+# The values of `since` from before dates were used: the store format of that time.
+FORMAT_1, FORMAT_2, FORMAT_3 = 1, 2, 3
+
 
 @dataclass(frozen=True)
 class Word:
@@ -50,6 +53,7 @@ class Other(Enum):
     PARAMETERS = auto()
     CASES = auto()
     LABELS = auto()
+    NAMES = auto()
 
 
 class Stream(Enum):
@@ -59,16 +63,6 @@ class Stream(Enum):
     IDENTITY = auto()  # likewise, but it changes only the rows, and not the random numbers
     LISTED = auto()  # in both, by position: only the keys of release 1.0
     NONE = auto()  # in neither; a key must opt out like this
-
-
-class Column(Enum):
-    """Where a key stands in a table. Released columns never move, so a new key is LAST."""
-
-    LEADING = auto()
-    TRAILING = auto()
-    APPENDED = auto()
-    LAST = auto()
-    OWN = auto()  # each table places it
 
 
 @dataclass(frozen=True)
@@ -99,10 +93,10 @@ class Key:
     stream: Stream = Stream.NAMED
     neutral: Any = None  # the value that runs had before the key existed
     blank: bool = False  # whether that value is an empty cell
-    column: Column = Column.LAST
-    since: int = 0  # the day on which a LAST key was added, as 20261221. It orders the columns
+    # When it was added, as 20261221. Columns stand in this order, so a new one moves no other.
+    since: int = 0
     single: bool = False  # it is part of a setting, but takes one value for the experiment
-    compared: bool = False  # whether tests.csv compares its values, with those that it owns
+    compared: bool = False  # whether its values are always tested against each other
     redefines_times: bool = False  # then it is never part of a compared factor
     label: str = ""  # of an axis; only a key that has one can be an axis
     symbol: str | None = None  # in TeX

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,11 @@ from harness.base.formula import Formula
 from harness.components.key import Choice
 from harness.components.registry import component_class
 from harness.config.checks import check_fit
+from harness.config.questions import checked_keys, checked_quantities
 from harness.config.reading import Reading
 from harness.config.resolver import Resolver, rule_text
-from harness.config.tables import Exclusion, Invalid, read_table
-from harness.model.keys import GRID_KEYS, KEYS
+from harness.config.tables import Exclusion, Invalid, about, read_table
+from harness.model.keys import GRID_KEYS, KEYS, RESERVED_KEYS
 from harness.model.recorded import QUANTITIES
 from harness.model.setting import Setting
 from harness.model.study import Experiment, Point
@@ -76,7 +78,12 @@ def make_experiment(table: Keys, reading: Reading) -> Experiment:
         raise Invalid(f"`x`: {table['x']} is no parameter of this experiment. Choose another key")
     normalize = None if table["normalize"] is None else str(table["normalize"])
     options = {name: table[name] for name in ("trace", "save_population", "x", "published")}
-    return Experiment(table["name"], tuple(dict.fromkeys(points)), normalize, **options)
+    experiment = Experiment(table["name"], tuple(dict.fromkeys(points)), normalize, **options)
+    with about("show"):
+        show = checked_quantities(table["show"] or (), experiment)
+    with about("compare"):
+        compare = checked_keys(table["compare"] or (), experiment.points)
+    return replace(experiment, show=show, compare=compare) if show or compare else experiment
 
 
 def _choices(table: Keys, measures: Sequence[UserFunction]) -> Iterator[tuple[Choice, Row]]:
@@ -177,6 +184,7 @@ def _own_measures(resolver: Resolver, measures: Sequence[UserFunction]) -> dict[
     for measure in measures:
         with suppress(Invalid):  # it may have been excluded from this point for a reason
             function = resolver.examined(measure, "measure")
-            taken = function.label in (*KEYS, *QUANTITIES, *resolver.parameters, "experiment")
+            taken = function.label in (*RESERVED_KEYS, *QUANTITIES, *resolver.parameters)
+            taken = taken or function.label == "experiment"
             found[f"own {function}" if taken else function.label] = function
     return found

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from harness.base import limits
 from harness.base.errors import without_controls
 from harness.config.values import plain_text, show
-from harness.model.recorded import QUANTITIES
+from harness.model.recorded import QUANTITIES, describes_front
 from harness.model.study import Study
 
 
@@ -29,7 +29,7 @@ def _refuse_namesakes(labels: Mapping[str, str]) -> None:
     """Refuse one label for two values. A value and a column, such as best, may share theirs."""
     seen: dict[str, str] = {}
     for name, label in labels.items():
-        is_column = name in QUANTITIES or name.startswith("objective_")
+        is_column = name in QUANTITIES or describes_front(name) or name.startswith("objective_")
         if not is_column and seen.setdefault(label, name) != name:
             raise ValueError(f"{seen[label]} and {name} would look alike. Give each its own label")
 
@@ -41,6 +41,7 @@ def check_labels(study: Study) -> None:
         return
     objectives = max(len(point.setting.signs) for point in points)
     known = {*QUANTITIES, *study.own_measures, *(f"objective_{i + 1}" for i in range(objectives))}
+    known |= {name for experiment in study.experiments for name in experiment.subject}
     for point in points:
         known |= {*point.rules, *(x.replace("\\", "/") for x in point.rules.values() if x)}
     if unknown := sorted(names - known):

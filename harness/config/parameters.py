@@ -12,7 +12,7 @@ from harness.base import formula, limits
 from harness.base.errors import without_controls
 from harness.components.key import Number, Other
 from harness.config.values import plain_text, show
-from harness.model.keys import KEYS
+from harness.model.keys import KEYS, RESERVED_KEYS
 from harness.model.recorded import QUANTITIES
 from harness.model.setting import as_written, to_cell_digits
 from harness.model.table import PARAMETER, Cell, Text
@@ -63,7 +63,7 @@ def _entries(value: object, depth: int = 0) -> Iterator[tuple[str, object]]:
 
 
 def _is_free(name: str) -> bool:
-    taken = name.lower() in (*KEYS, *QUANTITIES, *_TAKEN) or name.startswith(PARAMETER)
+    taken = name.lower() in (*RESERVED_KEYS, *QUANTITIES, *_TAKEN) or name.startswith(PARAMETER)
     return not taken and formula.is_free(name)
 
 

@@ -11,6 +11,7 @@ from harness.base import limits
 from harness.components.key import Key, Other
 from harness.config.labels import read_labels
 from harness.config.parameters import checked_name, is_used_as_parameter, parameter_value
+from harness.config.questions import read_names
 from harness.config.reading import Reading
 from harness.config.start_file import is_population
 from harness.config.values import choose, plain_text, read_value, show
@@ -68,6 +69,8 @@ def read_table(table: object, keys: Iterable[str], reading: Reading) -> dict[str
                 result[key] = read_labels(value)
             elif key == "parameters":
                 result[key] = _parameters(value, reading)
+            elif KEYS[key].type is Other.NAMES:
+                result[key] = read_names(value)
             elif KEYS[key].type in (Other.SWITCHES, Other.POINT, Other.FUNCTIONS) or (
                 key == "start" and is_population(value)
             ):

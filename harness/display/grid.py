@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from rich.cells import cell_len, chop_cells
 from rich.text import Text
 
-from harness.analysis.statistics.estimates import percentage, short
-from harness.analysis.tables.scoreboard import Block, Entry, Scoreboard
+from harness.analysis.digits import Digits, percentage
+from harness.analysis.tables.board import Block, Entry, Scoreboard
 
 _GAP = 2
 
@@ -67,7 +67,7 @@ def grid_of(board: Scoreboard, block: Block, full: bool, plain: bool, width: int
     values, has_marks = [], any(entry.marks for entry in block.entries)
     for place in block.places:
         words = board.variants[place]
-        cells = _cells([line.entries[place] for line in block.lines], full, plain)
+        cells = _cells([line.entries[place] for line in block.lines], block, full, plain)
         if block.standings:
             rank = block.standings[place].mean_rank
             cells += [
@@ -82,12 +82,13 @@ def grid_of(board: Scoreboard, block: Block, full: bool, plain: bool, width: int
     return Grid(heading, keys, values)
 
 
-def _cells(entries: Sequence[Entry | None], full: bool, plain: bool) -> list[Text]:
+def _cells(entries: Sequence[Entry | None], block: Block, full: bool, plain: bool) -> list[Text]:
     """Return a column's cells, with the marks padded so that the numbers line up."""
     room = max((len(entry.marks) for entry in entries if entry), default=0)
-    cells = []
+    means = [(entry.value.mean, None) for entry in entries if entry and entry.value]
+    cells, digits = [], block.digits if full else Digits.fitting(means)
     for entry in entries:
-        text = "" if entry is None else _text(entry, full, plain)
+        text = "" if entry is None else _text(entry, digits, full, plain)
         cell = Text(text, "bold" if entry and entry.is_best else "")
         if room:
             cell = Text.assemble(cell, " ", ((entry.marks if entry else "").ljust(room), "green"))
@@ -95,13 +96,13 @@ def _cells(entries: Sequence[Entry | None], full: bool, plain: bool) -> list[Tex
     return cells
 
 
-def _text(entry: Entry, full: bool, plain: bool) -> str:
+def _text(entry: Entry, digits: Digits, full: bool, plain: bool) -> str:
     at_least = ">=" if plain else "≥"
     if full or entry.value is None:
-        return entry.text("+/-" if plain else "±", at_least)
+        return entry.text(digits, "+/-" if plain else "±", at_least)
+    mean = digits.mean(entry.value.mean)
     if entry.value.is_lower_bound:
-        return f"{at_least}{short(entry.value.mean)} ({percentage(entry.value.finished)})"
-    mean = short(entry.value.mean)
+        return f"{at_least}{mean} ({percentage(entry.value.finished)})"
     return f"{mean}!" if entry.missed else mean
 
 

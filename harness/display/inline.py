@@ -10,7 +10,7 @@ from typing import Any
 from harness.base.errors import without_controls
 from harness.display.console import make_console, reuse_line
 from harness.display.progress import Progress
-from harness.display.tally import Tally, percent
+from harness.display.tally import Tally
 from harness.execution.compute import WorkOutcome
 from harness.execution.plan import Work
 from harness.model.study import Study
@@ -49,8 +49,8 @@ def _in_a_notebook(tally: Tally, display: Any) -> Advance:
     def frame() -> dict[str, str]:
         rows = "".join(
             f"<tr><th>{html.escape(name)}<td><progress value='{share:.4f}'></progress>"
-            f"<td>{percent(share)}<td>{runs}"
-            for name, share, runs in tally.bars()
+            f"<td>{words}<td>{runs}"
+            for name, share, words, runs in tally.bars()
         )
         return {"text/plain": tally.status(), "text/html": f"<table>{rows}</table>{tally.status()}"}
 

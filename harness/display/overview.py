@@ -8,10 +8,10 @@ from dataclasses import replace
 from rich.text import Text
 
 from harness.analysis.findings.answers import Answer, Answers
-from harness.analysis.findings.findings import SIZES_NOT_COMPARED
-from harness.analysis.tables.scoreboard import Block, Line, Scoreboard
+from harness.analysis.findings.limits import SIZES_NOT_COMPARED
+from harness.analysis.tables.board import Block, Line, Scoreboard
 from harness.display.grid import Grid, grid_of
-from harness.model.recorded import MILESTONES
+from harness.model.recorded import quantity_named
 
 _LEAST_TABLE = 5  # lines, below which a table says too little
 _ALL_LIMITS = 9  # sentences, which is more than an experiment's `limits` ever has
@@ -45,9 +45,11 @@ def _listed_lines(name: str, sentences: Sequence[tuple[str, str]], width: int) -
 
 def _sentences(answer: Answer, count: int, limits: int) -> list[tuple[str, str]]:
     found, urgent = answer.findings, answer.findings.limits
-    if answer.board.blocks[0].quantity in MILESTONES:  # the screen is not about diversity then
+    if quantity_named(
+        answer.board.blocks[0].quantity
+    ).is_time:  # the screen is not about diversity then
         urgent = [each for each in urgent if each != SIZES_NOT_COMPARED]
-    return [(x, "") for x in found.answers[:count]] + [(x, "yellow") for x in urgent[:limits]]
+    return [(x, "") for x in found.first(count)] + [(x, "yellow") for x in urgent[:limits]]
 
 
 def _lines(answers: Answers, width: int, counts: Sequence[int], limits: int) -> list[Text]:

@@ -7,7 +7,7 @@ from rich.table import Table
 from rich.text import Text
 
 from harness.display.console import duration, say
-from harness.display.tally import Tally, percent
+from harness.display.tally import Tally
 from harness.execution.compute import WorkOutcome
 from harness.execution.plan import Work
 from harness.model.study import Study
@@ -66,9 +66,7 @@ class Progress:
         grid = Table.grid(padding=(0, 2))
         for justify in ("left", "left", "right", "right"):
             grid.add_column(justify=justify, overflow="fold")
-        width = max(8, min(40, self._console.width - 55))
-        for name, share, runs in self._tally.bars():
-            grid.add_row(
-                Text(name, "bold"), ProgressBar(1.0, share, width=width), percent(share), runs
-            )
+        width = max(8, min(40, self._console.width - 62))
+        for name, share, *words in self._tally.bars():
+            grid.add_row(Text(name, "bold"), ProgressBar(1.0, share, width=width), *words)
         return grid

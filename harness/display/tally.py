@@ -69,20 +69,21 @@ class Tally:
     def status(self) -> str:
         """Return one line with the share done, the time left and the speed."""
         elapsed, iterations = self.elapsed, self._finished_iterations + self._partial_iterations()
-        parts = [f"{percent(self._share(self._works))} in {duration(elapsed)}"]
+        parts = [f"{percent(self._share(self._works))} of the time after {duration(elapsed)}"]
         if left := self.seconds_left:
             parts.append(f"about {duration(left)} left")
         parts.append(f"{amount(max(iterations, 0))} iterations")
         return ", ".join([*parts, f"{amount(max(iterations, 0) / max(elapsed, 1e-3))} per second"])
 
-    def bars(self) -> list[tuple[str, float, str]]:
-        """Return for each experiment its name, the share that is done, and a count of its runs."""
+    def bars(self) -> list[tuple[str, float, str, str]]:
+        """Return each experiment's name, the share that is done, that in words, and its runs."""
         bars = []
         for experiment in self._study.experiments:
             works = [work for work in self._works if experiment in work.shares]
             total = sum(point.runs for point in experiment.distinct)
             left = sum(w.shares[experiment] * (len(w.replicates) - self._done[w]) for w in works)
-            bars.append((experiment.name, self._share(works), f"{total - left:,}/{total:,} runs"))
+            share, runs = self._share(works), f"{total - left:,}/{total:,} runs"
+            bars.append((experiment.name, share, f"{percent(share)} of the time", runs))
         return bars
 
 

@@ -13,14 +13,13 @@ from numpy.typing import NDArray
 from harness import __version__
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
-from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS, LAST_COLUMNS
+from harness.model.keys import GRID_KEYS, LATER_KEYS
 from harness.model.names import setting_slug, slug
 from harness.model.setting import Setting
 from harness.model.study import Experiment, Point
 from harness.storage.folder import Export
 
 _FUNCTION = ("problem", "k", "blocks", "quality", "instance", "bound", "cost", "directed")
-_OPTIONAL = (*APPENDED_COLUMNS, *LAST_COLUMNS)
 _IOH_LARGEST = 2**16 - 1  # its dimensions and instances have 16 bits
 
 # The evaluations and the values of each run, by its number.
@@ -130,7 +129,7 @@ def _algorithm(experiment: Experiment, point: Point, varying: Sequence[str]) -> 
     words = [experiment.name, str(setting.mutation), str(setting.measure)]
     if setting.algorithm != GRID_KEYS["algorithm"].neutral and "algorithm" not in varying:
         words.append(setting.algorithm)
-    shown = [key for key in varying if point.rules[key] or key not in _OPTIONAL]
+    shown = [key for key in varying if point.rules[key] or key not in LATER_KEYS]
     return slug("_".join(words + [f"{key}_{point.rules[key]}" for key in shown]))
 
 

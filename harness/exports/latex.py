@@ -1,4 +1,4 @@
-"""tables/<experiment>.tex: the results table with booktabs, within the width of a plain article.
+"""tables/: the results tables with booktabs, one file for each experiment and each quantity.
 
 TeX cannot split a table by itself, so the widths are estimated here, a little on the safe side.
 """
@@ -10,7 +10,9 @@ from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.analysis.tables.scoreboard import Block, Entry, Scoreboard
+from harness.analysis.digits import Digits
+from harness.analysis.statistics.across import level_within
+from harness.analysis.tables.board import Block, Entry, Scoreboard
 from harness.base.formula import parse_rule
 from harness.figures.labels import tex
 from harness.figures.tex import comment, escape, lacks_glyph
@@ -19,9 +21,9 @@ from harness.model.names import slug
 from harness.storage.folder import Export
 
 _ROWS = 36  # lines of one tabular, which cannot break across pages
-_WIDTH = 340  # points. The class `article` has 345
+_PAGE = 340  # points. The class `article` has 345
+_COLUMN = 225  # points. With `twocolumn` it has 229.5
 _GAP = 8  # points between two columns
-_KEYS_WIDTH = 170  # points, at most, for the columns that name a row
 _OPENING = r"""% Compile this file with pdflatex, or \input it with \usepackage{booktabs} loaded.
 \expandafter\ifx\csname @nodocument\endcsname\relax\def\edotableend{}\else
 \def\edotableend{\end{document}}\def\edotablestart{%
@@ -29,55 +31,73 @@ _OPENING = r"""% Compile this file with pdflatex, or \input it with \usepackage{
 \usepackage[T1]{fontenc}\usepackage{lmodern}\usepackage{booktabs}\begin{document}}
 \expandafter\edotablestart\fi
 \ifdefined\edotable\else\newenvironment{edotable}{}{}\fi"""
-_BEFORE = r"\par\noindent\begin{edotable}\footnotesize\setlength{\tabcolsep}{4pt}%"
-_AFTER = r"\end{edotable}\par\medskip"
+# The size is fixed, so that the widths hold whatever the size of the document's text.
+_SIZE = r"\fontsize{8}{9.5}\selectfont\setlength{\tabcolsep}{4pt}%"
 
 
 class _Cell(NamedTuple):
     tex: str = ""
-    width: float = 0  # points, in the size \footnotesize
+    width: float = 0  # points
     lines: int = 1
 
 
 def table_exports(boards: Sequence[Scoreboard]) -> Iterator[Export]:
     for board in boards:
-        if any(entry.value for block in board.blocks for entry in block.entries):
-            text = _document(board).encode(errors="replace")
-            yield f"tables/{slug(board.experiment.name)}.tex", partial(Path.write_bytes, data=text)
+        name = slug(board.experiment.name)
+        filled = [block for block in board.blocks if any(entry.value for entry in block.entries)]
+        files = {f"{name}.{slug(block.quantity)}": _bare(board, block) for block in filled}
+        for stem, lines in ({name: _document(board)} | files if filled else {}).items():
+            text = "\n".join([*lines, ""]).encode(errors="replace")
+            yield f"tables/{stem}.tex", partial(Path.write_bytes, data=text)
 
 
-def _document(board: Scoreboard) -> str:
+def _bare(board: Scoreboard, block: Block) -> list[str]:
+    """Return the lines of one quantity's tabulars. The comments are what a caption should say."""
+    lines = [comment(f"{block.heading}. Means and sample deviations, with {board.shared}.")]
+    lines += map(comment, block.legend(level_within(board.experiment)))
+    for number, tabular in enumerate(_tabulars(board, block, _COLUMN)):
+        lines += [r"\par\medskip"] if number else []
+        lines += [rf"\noindent{{{_SIZE}", *tabular, "}%"]
+    return lines
+
+
+def _document(board: Scoreboard) -> list[str]:
+    """Return the lines of all quantities with their legend, for a page and for a column."""
     lines = [comment(f"{board.experiment.name}: {board.shared}. Means and sample deviations.")]
-    lines.append(_OPENING)
-    for block in board.blocks:
-        lines += _tabulars(board, block)
-    if legend := list(board.legend()):
-        text = _words(" ".join(legend), _WIDTH - 40, stacked=False).tex
-        lines += [_BEFORE, rf"\parbox{{{_WIDTH}pt}}{{\raggedright {text}}}%", _AFTER]
-    return "\n".join([*lines, r"\edotableend", ""])
+    lines += [_OPENING, rf"\ifdim\linewidth<{_PAGE}pt", *_boxes(board, _COLUMN)]
+    return [*lines, r"\else", *_boxes(board, _PAGE), r"\fi", r"\edotableend"]
 
 
-def _tabulars(board: Scoreboard, block: Block) -> Iterator[str]:
-    """Yield the lines of as many tabulars as a block needs to fit the width and the page."""
-    keys = _key_columns(board, block)
+def _boxes(board: Scoreboard, width: float) -> Iterator[str]:
+    boxes = [tabular for block in board.blocks for tabular in _tabulars(board, block, width)]
+    if legend := board.legend():
+        text = _words(" ".join(legend), width - 40, stacked=False).tex
+        boxes.append([rf"\parbox{{{width}pt}}{{\raggedright {text}}}%"])
+    for box in boxes:
+        yield from (rf"\par\noindent\begin{{edotable}}{_SIZE}", *box, r"\end{edotable}\par\medskip")
+
+
+def _tabulars(board: Scoreboard, block: Block, width: float) -> Iterator[list[str]]:
+    """Yield the lines of each of the tabulars that a block needs to fit the width and the page."""
     columns = [_variant_column(board, block, place) for place in block.places]
+    room = min(width / 2, width - _GAP - max(_width([column]) for column in columns))
+    keys = _key_columns(board, block, max(room, 30))
     parts: list[list[list[_Cell]]] = [[]]
     for column in columns:
-        if parts[-1] and _width([*keys, *parts[-1], column]) > _WIDTH:
+        if parts[-1] and _width([*keys, *parts[-1], column]) > width:
             parts.append([])
         parts[-1].append(column)
     for part in parts:
         header, *rows = zip(*keys, *part, strict=True)
         heading = _heading(block, max(_width([*keys, *part]), 150))
         for first, page in _pages(rows):
-            yield _BEFORE
-            yield rf"\begin{{tabular}}{{@{{}}{'l' * len(keys)}{'r' * len(part)}@{{}}}}"
-            yield rf"\multicolumn{{{len(header)}}}{{@{{}}l@{{}}}}{{{heading}}} \\"
-            yield from (r"\toprule", _row(header), r"\midrule")
+            lines = [rf"\begin{{tabular}}{{@{{}}{'l' * len(keys)}{'r' * len(part)}@{{}}}}"]
+            lines += [rf"\multicolumn{{{len(header)}}}{{@{{}}l@{{}}}}{{{heading}}} \\"]
+            lines += [r"\toprule", _row(header), r"\midrule"]
             for number, row in enumerate(page, first):
                 starts_footer = number == len(block.lines) and number > first
-                yield r"\midrule" + _row(row) if starts_footer else _row(row)
-            yield from (r"\bottomrule", r"\end{tabular}%", _AFTER)
+                lines.append(r"\midrule" + _row(row) if starts_footer else _row(row))
+            yield [*lines, r"\bottomrule", r"\end{tabular}%"]
 
 
 def _pages(rows: Sequence[Sequence[_Cell]]) -> list[tuple[int, list[Sequence[_Cell]]]]:
@@ -103,8 +123,8 @@ def _width(columns: Sequence[Sequence[_Cell]]) -> float:
     return sum(max(cell.width for cell in column) + _GAP for column in columns) - _GAP
 
 
-def _key_columns(board: Scoreboard, block: Block) -> list[list[_Cell]]:
-    """Return the columns that name the rows. If they are too wide, they become one."""
+def _key_columns(board: Scoreboard, block: Block, room: float) -> list[list[_Cell]]:
+    """Return the columns that name the rows. If they are wider than `room`, they become one."""
     footer = [_words("Mean rank"), _words("Win/tie/loss")] if block.standings else []
     columns = []
     for place, (name, heading) in enumerate(zip(board.row_keys, board.row_headings, strict=True)):
@@ -116,10 +136,10 @@ def _key_columns(board: Scoreboard, block: Block) -> list[list[_Cell]]:
         columns.append(cells + (footer if place == 0 else [_Cell()] * len(footer)))
     if not columns:
         return [[_Cell()] * (1 + len(block.lines)) + footer] if footer else []
-    if _width(columns) <= _KEYS_WIDTH:
+    if _width(columns) <= room:
         return columns
     texts = [board.row_headings, *(line.keys for line in block.lines)]
-    return [[_words(", ".join(each), _KEYS_WIDTH) for each in texts] + footer]
+    return [[_words(", ".join(each), room) for each in texts] + footer]
 
 
 def _key_cell(text: str, is_formula: bool) -> _Cell:
@@ -133,7 +153,7 @@ def _key_cell(text: str, is_formula: bool) -> _Cell:
 
 
 def _variant_column(board: Scoreboard, block: Block, place: int) -> list[_Cell]:
-    cells = [_entry(line.entries[place]) for line in block.lines]
+    cells = [_entry(line.entries[place], block.digits) for line in block.lines]
     if block.standings:
         standing = block.standings[place]
         rank = "--" if standing.mean_rank is None else f"{standing.mean_rank:.2f}"
@@ -143,10 +163,10 @@ def _variant_column(board: Scoreboard, block: Block, place: int) -> list[_Cell]:
     return [_words(f"({place + 1}) {name}" if name else "Mean ± deviation", room), *cells]
 
 
-def _entry(entry: Entry | None) -> _Cell:
+def _entry(entry: Entry | None, digits: Digits) -> _Cell:
     if entry is None or entry.value is None:
         return _Cell("--" if entry else "", 9)
-    text = entry.text()
+    text = entry.text(digits)
     code = re.sub(r"e\+?(-?)0*(\d+)", r"\\cdot 10^{\1\2}", text).replace("inf", r"\infty")
     for sign, command in {",": "{,}", "±": r"\pm", "≥": r"\geq", "%": r"\%", " (": r"\;("}.items():
         code = code.replace(sign, command)

@@ -9,21 +9,25 @@ from typing import Any, NamedTuple
 
 import jinja2
 
+from harness.analysis.digits import column_digits
 from harness.analysis.findings.answers import Answers
+from harness.analysis.tables.board import Block
 from harness.analysis.tables.captions import setting_cells
 from harness.analysis.tables.comparison import Comparison
-from harness.analysis.tables.scoreboard import Block
+from harness.analysis.tables.summary import summary_points
 from harness.analysis.wording import title
 from harness.figures.drawing import Drawing
 from harness.model.recorded import QUANTITIES
+from harness.model.setting import Setting
 from harness.model.study import Experiment
+from harness.model.subject import is_recorded
 from harness.model.table import Cell, Row, Table
 
 MAX_ROWS = 1000
 _LETTERS = 115  # of numbers in a window of 1,280 px, beside the names of the rows
 _DATA = Path(__file__).parent.parent / "data"
 _STATISTICS = ("mean", "std", "ci_low", "ci_high", "min", "median", "max")
-_UNSHOWN = ("replicate", "finished", "microseconds")
+_NO_EXPONENT = dict.fromkeys(("exponent", "exponent_low", "exponent_high"))
 # With one column for the setting, these fit a window. The CSV files have the others.
 _SHOWN = {
     "tests": (
@@ -33,7 +37,7 @@ _SHOWN = {
     "summary": ("quantity", *_STATISTICS, "infeasible_runs", "below_quality_runs"),
     "scaling": (
         *("quantity", "mean", "exponent", "exponent_low", "exponent_high", "local_exponent"),
-        "share_of_bound",
+        *("ratio", "ratio_trend", "share_of_bound"),
     ),
     "comparison": ("quantity", "runs", "mean", "published_mean", "ratio", "z", "z_limit"),
 }
@@ -66,8 +70,12 @@ class Page:
     ) -> None:
         self._manifest, self._comparison, self._answers = manifest, comparison, answers
         parts = {table.name: table.by_experiment() for table in tables if table.name in _SHOWN}
+        (means,) = (table for table in tables if table.name == "means")
         self._views = [
-            list(_views(x.board.experiment, {key: parts[key].get(x.name, []) for key in _SHOWN}))
+            [
+                _means_view(means, x.board.experiment),
+                *_views(x.board.experiment, {key: parts[key].get(x.name, []) for key in _SHOWN}),
+            ]
             for x in answers.each
         ]
         environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
@@ -99,9 +107,29 @@ class Page:
 
 def _variants_across(block: Block) -> int:
     """Return how many variants fit side by side. The others go on in another table."""
-    most = max(3, _LETTERS // (3 + max((len(x.text()) for x in block.entries), default=9)))
+    most = max(
+        3, _LETTERS // (3 + max((len(x.text(block.digits)) for x in block.entries), default=9))
+    )
     variants = len(block.places)
     return math.ceil(variants / math.ceil(variants / most))  # so that the tables are about equal
+
+
+def _means_view(means: Table, experiment: Experiment) -> View:
+    """Return an experiment's part of means.csv, without the keys that are constant in it."""
+    rows = [row for row in means.rows if row["experiment"] == experiment.name]
+    digits = column_digits(rows, means.columns)
+    distinct = {name: {row.get(name) for row in rows} for name in means.columns}
+    header = [x for x, cells in distinct.items() if len(cells) > 1 or x in digits]
+
+    def cell(row: Row, name: str) -> tuple[str, Cell]:
+        value = row.get(name)
+        if name in digits and isinstance(value, float):
+            return digits[name].mean(value), value
+        return _cell(experiment, row, name)
+
+    return View(
+        "Plain means", "means.csv", header, [[cell(row, x) for x in header] for row in rows]
+    )
 
 
 def _views(experiment: Experiment, parts: Mapping[str, Sequence[Row]]) -> Iterator[View]:
@@ -110,6 +138,7 @@ def _views(experiment: Experiment, parts: Mapping[str, Sequence[Row]]) -> Iterat
             rows = sorted(rows, key=lambda row: (row["p_holm"], row["p"]))
         elif name == "scaling":
             rows = [row for row in rows if row.get("exponent") is not None]
+            rows = [row | _NO_EXPONENT if row.get("power_law") == 0 else row for row in rows]
         if not rows:
             continue
         named = zip(rows, _settings(experiment, rows), strict=True)
@@ -133,12 +162,15 @@ def _settings(experiment: Experiment, rows: Sequence[Row]) -> list[str]:
 
 
 def _by_quantity(experiment: Experiment, summary: Sequence[Row]) -> Iterator[Row]:
-    """Yield a row for each setting and each quantity that is ever other than 0."""
-    names = [x for x in (*QUANTITIES, *experiment.own_measures) if x not in _UNSHOWN]
+    """Yield a row for each distinct setting, and each of its quantities that is not always 0."""
+    names = [*QUANTITIES, *experiment.own_measures]
     names = [x for x in names if any(row.get(f"{x}_{y}") for row in summary for y in _STATISTICS)]
-    for row in summary:
+    firsts: dict[Setting, Row] = {}
+    for point, row in zip(summary_points(experiment), summary, strict=True):
+        firsts.setdefault(point.setting, row)
+    for ran, row in firsts.items():
         setting = {x: row.get(x) for x in ("experiment", "setting", *_SHOWN["summary"])}
-        for name in names:
+        for name in (name for name in names if is_recorded(name, ran)):
             cells = {x: row.get(f"{name}_{x}") for x in _STATISTICS}
             if any(cell is not None for cell in cells.values()):
                 yield setting | cells | {"quantity": name}

@@ -9,6 +9,7 @@ from pathlib import Path
 from harness.analysis.findings.answers import Answers
 from harness.analysis.results import Results
 from harness.analysis.tables.comparison import compare
+from harness.analysis.tables.means import means_table
 from harness.analysis.tables.summary import summary_table
 from harness.base.errors import HarnessError
 from harness.exports.dialects import Dialect
@@ -31,7 +32,7 @@ class Report:
     ) -> None:
         self.results, self._folder, self._dialect = results, folder, dialect
         self._state = results.state
-        self.summary = summary_table(results)
+        self.summary, self.means = summary_table(results), means_table(results)
         self.comparison = compare(results)
         self._manifest = make_manifest(results, command)
 
@@ -42,7 +43,7 @@ class Report:
 
     @cached_property
     def _tables(self) -> list[Table]:
-        """The tables that get a CSV file and a sheet, in the order of the sheets."""
+        """The tables of the workbook's first sheets, in their order. Each has a CSV file too."""
         return [
             results_table(self.answers.boards),
             self.summary,
@@ -55,6 +56,7 @@ class Report:
         """Write what even an interrupted run leaves, and remove the tables of other results."""
         manifest = json.dumps(self._manifest, indent=1).encode() + b"\n"
         exports: list[Export] = [
+            self._csv(self.means),
             self._csv(self.summary),
             ("runs.csv", partial(write_runs, self.results, self._dialect)),
             ("manifest.json", partial(Path.write_bytes, data=manifest)),
@@ -91,12 +93,14 @@ class Report:
             with self._attempt("the workbook"):
                 from harness.exports.workbook import write_workbook
 
-                write = partial(write_workbook, self.results, self._tables)
+                write = partial(write_workbook, self.results, self._tables, self.means)
                 self._folder.publish([("report.xlsx", write)], self._state)
             with self._attempt("the page"):
                 from harness.exports.page import Page
 
-                page = Page(self._manifest, self.comparison, self.answers, self._tables)
+                page = Page(
+                    self._manifest, self.comparison, self.answers, [self.means, *self._tables]
+                )
             with self._attempt("the figures"):
                 drawings.extend(pending)
         for each in drawings:

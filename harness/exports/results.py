@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from harness.analysis.tables.scoreboard import Block, Entry, Scoreboard
+from harness.analysis.tables.board import Block, Entry, Scoreboard
 from harness.model.table import Cell, Row, Table, rule_cell
 
 _PARTS = ("mean", "std", "finished", "marks", "note")

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from harness.analysis.tables.cells import newest_columns
+from harness.analysis.tables.cells import SECOND_KEYS, newest_columns
 from harness.exports.dialects import Dialect
-from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
+from harness.model.keys import LEADING_COLUMNS, TRAILING_COLUMNS
 from harness.model.setting import Setting
 from harness.model.study import Study
 from harness.model.table import PARAMETER, Cell, parameter_columns
@@ -22,7 +22,7 @@ class SettingLines:
     ) -> None:
         self._dialect, self._own = dialect, [*columns, *(name for _, name in later)]
         names = ["experiment", *LEADING_COLUMNS, *columns, *TRAILING_COLUMNS, "engine"]
-        names += [*APPENDED_COLUMNS, *newest_columns(rules=False, own=later)]
+        names += [*SECOND_KEYS, *newest_columns(rules=False, own=later)]
         self._names = [*names, *(PARAMETER + name for name in study.parameters)]
         last = parameter_columns(study.parameters, names).values()
         self.header = dialect.line([*names, *last]) + "\n"

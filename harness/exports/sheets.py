@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
+from harness.analysis.digits import Digits
 from harness.exports.dialects import LARGEST_EXACT, readable
 from harness.model.table import Cell
 
@@ -18,7 +19,9 @@ class Book:
         self.file = file
         self._bold = file.add_format({"bold": True})
         self._wrapped = file.add_format({"bold": True, "text_wrap": True, "valign": "top"})
-        self._bold_numbers: dict[str, Any] = {}
+        # Without the indent, text would touch the number to its left.
+        self._text = file.add_format({"indent": 1})
+        self._common: dict[tuple[str, bool], Any] = {}
         patterns = ["#,##0", *(f"0.{'0' * decimals}" for decimals in range(1, _DIGITS + 3))]
         self._fixed = [file.add_format({"num_format": each}) for each in patterns]
         self._format = lru_cache(maxsize=256)(self._fitting)
@@ -38,7 +41,7 @@ class Book:
                 # Some versions of XlsxWriter take this for XML of their own. In pieces it is text.
                 sheet.write_rich_string(row, column, text[0], text[1], text[2:])
             else:
-                sheet.write_string(row, column, text, self._bold if bold else None)
+                sheet.write_string(row, column, text, self._bold if bold else self._text)
 
     def write_header(self, sheet: Any, names: Sequence[str]) -> None:
         """Write a first row whose long names wrap."""
@@ -46,15 +49,18 @@ class Book:
         for column, name in enumerate(names):
             sheet.write_string(0, column, name, self._wrapped)
 
-    def write_bold(self, sheet: Any, row: int, column: int, value: Cell) -> None:
-        """Write a finite number again, in bold."""
+    def write_in(
+        self, sheet: Any, at: tuple[int, int], value: Cell, digits: Digits, bold: bool
+    ) -> None:
+        """Write a finite number again, in the format of its column."""
         if isinstance(value, float) and math.isfinite(value):
-            pattern = self._format(value).num_format
-            if pattern not in self._bold_numbers:
-                self._bold_numbers[pattern] = self.file.add_format(
-                    {"bold": 1, "num_format": pattern}
+            decimals = f".{'0' * digits.decimals}" if digits.decimals else ""
+            pattern = f"0{decimals}E+00" if digits.scientific else f"#,##0{decimals}"
+            if (pattern, bold) not in self._common:
+                self._common[pattern, bold] = self.file.add_format(
+                    {"bold": bold, "num_format": pattern}
                 )
-            sheet.write_number(row, column, readable(value), self._bold_numbers[pattern])
+            sheet.write_number(*at, readable(value), self._common[pattern, bold])
 
     def _fitting(self, value: float) -> Any:
         if value and not 1e-3 <= abs(value) < 1e9:

@@ -3,10 +3,12 @@
 import itertools
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
+from harness.analysis.digits import column_digits
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
 from harness.analysis.tables import runs
@@ -14,7 +16,7 @@ from harness.analysis.tables.cells import RULED
 from harness.exports.charts import add_charts
 from harness.exports.results import is_best, naming_columns
 from harness.exports.sheets import Book
-from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS, LAST_COLUMNS
+from harness.model.keys import GRID_KEYS, LATER_KEYS
 from harness.model.recorded import QUANTITIES, is_known
 from harness.model.study import Study
 from harness.model.table import PARAMETER, Row, Table
@@ -31,11 +33,12 @@ _FROZEN = 120  # letters. Wider frozen columns would leave a small screen nothin
 _FROZEN_NAMES = 5  # columns of the results table, for the same reason
 
 
-def write_workbook(results: Results, tables: Sequence[Table], path: Path) -> None:
+def write_workbook(results: Results, tables: Sequence[Table], means: Table, path: Path) -> None:
+    """Write the workbook. It opens on `means`, whose sheet comes last to move no other."""
     book = Book(xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": str(path.parent)}))
     for table in tables:
         if table.name == "results":
-            _add_results(book, table)
+            _add_small_table(book, table, len(naming_columns(table)))
         elif table.rows:
             _add_table(book, table, table.rows, len(table.rows), results.study)
     add_charts(book, results)
@@ -53,6 +56,7 @@ def write_workbook(results: Results, tables: Sequence[Table], path: Path) -> Non
             f"The {results.replicates:,} runs are too many for this workbook. They are in runs.csv."
         )
         book.write(book.file.add_worksheet("runs"), 0, [note])
+    _add_small_table(book, means, [*means.columns, "runs"].index("runs")).activate()
     try:
         book.file.close()
     except FileCreateError as error:
@@ -67,20 +71,29 @@ def _fullest_row(results: Results, experiment: str, sample: Sample) -> Row:
     return row | {"missed": "constraint" if sample.missed else None}
 
 
-def _add_results(book: Book, table: Table) -> None:
+def _add_small_table(book: Book, table: Table, naming: int) -> Any:
+    """Add and return a sheet of means, whose first `naming` columns name a row."""
     sheet = book.file.add_worksheet(table.name)
     book.write_header(sheet, table.columns)
     for place, name in enumerate(table.columns):
         texts = (str(row[name]) for row in table.rows if isinstance(row.get(name), str))
-        words = [*name.split(), *texts, "0.000000000"]
+        words = [*name.split(), *texts, "0.000000000" if place >= naming else "00000"]
         sheet.set_column(place, place, min(max(map(len, words)), 2 * _WIDEST) + 3)
-    for number, row in enumerate(table.rows, 1):
-        book.write(sheet, number, [row.get(name) for name in table.columns])
-        for place, name in enumerate(table.columns):
-            if is_best(row, name):
-                book.write_bold(sheet, number, place, row[name])
-    sheet.freeze_panes(1, min(len(naming_columns(table)), _FROZEN_NAMES))
+    number = 0
+    for _, group in itertools.groupby(table.rows, lambda x: (x["experiment"], x.get("quantity"))):
+        rows = list(group)
+        digits = column_digits(rows, table.columns)
+        for row in rows:
+            number += 1
+            book.write(sheet, number, [row.get(name) for name in table.columns])
+            for place, name in enumerate(table.columns):
+                if name in digits and "statistic" not in row:
+                    book.write_in(
+                        sheet, (number, place), row.get(name), digits[name], is_best(row, name)
+                    )
+    sheet.freeze_panes(1, min(naming, _FROZEN_NAMES))
     sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
+    return sheet
 
 
 def _add_table(book: Book, table: Table, rows: Iterable[Row], count: int, study: Study) -> None:
@@ -94,7 +107,7 @@ def _add_table(book: Book, table: Table, rows: Iterable[Row], count: int, study:
     # Later keys that the study does not use would only take time to write.
     unused = [
         name
-        for name in (*APPENDED_COLUMNS, *LAST_COLUMNS)
+        for name in LATER_KEYS
         if all(row.get(name) in (None, GRID_KEYS[name].neutral) for row in table.rows)
     ]
     parameters = [PARAMETER + x if PARAMETER + x in table.columns else x for x in study.parameters]
@@ -125,7 +138,7 @@ def _add_table(book: Book, table: Table, rows: Iterable[Row], count: int, study:
 
 def _width(rows: Sequence[Row], name: str) -> int:
     texts = (str(cell) for row in rows if isinstance(cell := row.get(name), str | int))
-    return max(len(name) + 3, min(max(map(len, texts), default=8), _WIDEST) + 1)
+    return max(len(name) + 3, min(max(map(len, texts), default=8), _WIDEST) + 3)
 
 
 def _redundant(rows: Sequence[Row], setting: Sequence[str]) -> set[str]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from harness.analysis.results import Results
 from harness.analysis.statistics.fronts import attained
+from harness.analysis.variants import split
 from harness.figures.labels import shared_sentence
 from harness.figures.layout import SeriesStyles, factors, groups
 from harness.figures.model import Curve, Figure, Panel
@@ -19,7 +20,7 @@ from harness.model.study import Experiment, Point
 from harness.simulation.hypervolume import Objectives, feasible
 
 # Each value of these keys has an objective space of its own, and so gets its own panels.
-_PROBLEM_KEYS = ("problem", "n", "k", "blocks", "cost", "directed")
+_PROBLEM_KEYS = ("problem", "instance", "n", "k", "blocks", "cost", "directed")
 _ALL_PAIRS = 4  # more objectives are drawn two by two
 _CORNERS = 120  # of one curve; more would exhaust TeX's memory
 _DASHES = 2
@@ -33,7 +34,8 @@ def front_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
     points = [point for point in experiment.points if _has_front(experiment, point)]
     if not points:
         return
-    styles = SeriesStyles(points, factors(points, None, final=True), _DASHES, _PROBLEM_KEYS)
+    among, variants = factors(points, None, final=True), split(experiment).column_keys
+    styles = SeriesStyles(points, among, _DASHES, _PROBLEM_KEYS, variants)
     panels, notes = [], list[str]()
     if len(points) < len(experiment.points):
         notes.append(

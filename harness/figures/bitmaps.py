@@ -24,9 +24,8 @@ def population_figures(results: Results, experiment: Experiment) -> Iterator[Fig
     if not experiment.save_population:
         return
     layout, panels, notes, widths = split(experiment), [], list[str](), set[int]()
-    for row in layout.rows:
-        points = filter(None, (layout.points.get((row, column)) for column in layout.columns))
-        found = [(x, bits) for x in points if (bits := _typical(results, x)) is not None]
+    for row in layout.grid:
+        found = [(x, bits) for x in row if x and (bits := _typical(results, x)) is not None]
         if not found:
             continue
         positions, x_label = _positions([bits for _, bits in found], notes)

@@ -10,12 +10,14 @@ from harness.analysis import wording
 from harness.analysis.results import Results
 from harness.analysis.statistics.sizes import problem_instance
 from harness.analysis.tables.curves import Course, course
+from harness.analysis.variants import split
 from harness.figures.labels import shared_sentence
-from harness.figures.layout import SeriesStyles, compared_first, groups
+from harness.figures.layout import SeriesStyles, factors, groups
 from harness.figures.model import Curve, Figure, Panel
 from harness.figures.scales import evenly_spaced, scaled
 from harness.figures.text import Label, Math
-from harness.model.recorded import PROGRESS_FIELDS, Values
+from harness.model.quantity import Kind, Values
+from harness.model.recorded import PROGRESS_FIELDS, QUANTITIES
 from harness.model.study import Experiment, Point
 
 # More would exhaust TeX's memory.
@@ -28,6 +30,11 @@ _TIME: Label = ("Iterations + 1",)
 _OPTIMUM = Curve(dash=3, marker=None, hollow=True, name="optimal diversity")
 _RUNNING = Curve(dash=2, marker=None, hollow=True, name="% of runs still going")
 
+_IMBALANCE = (
+    "An imbalance over the population size is 1 where all members have the same bit, and 0 where "
+    "half have a 1. The last panel has it for each position, at the end of the runs."
+)
+
 Series = Sequence[tuple[Point, Curve, Course | None]]
 
 
@@ -39,7 +46,8 @@ def course_figures(results: Results, experiment: Experiment) -> Iterator[Figure]
     if not found:
         return
     lines = all(len(each.iterations) > 1 for each in found)
-    styles = SeriesStyles(points, compared_first(points, final=True), _DASHES if lines else 0)
+    among, variants = factors(points, None, final=True), split(experiment).column_keys
+    styles = SeriesStyles(points, among, _DASHES if lines else 0, variants=variants)
     rows = [
         (title, [(x, styles.style(x), courses[x.setting]) for x in members])
         for title, members in groups(points, styles.panels)
@@ -68,7 +76,7 @@ def course_figures(results: Results, experiment: Experiment) -> Iterator[Figure]
     if any(point.setting.n > _POSITIONS for point in points):
         notes.append(f"Of longer strings, {_POSITIONS} evenly spaced positions are drawn.")
     if any(each.statistics["relative_imbalance_mean"].min() < 1 for each in found):
-        caption = f"This is the course of the population. {explained}"
+        caption = f"This is the course of the population. {_IMBALANCE} {explained}"
         across = 3 if filling else 2
         yield Figure("curves", caption, panels, legend, note=" ".join(notes), across=across)
 
@@ -81,8 +89,10 @@ def _changes(courses: Sequence[Course], name: str) -> bool:
 
 def _progress_fields(experiment: Experiment, courses: Sequence[Course]) -> list[str]:
     """Return at most three fields. Without another one, the entropy is not worth a figure."""
-    quality = [name for name in ("best", "hypervolume") if _changes(courses, name)]
-    diversity = [name for name in experiment.aims if name in PROGRESS_FIELDS]
+    of_quality = [name for name in PROGRESS_FIELDS if QUANTITIES[name].kind is Kind.QUALITY]
+    quality = [name for name in of_quality if _changes(courses, name)]
+    wanted = dict.fromkeys([*experiment.show, *experiment.aims])
+    diversity = [name for name in wanted if name in PROGRESS_FIELDS and name not in of_quality]
     if quality and not diversity:
         diversity = ["entropy"]
     diversity = [name for name in diversity if _changes(courses, name)]
@@ -123,7 +133,9 @@ def _row(results: Results, title: Label, series: Series, filling: str | None) ->
     panels = [
         *([_filling(title, series, filling)] if filling else []),
         Panel(title, _TIME, ("Mean imbalance / population size",), imbalance, x_base=10),
-        Panel(title, ("Position ", Math("i", "i")), ("Final imbalance / size",), positions),
+        Panel(
+            title, ("Position ", Math("i", "i")), ("Final imbalance / population size",), positions
+        ),
     ]
     return [scaled([panel], from_zero=True)[0] for panel in panels]
 
@@ -132,14 +144,20 @@ def _filling(title: Label, series: Series, name: str) -> Panel:
     if name == "population_size":
         curves = [_banded(style, found, name) for _, style, found in series]
         return Panel(title, _TIME, ("Population size",), curves, x_base=10)
-    curves = []
-    for point, style, found in series:
-        curves.append(_banded(style, found, name, (point.setting.front_size or 0) / 100))
-        if found and found.ends_vary:
-            curves.append(_running(replace(_RUNNING, colour=style.colour), found))
-    single = all(len(point.setting.signs) == 1 for point, _, _ in series)
-    label = "% of runs with a good member" if single else "% of the front covered"
-    return Panel(title, _TIME, (label,), curves, x_base=10)
+    curves = [
+        _banded(style, found, name, (x.setting.front_size or 0) / 100) for x, style, found in series
+    ]
+    if all(len(point.setting.signs) == 1 for point, _, _ in series):
+        # A run has such a member or not, so the quartiles say nothing.
+        goal = (
+            "a good" if any(x.setting.quality is not None for x, _, _ in series) else "an optimal"
+        )
+        lines = [replace(curve, band=()) for curve in curves]
+        return Panel(title, _TIME, (f"% of runs with {goal} member",), lines, x_base=10)
+    if len({style.colour for _, style, _ in series}) == len(series):  # its dash is taken otherwise
+        ending = [(style, found) for _, style, found in series if found and found.ends_vary]
+        curves += [_running(replace(_RUNNING, colour=style.colour), x) for style, x in ending]
+    return Panel(title, _TIME, ("% of the front covered",), curves, x_base=10)
 
 
 def _running(style: Curve, found: Course) -> Curve:

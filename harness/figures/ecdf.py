@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
+from harness.analysis.variants import split
 from harness.analysis.wording import goal
 from harness.figures.labels import shared_sentence
-from harness.figures.layout import SeriesStyles, compared_first, groups
+from harness.figures.layout import SeriesStyles, factors, groups
 from harness.figures.model import DASHES, PERCENT, Curve, Figure, Panel
 from harness.figures.scales import evenly_spaced, scaled
 from harness.figures.text import Label
@@ -24,13 +25,14 @@ _STEPS = 100  # of one curve; more would exhaust TeX's memory
 
 def ecdf_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
     """Yield the figure for the experiment's main time, at one size of all its series."""
-    times = [x for x in results.subjects(experiment) if x in MILESTONES]
+    times = [x for x in results.shown(experiment) if x in MILESTONES]
     points = [x for x in experiment.points if times and len(results[x]) > 1]
     points = [x for x in points if results[x].awaits(times[0])]
     points = _at_one_size(points, lambda x: ~np.isnan(results[x].values(times[0])))
     if not any(np.nan_to_num(results[x].values(times[0])).any() for x in points):
         return
-    styles, panels = SeriesStyles(points, compared_first(points, final=False), len(DASHES)), []
+    among, panels = factors(points, None, final=False), []
+    styles = SeriesStyles(points, among, len(DASHES), variants=split(experiment).column_keys)
     for title, members in groups(points, styles.panels):
         curves = [_curve(styles.style(x), results[x], times[0]) for x in members]
         if not any(x for curve in curves for x in curve.x):

@@ -65,7 +65,7 @@ def tex(formula: Formula) -> str:
     head, arguments = formula.head, formula.arguments
     if not arguments:
         word = head.replace("_", r"\_")
-        return head if head.isdecimal() or head in ("n", "k") else rf"\mathrm{{{word}}}"
+        return head if head.isdecimal() or head in ("n", "k", "e") else rf"\mathrm{{{word}}}"
     if head == "negate":
         return "-" + _grouped(arguments[0], "+", "-")
     if head == "^":
@@ -78,6 +78,9 @@ def tex(formula: Formula) -> str:
         left, right = _grouped(arguments[0], *"+-/"), _grouped(arguments[1], *"+-/", "negate")
         numeric = right[0].isdigit() or right.startswith(r"\mathrm")
         return left + (r" \cdot " if numeric else " ") + right
+    if head == "binom":
+        # This is the one spelling that both Matplotlib and a plain article know.
+        return rf"\mathrm{{binom}}({tex(arguments[0])}, {tex(arguments[1])})"
     opening, closing = _WRAPPERS.get(head, (rf"\{head}(", ")"))
     return opening + ", ".join(map(tex, arguments)) + closing
 

@@ -1,5 +1,6 @@
 """Decides which of an experiment's varying keys becomes the x axis, a colour, a dash or a panel."""
 
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
@@ -26,6 +27,9 @@ class Factor:
     def level(self, point: Point) -> Level:
         return tuple(point.rules[key] for key in self.keys)
 
+    def is_among(self, keys: Collection[str]) -> bool:
+        return any(key in keys for key in self.keys)
+
     def levels(self, points: Sequence[Point]) -> dict[Level, Label]:
         """Return the label of each level that the points have, in the config's order."""
         firsts = {self.level(point): point for point in points}
@@ -33,13 +37,8 @@ class Factor:
 
     def label(self, point: Point) -> Label:
         rest = [key for key in self.keys[1:] if point.rules[key] is not None]
-        shown = [key for key in rest if key not in self.quiet or not _is_default(point, key)]
+        shown = [key for key in rest if key not in self.quiet or not point.has_default(key)]
         return joined(value_label(point, key) for key in [self.keys[0], *shown])
-
-
-def _is_default(point: Point, name: str) -> bool:
-    default = key_named(name).default
-    return point.rules[name] == str(default(point.setting.values) if callable(default) else default)
 
 
 def factors(points: Sequence[Point], apart: str | None, final: bool) -> list[Factor]:
@@ -75,11 +74,6 @@ def factors(points: Sequence[Point], apart: str | None, final: bool) -> list[Fac
     return found
 
 
-def compared_first(points: Sequence[Point], final: bool) -> list[Factor]:
-    """Return the factors in an order that gives the colours to what the experiment compares."""
-    return sorted(factors(points, None, final), key=lambda x: not key_named(x.keys[0]).compared)
-
-
 def groups(points: Sequence[Point], by: Sequence[Factor]) -> Iterator[tuple[Label, list[Point]]]:
     """Yield the title and the points of each combination of levels, in the config's order."""
     places = [{level: i for i, level in enumerate(each.levels(points))} for each in by]
@@ -109,7 +103,8 @@ class Axis:
         numeric = numeric and not any("start" in (point.rules[name] or "") for point in points)
         self.categories = {} if numeric and len(set(values)) > 1 else levels
         self._places = {level: place for place, level in enumerate(self.categories)}
-        self.base = None if self.categories or min(values) <= 0 else 2
+        places = [] if self.categories else sorted({self.x(point) for point in points})
+        self.base = 2 if places and places[0] > 0 and (name == "n" or _multiplies(places)) else None
         if self.base and len(set(values)) > 10 and max(values) > 100 * min(values):
             self.base = 10
 
@@ -159,6 +154,12 @@ def _default_axis(points: Sequence[Point]) -> str | None:
     return max(counts, key=counts.__getitem__, default=None)
 
 
+def _multiplies(values: Sequence[float]) -> bool:
+    """Return whether some sorted positive values lie more evenly on a logarithmic axis."""
+    steps = [b - a for a, b in itertools.pairwise(values)]
+    return bool(steps) and values[-1] >= 4 * values[0] and steps[-1] > 1.5 * steps[0]
+
+
 def _are_numbers(values: Collection[object]) -> bool:
     return all(type(value) in (int, float) for value in values)
 
@@ -193,11 +194,25 @@ class SeriesStyles:
         among: Sequence[Factor],
         dashes: int,
         panels: Collection[str] = (),
+        variants: Collection[str] = (),
     ) -> None:
-        """`dashes` is the number of line styles to spare. Instances and `panels` make panels."""
-        free = [each for each in among if each.keys[0] not in ("instance", *panels)]
-        if any(point.setting.instance for point in points):  # there, the measure is the subject
-            free.sort(key=lambda each: each.keys[0] != "measure")
+        """`dashes` is the number of line styles to spare, and the keys in `panels` make panels.
+
+        The keys in `variants` go first, so that what is compared is in one panel if it can be.
+        """
+        free = [each for each in among if each.keys[0] not in panels]
+        compared = [each for each in free if each.is_among(variants)]
+        compared.sort(key=lambda each: each.keys[0] != "measure")
+        free = [*compared, *(x for x in free if x not in compared and x.keys[0] != "instance")]
+        fits = len(compared) < 2 or (
+            len(compared) == 2 and len(compared[1].levels(points)) <= dashes
+        )
+        joint = Factor(
+            [key for x in compared for key in x.keys], {key for x in compared for key in x.quiet}
+        )
+        if not fits and len(joint.levels(points)) <= len(COLOURS):
+            among = [joint, *(each for each in among if each not in compared)]
+            free[: len(compared)] = [joint]
         self._hue = next((x for x in free if len(x.levels(points)) <= len(COLOURS)), None)
         free = [each for each in free if each is not self._hue]
         self._dash = next((x for x in free if len(x.levels(points)) <= dashes), None)

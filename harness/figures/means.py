@@ -1,6 +1,7 @@
 """Figures of means over the grid. Every setting is drawn: as a mean, a lower bound or a cross."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -10,6 +11,8 @@ from harness.analysis.results import Results
 from harness.analysis.statistics.estimates import Estimate, estimate
 from harness.analysis.statistics.published import Published, credit, published_points
 from harness.analysis.statistics.sizes import sizes_differ
+from harness.analysis.tables.gaps import why_no_mean
+from harness.analysis.variants import split
 from harness.analysis.wording import goal
 from harness.figures.labels import shared_sentence
 from harness.figures.layout import Axis, SeriesStyles, groups
@@ -17,7 +20,8 @@ from harness.figures.model import COLOURS, DASHES, MARKERS, Curve, Figure, Panel
 from harness.figures.scales import scaled
 from harness.figures.specs import FigureSpec, figure_specs
 from harness.figures.text import Label
-from harness.model.recorded import MILESTONES, distance_ceiling
+from harness.model.quantity import Kind
+from harness.model.recorded import MILESTONES, distance_ceiling, quantity_named
 from harness.model.study import Experiment, Point
 
 _CATEGORIES = 12  # of one panel
@@ -26,10 +30,11 @@ _CEILING = Curve(dash=3, hollow=True, ceiling=True, name="ceiling for the popula
 
 
 def mean_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
-    """Yield an experiment's figures of means, the one that best suits its `stop` first."""
+    """Yield an experiment's figures of means, the headline's first."""
+    if not any(map(len, results.samples(experiment))):
+        return
     for spec in figure_specs(results, experiment):
-        if figure := _Means(results, experiment, spec).figure():
-            yield figure
+        yield _Means(results, experiment, spec).figure()
 
 
 class _Means:
@@ -39,7 +44,11 @@ class _Means:
         self.results, self.experiment, self.spec = results, experiment, spec
         points, several = experiment.points, len(spec.quantities) > 1
         self.axis = Axis(points, experiment.x, spec.final)
-        self.styles = SeriesStyles(points, self.axis.rest, 0 if several else len(DASHES))
+        # Published points keep the layout of their own figures, unless `compare` asks otherwise.
+        as_published = not experiment.compare and self._published(points[0], spec.quantities[0])
+        self.variants = split(experiment).column_keys
+        dashes, first = 0 if several else len(DASHES), [] if as_published else self.variants
+        self.styles = SeriesStyles(points, self.axis.rest, dashes, variants=first)
         self.lines: list[Label] = list(self.styles.dashes.values())
         if several:
             self.lines = [(goal(name, experiment),) for name in spec.quantities]
@@ -49,7 +58,8 @@ class _Means:
             or any(self._fewest_points(series) == 1 for _, series in groups(points, self.axis.rest))
         )
         self.sources: set[str] = set()
-        self.ceilings = "mean_distance" in spec.quantities and sizes_differ(
+        self.quantity = quantity_named(spec.quantities[0])
+        self.ceilings = bool(self.quantity.over_ceiling) and sizes_differ(
             results.samples(experiment)
         )
 
@@ -60,13 +70,12 @@ class _Means:
         counts = (sum(bool(self._value(x, name)) for x in along) for name in names)
         return min(filter(None, counts), default=0)
 
-    def figure(self) -> Figure | None:
-        """Return the figure, or None if it would have no point."""
-        panels = self._panels(self.spec)
+    def figure(self) -> Figure:
+        panels, caption, note = self._panels(self.spec), self.spec.caption, ""
         if not any(curve.x for panel in panels for curve in panel.curves):
-            return None
-        caption = self.spec.caption
-        if self.spec.name != "success":
+            reason = why_no_mean(self.results[self.experiment.points[0]], self.quantity.name)
+            note = f"There is no mean to draw, since {reason.replace('`', '')}."
+        if not self.quantity.is_share:
             caption += " Points are means, and error bars are standard deviations."
         if self.ceilings:
             caption += " Smaller populations have higher ceilings, so sizes cannot be ranked here."
@@ -77,7 +86,8 @@ class _Means:
         caption += f" {shared_sentence(self.experiment)}"
         if beside := self.spec.beside:
             panels = [x for row in zip(panels, self._panels(beside), strict=True) for x in row]
-        return Figure(self.spec.name, caption, panels, self._legend(), across=2 if beside else None)
+        across = 2 if beside else None
+        return Figure(self.spec.name, caption, panels, self._legend(), note=note, across=across)
 
     def _legend(self) -> list[tuple[Label, Curve]]:
         plain = None if self.axis.categories else 0
@@ -95,7 +105,9 @@ class _Means:
         return legend
 
     def _panels(self, spec: FigureSpec) -> list[Panel]:
-        axis, panels = self.axis, []
+        axis, panels = self.axis, list[Panel]()
+        apart = [each for each in self.styles.panels if not each.is_among(self.variants)]
+        sharing: dict[object, list[int]] = defaultdict(list)  # the panels on one y axis
         for title, points in groups(self.experiment.points, self.styles.panels):
             parts: dict[int, list[Point]] = {}
             for point in points:
@@ -106,10 +118,15 @@ class _Means:
                 panel = Panel(
                     title, axis.label, spec.y_label, categories=names, x_base=axis.base, ticked=True
                 )
+                row = () if spec.from_zero else tuple(each.level(part[0]) for each in apart)
+                sharing[row].append(len(panels))
                 panels.append(self._filled(panel, spec, part, first))
-        if spec.from_zero:
-            return scaled(panels, from_zero=True, logarithmic=spec.logarithmic)
-        return [scaled([panel], from_zero=False)[0] for panel in panels]
+        for places in sharing.values():
+            group = [panels[place] for place in places]
+            fitted = scaled(group, from_zero=spec.from_zero, logarithmic=spec.logarithmic)
+            for place, panel in zip(places, fitted, strict=True):
+                panels[place] = panel
+        return panels
 
     def _filled(self, panel: Panel, spec: FigureSpec, points: Sequence[Point], first: int) -> Panel:
         """Return the panel with the points' curves. `first` is the place of its first category."""
@@ -131,7 +148,7 @@ class _Means:
                 along = self.axis.along(series)
                 xs = [self.axis.x(point) - first + shift for point in along]
                 pairs.append(self._curves(along, xs, quantity, spec, style))
-                if self.ceilings and quantity == "mean_distance":
+                if self.ceilings and spec is self.spec:
                     ceilings.append(self._ceiling(along, xs, style))
         panel = replace(panel, curves=[ours for ours, _ in pairs])
         share = min(_PUBLISHED_SHIFT, step / 2.5 / len(panel.categories)) if panel.categories else 0
@@ -147,7 +164,7 @@ class _Means:
         marks = [
             (x, float(distance_ceiling(self.results[point].values("population_size")).mean()), 0.0)
             for point, x in zip(points, xs, strict=True)
-            if self._value(point, "mean_distance")
+            if self._value(point, self.quantity.name)
         ]
         dash, name = None if style.dash is None else _CEILING.dash, f"{style.name}, ceiling"
         return _through(replace(_CEILING, colour=style.colour, dash=dash, name=name), marks)
@@ -163,12 +180,13 @@ class _Means:
         """Return our curve of a quantity, and the curve of its published means."""
         ours: list[tuple[float, float, float]] = []
         theirs, censored, missed, missing = [], [], [], []
+        kind = Kind.OTHER if quantity == "covered" else quantity_named(quantity).kind
         for point, x in zip(points, xs, strict=True):
-            divisor = (point.divisor or 1) if quantity in MILESTONES else 1
+            divisor = (point.divisor or 1) if kind is Kind.TIME else 1
             if value := self._value(point, quantity):
                 if value.is_lower_bound:
                     censored.append(len(ours))
-                if quantity not in MILESTONES and self.results[point].missed:
+                if kind is not Kind.TIME and self.results[point].missed:
                     missed.append(len(ours))
                 ours.append((x, value.mean / divisor, (value.std or 0) / divisor))
                 for each in self._published(point, quantity):
@@ -192,14 +210,15 @@ class _Means:
     def _value(self, point: Point, quantity: str) -> Estimate | None:
         """Return the mean to draw for a quantity, or None if the point has none."""
         sample = self.results[point]
-        if not len(sample) or (quantity in MILESTONES and quantity not in sample.runtimes):
+        is_extra = quantity in MILESTONES and quantity != self.spec.quantities[0]
+        if not len(sample) or (is_extra and quantity not in sample.runtimes):
             return None
         if quantity == "covered":
             return Estimate(float(np.isfinite(sample.values("t_cover")).mean()))
         value = estimate(sample, quantity)
         if value is None or not math.isfinite(value.mean):
             return None
-        return Estimate(value.mean) if quantity == "finished" else value
+        return Estimate(value.mean) if quantity_named(quantity).is_share else value
 
 
 def _through(style: Curve, points: Sequence[tuple[float, float, float]]) -> Curve:

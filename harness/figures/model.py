@@ -34,6 +34,8 @@ LAYERS = (  # colour, and the hatching in matplotlib and in pgfplots
 )
 PERCENT = (-3, 103)  # the range of an axis that shows shares of runs
 BAND_OPACITY = 0.16
+MEMBER_LINE = "56B4E9"  # it shows on both black and white
+_LINED_MEMBERS = 70
 CENSORED: Label = ("at least (runs unfinished)",)
 MISSED: Label = ("some runs missed constraint or quality",)
 MISSING: Label = ("no value",)
@@ -78,6 +80,12 @@ class Panel:
     y_zero: float | None = None  # the height that stands for 0 on a logarithmic axis
     bitmap: NDArray[np.bool_] | None = None  # a row for each member, drawn from the top
     ticked: bool = False  # whether the x values are a grid's, and worth a tick each
+
+    @property
+    def member_lines(self) -> list[int]:
+        """The heights of the lines between a bitmap's members, unless they would hide them."""
+        members = 0 if self.bitmap is None else len(self.bitmap)
+        return list(range(1, members)) if members <= _LINED_MEMBERS else []
 
     def heights(self, curve: Curve) -> list[float]:
         """Return the curve's y values as drawn, with 0 at its place on a logarithmic axis."""

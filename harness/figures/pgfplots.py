@@ -13,6 +13,7 @@ from harness.figures.model import (
     DASHES,
     LAYERS,
     MARKERS,
+    MEMBER_LINE,
     MISSED,
     MISSING,
     Curve,
@@ -215,6 +216,8 @@ def _bitmap(bitmap: NDArray[np.bool_]) -> list[str]:
 
 def _plots(panel: Panel) -> list[str]:
     plots = [] if panel.bitmap is None else _bitmap(panel.bitmap)
+    for y in panel.member_lines:
+        plots += _plot(f"c{MEMBER_LINE}, very thin", [_cell(x, y) for x in panel.x_range])
     for layer, shares in enumerate(panel.bars):
         plots += _plot(_fill(layer), [_cell(x, round(y, 4)) for x, y in enumerate(shares)])
     for curve in panel.curves:

@@ -10,7 +10,7 @@ from harness.analysis.statistics.published import is_papers_algorithm
 from harness.figures.labels import shared_sentence
 from harness.figures.layout import Axis, groups
 from harness.figures.model import Curve, Figure, Panel
-from harness.model.recorded import Values
+from harness.model.quantity import Values
 from harness.model.study import Experiment, Point
 
 _PHASES = {
@@ -29,7 +29,7 @@ def phase_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
         for point in experiment.points
         if is_papers_algorithm(point.setting) and "t_cover" in results[point].runtimes
     ]
-    if not fitting:
+    if not fitting or not any(name in _PHASES for name in experiment.subject):
         return
     # Runs that another experiment takes to the optimum are drawn there, with all their phases.
     longer = {

@@ -23,6 +23,7 @@ from harness.figures.model import (
     DASHES,
     LAYERS,
     MARKERS,
+    MEMBER_LINE,
     MISSED,
     MISSING,
     PERCENT,
@@ -212,6 +213,7 @@ def _draw_data(axes: Axes, panel: Panel) -> None:
         axes.imshow(
             shades, "binary", aspect="auto", interpolation="none", vmin=0, vmax=1, extent=extent
         )
+        axes.hlines(panel.member_lines, *panel.x_range, color=f"#{MEMBER_LINE}", linewidth=0.5)
     floor = [0.0] * len(panel.categories)
     for layer, shares in enumerate(panel.bars):
         tops = [a + b for a, b in zip(floor, shares, strict=True)]

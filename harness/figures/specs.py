@@ -7,16 +7,15 @@ import numpy as np
 
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
+from harness.analysis.statistics.estimates import estimate
 from harness.analysis.statistics.sizes import problem_instance
-from harness.analysis.subjects import varies
 from harness.analysis.wording import advice, aims_at_cover, goal, listed, noun, title
 from harness.figures.labels import runtime_label
 from harness.figures.text import Label
 from harness.model.names import slug
-from harness.model.recorded import MILESTONES
+from harness.model.quantity import Kind, Quantity
+from harness.model.recorded import QUANTITIES, quantity_named
 from harness.model.study import Experiment
-
-_FILE_NAMES = {"mean_distance": "distance", "population_size": "size"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,72 +27,94 @@ class FigureSpec:
     y_label: Label
     caption: str = ""
     logarithmic: bool = False  # where the values span enough for it
-    from_zero: bool = True  # if not, each panel has a y axis of its own
+    from_zero: bool = True  # if not, only panels of the same row of the table share a y axis
     final: bool = False  # it shows how the runs ended
     beside: "FigureSpec | None" = None  # what a reader needs to judge it
 
 
-_SUCCESS = FigureSpec(
-    name="success",
-    quantities=["finished"],
-    y_label=("Success rate",),
-    caption="This is the share of runs that finished within the budget.",
-    final=True,
-)
-
-
 def figure_specs(results: Results, experiment: Experiment) -> Iterator[FigureSpec]:
-    """Yield the figures of means that say something, the best for the `stop` first."""
-    samples, names = results.samples(experiment), results.subjects(experiment)
-    times = [name for name in names if name in MILESTONES]
-    for name in names:
-        if name == "excess_at_cover":
-            yield FigureSpec(
-                name="excess",
-                quantities=[name],
-                y_label=(title(name, experiment),),
-                caption=f"This is the mean {noun(name, experiment)}; less is better.",
-                logarithmic=True,
-            )
-        elif name in times[:1]:
-            goals = listed([goal(each, experiment) for each in times])
-            yield FigureSpec(
-                name="runtime",
-                quantities=times,
-                y_label=runtime_label(times, experiment),
-                caption=f"This is the mean time {goals}.",
-                logarithmic=experiment.normalize is None,
-            )
-        elif name not in times and (name == names[0] or varies(samples, name)):
-            diversity = name in ("mean_distance", *experiment.aims)
-            yield _final(experiment, name, _context(experiment, samples) if diversity else None)
-    if any(not each.field("finished").all() for each in samples):
-        yield _SUCCESS
-    if any(each.setting.stop == "budget" for each in samples):
-        if _one_size(samples) and "mean_distance" in names and varies(samples, "imbalance"):
-            yield _final(experiment, "imbalance")
-        if _size_is_a_result(samples) and "population_size" not in names:
-            yield _final(experiment, "population_size")
+    """Yield the figures of means, the headline's first."""
+    samples = results.samples(experiment)
+    quantities = list(map(quantity_named, results.shown(experiment)))
+    if not experiment.show:
+        quantities += [each for each in _further(samples) if each not in quantities]
+    # Unless `show` asks for each, the milestones share a figure.
+    times = [each.name for each in quantities if each.goals][: 1 if experiment.show else None]
+    for each in quantities:
+        if each.name in times[:1]:
+            yield _runtime(experiment, "runtime", times)
+        elif each.name in times:
+            continue
+        elif each.is_time:
+            yield _runtime(experiment, each.name, [each.name])
+        elif each is quantities[0] or experiment.show or _says_something(samples, each):
+            beside = _context(experiment, samples, each) if each.kind is Kind.DIVERSITY else None
+            yield _other(experiment, each, beside)
 
 
-def _final(experiment: Experiment, quantity: str, beside: FigureSpec | None = None) -> FigureSpec:
-    """Return the figure of a quantity that describes the final population."""
-    name = noun(quantity, experiment)
+def _further(samples: Sequence[Sample]) -> Iterator[Quantity]:
+    """Yield what is worth a figure beyond an experiment's subject, where a budget ends runs."""
+    cut = any(not each.field("finished").all() for each in samples)
+    at_budget = any(each.setting.stop == "budget" for each in samples)
+    wanted = {
+        "best": cut,
+        "mean_distance": cut,
+        "finished": cut,
+        "imbalance": at_budget and _one_size(samples) and _varies(samples, "mean_distance"),
+        "population_size": at_budget and _size_is_a_result(samples),
+    }
+    return (QUANTITIES[name] for name, is_wanted in wanted.items() if is_wanted)
+
+
+def _says_something(samples: Sequence[Sample], quantity: Quantity) -> bool:
+    has_mean = any(estimate(each, quantity.name) for each in samples)
+    return has_mean and (quantity.is_share or _varies(samples, quantity.name))
+
+
+def _varies(samples: Sequence[Sample], name: str) -> bool:
+    """Return whether a quantity is not the same in every run."""
+    return len(np.unique(np.concatenate([each.values(name) for each in samples]))) > 1
+
+
+def _runtime(experiment: Experiment, name: str, times: Sequence[str]) -> FigureSpec:
+    subject = noun(times[0], experiment)
+    if len(times) > 1:
+        subject = f"time {listed([goal(each, experiment) for each in times])}"
     return FigureSpec(
-        name=_FILE_NAMES.get(quantity) or slug(quantity),
-        quantities=[quantity],
-        y_label=(title(quantity, experiment),),
-        caption=f"This is the {name} at the end of a run{advice(quantity, experiment)}.",
-        from_zero=quantity == "population_size",
-        final=True,
+        name=name,
+        quantities=times,
+        y_label=runtime_label(times, experiment),
+        caption=f"This is the mean {subject}.",
+        logarithmic=experiment.normalize is None,
+    )
+
+
+def _other(
+    experiment: Experiment, quantity: Quantity, beside: FigureSpec | None = None
+) -> FigureSpec:
+    """Return the figure of a quantity that is no runtime."""
+    name, final = quantity.name, quantity.stop is None
+    when = " at the end of a run" if final and not quantity.is_share else ""
+    return FigureSpec(
+        name=quantity.figure or slug(name),
+        quantities=[name],
+        y_label=(title(name, experiment),),
+        caption=f"This is the {noun(name, experiment)}{when}{advice(name, experiment)}.",
+        logarithmic=not final,
+        from_zero=not final or quantity.kind is Kind.OTHER,
+        final=final,
         beside=beside,
     )
 
 
-def _context(experiment: Experiment, samples: Sequence[Sample]) -> FigureSpec | None:
+def _context(
+    experiment: Experiment, samples: Sequence[Sample], diversity: Quantity
+) -> FigureSpec | None:
     """Return what a reader must see beside a diversity, if anything."""
-    if _size_is_a_result(samples):
-        return _final(experiment, "population_size")
+    if diversity.sums_members:
+        return None
+    if diversity.stop is None and _size_is_a_result(samples):
+        return _other(experiment, QUANTITIES["population_size"])
     waiting = all(each.awaits("t_cover") for each in samples)
     if not waiting or all(each.complete("t_cover") is not None for each in samples if len(each)):
         return None
@@ -106,7 +127,7 @@ def _size_is_a_result(samples: Sequence[Sample]) -> bool:
     """Return whether some population's size is neither `mu` nor that of the whole front."""
     sizes = [(x.setting.mu or x.setting.front_size, x.field("population_size")) for x in samples]
     foreseen = all((found == known).all() for known, found in sizes)
-    return not foreseen and varies(samples, "population_size")
+    return not foreseen and _varies(samples, "population_size")
 
 
 def _one_size(samples: Sequence[Sample]) -> bool:

@@ -6,7 +6,18 @@ from typing import Any
 from harness.base import limits
 from harness.base.native import kernel
 from harness.components.algorithms.gsemo import Gsemo
-from harness.components.key import Choice, Column, Key, Number, Other, Owner, Stream, Word
+from harness.components.key import (
+    FORMAT_1,
+    FORMAT_2,
+    FORMAT_3,
+    Choice,
+    Key,
+    Number,
+    Other,
+    Owner,
+    Stream,
+    Word,
+)
 from harness.components.mutations.standard import Standard
 from harness.components.problems.lotz_k import LotzK
 from harness.components.registry import OWN, ROLES, component_class
@@ -66,8 +77,8 @@ def _by_name(*keys: Key) -> dict[str, Key]:
 
 
 # The options that the keys of release 1.0 share, and those that the next ones share.
-_FIRST: dict[str, Any] = {"stream": Stream.LISTED, "column": Column.LEADING}
-_LATER: dict[str, Any] = {"column": Column.APPENDED, "compared": True}
+_FIRST: dict[str, Any] = {"stream": Stream.LISTED, "since": FORMAT_1}
+_LATER: dict[str, Any] = {"since": FORMAT_2, "compared": True}
 _GENERAL = _by_name(
     _role(
         "algorithm",
@@ -130,20 +141,20 @@ _GENERAL = _by_name(
         "what ends a run",
         _default_stop,
         stream=Stream.NONE,
-        column=Column.LEADING,
+        since=FORMAT_1,
     ),
     Key(
         "max_iterations",
         Number(
             whole=True,
-            variables=("n", "k", "mu"),
+            variables=("n", "k", "mu", "front"),
             low="0",
             high=str(limits.ITERATIONS),
             fix="Use 0 to 2^62",
         ),
         "the budget of a run",
         stream=Stream.NONE,
-        column=Column.TRAILING,
+        since=FORMAT_1,
         label="Budget in iterations",
     ),
     Key(
@@ -152,7 +163,7 @@ _GENERAL = _by_name(
         "how iterations are simulated",
         "auto",
         stream=Stream.NONE,
-        column=Column.OWN,
+        since=FORMAT_1,
     ),
     Key(
         "seed",
@@ -160,14 +171,14 @@ _GENERAL = _by_name(
         "the root of all random numbers",
         0,
         stream=Stream.NONE,
-        column=Column.TRAILING,
+        since=FORMAT_1,
     ),
     Key(
         "reference",
         Other.POINT,
         "the reference point of the hypervolume",
         stream=Stream.NONE,
-        column=Column.APPENDED,
+        since=FORMAT_2,
         single=True,
     ),
 )
@@ -183,7 +194,7 @@ EXPERIMENT_KEYS = _by_name(
         "runs",
         Number(
             whole=True,
-            variables=("n", "k"),
+            variables=("n", "k", "front"),
             low="1",
             high=str(limits.REPLICATES),
             fix=f"Use 1 to {limits.REPLICATES:,}",
@@ -195,7 +206,7 @@ EXPERIMENT_KEYS = _by_name(
         "normalize",
         Number(
             whole=False,
-            variables=("n", "k", "mu"),
+            variables=("n", "k", "mu", "front"),
             low="1e-100",
             high="1e100",
             fix="Make it positive",
@@ -208,11 +219,15 @@ EXPERIMENT_KEYS = _by_name(
     Key("trace", Other.SWITCH, "whether to record the course of each run", False),
     Key("save_population", Other.SWITCH, "whether to save each final population", False),
     Key("x", Other.AXIS, "the key on the x axis of the figures"),
+    Key("show", Other.NAMES, "the quantities that the report is about"),
+    Key("compare", Other.NAMES, "the keys whose values the report compares"),
     Key("labels", Other.LABELS, "what reports show for a value or a column", {}),
     Key("published", Other.SWITCH, "whether the figures show published points", True),
 )
 
 KEYS = GRID_KEYS | EXPERIMENT_KEYS
+# No parameter may have one of these names. Configs could use the other two before they were keys.
+RESERVED_KEYS = tuple(name for name in KEYS if name not in ("show", "compare"))
 
 
 def key_named(name: str) -> Key:
@@ -224,11 +239,12 @@ def owned_by(name: str) -> list[str]:
     return [key.name for key in GRID_KEYS.values() if key.owner and key.owner.name == name]
 
 
-def _columns(place: Column) -> tuple[str, ...]:
-    return tuple(key.name for key in GRID_KEYS.values() if key.column is place)
-
-
-LEADING_COLUMNS = _columns(Column.LEADING)
-TRAILING_COLUMNS = _columns(Column.TRAILING)
-APPENDED_COLUMNS = _columns(Column.APPENDED)
-LAST_COLUMNS = tuple(sorted(_columns(Column.LAST), key=lambda x: (GRID_KEYS[x].since, x)))
+# The keys of release 1.0 have places of their own in each table: these before and after its values.
+LEADING_COLUMNS = ("problem", "n", "k", "measure", "mutation", "start", "stop")
+TRAILING_COLUMNS = ("rate", "beta", "max_iterations", "seed")
+# All later keys follow in the order in which they came.
+LATER_KEYS = tuple(
+    key.name
+    for key in sorted(GRID_KEYS.values(), key=lambda x: (x.since, x.name * (x.since > FORMAT_3)))
+    if key.since != FORMAT_1
+)

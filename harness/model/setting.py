@@ -14,9 +14,8 @@ from harness.components.key import Stream
 from harness.components.registry import make_algorithm
 from harness.instances.instance import Instance
 from harness.model.keys import (
-    APPENDED_COLUMNS,
     GRID_KEYS,
-    LAST_COLUMNS,
+    LATER_KEYS,
     LEADING_COLUMNS,
     TRAILING_COLUMNS,
 )
@@ -250,7 +249,7 @@ class Setting:
         cells = self.cells()
         shown = {
             name: cells[name]
-            for name in (*LEADING_COLUMNS, *TRAILING_COLUMNS, *APPENDED_COLUMNS, *LAST_COLUMNS)
+            for name in (*LEADING_COLUMNS, *TRAILING_COLUMNS, *LATER_KEYS)
             if cells[name] not in (None, GRID_KEYS[name].neutral)
         }
         shown |= {name: value for name, value in self.parameters.items() if value is not None}

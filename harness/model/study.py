@@ -5,7 +5,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from harness.instances.instance import Instance
+from harness.model.keys import key_named
+from harness.model.recorded import describes_front
 from harness.model.setting import Setting
+from harness.model.subject import default_subject
 from harness.user.function import UserFunction
 
 
@@ -25,6 +28,15 @@ class Point:
         """Return what the config's `labels` show for a value or a column, or else the usual."""
         return self.labels.get(name.replace("\\", "/"), usual or name)
 
+    def has_default(self, name: str) -> bool:
+        """Return whether a key is at its default here, or does not apply."""
+        default = key_named(name).default
+        if self.rules[name] is None:
+            return True
+        return self.rules[name] == str(
+            default(self.setting.values) if callable(default) else default
+        )
+
     @cached_property
     def series(self) -> dict[str, str | None]:
         """The rules for all keys but n. Points that agree in them form one series."""
@@ -40,6 +52,9 @@ class Experiment:
     save_population: bool
     x: str | None = None
     published: bool = True
+    # What the config asks for. Empty means the default.
+    show: tuple[str, ...] = ()
+    compare: tuple[str, ...] = ()
 
     def label(self, name: str, usual: str | None = None) -> str:
         return self.points[0].label(name, usual)
@@ -59,14 +74,20 @@ class Experiment:
         built_in = (point.setting.components.measure.quantity for point in self.points)
         return [*dict.fromkeys(filter(None, built_in)), *self.own_measures]
 
+    @cached_property
+    def subject(self) -> tuple[str, ...]:
+        """The quantities that its findings, table and figures are about, the headline first."""
+        return self.show or default_subject([x.setting for x in self.distinct], self.aims)
+
     @property
     def array_names(self) -> list[str]:
         """The arrays without which a stored replicate is not enough."""
+        needs_objectives = self.has_reference or any(map(describes_front, self.show))
         needed = {
             "trace": self.trace,
             "progress": self.trace,
             "population": self.save_population,
-            "objectives": self.has_reference and not self.save_population,
+            "objectives": needs_objectives and not self.save_population,
             "ones": self.own_measures,
         }
         return [name for name, wanted in needed.items() if wanted]

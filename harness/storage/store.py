@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness.base.errors import HarnessError
-from harness.model.recorded import RECORD, Quantity, Records
+from harness.model.quantity import Quantity
+from harness.model.recorded import RECORD, Records
 from harness.model.setting import Inputs, Setting
 from harness.storage.connection import (
     TRY_SECONDS,

@@ -10,9 +10,8 @@ from rig import ALPHA
 from scipy import stats
 
 from harness.analysis.statistics import intervals, ranks
-from harness.analysis.statistics.intervals import mean_interval
+from harness.analysis.statistics.intervals import log_mean, mean_interval, slope
 from harness.analysis.statistics.ranks import holm, mann_whitney
-from harness.analysis.tables.scaling import fit
 
 SIZES = [8, 12, 16]
 TRIALS = 2000
@@ -69,9 +68,10 @@ def exponent_misses(pools, runs, name, shrink=1.0):
     used = slice(0 if name == "exponent" else 1, None)
     true = np.polyfit(np.log(SIZES[used]), np.log([x.mean() for x in pools[used]]), 1)[0]
     for _ in range(TRIALS // 2):
-        row = fit(SIZES, [random.choice(pool, runs) for pool in pools])[-1]
-        if row[f"{name}_high"] is not None:
-            errors.append(abs(row[name] - true) > shrink * (row[f"{name}_high"] - row[name]))
+        means = [log_mean(random.choice(pool, runs)) for pool in pools]
+        middle, interval = slope(SIZES[used], means[used])
+        if interval:
+            errors.append(abs(middle - true) > shrink * (interval[1] - middle))
     return errors
 
 
@@ -88,10 +88,10 @@ def test_one_that_is_a_third_narrower_would_not(pools):
 
 def test_the_fit_finds_a_known_exponent():
     sizes = [8, 16, 64, 100]
-    rows = fit(sizes, [np.array([2.0, 4.0]) * n**2.5 for n in sizes])
-    assert [row["exponent"] for row in rows] == pytest.approx([2.5] * 4)
-    assert [row.get("local_exponent") for row in rows] == pytest.approx([None, 2.5, 2.5, 2.5])
-    assert fit(sizes, [np.array([2.0 * n]) for n in sizes])[0]["exponent_low"] is None
+    means = [log_mean(np.array([2.0, 4.0]) * n**2.5) for n in sizes]
+    assert slope(sizes, means)[0] == pytest.approx(2.5)
+    assert slope(sizes[1:3], means[1:3])[0] == pytest.approx(2.5)
+    assert slope(sizes, [log_mean(np.array([2.0 * n])) for n in sizes])[1] is None
 
 
 def false_finds(pool, runs, rival):

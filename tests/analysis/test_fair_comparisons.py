@@ -120,7 +120,7 @@ def test_a_dash_has_its_true_reason(here, undrawn):
         assert "there is no value where the optimal imbalance is 0" in text
         assert "did not get that far" not in text
     cut = "n = [4, 30]\nk = 2\nmax_iterations = 999"
-    assert re.search(r"(≥|>=) 999 \(0%\)", run_inline(here, cut))
+    assert re.search(r"(≥|>=) 999(\.0)? \(0%\)", run_inline(here, cut))
     cut += "\nstop = 'cover'\nk = 4"
     assert "there is no value where some run did not get that far" in run_inline(
         here, cut.replace("k = 2\n", "")

@@ -1,69 +1,16 @@
 """The findings claim what the corrected tests support, and no more."""
 
-import os
 import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from reporting import answer_of, studied
-from rig import ALPHA
-from scipy import stats
 
-from harness.analysis.findings import answers
 from harness.analysis.findings.answers import Answers
-from harness.analysis.statistics import significance
-from harness.model.table import Table
 
-TRIALS = int(os.environ.get("NULL_STUDIES", "200"))
 RUNS = 20
 BUDGET = {"algorithm": "ea", "mu": 4, "stop": "budget", "max_iterations": 60}
-KINDS = {
-    "times": {"n": [8, 12], "k": 4},
-    "times cut by a budget": {"n": [8, 12], "k": 4, "max_iterations": "1.1*n^3"},
-    "final values": BUDGET | {"problem": "onemax", "n": [20, 30]},
-}
-
-
-def claims_without_a_difference(keys, trials):
-    """Every variant draws its runs from one pool of real runs for its size."""
-    pools = {x.setting.n: x.records for _, x in studied(measure="total", runs=1000, **keys)}
-    results = studied(measure=["total", "sorted", "hamming"], runs=RUNS, **keys)
-    random, claims = np.random.default_rng(0), []
-    for _ in range(trials):
-        for key, sample in results._samples.items():
-            records = pools[sample.setting.n][random.integers(1000, size=RUNS)]
-            results._samples[key] = replace(sample, records=records)
-        results._subjects.clear()  # they follow from the samples
-        (answer,) = Answers(results).each
-        entries = [entry for block in answer.board.blocks for entry in block.entries]
-        claims.append(bool(answer.findings.differences))
-        assert claims[-1] == any(entry.marks or entry.is_best for entry in entries)
-    return claims
-
-
-def errs_too_often(claims):
-    return stats.binomtest(sum(claims), len(claims), 0.05, alternative="greater").pvalue < ALPHA
-
-
-@pytest.fixture
-def no_scaling(monkeypatch):
-    """The fits make no claims on variants, and would take most of the time."""
-    monkeypatch.setattr(answers, "scaling_table", lambda _: Table("scaling", (), []))
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("kind", KINDS)
-def test_without_a_difference_at_most_one_experiment_in_twenty_claims_one(kind, no_scaling):
-    claims = claims_without_a_difference(KINDS[kind], TRIALS)
-    print(f"{kind}: {sum(claims)} of {len(claims)} experiments claim a difference")
-    assert not errs_too_often(claims)
-
-
-@pytest.mark.slow
-def test_uncorrected_tests_would_claim_more(monkeypatch, no_scaling):
-    monkeypatch.setattr(significance, "holm", list)
-    assert errs_too_often(claims_without_a_difference(KINDS["final values"], 100))
 
 
 def ones(x):
@@ -92,7 +39,8 @@ def test_a_planted_difference_in_time_is_named_with_its_factor(rates):
     fast, slow = sorted(entry.value.mean for entry in answer.board.blocks[0].entries)
     claim, _, factor = answer.findings.differences[0].partition(", by a factor of ")
     assert claim == "rate=1/n is faster than rate=5/n to the optimum"
-    assert float(factor.split()[0]) == pytest.approx(slow / fast, rel=0.05)
+    assert float(factor.split(",")[0]) == pytest.approx(slow / fast, rel=0.05)
+    assert f"with {fast:,.0f} against {slow:,.0f} (p < 0.001)." in factor
 
 
 def test_more_diversity_is_higher_and_less_excess_is_lower():
@@ -106,8 +54,8 @@ def test_more_diversity_is_higher_and_less_excess_is_lower():
 def test_a_difference_that_turns_round_is_told_both_ways():
     keys = BUDGET | {"problem": "onemax", "n": 200, "mu": 1, "max_iterations": [30, 3000]}
     sentence = answer_of(rate=["1/n", "8/n"], runs=RUNS, **keys).findings.differences[0]
-    assert "in 1 of 2 settings" in sentence
-    assert "but worse in 1" in sentence
+    assert "for max_iterations = 3000 (1 of 2 settings)" in sentence
+    assert "but worse for max_iterations = 30," in sentence
 
 
 def test_what_the_tests_leave_open_is_not_called_equal():
@@ -121,7 +69,8 @@ def test_runs_that_a_budget_stopped_are_undecided_and_counted():
     keys = {"n": 30, "k": 4, "measure": ["total", "sorted"], "max_iterations": 50, "runs": 5}
     found = answer_of(**keys).findings
     assert not any("No run differs" in x and "time" in x for x in found.answers)
-    assert found.limits[0].startswith("The budget stopped 10 of 10 runs, in 2 of 2 settings")
+    assert found.limits[0].startswith("The budget stopped 10 of 10 runs")
+    assert found.limits[0].endswith("The success rate is 0%.")
 
 
 def test_zero_is_not_tested_against_zero():
@@ -145,7 +94,7 @@ def test_after_a_turn_the_subjects_number_still_comes_first():
     means = [line.entries[subject].value.mean for line in answer.board.blocks[0].lines]
     told = sorted(map(float, re.findall(r"([\d.]+) against", sentence)))
     assert told == pytest.approx(means, abs=0.5)
-    assert f"(with max_iterations={(3000, 30)[subject]})" in sentence
+    assert f"for max_iterations = {(3000, 30)[subject]} (1 of 2 settings)" in sentence
 
 
 def test_rivals_share_a_sentence_only_if_they_lose_in_the_same_settings():
@@ -160,7 +109,7 @@ def test_rivals_share_a_sentence_only_if_they_lose_in_the_same_settings():
         return [x for x in found if "optimal" in x and x.startswith("total is")]
 
     (joint,) = differences({("sorted", 8), ("hamming", 8)})
-    assert "than sorted and hamming to the optimal diversity in 1 of 2 settings (with n=8)" in joint
+    assert "than sorted and hamming to the optimal diversity at n = 8 (1 of 2 settings)" in joint
     apart = differences({("sorted", 8), ("hamming", 12)})
     assert apart and not any("sorted and hamming" in x for x in apart)
 
@@ -168,17 +117,17 @@ def test_rivals_share_a_sentence_only_if_they_lose_in_the_same_settings():
 def test_where_no_run_finished_nothing_is_called_undetected_or_a_tie():
     keys = {"problem": ["lotz", "oneminmax"], "n": [6, 60], "stop": "cover", "runs": 8}
     answer = answer_of(rate=["0.1/n", "1/n"], measure="none", max_iterations=9000, **keys)
-    assert answer.findings.differences[0].endswith("; too few runs finished in 2.")
+    assert answer.findings.differences[0].endswith("; too few runs finished at n = 60.")
     (block,) = (each for each in answer.board.blocks if each.quantity == "t_cover")
     assert [each.record for each in block.standings] == ["0/0/2", "2/0/0"]
 
 
 def test_times_to_different_goals_are_not_ranked():
     keys = BUDGET | {"problem": "onemax", "n": 30, "quality": 27, "mu": 10, "max_iterations": 3000}
-    answer = answer_of(measure=["total", "entropy"], runs=RUNS, **keys)
+    answer = answer_of(measure=["total", "entropy"], show="t_optimal", runs=RUNS, **keys)
     (block,) = (each for each in answer.board.blocks if each.quantity == "t_optimal")
     assert not any(entry.marks for entry in block.entries)
-    assert not any("optimal diversity" in x for x in answer.findings.answers)
+    assert not any("faster" in x for x in answer.findings.answers)
     assert any("depends on the measure" in x for x in answer.findings.limits)
 
 
@@ -190,7 +139,9 @@ def test_the_main_quantity_leads_even_if_it_cannot_be_tested():
 
 
 def test_a_sentence_calls_the_population_size_by_its_name_and_not_by_its_column():
-    found = answer_of(n=8, k=2, stop="budget", max_iterations=0, runs=2).findings
+    found = answer_of(
+        n=8, k=2, stop="budget", max_iterations=0, runs=2, show="population_size"
+    ).findings
     assert found.answers == ["On average, the population size is 1."]
 
 

@@ -7,12 +7,13 @@ import pytest
 from reporting import studied, trade_off
 
 import harness
+from harness.analysis.findings.answers import Answers
 from harness.analysis.statistics.ranks import holm
-from harness.analysis.statistics.significance import COLUMNS, Significance
+from harness.analysis.tables.tests import COLUMNS
 
 
 def table(config=None, **keys):
-    return Significance(studied({"runs": 6} | (config or keys))).table.rows
+    return Answers(studied({"runs": 6} | (config or keys))).tests.rows
 
 
 def asked(rows, *columns):
@@ -82,7 +83,7 @@ def test_times_past_the_last_whole_generation_rank_as_stopped():
     keys = {"problem": "oneminmax", "n": 6, "measure": "none", "max_iterations": 199, "runs": 60}
     results = studied(algorithm=["gsemo", "nsga2"], mu=100, **keys)
     times, _ = (sample.values("t_cover") for _, sample in results)
-    assert Significance(results).table.rows[0]["censored_a"] == sum(~(times <= 100))
+    assert Answers(results).tests.rows[0]["censored_a"] == sum(~(times <= 100))
     assert (times > 100).any()
 
 
@@ -193,6 +194,6 @@ def test_what_a_problem_with_one_cover_fixes_is_not_tested():
 
 def test_stopped_runs_are_counted():
     results = studied(n=16, k=4, mutation=["standard", "one_bit"], max_iterations=3000, runs=20)
-    row = Significance(results).table.rows[0]
+    row = Answers(results).tests.rows[0]
     slow, _ = (sample.field("t_cover") for _, sample in results)
     assert (row["quantity"], row["censored_a"], row["median_a"]) == ("t_cover", sum(slow < 0), None)

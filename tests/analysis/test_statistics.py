@@ -10,8 +10,8 @@ from reporting import answer_of, quantities_of, studied
 from scipy import stats
 
 import harness
+from harness.analysis.digits import Digits
 from harness.analysis.findings.answers import Answers
-from harness.analysis.statistics.estimates import mean_and_deviation
 from harness.analysis.statistics.moments import quantile
 
 
@@ -54,15 +54,23 @@ def test_tables_show_rules_and_not_their_decimals(report):
 
 def test_the_table_rates_populations_of_different_sizes_by_their_ceilings_too():
     keys = {"n": 32, "k": 8, "stop": "budget", "max_iterations": 30000, "runs": 3}
-    assert quantities_of(rate=["1/n", "6/n"], **keys)[:2] == ["relative_distance", "mean_distance"]
+    assert quantities_of(rate=["1/n", "6/n"], **keys)[:2] == ["mean_distance", "relative_distance"]
 
 
 @pytest.mark.parametrize(
     ("mean", "std", "text"),
-    [(4246.2, 658.1, "4,246 ± 658"), (0, 0, "0 ± 0"), (123456789, 4321, "1.23457e+08 ± 4.3e+03")],
+    [
+        (4246.2, 658.1, "4,246 ± 658"),
+        (0, 0, "0 ± 0"),
+        (0.43900, 0.16532, "0.439 ± 0.165"),
+        (1229903.4, 180761.2, "1,229,903 ± 180,761"),
+        (1.67e10, 4e9, "1.67e+10 ± 4.0e+09"),
+        (123456789e3, 4321e3, "1.234568e+11 ± 4.3e+06"),
+    ],
 )
 def test_the_digits_that_vary_are_shown(mean, std, text):
-    assert mean_and_deviation(mean, std) == text
+    digits = Digits.fitting([(mean, std)])
+    assert f"{digits.mean(mean)} ± {digits.deviation(std)}" == text
 
 
 def test_a_budget_empties_the_means_but_not_what_is_determined(report):

@@ -9,13 +9,13 @@ from command import read_csv, timeless
 
 import harness
 from harness.analysis.tables.runs import COLUMNS
-from harness.model.keys import LAST_COLUMNS
+from harness.model.keys import LATER_KEYS
 
 
 def test_the_public_names():
     assert all(getattr(harness, name) for name in harness.__all__)
     fields = {each.name for each in dataclasses.fields(harness.Result)}
-    assert fields | set(LAST_COLUMNS) == {*COLUMNS, "population", "trace", "objectives"}
+    assert fields | set(LATER_KEYS) == {*COLUMNS, "population", "trace", "objectives"}
 
 
 def test_any_row_is_replayed_exactly(tmp_path):

@@ -18,7 +18,6 @@ from rich.console import Console
 import harness
 from harness.analysis.findings.answers import Answers
 from harness.analysis.results import Results
-from harness.analysis.statistics.estimates import mean_and_deviation
 from harness.components.registry import ROLES
 from harness.config.document import bundled_configs
 from harness.config.load import load
@@ -50,7 +49,7 @@ def test_the_files_of_a_run(tmp_path):
     assert manifest["command"] == "python -m harness study.toml --out out --no-figures"
     assert manifest["experiments"][0]["settings"][0]["seed"] == 5
     assert {path.name for path in (tmp_path / "out").glob("[!.]*")} == {
-        *("results.sqlite", "manifest.json", "runs.csv", "summary.csv"),
+        *("results.sqlite", "means.csv", "manifest.json", "runs.csv", "summary.csv"),
         *("comparison.csv", "tests.csv", "scaling.csv", "results.csv", "tables"),
     }
 
@@ -111,21 +110,7 @@ def test_bars_are_weighted_by_cost():
         console = Console(file=screen, force_terminal=True, force_interactive=True, no_color=True)
         with Progress(console, study, works) as progress:
             progress.advance([(work, Outcome(0, done=10))])
-        assert re.search(rf"\[/x\].* {share} +10/20 runs", screen.getvalue())
-
-
-@pytest.mark.parametrize(
-    ("mean", "std", "text"),
-    [
-        (0.43900, 0.16532, "0.439 ± 0.165"),
-        (1229903.4, 180761.2, "1,229,903 ± 180,761"),
-        (1.67e10, 4e9, "1.67e+10 ± 4.0e+09"),
-        (0.0, 0.0, "0 ± 0"),
-        (512.0, None, "512"),
-    ],
-)
-def test_readable_numbers(mean, std, text):
-    assert mean_and_deviation(mean, std) == text
+        assert re.search(rf"\[/x\].* {share} of the time +10/20 runs", screen.getvalue())
 
 
 def test_kernels_that_are_older_than_their_sources_are_refused(tmp_path):

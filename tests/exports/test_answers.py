@@ -8,8 +8,8 @@ from command import read_csv
 from reporting import figures_of, quantities_of, studied, trade_off
 
 import harness
+from harness.analysis.findings.answers import Answers
 from harness.analysis.statistics.fronts import attained
-from harness.analysis.statistics.significance import Significance
 from harness.analysis.tables.summary import summary_table
 from harness.figures.text import plain
 from harness.simulation.hypervolume import hypervolume
@@ -70,7 +70,7 @@ def test_only_hypervolumes_with_one_reference_are_compared():
         {"name": "b", "measure": "total", "reference": [-9, -9]},
     ]
     results = studied(problem="lotz", n=8, stop="cover", runs=3, experiment=experiments)
-    quantities = {row["quantity"] for row in Significance(results).table.rows}
+    quantities = {row["quantity"] for row in Answers(results).tests.rows}
     assert "t_cover" in quantities
     assert "hypervolume" not in quantities
 
@@ -111,7 +111,7 @@ def test_a_single_objective_reports_its_best_value():
     best = [harness.simulate(replicate=i, **keys).objectives.max() for i in range(4)]
     assert (summary[0]["best_mean"], summary[0]["best_max"]) == (np.mean(best), max(best))
     assert quantities_of(**keys) == ["best"]
-    assert [row["quantity"] for row in Significance(results).table.rows] == ["best"]
+    assert [row["quantity"] for row in Answers(results).tests.rows] == ["best"]
     assert plain(figures_of(**keys)["e"].panels[0].y_label) == "Best value"
 
 

@@ -14,13 +14,14 @@ from command import has_latex, read_csv, run_inline, start, wait
 from reporting import figures_of, studied
 
 import harness
+from harness.analysis.tables.means import means_table
 from harness.exports import workbook
 from harness.exports.dialects import DIALECTS
 from harness.figures import raster
 from harness.figures.model import CENSORED, MISSING, Curve, Figure, Panel
 from harness.figures.pgfplots import to_tex
 from harness.figures.tex import escape
-from harness.model.keys import APPENDED_COLUMNS, GRID_KEYS, LAST_COLUMNS
+from harness.model.keys import GRID_KEYS, LATER_KEYS
 from harness.model.names import slug
 
 NAMES = ["<script>alert(1)</script>", "50%_$x$", "=1+1", "<r>a & b</r>"]
@@ -169,7 +170,7 @@ def test_a_table_compiles_alone_and_in_a_manuscript(out, tmp_path):
 
 
 def test_a_table_has_the_means_and_deviations(out):
-    text = (out / "tables" / f"{slug(NAMES[0])}.tex").read_text(encoding="utf-8")
+    text = (out / "tables" / f"{slug(NAMES[0])}.t_optimal.tex").read_text(encoding="utf-8")
     written = re.findall(r"\$(\d+)\$ & \$([\d.]+) \\pm ([\d.]+)\$", text.replace("{,}", ""))
     expected = [
         pytest.approx([float(row[x]) for x in ("n", "t_optimal_mean", "t_optimal_std")], abs=0.5)
@@ -186,7 +187,7 @@ def test_workbook(out):
         [dict(zip(header, row, strict=True)) for row in rows],
         read_csv(out / "runs.csv"),
     )
-    assert set(header) == set(written[0]) - {*APPENDED_COLUMNS, *LAST_COLUMNS}
+    assert set(header) == set(written[0]) - {*LATER_KEYS}
     assert [row["t_optimal"] for row in cells] == [int(row["t_optimal"]) for row in written]
     assert list(dict.fromkeys(row["experiment"] for row in cells)) == NAMES
     assert cells[0]["seed"] == "12345678901234567890"
@@ -199,7 +200,7 @@ def test_the_workbook_freezes_the_setting_and_shows_few_digits(out):
     sheet = openpyxl.load_workbook(out / "report.xlsx")["summary"]
     header = [cell.value for cell in sheet[1]]
     frozen = header[: sheet[sheet.freeze_panes].column - 1]
-    assert set(GRID_KEYS) - {*APPENDED_COLUMNS, *LAST_COLUMNS} < set(frozen)
+    assert set(GRID_KEYS) - {*LATER_KEYS} < set(frozen)
     assert header[len(frozen)] == "runs"
     hidden = [range(x.min, x.max + 1) for x in sheet.column_dimensions.values() if x.hidden]
     shown = [name for i, name in enumerate(frozen, 1) if not any(i in each for each in hidden)]
@@ -211,10 +212,11 @@ def test_the_workbook_freezes_the_setting_and_shows_few_digits(out):
 
 def test_each_panel_has_a_chart_and_lower_bounds_a_series(tmp_path):
     keys = {"n": [8, 16], "k": [3, 4], "measure": ["total", "sorted"], "max_iterations": 2000}
-    workbook.write_workbook(studied(runs=3, **keys), [], tmp_path / "book.xlsx")
+    results = studied(runs=3, **keys)
+    workbook.write_workbook(results, [], means_table(results), tmp_path / "book.xlsx")
     sheet = openpyxl.load_workbook(tmp_path / "book.xlsx")["charts"]
     assert [len(chart.series) for chart in sheet._charts] == [8, 8]
-    assert ("k = 3, t_optimal (at least)", 16, 2000, 0, "at least") in sheet.values
+    assert ("Total imbalance, t_optimal (at least)", 16, 2000, 0, "at least") in sheet.values
 
 
 def test_rows_past_the_end_of_a_sheet(tmp_path, undrawn, monkeypatch):

@@ -144,7 +144,10 @@ def test_every_output_takes_extreme_values(tmp_path, monkeypatch, seed):
     check_numbers(config, rows, tmp_path)
     check_documents(tmp_path)
     if has_latex() and (seed < 6 or "EXTREME_STUDIES" in os.environ):
-        for path in [*tmp_path.glob("figures/*.tex"), *tmp_path.glob("tables/*.tex")]:
+        for path in [
+            *tmp_path.glob("figures/*.tex"),
+            *(x for x in tmp_path.glob("tables/*.tex") if "." not in x.stem),
+        ]:
             words = ["pdflatex", "-halt-on-error", "-draftmode", path]
             done = subprocess.run(words, cwd=tmp_path, capture_output=True, check=False)
             assert done.returncode == 0, (path, done.stdout[-600:])

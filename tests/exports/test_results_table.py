@@ -9,11 +9,12 @@ import pytest
 import tomli
 from command import ROOT, has_latex, read_csv
 from random_instances import graph_text
-from reporting import answer_of, figures_of, screen, studied
+from reporting import answer_of, figures_of, made_up, screen, studied
 from scipy import stats
 
 import harness
 from harness.analysis.findings.answers import Answers
+from harness.analysis.tables.means import means_table
 from harness.display.overview import overview
 from harness.exports import latex
 from harness.exports.results import results_table
@@ -59,7 +60,7 @@ def test_results_csv_has_the_means_ranks_and_counts(applied):
     assert np.sum(list(footer.values()), axis=0).tolist() == [6, 6, 6]
 
 
-def test_the_workbook_opens_with_that_table_and_shows_no_empty_column(applied):
+def test_the_first_sheet_is_that_table_and_the_workbook_shows_no_empty_column(applied):
     book = openpyxl.load_workbook(applied[0] / "report.xlsx")
     written = read_csv(applied[0] / "results.csv")
     header, first, *_ = book.worksheets[0].values
@@ -127,9 +128,9 @@ WIDE = {
 }
 
 
-def latex_log(folder, tables):
-    body = "".join(rf"\input{{{name}}}" for name in tables)
-    start = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+def latex_log(folder, tables, options=""):
+    body = "".join(rf"\input{{{name}}}\par" for name in tables)
+    start = rf"\documentclass[{options}]{{article}}\usepackage{{booktabs}}\begin{{document}}"
     (folder / "paper.tex").write_text(rf"{start}{body}\end{{document}}")
     words = ["pdflatex", "-halt-on-error", "-draftmode", "paper"]
     done = subprocess.run(words, cwd=folder, capture_output=True, errors="replace", check=False)
@@ -137,22 +138,61 @@ def latex_log(folder, tables):
     return done.stdout
 
 
+def written_tables(folder, answers):
+    """The files of each experiment, and those of each quantity."""
+    whole, bare = [], []
+    for number, answer in enumerate(answers):
+        for place, (_, write) in enumerate(latex.table_exports([answer.board])):
+            write(folder / f"t{number}-{place}.tex")
+            (bare if place else whole).append(f"t{number}-{place}")
+    return whole, bare
+
+
+def assert_tables_fit(folder, answers):
+    whole, bare = written_tables(folder, answers)
+    assert len(bare) >= len(whole) > 0
+    assert "Overfull" not in latex_log(folder, whole)
+    for options in ("twocolumn", "twocolumn, 12pt"):
+        assert "Overfull" not in latex_log(folder, [*whole, *bare], options)
+
+
+needs_latex = pytest.mark.skipif(not has_latex(), reason="needs pdflatex and some packages")
+
+
 @pytest.mark.slow
-@pytest.mark.skipif(not has_latex(), reason="needs pdflatex and some packages")
-def test_tables_fit_a_plain_article(tmp_path, applied, paper, monkeypatch):
+@needs_latex
+def test_tables_fit_a_page_and_a_column(tmp_path, applied, paper, monkeypatch):
     readme = re.findall(r"```toml\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
     configs = [tomli.loads(readme[0]), *({"runs": 12} | keys for keys in WIDE.values())]
     answers = [*paper.each, *(x for config in configs for x in Answers(studied(config)).each)]
+    assert_tables_fit(tmp_path, answers)
+    assert "Overfull" not in latex_log(tmp_path, (applied[0] / "tables").iterdir(), "twocolumn")
+    monkeypatch.setattr(latex, "_COLUMN", 300)
+    assert "Overfull" in latex_log(tmp_path, written_tables(tmp_path, answers)[1], "twocolumn")
 
-    def written():
-        for number, answer in enumerate(answers):
-            ((_, write),) = latex.table_exports([answer.board])
-            write(tmp_path / f"t{number}.tex")
-            yield f"t{number}"
 
-    assert "Overfull" not in latex_log(tmp_path, [*written(), applied[0] / "tables/e.tex"])
-    monkeypatch.setattr(latex, "_WIDTH", 450)
-    assert "Overfull" in latex_log(tmp_path, written())
+@pytest.mark.slow
+@needs_latex
+@pytest.mark.parametrize("path", sorted((ROOT / "configs").glob("*.toml")), ids=lambda x: x.stem)
+def test_the_tables_of_each_bundled_config_fit(tmp_path, path):
+    """The runs are made up, since some of these studies take hours. They have every mark."""
+    results = made_up(path)
+    assert_tables_fit(tmp_path, Answers(results).each)
+
+
+def test_a_bare_table_has_no_float_and_no_preamble(applied):
+    lines = (applied[0] / "tables/e.entropy_ones.tex").read_text("utf-8").splitlines()
+    commands = re.findall(r"\\(?:begin\{\w+|documentclass|usepackage|caption)", "".join(lines))
+    assert set(commands) == {r"\begin{tabular"}
+    assert lines[0].startswith("% Entropy of the ones")
+
+
+def test_a_column_has_the_same_digits_all_the_way_down():
+    keys = {"algorithm": "ea", "mu": 1, "problem": "onemax", "n": [8, 595], "runs": 8}
+    text = screen(stop="budget", max_iterations=6000, **keys)
+    cells = re.findall(r"^\d+ +([\d.]+) ± ([\d.]+)$", text, re.MULTILINE)
+    assert float(cells[0][1]) == 0 < float(cells[1][1])
+    assert len({len(x.partition(".")[2]) for cell in cells for x in cell}) == 1
 
 
 def test_labels_name_objectives_and_values_and_cost_no_rows(tmp_path):
@@ -209,5 +249,10 @@ def test_a_screen_gives_a_reason_once_however_many_quantities_share_it():
 )
 def test_the_results_sheet_freezes_the_names_of_the_rows_and_no_value(tmp_path, keys):
     results = studied({"n": [6, 12], "k": 3, "runs": 2} | keys)
-    write_workbook(results, [results_table(Answers(results).boards)], tmp_path / "book.xlsx")
+    write_workbook(
+        results,
+        [results_table(Answers(results).boards)],
+        means_table(results),
+        tmp_path / "book.xlsx",
+    )
     assert openpyxl.load_workbook(tmp_path / "book.xlsx")["results"].freeze_panes == "C2"

@@ -65,7 +65,7 @@ def test_each_time_is_named():
     assert legend(both)[2:4] == ["to the optimal diversity", "to the cover"]
     optimal, cover = both.panels[0].curves[:2]
     assert (optimal.dash, optimal.censored, cover.dash, cover.censored) == (0, [0, 1], 1, [])
-    one = figures_of(stop="cover", normalize="n^3", **keys)["e.runtime"]
+    one = figures_of(stop="cover", normalize="n^3", **keys)["e"]
     assert plain(one.panels[0].y_label) == "Iterations to the cover / (n^3)"
 
 

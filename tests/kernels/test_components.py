@@ -39,12 +39,13 @@ from harness.analysis.tables.runs import COLUMNS as RUN_COLUMNS
 from harness.base.native import kernel
 from harness.components.algorithms.generational import Generational
 from harness.components.component import discover
+from harness.components.key import FORMAT_1, FORMAT_2
 from harness.components.mutations.base import UniformMutation
 from harness.components.problems.base import Problem
 from harness.components.registry import ROLES
 from harness.config.load import load
-from harness.model.keys import GRID_KEYS, KEYS, LAST_COLUMNS, STOPS
-from harness.model.recorded import QUANTITIES, Quantity
+from harness.model.keys import GRID_KEYS, KEYS, STOPS
+from harness.model.recorded import QUANTITIES
 
 NAMES = {role: [*ROLES[role], *([TOYS[role][0].name] if role in TOYS else [])] for role in ROLES}
 # These have tests of their own, against fixed_reference.py and the paper's Algorithm 1.
@@ -149,7 +150,7 @@ def test_a_component_has_a_reference_and_a_line_for_the_list(role, name):
 def test_a_key_is_in_the_manual_and_has_a_column_of_its_own(key):
     page = (ROOT / "docs" / "config.md").read_text(encoding="utf-8")
     assert f"\n| `{key.name}` |" in page, "give the key a row in docs/config.md"
-    if key.name in LAST_COLUMNS:
+    if key.name in GRID_KEYS and key.since not in (FORMAT_1, FORMAT_2):
         assert key.since > 2026_00_00, "set `since` to today's date, as in 20261221"
         taken = key.name in QUANTITIES or RUN_COLUMNS.count(key.name) > 1
         assert not taken, "a column has this name already"
@@ -158,8 +159,10 @@ def test_a_key_is_in_the_manual_and_has_a_column_of_its_own(key):
 def test_new_columns_stand_in_the_order_of_their_dates(monkeypatch):
     for name, since in (("rate", 2027_03_01), ("mu", 2027_01_01)):
         monkeypatch.setitem(GRID_KEYS, name, replace(GRID_KEYS[name], since=since))
-    monkeypatch.setitem(QUANTITIES, "new", Quantity("new", "", since=2027_02_01))
-    monkeypatch.setattr(cells, "LAST_COLUMNS", ("rate", "mu"))
+    monkeypatch.setitem(
+        QUANTITIES, "new", replace(QUANTITIES["best"], name="new", since=2027_02_01)
+    )
+    monkeypatch.setattr(cells, "_DATED", ("rate", "mu"))
     columns = cells.newest_columns(lambda each: [each.name] if each.name == "new" else [])
     assert columns == ["mu", "mu_rule", "new", "rate", "rate_rule"]
 

@@ -1,23 +1,22 @@
 """Sums up the tests between two variants, over all the settings in which they were compared."""
 
-import math
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
-import numpy as np
-
-from harness.analysis.statistics.estimates import short
-from harness.analysis.statistics.moments import moments
-from harness.analysis.statistics.pairs import FACTORS, VARIED, Arm
+from harness.analysis.findings.places import Place, places_of, where
+from harness.analysis.statistics.pairs import Arm
 from harness.analysis.statistics.significance import Outcome
-from harness.analysis.variants import named_value
-from harness.analysis.wording import direction, span
+from harness.analysis.variants import FACTORS, VARIED, named_value, split
 from harness.model.keys import GRID_KEYS
-from harness.model.recorded import MILESTONES
+from harness.model.setting import Setting
+from harness.model.study import Experiment
+
+_ALL_PAIRS = 3  # variants. Among more, what follows from two other differences is not told
 
 
-@dataclass
+@dataclass(eq=False)
 class Contrast:
     """The outcomes for one quantity between two variants. `first` won at least as often."""
 
@@ -30,22 +29,20 @@ class Contrast:
     undecided: list[Outcome] = field(default_factory=list)
     alike: list[Outcome] = field(default_factory=list)  # every run of both has the same value
     unfinished: list[Outcome] = field(default_factory=list)
-    is_partial: bool = False  # another quantity could be compared in more settings
+    is_partial: bool = False  # some settings could not be compared
+    places: dict[Outcome, list[Place]] = field(default_factory=dict)
 
     def add(self, outcome: Outcome, a: str, b: str) -> None:
         """Count the outcome of a test whose arms are called `a` and `b`."""
+        contest = outcome.contest
+        self.places[outcome] = places_of(contest)
         if outcome.winner:
-            winner = a if outcome.winner is outcome.test.a else b
-            if winner == self.first:
-                self.wins.append(outcome)
-            else:
-                self.losses.append(outcome)
-        elif outcome.test.is_unfinished:
+            winner = a if outcome.winner is contest.a else b
+            (self.wins if winner == self.first else self.losses).append(outcome)
+        elif contest.is_unfinished:
             self.unfinished.append(outcome)
-        elif outcome.test.is_constant:
-            self.alike.append(outcome)
         else:
-            self.undecided.append(outcome)
+            (self.alike if contest.is_constant else self.undecided).append(outcome)
 
     def put_winner_first(self) -> None:
         if len(self.losses) > len(self.wins):
@@ -53,41 +50,46 @@ class Contrast:
             self.wins, self.losses = self.losses, self.wins
 
     @property
-    def tally(self) -> tuple[int, ...]:
-        """The number of outcomes of each kind."""
-        return tuple(
-            map(len, (self.wins, self.losses, self.undecided, self.alike, self.unfinished))
-        )
-
-    @property
     def settings(self) -> int:
-        return sum(self.tally)
+        return len(self.places)
 
-    def places(self, of_first: bool) -> tuple[set[Arm | None], set[Arm | None]]:
-        """Return the arms of one side in the settings that `first` won, and in those it lost."""
-        won = {x.winner if of_first else x.loser for x in self.wins}
-        return won, {x.loser if of_first else x.winner for x in self.losses}
+    @cached_property
+    def everywhere(self) -> list[Place]:
+        return [place for each in self.places.values() for place in each]
 
-    def conditions(self) -> list[str]:
-        """Return the one or two values of a key that mark out the settings that `first` won."""
-        others = [*self.losses, *self.undecided, *self.alike, *self.unfinished]
-        for name in self.wins[0].test.a.point.rules if others else ():
-            won = list(dict.fromkeys(_shared_value(each, name) for each in self.wins))
-            rest = {_shared_value(each, name) for each in others}
-            if len(won) <= 2 and all(won) and rest.isdisjoint(won):
-                return won
-        return []
+    @cached_property
+    def phrases(self) -> list[str]:
+        """Where `first` won, where it lost, and where too few runs finished."""
+        return [
+            where([place for each in outcomes for place in self.places[each]], self.everywhere)
+            or "in some settings"
+            for outcomes in (self.wins, self.losses, self.unfinished)
+        ]
+
+    def decided(self, side: int) -> tuple[list[Setting], list[Setting]]:
+        """Return the settings of `first` (0) or of `second` (1), in the wins and in the losses."""
+        won = [_winner_and_loser(each)[side] for each in self.wins]
+        return won, [_winner_and_loser(each)[1 - side] for each in self.losses]
 
 
-def contrasts(outcomes: Sequence[Outcome]) -> list[Contrast]:
-    """Group the outcomes by their factor, their quantity and the names of their two sides."""
+def _winner_and_loser(outcome: Outcome) -> tuple[Setting, Setting]:
+    a, b = outcome.contest.a, outcome.contest.b
+    return (a.setting, b.setting) if outcome.winner is a else (b.setting, a.setting)
+
+
+def contrasts(outcomes: Sequence[Outcome], asking: Experiment | None = None) -> list[Contrast]:
+    """Group the outcomes by their factor, their quantity and the names of their two sides.
+
+    If `asking` has `compare`, its variants are the sides, and other tests are left out.
+    """
     found: dict[tuple[str, str, frozenset[str]], Contrast] = {}
-    for (factor, quantity, a, b), group in _by_names(outcomes).items():
+    ranked = [each for each in outcomes if not each.contest.has_two_goals]
+    named = _by_variants(ranked, asking) if asking and asking.compare else _by_factors(ranked)
+    for outcome, factor, a, b in named:
         # Two formulas may be in one order at one size, and in the other at the next.
-        key = factor, quantity, frozenset((a, b))
-        contrast = found.setdefault(key, Contrast(factor, quantity, a, b))
-        for outcome in group:
-            contrast.add(outcome, a, b)
+        quantity = outcome.contest.quantity
+        contrast = Contrast(factor, quantity, a, b)
+        found.setdefault((factor, quantity, frozenset((a, b))), contrast).add(outcome, a, b)
     most_settings: dict[tuple[str, frozenset[str]], int] = defaultdict(int)
     for (factor, _, sides), contrast in found.items():
         most_settings[factor, sides] = max(most_settings[factor, sides], contrast.settings)
@@ -97,21 +99,32 @@ def contrasts(outcomes: Sequence[Outcome]) -> list[Contrast]:
     return list(found.values())
 
 
-def _by_names(outcomes: Sequence[Outcome]) -> dict[tuple[str, str, str, str], list[Outcome]]:
-    """Group the outcomes that can be ranked by factor, quantity, and the names of `a` and `b`."""
-    groups: dict[tuple[str, str, str, str], list[Outcome]] = defaultdict(list)
+_Named = list[tuple[Outcome, str, str, str]]  # with a factor, and the names of `a` and `b`
+
+
+def _by_factors(outcomes: Sequence[Outcome]) -> _Named:
+    named = []
     for outcome in outcomes:
-        test = outcome.test
-        if not test.has_two_goals:
-            names = _name(test.a, test.b, test.factor), _name(test.b, test.a, test.factor)
-            groups[test.factor, test.quantity, *names].append(outcome)
-    return groups
+        a, b, factor = outcome.contest.a, outcome.contest.b, outcome.contest.factor
+        named.append((outcome, factor, _name(a, b, factor), _name(b, a, factor)))
+    return named
 
 
-def _shared_value(outcome: Outcome, name: str) -> str:
-    """Return the words for a key's value, or "" unless both sides have it."""
-    one, other = (named_value(arm.point, name) for arm in (outcome.test.a, outcome.test.b))
-    return one if one == other else ""
+def _by_variants(outcomes: Sequence[Outcome], experiment: Experiment) -> _Named:
+    layout = split(experiment)
+    cells: dict[Setting, dict[int, str]] = defaultdict(dict)  # the variant in each of its rows
+    for row, points in enumerate(layout.grid):
+        for point in filter(None, points):
+            cells[point.setting][row] = " with ".join(layout.words(point))
+    named = []
+    for outcome in outcomes:
+        a, b = (
+            {k: v for x in side for k, v in cells[x.setting].items()}
+            for side in outcome.contest.points
+        )
+        if rows := [row for row in a if row in b]:
+            named.append((outcome, "", a[rows[0]], b[rows[0]]))
+    return named
 
 
 def _name(arm: Arm, rival: Arm, factor: str) -> str:
@@ -119,7 +132,7 @@ def _name(arm: Arm, rival: Arm, factor: str) -> str:
     ours, theirs = arm.point.rules, rival.point.rules
     keys = [name for name in FACTORS[factor] if ours[name] not in (None, theirs[name])]
     if factor in keys and len(keys) > 1 and "(" not in str(ours[factor]):
-        keys = [name for name in keys if name == factor or ours[name] != _default(name)]
+        keys = [x for x in keys if x == factor or ours[x] != str(GRID_KEYS[x].default)]
     for name in (*VARIED, *arm.setting.parameters):
         differs = None not in (ours[name], theirs.get(name)) and ours[name] != theirs[name]
         chosen = name not in arm.unchosen or name == "measure"
@@ -132,50 +145,33 @@ def _name(arm: Arm, rival: Arm, factor: str) -> str:
     return f"{first} with {' and '.join(more)}" if more else first
 
 
-def _default(name: str) -> str:
-    return str(GRID_KEYS[name].default)
+def worth_telling(found: Sequence[Contrast], quantities: Sequence[str]) -> list[Contrast]:
+    """Return the contrasts of these quantities in their order, the clearest of each first."""
+    groups: dict[tuple[str, str], list[Contrast]] = defaultdict(list)
+    for each in (each for each in found if each.quantity in quantities):
+        groups[each.factor, each.quantity].append(each)
+    keys = {}
+    for (factor, quantity), group in groups.items():
+        lead = Counter[str]()
+        for each in group:
+            net = len(each.wins) - len(each.losses)
+            lead.update({each.first: net, each.second: -net})
+        for each in _not_implied(group) if len(lead) > _ALL_PAIRS else group:
+            clear, among = len(each.wins) / each.settings, [*FACTORS, factor].index(factor)
+            rank = -lead[each.first], -lead[each.second]
+            keys[each] = quantities.index(quantity), -clear, among, rank
+    return sorted(keys, key=keys.__getitem__)
 
 
-def margin(outcomes: Sequence[Outcome], loser_first: bool = False) -> str:
-    """Return by how much the winners' means are better, such as "by a factor of 1.2 to 3.4".
+def _not_implied(group: Sequence[Contrast]) -> list[Contrast]:
+    """Leave out that a beats c, if wherever it does, a beats some b and that b beats c."""
+    beaten: dict[Setting, set[Setting]] = defaultdict(set)
+    for outcome in (outcome for each in group for outcome in each.wins):
+        winner, loser = _winner_and_loser(outcome)
+        beaten[winner].add(loser)
 
-    It is empty if some means are unknown, or do not point the way that the ranks do.
-    """
-    quantity, pairs, bounded = outcomes[0].test.quantity, [], False
-    for outcome in outcomes:
-        test = outcome.test
-        better, worse = (test.x, test.y) if outcome.winner is test.a else (test.y, test.x)
-        if quantity in MILESTONES and np.isinf(worse).any():
-            loser = outcome.loser or test.a
-            sample = next(each for each in loser.samples.values() if each.awaits(quantity))
-            worse, bounded = np.fmin(sample.values(quantity), sample.values("iterations")), True
-        pair = moments(better)[0], moments(worse)[0]
-        gain = direction(quantity, test.a.setting) * (pair[0] - pair[1])
-        if not 0 < gain < math.inf:
-            return ""
-        pairs.append(pair)
-    if quantity in MILESTONES and all(better for better, _ in pairs):
-        factors = [worse / better for better, worse in pairs]
-        if bounded:
-            return f"by a factor of at least {_factor(min(factors), math.floor)}"
-        return f"by a factor of {span(_factor(min(factors), round), _factor(max(factors), round))}"
-    if len(pairs) == 1 and not bounded:
-        texts = [short(mean) for mean in pairs[0]]
-        if texts[0] != texts[1]:
-            return " against ".join(reversed(texts) if loser_first else texts)
-    gains = [abs(better - worse) for better, worse in pairs]
-    if bounded:
-        return f"by at least {short(min(gains))}"
-    return f"by {span(short(min(gains)), short(max(gains)))}"
+    def is_implied(outcome: Outcome) -> bool:
+        a, c = _winner_and_loser(outcome)
+        return any(c in beaten.get(b, ()) for b in beaten[a])
 
-
-def _factor(value: float, rounding: Callable[[float], int]) -> str:
-    """Format a factor with more decimals the closer it is to 1."""
-    decimals = 0 if value >= 10 else 1 if value >= 1.5 else 2 if value >= 1.01 else 4
-    return f"{rounding(value * 10**decimals) / 10**decimals:,.{decimals}f}"
-
-
-def certainty(outcomes: Sequence[Outcome]) -> str:
-    """Return a bound on the corrected p-values, which is rounded up."""
-    p = max(outcome.p for outcome in outcomes)
-    return f"p < {(math.floor(1000 * p) + 1) / 1000:g}"
+    return [x for x in group if not x.wins or x.losses or not all(map(is_implied, x.wins))]

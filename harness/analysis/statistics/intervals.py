@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from harness.analysis.statistics.moments import normalised, restored
-from harness.model.recorded import Values
+from harness.model.quantity import Values
 
 Interval = tuple[float, float]
 
@@ -56,9 +56,15 @@ def log_mean(values: Values) -> LogMean:
 
 
 def slope(sizes: Sequence[int], means: Sequence[LogMean]) -> tuple[float, Interval | None]:
-    """Return the least-squares slope against ln(size), with Welch's interval."""
+    """Return the least-squares slope against ln(size), with its interval."""
     centred = np.log(sizes) - np.log(sizes).mean()
-    weights = (centred / (centred @ centred)).tolist()
+    return weighted_sum((centred / (centred @ centred)).tolist(), means)
+
+
+def weighted_sum(
+    weights: Sequence[float], means: Sequence[LogMean]
+) -> tuple[float, Interval | None]:
+    """Return a weighted sum of the logarithms, with Welch's interval."""
     middle = sum(weight * each.value for weight, each in zip(weights, means, strict=True))
     if not all(each.variance for each in means):
         return middle, None

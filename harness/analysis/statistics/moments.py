@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from harness.model.recorded import Values
+from harness.model.quantity import Values
 
 
 def normalised(values: Values) -> tuple[Values, int]:

@@ -1,6 +1,7 @@
 """Which settings are compared: those that differ in one factor, and in what follows from it.
 
-Nothing here depends on the order of a list.
+With `compare`, so are each two variants in a row of the results table.
+Nothing else here depends on the order of a list.
 """
 
 import itertools
@@ -12,21 +13,12 @@ from typing import Any
 
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
-from harness.model.keys import GRID_KEYS, owned_by
+from harness.analysis.variants import FACTORS, VARIED, split
+from harness.model.keys import GRID_KEYS
 from harness.model.setting import Setting
 from harness.model.study import Experiment, Point
 from harness.user.function import UserFunction
 
-# Each factor with its parameters.
-FACTORS = {
-    name: (
-        name,
-        *(x for x in owned_by(name) if not (GRID_KEYS[x].compared or GRID_KEYS[x].redefines_times)),
-    )
-    for name, key in GRID_KEYS.items()
-    if key.compared
-}
-VARIED = tuple(name for keys in FACTORS.values() for name in keys)
 # `stop` and `reference` only say what is recorded, and the engine is matched by its rule.
 _FIXED = [name for name in GRID_KEYS if name not in (*VARIED, "stop", "reference", "engine")]
 _ALL_PAIRS = 32  # a longer sweep is compared between neighbours only
@@ -37,9 +29,13 @@ class Arm:
     """One side of a comparison: a set of runs of an experiment, at each of its stops."""
 
     experiment: Experiment
-    point: Point
+    points: Sequence[Point]  # several rules may lead to the same runs
     samples: dict[str, Sample]  # by stop
     unchosen: frozenset[str]  # keys that the experiment leaves to a default that depends on others
+
+    @property
+    def point(self) -> Point:
+        return self.points[0]
 
     @property
     def setting(self) -> Setting:
@@ -59,7 +55,36 @@ def pairs(results: Results) -> Iterator[tuple[str, Arm, Arm]]:
                     yield (factor, a, b) if levels[a] < levels[b] else (factor, b, a)
 
 
-def arm_key(point: Point) -> tuple[object, ...]:
+def asked_pairs(results: Results, experiment: Experiment) -> Iterator[tuple[str, Arm, Arm]]:
+    """Yield each two variants of a row that `compare` asks for, after the keys that they differ in.
+
+    These arms have one stop each, since `stop` may be what is compared.
+    """
+    if not experiment.compare:
+        return
+    layout, aliases, seen = split(experiment), defaultdict(list), set[frozenset[Setting]]()
+    for point in experiment.points:
+        aliases[point.setting].append(point)
+
+    def arm(point: Point) -> Arm:
+        points = [point, *(each for each in aliases[point.setting] if each is not point)]
+        return Arm(experiment, points, {point.setting.stop: results[point]}, frozenset())
+
+    for row in layout.grid:
+        for a, b in _steps([point for point in row if point and len(results[point])]):
+            if len(both := frozenset((a.setting, b.setting))) == 2 and both not in seen:
+                seen.add(both)
+                keys = [x for x in layout.column_keys if a.rules[x] != b.rules[x]]
+                yield " ".join([x for x in keys if x in experiment.compare] or keys), arm(a), arm(b)
+
+
+def _steps(levels: Sequence[Any]) -> Iterable[tuple[Any, Any]]:
+    """Return each two of the levels, or only neighbours if there are many."""
+    few = len(levels) <= _ALL_PAIRS
+    return itertools.combinations(levels, 2) if few else itertools.pairwise(levels)
+
+
+def _arm_key(point: Point) -> tuple[object, ...]:
     """Return what the points of one arm share: their runs, and how those are rated."""
     runs = point.setting.sharing_key, point.setting.max_iterations, point.rules["engine"]
     return *runs, *point.measures.values()
@@ -76,10 +101,10 @@ def _arms(results: Results, experiment: Experiment) -> Iterator[Arm]:
     groups: dict[object, list[Point]] = defaultdict(list)
     for point in experiment.points:
         if len(results[point]):
-            groups[arm_key(point)].append(point)
+            groups[_arm_key(point)].append(point)
     for points in groups.values():
-        point = min(points, key=lambda each: [rule or "" for rule in each.rules.values()])
-        yield Arm(experiment, point, {x.setting.stop: results[x] for x in points}, unchosen)
+        points.sort(key=lambda each: [rule or "" for rule in each.rules.values()])
+        yield Arm(experiment, points, {x.setting.stop: results[x] for x in points}, unchosen)
 
 
 def _level(arm: Arm, factor: str) -> tuple[Any, ...]:
@@ -153,10 +178,7 @@ def _sweep(
 ) -> Iterator[tuple[Arm, Arm]]:
     """Pair a left and a right arm at each two levels, or at neighbouring ones if many."""
     at = _grouped(left, right, levels.__getitem__)
-    ordered = [at[level] for level in sorted(at)]
-    short = len(ordered) <= _ALL_PAIRS
-    steps = itertools.combinations(ordered, 2) if short else itertools.pairwise(ordered)
-    for (low_left, low_right), (high_left, high_right) in steps:
+    for (low_left, low_right), (high_left, high_right) in _steps([at[x] for x in sorted(at)]):
         yield from itertools.product(low_left, high_right)
         if left != right:
             yield from itertools.product(low_right, high_left)

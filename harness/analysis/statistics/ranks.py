@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from harness.model.recorded import Values
+from harness.model.quantity import Values
 
 _FEW = 8  # runs of the smaller sample, or those of them expected apart from the commonest value
 _MOST_DRAWN = 30  # beyond, counting the splits takes seconds

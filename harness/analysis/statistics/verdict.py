@@ -16,7 +16,7 @@ from harness.analysis.statistics.published import (
     credit,
     published_count,
 )
-from harness.model.recorded import Values
+from harness.model.quantity import Values
 
 # The chances of a false alarm. The first is split over many published points, run or not, so that
 # no point's limit depends on what else a config holds. The second is for each verdict's trend.

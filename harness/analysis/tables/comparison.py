@@ -9,8 +9,8 @@ from harness.analysis.sample import Sample
 from harness.analysis.statistics.moments import moments
 from harness.analysis.statistics.published import COLLECTIONS, CREDITS, Published, published_points
 from harness.analysis.statistics.verdict import Score, Verdict, z_score
-from harness.analysis.tables.cells import NEWEST_COLUMNS, RULE_COLUMNS, point_cells
-from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS
+from harness.analysis.tables.cells import SECOND_KEYS, SECOND_RULES, newest_columns, point_cells
+from harness.model.keys import LEADING_COLUMNS
 from harness.model.recorded import RUNTIMES
 from harness.model.study import Experiment, Point
 from harness.model.table import Row, Table, with_parameters
@@ -18,8 +18,8 @@ from harness.model.table import Row, Table, with_parameters
 COLUMNS = (
     *("experiment", *LEADING_COLUMNS, "k_rule", "quantity", "runs", "mean", "std"),
     *("published_runs", "published_mean", "published_std", "ratio", "z", "seed", "engine"),
-    *("z_limit", "source", *APPENDED_COLUMNS, *RULE_COLUMNS),
-    *NEWEST_COLUMNS,
+    *("z_limit", "source", *SECOND_KEYS, *SECOND_RULES),
+    *newest_columns(),
 )
 
 

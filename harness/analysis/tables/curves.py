@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
 from harness.analysis.statistics.moments import moments, quantile
-from harness.analysis.tables.cells import RULE_COLUMNS, newest_columns, point_cells
-from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
-from harness.model.recorded import PROGRESS_FIELDS, PROGRESS_SINCE, TRACE_FIELDS, Values
+from harness.analysis.tables.cells import SECOND_KEYS, SECOND_RULES, newest_columns, point_cells
+from harness.model.keys import LEADING_COLUMNS, TRAILING_COLUMNS
+from harness.model.quantity import Values
+from harness.model.recorded import PROGRESS_FIELDS, PROGRESS_SINCE, TRACE_FIELDS
 from harness.model.table import Row
 
 _STATISTICS = ("mean", "q1", "median", "q3")
@@ -20,7 +21,7 @@ _LATER = ("running", *(f"{x}_{y}" for x in PROGRESS_FIELDS for y in _STATISTICS)
 COLUMNS = (
     *("experiment", *LEADING_COLUMNS, "k_rule", "iteration", "runs"),
     *(f"{x}_{y}" for x in (*TRACE_FIELDS[1:], "relative_imbalance") for y in _STATISTICS),
-    *(*TRAILING_COLUMNS, "engine", *APPENDED_COLUMNS, *RULE_COLUMNS),
+    *(*TRAILING_COLUMNS, "engine", *SECOND_KEYS, *SECOND_RULES),
     *newest_columns(own=[(PROGRESS_SINCE, name) for name in _LATER]),
 )
 

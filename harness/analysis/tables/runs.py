@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
-from harness.analysis.tables.cells import newest_columns
-from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
-from harness.model.recorded import FORMAT_2, FORMAT_3, QUANTITIES, is_known
+from harness.analysis.tables.cells import SECOND_KEYS, newest_columns
+from harness.components.key import FORMAT_2, FORMAT_3
+from harness.model.keys import LEADING_COLUMNS, TRAILING_COLUMNS
+from harness.model.recorded import QUANTITIES, is_known
 from harness.model.setting import Setting
 from harness.model.study import Study
 from harness.model.table import PARAMETER, Cell, Row
@@ -20,7 +21,7 @@ COLUMNS = (
     *("imbalance_at_cover", "imbalance", "optimal_imbalance", "engine", "seconds"),
     *("population_size", *TRAILING_COLUMNS),
     *(each.name for each in QUANTITIES.values() if each.since == FORMAT_2),
-    *APPENDED_COLUMNS,
+    *SECOND_KEYS,
     *(each.name for each in QUANTITIES.values() if each.since == FORMAT_3),
     "missed",
     *newest_columns(lambda each: [each.name], rules=False),

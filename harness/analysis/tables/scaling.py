@@ -1,89 +1,62 @@
 """scaling.csv: how each series' mean runtime grows with n."""
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from harness.analysis.results import Results
-from harness.analysis.sample import Sample
-from harness.analysis.statistics.intervals import LogMean, log_mean, slope
+from harness.analysis.statistics.growth import Series
+from harness.analysis.statistics.intervals import Interval, slope
 from harness.analysis.statistics.published import is_papers_algorithm
-from harness.analysis.tables.cells import NEWEST_COLUMNS, RULE_COLUMNS, point_cells
-from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
-from harness.model.recorded import MILESTONES, Values
+from harness.analysis.tables.cells import SECOND_KEYS, SECOND_RULES, newest_columns, point_cells
+from harness.model.keys import LEADING_COLUMNS, TRAILING_COLUMNS
 from harness.model.setting import Setting
-from harness.model.study import Point
+from harness.model.study import Study
 from harness.model.table import Row, Table, with_parameters
 
+_CHECKS = [(20261224, x) for x in ("power_law", "ratio", "ratio_low", "ratio_high", "ratio_trend")]
 COLUMNS = (
     *("experiment", *LEADING_COLUMNS, "k_rule", "quantity", "runs", "mean", "sizes"),
     *("exponent", "exponent_low", "exponent_high"),
     *("local_exponent", "local_exponent_low", "local_exponent_high"),
     *("theorem", "bound", "share_of_bound", *TRAILING_COLUMNS, "engine"),
-    *APPENDED_COLUMNS,
-    *RULE_COLUMNS,
+    *SECOND_KEYS,
+    *SECOND_RULES,
     # `bound` is the theorem's here, so the key of that name gets another column.
-    *("cost_bound" if name == "bound" else name for name in NEWEST_COLUMNS),
+    *("cost_bound" if name == "bound" else name for name in newest_columns(own=_CHECKS)),
 )
 
 
-def scaling_table(results: Results) -> Table:
-    rows: list[Row] = []
-    for experiment in results.study.experiments:
-        series: dict[object, list[Point]] = defaultdict(list)
-        for point in sorted(experiment.points, key=lambda point: point.setting.n):
-            series[tuple(point.series.values())].append(point)
-        for points in series.values():
-            for quantity in _quantities([results[point] for point in points]):
-                samples = {point: results[point].complete(quantity) for point in points}
-                known = {point: x for point, x in samples.items() if x is not None and x.any()}
-                fits = fit([point.setting.n for point in known], list(known.values()))
-                for point, cells in zip(known, fits, strict=True):
-                    rows.append({"experiment": experiment.name} | _describe(point, quantity, cells))
-    return with_parameters(Table("scaling", COLUMNS, rows), results.study.parameters)
-
-
-def _quantities(samples: Sequence[Sample]) -> list[str]:
-    names = [x for x in MILESTONES if any(x in sample.runtimes for sample in samples)]
-    return [*names, "t_diversify"] if "t_cover" in names and "t_optimal" in names else names
-
-
-def _describe(point: Point, quantity: str, cells: Row) -> Row:
-    setting = point.setting
-    row = point_cells(point) | cells | {"quantity": quantity}
-    row |= {"cost_bound": row["bound"], "bound": None}
-    if proved := proved_bound(setting, quantity):
-        theorem, bound = proved
-        row |= {
-            "theorem": theorem,
-            "bound": bound,
-            "share_of_bound": float(row["mean"] or 0) / bound,
-        }
-    return row
-
-
-def fit(sizes: Sequence[int], samples: Sequence[Values]) -> list[Row]:
-    """Return a row for each size, with the least-squares slopes of ln(mean) on ln(n).
-
-    One slope is over all sizes, and the local one is from the previous size to this.
-    """
-    rows: list[Row] = [
-        {"runs": len(x), "mean": float(x.mean()), "sizes": len(sizes)} for x in samples
+def scaling_table(study: Study, series: Mapping[str, Sequence[Series]]) -> Table:
+    """Return the table, given the series of each experiment by its name."""
+    rows = [
+        {"experiment": name, **row} for name in series for x in series[name] for row in _rows(x)
     ]
-    if len(sizes) < 2:
-        return rows
-    means = [log_mean(each) for each in samples]
-    whole = _slope("exponent", sizes, means)
-    for place, row in enumerate(rows):
-        row |= whole
+    return with_parameters(Table("scaling", COLUMNS, rows), study.parameters)
+
+
+def _rows(series: Series) -> Iterator[Row]:
+    """Yield a row for each size. The local exponent is from the previous size to this."""
+    sizes = series.sizes
+    for place, (point, values) in enumerate(zip(series.points, series.samples, strict=True)):
+        row, mean = point_cells(point), float(values.mean())
+        row |= {"quantity": series.quantity, "runs": len(values), "mean": mean, "sizes": len(sizes)}
+        row |= {"cost_bound": row["bound"], "bound": None}
+        if len(sizes) > 1:
+            row |= _cells("exponent", *series.exponent)
         if place:
             last = slice(place - 1, place + 1)
-            row |= _slope("local_exponent", sizes[last], means[last])
-    return rows
+            row |= _cells("local_exponent", *slope(sizes[last], series.means[last]))
+        if series.is_power_law is not None:
+            row["power_law"] = int(series.is_power_law)
+        if point.divisor:
+            row |= _cells("ratio", *series.ratio(place))
+            row["ratio_trend"] = series.trend and series.trend.value
+        if proved := proved_bound(point.setting, series.quantity):
+            theorem, bound = proved
+            row |= {"theorem": theorem, "bound": bound, "share_of_bound": mean / bound}
+        yield row
 
 
-def _slope(name: str, sizes: Sequence[int], means: Sequence[LogMean]) -> Row:
-    middle, interval = slope(sizes, means)
+def _cells(name: str, middle: float, interval: Interval | None) -> Row:
     low, high = interval or (None, None)
     return {name: middle, f"{name}_low": low, f"{name}_high": high}
 

@@ -9,9 +9,17 @@ from harness.analysis.results import Results
 from harness.analysis.sample import Sample
 from harness.analysis.statistics.intervals import mean_interval
 from harness.analysis.statistics.moments import moments, quantile
-from harness.analysis.tables.cells import RULE_COLUMNS, RULED, newest_columns, point_cells
-from harness.model.keys import APPENDED_COLUMNS, LEADING_COLUMNS, TRAILING_COLUMNS
-from harness.model.recorded import FORMAT_3, QUANTITIES, RUNTIMES, Summary
+from harness.analysis.tables.cells import (
+    RULED,
+    SECOND_KEYS,
+    SECOND_RULES,
+    newest_columns,
+    point_cells,
+)
+from harness.components.key import FORMAT_3
+from harness.model.keys import LEADING_COLUMNS, TRAILING_COLUMNS
+from harness.model.quantity import Summary
+from harness.model.recorded import QUANTITIES, RUNTIMES, quantity_named
 from harness.model.study import Experiment, Point
 from harness.model.table import Row, Table, rule_cell, with_parameters
 
@@ -41,7 +49,7 @@ _ALL = (
     *_columns((x for x in _DESCRIBED if QUANTITIES[x].since < FORMAT_3), _STATISTICS[Summary.FULL]),
     *_columns(RUNTIMES, _NORMALIZED),
     *_columns((x for x in _AVERAGED if QUANTITIES[x].since < FORMAT_3), _MOMENTS),
-    *("covered", *APPENDED_COLUMNS, *RULE_COLUMNS),
+    *("covered", *SECOND_KEYS, *SECOND_RULES),
     *_columns(["relative_distance"], _STATISTICS[Summary.FULL]),
     *("infeasible_runs", "below_quality_runs"),
     *newest_columns(lambda each: _columns([each.name], _STATISTICS[each.summary])),
@@ -52,10 +60,15 @@ COLUMNS = tuple(dict.fromkeys([*_RELEASED, *_ALL]))
 def summary_table(results: Results) -> Table:
     rows = []
     for experiment in results.study.experiments:
-        points = {(x.setting, *(x.rules[name] for name in RULED)): x for x in experiment.points}
-        rows += [_summary_row(experiment, x, results[x]) for x in points.values()]
+        rows += [_summary_row(experiment, x, results[x]) for x in summary_points(experiment)]
     own = _columns(results.study.own_measures, _STATISTICS[Summary.FULL])
     return with_parameters(Table("summary", [*COLUMNS, *own], rows), results.study.parameters)
+
+
+def summary_points(experiment: Experiment) -> list[Point]:
+    """Return the point of each of an experiment's rows."""
+    points = {(x.setting, *(x.rules[name] for name in RULED)): x for x in experiment.points}
+    return list(points.values())
 
 
 def _summary_row(experiment: Experiment, point: Point, sample: Sample) -> Row:
@@ -99,8 +112,7 @@ def _moments(point: Point, sample: Sample, x: str) -> Row:
         cells[f"{x}_norm_mean"] = mean / point.divisor
         cells[f"{x}_norm_std"] = None if std is None else std / point.divisor
     if (x in _DESCRIBED or x in sample.own) and std and (interval := mean_interval(values)):
-        signed = x == "best" or x in sample.own or values.min() < 0
-        low = interval[0] if signed else max(interval[0], 0.0)
-        high = min(interval[1], 1.0) if x == "relative_distance" else interval[1]
-        cells |= {f"{x}_ci_low": low, f"{x}_ci_high": high}
+        least, most = quantity_named(x).bounds
+        low = interval[0] if values.min() < least else max(interval[0], float(least))
+        cells |= {f"{x}_ci_low": low, f"{x}_ci_high": min(interval[1], float(most))}
     return cells

@@ -5,7 +5,7 @@ from typing import Any
 from harness.base.native import kernel
 from harness.components.algorithms.fixed_size import MU
 from harness.components.algorithms.sms_emoa import SmsEmoa
-from harness.components.key import Column, Key, Number
+from harness.components.key import FORMAT_2, Key, Number
 
 QUALITY = Key(
     "quality",
@@ -13,7 +13,7 @@ QUALITY = Key(
         False, ("n", "k", "start"), "-1e300", "1e300", "Use a value that the objective can have"
     ),
     "the value that is good enough",
-    column=Column.APPENDED,
+    since=FORMAT_2,
     redefines_times=True,
     label="Quality threshold",
     symbol="q",

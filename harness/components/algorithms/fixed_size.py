@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from harness.base.native import kernel
 from harness.components.algorithms.base import Algorithm
-from harness.components.key import Column, Key, Number
+from harness.components.key import FORMAT_2, Key, Number
 from harness.components.problems.base import Imbalances
 
 _MOST = kernel("algorithms.fixed.run").MOST_MEMBERS
@@ -15,7 +15,7 @@ MU = Key(
     Number(True, ("n", "k", "front"), "1", str(_MOST), f"Use 1 to {_MOST:,}"),
     "the population size",
     example='100 or "4*front"',
-    column=Column.APPENDED,
+    since=FORMAT_2,
     compared=True,
     label="Population size",
     symbol=r"\mu",

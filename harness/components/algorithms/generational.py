@@ -5,14 +5,14 @@ from typing import Any, ClassVar
 
 from harness.base.native import kernel
 from harness.components.algorithms.fixed_size import MU, FixedSize
-from harness.components.key import Column, Key, Word
+from harness.components.key import FORMAT_2, Key, Word
 
 SELECTION = Key(
     "selection",
     Word(kernel("algorithms.fixed.generational").SELECTIONS),
     "how parents are chosen",
     "uniform",
-    column=Column.APPENDED,
+    since=FORMAT_2,
     compared=True,
 )
 

@@ -13,7 +13,7 @@ from harness.components.key import Key, Number
 _MOST = kernel("algorithms.nsga3").MOST_DIVISIONS
 DIVISIONS = Key(
     "divisions",
-    Number(True, ("n", "k"), "1", str(_MOST), f"Use 1 to {_MOST:,}"),
+    Number(True, ("n", "k", "front"), "1", str(_MOST), f"Use 1 to {_MOST:,}"),
     "into how many steps the reference rays divide each objective",
     example='12 or "11*n"',
     since=20261221,

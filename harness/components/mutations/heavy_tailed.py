@@ -3,7 +3,7 @@
 import numpy as np
 
 from harness.base.native import kernel
-from harness.components.key import Column, Key, Number, Stream
+from harness.components.key import FORMAT_1, Key, Number, Stream
 from harness.components.mutations.base import Chances, UniformMutation
 
 BETA = Key(
@@ -12,7 +12,7 @@ BETA = Key(
     "the exponent of the power law",
     1.5,
     stream=Stream.LISTED,
-    column=Column.TRAILING,
+    since=FORMAT_1,
     label="Power-law exponent",
     symbol=r"\beta",
 )

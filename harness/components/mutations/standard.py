@@ -1,14 +1,14 @@
 """Standard bit mutation: each bit flips independently."""
 
 from harness.base.native import kernel
-from harness.components.key import Column, Key, Number, Stream
+from harness.components.key import FORMAT_1, Key, Number, Stream
 from harness.components.mutations.base import Chances, UniformMutation
 
 RATE = Key(
     "rate",
     Number(
         whole=False,
-        variables=("n", "k"),
+        variables=("n", "k", "front"),
         low="1e-15",
         high="0.999999999999999",
         fix='Use a probability from 1e-15 to below 1, such as "2/n"',
@@ -16,7 +16,7 @@ RATE = Key(
     "the probability that a bit flips",
     "1/n",
     stream=Stream.LISTED,
-    column=Column.TRAILING,
+    since=FORMAT_1,
     label="Mutation rate",
     symbol="p",
 )

@@ -31,6 +31,7 @@ class Problem(Component):
     constrained = False  # whether the kernel reports violations
     reads_instance: ClassVar[bool] = False  # then it defines `read`, and the file gives n
     incremental: ClassVar[bool] = False  # whether its kernel is one of problems/incremental.pxd
+    counts_leading_ones = False  # whether runs record `t_all_lo`
     # Above 0 if earlier releases misjudged this setting, so that their stored rows are not reused.
     revision = 0
     front_size: int | None = None

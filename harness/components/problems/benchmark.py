@@ -2,7 +2,7 @@
 
 import math
 
-from harness.components.key import Column, Key, Number, Stream
+from harness.components.key import FORMAT_1, Key, Number, Stream
 from harness.components.problems.base import Problem
 
 K = Key(
@@ -11,7 +11,7 @@ K = Key(
     "the problem's parameter",
     example='4 or "n/2"',
     stream=Stream.LISTED,
-    column=Column.LEADING,
+    since=FORMAT_1,
     label="Parameter",
     symbol="k",
 )

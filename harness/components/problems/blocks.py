@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 from harness.base import limits
-from harness.components.key import Choice, Column, Key, Number
+from harness.components.key import FORMAT_2, Choice, Key, Number
 from harness.components.problems.benchmark import Benchmark, ones
 
 BLOCKS = Key(
@@ -13,7 +13,7 @@ BLOCKS = Key(
     "the parts of the string, each with two objectives",
     1,
     neutral=1,
-    column=Column.APPENDED,
+    since=FORMAT_2,
     label="Blocks",
     symbol="M",
 )

@@ -19,6 +19,7 @@ class Lotz(Blocked):
     def __init__(self, values: Choice) -> None:
         super().__init__(values)
         self.extremes_on_front = self.blocks == 1  # the best of one block need not be optimal
+        self.counts_leading_ones = self.blocks == 1
 
     def make_kernel(self) -> Any:
         return kernel("problems.lotz").Lotz(self.n, self.blocks, self.front_size)

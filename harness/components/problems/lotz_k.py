@@ -15,6 +15,7 @@ class LotzK(Benchmark):
     name, place, keys = "lotz_k", 1, (K,)
     meaning = "LOTZ with a third objective that makes nearly optimal strings count"
     objectives = 3
+    counts_leading_ones = True
 
     def __init__(self, values: Choice) -> None:
         super().__init__(values)

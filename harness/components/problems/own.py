@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harness.base.native import kernel
-from harness.components.key import Choice, Column, Key, Other, Stream
+from harness.components.key import FORMAT_2, Choice, Key, Other, Stream
 from harness.components.problems.base import Problem
 from harness.components.problems.instance import INSTANCE
 from harness.user.compiled import native
 from harness.user.function import UserFunction, functions_in
 
 MINIMIZE, CONSTRAINT = (
-    Key(name, reader, meaning, stream=Stream.IDENTITY, column=Column.APPENDED, single=True)
+    Key(name, reader, meaning, stream=Stream.IDENTITY, since=FORMAT_2, single=True)
     for name, reader, meaning in (
         ("minimize", Other.SWITCHES, "which objectives are minimised"),
         ("constraint", Other.FUNCTIONS, "by how much a string is infeasible"),
