@@ -69,7 +69,9 @@ class Tally:
     def status(self) -> str:
         """Return one line with the share done, the time left and the speed."""
         elapsed, iterations = self.elapsed, self._finished_iterations + self._partial_iterations()
-        parts = [f"{percent(self._share(self._works))} of the time after {duration(elapsed)}"]
+        parts = [
+            f"{percent(self._share(self._works))} of the computing time in {duration(elapsed)}"
+        ]
         if left := self.seconds_left:
             parts.append(f"about {duration(left)} left")
         parts.append(f"{amount(max(iterations, 0))} iterations")

@@ -23,6 +23,8 @@ def default_subject(settings: Sequence[Setting], aims: Sequence[str]) -> tuple[s
         else:
             wanted = _at_milestone(group, aims, has_measure)
         names += [x for x in wanted if any(is_recorded(x, each) for each in group)]
+    if "t_feasible" in names and not any(is_recorded("mean_distance", x) for x in settings):
+        names = [name for name in names if name != "t_cover"]  # for one member they are the same
     names = names or ["population_size"]
     names += ["violation"] if any(is_recorded("violation", each) for each in settings) else []
     return tuple(dict.fromkeys(names))

@@ -210,7 +210,7 @@ def test_kills_across_checkpoints_merges_and_the_migration():
 @pytest.mark.slow
 def test_a_signal_reaches_threads_that_make_a_first_population(tmp_path):
     """Ranking these 400,000 members would take far longer than any test waits."""
-    config = 'algorithm = "sms_emoa"\nproblem = "oneminmax"\nn = 2000\nblocks = 2\nmu = 400_000\n'
+    config = 'algorithm = "sms_emoa"\nproblem = "oneminmax"\nn = 2000\nblocks = 4\nmu = 400_000\n'
     process = start(tmp_path, config + "max_iterations = 1\nruns = 2", "--backend", "threads")
     until(lambda: sum(psutil.Process(process.pid).cpu_times()[:2]) > 3)
     send(process, "SIGINT")

@@ -142,7 +142,7 @@ needs_latex = pytest.mark.skipif(not has_latex(), reason="needs pdflatex and som
 def test_every_kind_of_mark_compiles_and_renders(tmp_path):
     keys = {"n": [8, 16], "k": [2, 4], "measure": "none", "runs": 2, "max_iterations": 1500}
     figures = figures_of(trace=True, **keys)
-    runtime, excess = figures["e.runtime"], figures["e"].panels[0]
+    runtime, excess = figures["e"], figures["e.excess"].panels[0]
     panels = [
         runtime.panels[0],
         replace(excess, y_base=10, y_zero=0.01, y_range=(0.005, 1)),

@@ -10,12 +10,15 @@ import pytest
 from reporting import studied
 
 import harness
+from harness.analysis.findings.answers import Answers
+from harness.analysis.tables.means import means_table
 from harness.analysis.tables.runs import sample_rows
 from harness.config.load import load
 from harness.figures import means
 from harness.figures.catalogue import study_figures
 from harness.figures.model import BLACK
 from harness.figures.text import plain
+from harness.model.quantity import Kind
 from harness.model.recorded import QUANTITIES
 
 CHOICES = {
@@ -163,3 +166,42 @@ def test_a_lost_mark_or_colour_would_be_noticed(monkeypatch, fault):
     with pytest.raises(AssertionError):
         for seed in range(100):
             check(random_config(seed))
+
+
+def random_question(seed):
+    """A random config with `compare` and `show`, or None if they have no answer there."""
+    config, chance = random_config(seed), random.Random(seed)
+    lists = [key for key, value in config.items() if key in CHOICES and isinstance(value, list)]
+    config["runs"] = chance.choice([1, 6])
+    if lists:
+        config["compare"] = chance.sample(lists, chance.randint(1, len(lists)))
+    setting = random.Random(seed).choice(load(random_config(seed)).experiments[0].points).setting
+    names = [
+        x
+        for x, each in QUANTITIES.items()
+        if each.kind != Kind.INTERNAL and not each.lacking(setting)
+    ]
+    config["show"] = chance.sample(names, 3)
+    try:
+        load(config)
+    except harness.ConfigError:
+        return None
+    return config
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seeds", [range(first, first + 25) for first in range(0, 100, 25)])
+def test_every_question_gets_a_table_with_each_setting_and_its_figures(seeds):
+    for config in filter(None, map(random_question, seeds)):
+        results = studied(config)
+        (answer,) = Answers(results).each
+        settings = {sample.setting for _, sample in results}
+        assert [block.quantity for block in answer.board.blocks] == config["show"]
+        assert {entry.point.setting for entry in answer.board.blocks[0].entries} == settings
+        table = means_table(results)
+        keys = table.columns[: table.columns.index("runs")]
+        assert len({tuple(row.get(key) for key in keys) for row in table.rows}) == len(settings)
+        assert answer.findings.answers and "in some settings" not in str(answer.findings.answers)
+        for figure in study_figures(results):
+            for panel in figure.panels:
+                check_legible(figure, panel)
