@@ -67,6 +67,11 @@ def listed(words: Sequence[str], last: str = "and") -> str:
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else words[0]
 
 
+def qualified(words: Sequence[str]) -> str:
+    """Join words as in "a with b and c"."""
+    return f"{words[0]} with {listed(words[1:])}" if len(words) > 1 else "".join(words)
+
+
 def span(low: str, high: str) -> str:
     """Return "low to high", or only one of them if they read the same."""
     return low if low == high else f"{low} to {high}"

@@ -107,8 +107,9 @@ class Report:
             if each.failure:
                 self._fail(f"the figure {each.name}", each.failure)
         files = [
-            (f"figures/{each.name}.{suffix}", partial(Path.write_bytes, data=data))
+            (f"figures/{name}.{suffix}", partial(Path.write_bytes, data=data))
             for each in drawings
+            for name in filter(None, (each.name, each.second_name))
             for suffix, data in each.files.items()
         ]
         self._folder.publish(files, self._state)

@@ -12,6 +12,7 @@ from harness.figures.means import mean_figures
 from harness.figures.model import Figure, Panel, runs_of_ones
 from harness.figures.phases import phase_figures
 from harness.model.names import slug
+from harness.model.study import Experiment
 
 PAGES = 8
 _PANELS = 15  # of a page, or four rows of those that belong together
@@ -35,8 +36,23 @@ def study_figures(results: Results) -> Iterator[Figure]:
         ):
             figures += more(results, experiment)
         for figure in figures:
-            name = slug(experiment.name) + ("" if figure is main else f".{figure.name}")
-            yield from paged(replace(figure, name=name, experiment=experiment.name))
+            stem = slug(experiment.name)
+            name = f"{stem}.{figure.name}"
+            first, second = name, ""
+            if figure is main:
+                first, second = stem, name if _may_have_had_a_suffix(experiment) else ""
+            yield from paged(
+                replace(figure, name=first, second_name=second, experiment=experiment.name)
+            )
+
+
+def _may_have_had_a_suffix(experiment: Experiment) -> bool:
+    """Return whether release 1.2.0 may have made another figure the main one.
+
+    This one then had a suffix, and manuscripts that use that name must go on working.
+    """
+    has_budget = any(point.setting.max_iterations is not None for point in experiment.distinct)
+    return not experiment.show and (has_budget or "excess_at_cover" in experiment.subject[1:])
 
 
 def paged(figure: Figure) -> Iterator[Figure]:
@@ -58,6 +74,14 @@ def paged(figure: Figure) -> Iterator[Figure]:
             "The CSV files have every setting; split the experiment to draw them all."
         )
     for number, panels in enumerate(shown, 1):
-        name = f"{figure.name}.{number}" if number > 1 else figure.name
+        name, second = (
+            f"{x}.{number}" if x and number > 1 else x for x in (figure.name, figure.second_name)
+        )
         page = f"Page {number} of {len(shown)}." if len(shown) > 1 else ""
-        yield replace(figure, name=name, panels=panels, note=" ".join(filter(None, [page, *notes])))
+        yield replace(
+            figure,
+            name=name,
+            second_name=second,
+            panels=panels,
+            note=" ".join(filter(None, [page, *notes])),
+        )

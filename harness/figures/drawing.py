@@ -19,6 +19,7 @@ class Drawing:
     caption: str
     files: dict[str, bytes]  # by suffix
     failure: str | None
+    second_name: str = ""
 
 
 def draw(figure: Figure) -> Drawing:
@@ -31,7 +32,9 @@ def draw(figure: Figure) -> Drawing:
         files["png"], files["pdf"] = render(figure)
     except Exception as error:  # the other figures are still wanted
         failure = f"{type(error).__name__}: {error}"
-    return Drawing(figure.experiment, figure.name, figure.caption, files, failure)
+    return Drawing(
+        figure.experiment, figure.name, figure.caption, files, failure, figure.second_name
+    )
 
 
 def warm_up(processes: int) -> None:

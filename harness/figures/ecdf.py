@@ -25,7 +25,9 @@ _STEPS = 100  # of one curve; more would exhaust TeX's memory
 
 def ecdf_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
     """Yield the figure for the experiment's main time, at one size of all its series."""
-    times = [x for x in results.shown(experiment) if x in MILESTONES]
+    samples = results.samples(experiment)
+    names = experiment.show or (*experiment.subject, *reversed(MILESTONES))
+    times = [x for x in names if x in MILESTONES and any(each.tells_of(x) for each in samples)]
     points = [x for x in experiment.points if times and len(results[x]) > 1]
     points = [x for x in points if results[x].awaits(times[0])]
     points = _at_one_size(points, lambda x: ~np.isnan(results[x].values(times[0])))

@@ -200,6 +200,7 @@ class Figure:
     note: str = ""  # what the figure leaves out. Unlike the caption, it is drawn
     across: int | None = None  # panels that belong together, as a row
     experiment: str = ""
+    second_name: str = ""  # under which its files are written once more
 
     @property
     def columns(self) -> int:

@@ -37,7 +37,7 @@ def figure_specs(results: Results, experiment: Experiment) -> Iterator[FigureSpe
     samples = results.samples(experiment)
     quantities = list(map(quantity_named, results.shown(experiment)))
     if not experiment.show:
-        quantities += [each for each in _further(samples) if each not in quantities]
+        quantities += [each for each in _further(experiment, samples) if each not in quantities]
     # Unless `show` asks for each, the milestones share a figure.
     times = [each.name for each in quantities if each.goals][: 1 if experiment.show else None]
     for each in quantities:
@@ -52,23 +52,28 @@ def figure_specs(results: Results, experiment: Experiment) -> Iterator[FigureSpe
             yield _other(experiment, each, beside)
 
 
-def _further(samples: Sequence[Sample]) -> Iterator[Quantity]:
-    """Yield what is worth a figure beyond an experiment's subject, where a budget ends runs."""
+def _further(experiment: Experiment, samples: Sequence[Sample]) -> Iterator[Quantity]:
+    """Yield what is worth a figure beyond an experiment's subject. Each must have a value."""
+    stops = {each.setting.stop for each in samples}
     cut = any(not each.field("finished").all() for each in samples)
-    at_budget = any(each.setting.stop == "budget" for each in samples)
-    wanted = {
+    ends_matter = cut or "budget" in stops or (bool(experiment.aims) and stops != {"optimal"})
+    wanted = dict.fromkeys([*experiment.aims, "mean_distance"], ends_matter) | {
+        "t_optimal": "budget" in stops,
         "best": cut,
-        "mean_distance": cut,
         "finished": cut,
-        "imbalance": at_budget and _one_size(samples) and _varies(samples, "mean_distance"),
-        "population_size": at_budget and _size_is_a_result(samples),
+        "imbalance": "budget" in stops and _one_size(samples) and _varies(samples, "mean_distance"),
+        "population_size": "budget" in stops and _size_is_a_result(samples),
     }
-    return (QUANTITIES[name] for name, is_wanted in wanted.items() if is_wanted)
+    for name in (name for name, is_wanted in wanted.items() if is_wanted):
+        if quantity_named(name).is_share or any(each.tells_of(name) for each in samples):
+            yield quantity_named(name)
 
 
 def _says_something(samples: Sequence[Sample], quantity: Quantity) -> bool:
     has_mean = any(estimate(each, quantity.name) for each in samples)
-    return has_mean and (quantity.is_share or _varies(samples, quantity.name))
+    return has_mean and (
+        quantity.is_share or bool(quantity.stop) or _varies(samples, quantity.name)
+    )
 
 
 def _varies(samples: Sequence[Sample], name: str) -> bool:

@@ -1,5 +1,6 @@
 """Which quantities an experiment is about, unless its config says so. No result has a say."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 from harness.model.keys import STOPS
@@ -57,15 +58,21 @@ def _at_budget(settings: Sequence[Setting], aims: Sequence[str]) -> list[str]:
 
 def _can_diversify(setting: Setting) -> bool:
     """Return whether the populations that meet the goal may differ in their diversity."""
-    return setting.components.problem.diversity_flips != 0 and is_recorded("mean_distance", setting)
+    has_spare_members = setting.mu not in (None, setting.front_size)
+    has_choice = has_spare_members or setting.components.problem.diversity_flips != 0
+    return has_choice and is_recorded("mean_distance", setting)
 
 
 def _times(settings: Sequence[Setting]) -> list[str]:
     """Return the times up to the cover. The first good member has one of its own among several."""
-    searching = [each for each in settings if each.start != "worst"]
+    searching = [each for each in settings if not _starts_covered(each)]
     if any(len(each.signs) == 1 and (each.mu or 1) > 1 for each in searching):
         return ["t_cover", "t_feasible"]
     return ["t_cover"] if searching else []
+
+
+def _starts_covered(setting: Setting) -> bool:
+    return setting.start == "worst" and (setting.mu or math.inf) >= (setting.front_size or 0)
 
 
 def _front(settings: Iterable[Setting]) -> list[str]:

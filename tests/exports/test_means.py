@@ -106,3 +106,11 @@ def test_the_course_on_jump_has_one_plain_line_for_each_variant():
 def test_a_populations_picture_has_lines_between_its_members():
     (panel,) = figures_of(**EA, problem="onemax", save_population=True)["e.populations"].panels
     assert panel.member_lines == [1, 2, 3, 4]
+
+
+def test_a_figure_that_has_become_the_main_one_keeps_its_released_name(tmp_path):
+    keys = {"name": "e", "n": 8, "k": 4, "measure": "none", "runs": 1}
+    harness.run(keys, out=tmp_path, backend="threads")
+    main, suffixed = (tmp_path / "figures" / name for name in ("e.tex", "e.runtime.tex"))
+    assert main.read_bytes() == suffixed.read_bytes()
+    assert (tmp_path / "figures/e.excess.tex").exists()

@@ -9,6 +9,7 @@ from harness.analysis.findings.places import Place, places_of, where
 from harness.analysis.statistics.pairs import Arm
 from harness.analysis.statistics.significance import Outcome
 from harness.analysis.variants import FACTORS, VARIED, named_value, split
+from harness.analysis.wording import qualified
 from harness.model.keys import GRID_KEYS
 from harness.model.setting import Setting
 from harness.model.study import Experiment
@@ -115,7 +116,7 @@ def _by_variants(outcomes: Sequence[Outcome], experiment: Experiment) -> _Named:
     cells: dict[Setting, dict[int, str]] = defaultdict(dict)  # the variant in each of its rows
     for row, points in enumerate(layout.grid):
         for point in filter(None, points):
-            cells[point.setting][row] = " with ".join(layout.words(point))
+            cells[point.setting][row] = qualified(layout.words(point))
     named = []
     for outcome in outcomes:
         a, b = (
@@ -141,8 +142,7 @@ def _name(arm: Arm, rival: Arm, factor: str) -> str:
     for name, value in arm.setting.parameters.items():  # one that only this side takes
         if value is not None and theirs.get(name) is None:
             keys.append(name)
-    first, *more = [named_value(arm.point, name) for name in keys or [factor]]
-    return f"{first} with {' and '.join(more)}" if more else first
+    return qualified([named_value(arm.point, name) for name in keys or [factor]])
 
 
 def worth_telling(found: Sequence[Contrast], quantities: Sequence[str]) -> list[Contrast]:

@@ -18,6 +18,8 @@ from harness.analysis.wording import listed, noun
 from harness.model.recorded import quantity_named
 from harness.model.study import Experiment
 
+_FEW = 6  # variants. The order of more is too long to come early
+
 
 @dataclass(frozen=True)
 class Findings:
@@ -56,10 +58,10 @@ def findings(
         growth = trends(experiment, series, block.quantity) if block is timed else []
         if leading:
             placed = order(results, board, block) if is_headline or experiment.show else None
-            leading += filter(None, [placed])
+            (leading if len(block.places) <= _FEW else lesser).extend(filter(None, [placed]))
         elif is_headline and tested:
             leading = [left_open[0], *([] if growth else [_range(block, experiment)])]
-        elif not tested and not growth:
+        elif not tested and not growth and block.quantity in experiment.subject:
             leading = [_range(block, experiment)]
         first += [*leading, *growth] if is_headline else leading
         later += lesser if is_headline else [*growth, *lesser]

@@ -6,7 +6,7 @@ from itertools import product
 
 from harness.analysis.statistics.contests import Contest
 from harness.analysis.variants import named_value
-from harness.analysis.wording import listed
+from harness.analysis.wording import listed, qualified
 from harness.model.study import Point
 
 _MOST_NAMED = 8  # series in one phrase
@@ -63,9 +63,9 @@ def _parts(chosen: Sequence[Place], others: Sequence[Place], keys: Sequence[str]
             rest = tuple(each for each in words if each != word)
             if all(ranges.get(x) == of_sizes for x in sizes if set(rest) <= set(x)):
                 words = rest
-        names[of_sizes].append(_joined(words))
+        names[of_sizes].append(qualified(words))
         waiting = [each for each in waiting if not set(words) <= set(each)]
-    parts = [f"for {listed(x, 'or')} {y}".strip() if any(x) else y for y, x in names.items()]
+    parts = [_part(series, of_sizes) for of_sizes, series in names.items()]
     return [*parts, f"for {len(waiting)} more that the tables show"] if waiting else parts
 
 
@@ -106,8 +106,10 @@ def _range(chosen: list[int], sizes: list[int]) -> str:
     return f"at n = {listed(list(map(str, chosen)))}"
 
 
-def _joined(words: Sequence[str]) -> str:
-    return f"{words[0]} with {listed(words[1:])}" if len(words) > 1 else "".join(words)
+def _part(names: Sequence[str], of_sizes: str) -> str:
+    """Join some series with their sizes, which go first if they might seem to be the last one's."""
+    series = f"for {listed(names, 'or')}" if any(names) else ""
+    return " ".join([of_sizes, series] if len(names) > 1 else [series, of_sizes]).strip()
 
 
 def spot(place: Place, among: Sequence[Place]) -> str:

@@ -18,7 +18,7 @@ from harness.analysis.statistics.across import (
 )
 from harness.analysis.tables.board import Block, Entry, Line, Scoreboard
 from harness.analysis.tables.standings import Merit, ranked_lines, ranks_of
-from harness.analysis.wording import listed, noun
+from harness.analysis.wording import listed, noun, qualified
 
 
 def order(results: Results, board: Scoreboard, block: Block) -> str | None:
@@ -31,7 +31,7 @@ def order(results: Results, board: Scoreboard, block: Block) -> str | None:
     entries = [entry for place in ranked if (entry := line.entries[place])]
     if not any(entry.beats for entry in entries):
         return None
-    names = [" with ".join(board.variants[place]) for place in ranked]
+    names = [qualified(board.variants[place]) for place in ranked]
     told = [f"{name} ({mean})" for name, mean in zip(names, _means(entries, block), strict=True)]
     at = spot(_row_place(board, line), [_row_place(board, each) for each in block.lines])
     text = f"By the {noun(block.quantity, board.experiment)}{at}, the order is {listed(told)}."
@@ -72,7 +72,7 @@ def across_instances(
     block, groups = board.blocks[0], defaultdict(list)
     for line, merits in ranked_lines(results, block):
         groups[line.point.rules["problem"], line.point.rules["instance"]].append(merits)
-    names = [" with ".join(board.variants[place]) for place in block.places]
+    names = [qualified(board.variants[place]) for place in block.places]
     if len(groups) < MANY_INSTANCES or len(names) < 2:
         return None
     if len(names) == 2:

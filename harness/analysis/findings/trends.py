@@ -64,7 +64,8 @@ def _ratios(subject: str, series: Sequence[Series]) -> Iterator[str]:
             told = [f"near {_constant(x, spot(_place(x), places))}" for x in group]
             yield f"{text} {listed(told)}."
         elif len(group) > 1:
-            among = _where(group, series) or " in every series"
+            every = " in any series" if trend is Trend.UNCLEAR else " in every series"
+            among = _where(group, series) or every
             yield f"{text}{among}. scaling.csv has the ratios."
         elif trend is Trend.UNCLEAR:
             advice = "More runs or sizes would tell whether it settles."
