@@ -81,8 +81,8 @@ class Terminal:
     def analysed(self, report: Report) -> None:
         console, results, verdict = self._console, report.results, report.comparison.verdict
         if console.is_terminal:
-            # The rest of the screen is for the verdict, the report's two paths and the next prompt.
-            taken = 3 + (len(Text(verdict).wrap(console, console.width)) if verdict else 0)
+            # The rest of the screen is for the verdict, the report's path and the next prompt.
+            taken = 2 + (len(Text(verdict).wrap(console, console.width)) if verdict else 0)
             height, plain = console.height - taken, console.options.ascii_only
             for line in overview(report.answers, console.width, height, plain):
                 console.print(line, no_wrap=True, overflow="crop")
@@ -95,13 +95,21 @@ class Terminal:
     def written(self, results: Results, folder: Path, page: bool) -> None:
         with suppress(ValueError):
             folder = folder.relative_to(Path.cwd())
-        self.tell(f"Means: {folder / 'means.csv'}")
-        folder = folder / "report.html" if page else folder
+        means, report = folder / "means.csv", folder / "report.html" if page else folder
+        lead = "Report"
         if results.replicates < results.study.replicates:
             part = f"{results.replicates:,} of {results.study.replicates:,} replicates"
-            self.tell(f"Partial report, with {part}: {folder}")
+            lead = f"Partial report, with {part}"
+        if self._console.is_terminal:  # the screen has no line to spare
+            where = (
+                "has all findings, and means.csv the means"
+                if page
+                else "has the means in means.csv"
+            )
+            self.tell(f"{lead}: {report} {where}.")
         else:
-            self.tell(f"Report: {folder}")
+            self.tell(f"Means: {means}")
+            self.tell(f"{lead}: {report}")
 
 
 def _rows(works: list[Work]) -> int:

@@ -23,6 +23,7 @@ from harness.storage.folder import Export
 _ROWS = 36  # lines of one tabular, which cannot break across pages
 _PAGE = 340  # points. The class `article` has 345
 _COLUMN = 225  # points. With `twocolumn` it has 229.5
+_LEAST_KEYS = 50  # points, into which the names of the rows are wrapped if that saves a split
 _GAP = 8  # points between two columns
 _OPENING = r"""% Compile this file with pdflatex, or \input it with \usepackage{booktabs} loaded.
 \expandafter\ifx\csname @nodocument\endcsname\relax\def\edotableend{}\else
@@ -55,7 +56,7 @@ def _bare(board: Scoreboard, block: Block) -> list[str]:
     """Return the lines of one quantity's tabulars. The comments are what a caption should say."""
     lines = [comment(f"{block.heading}. Means and sample deviations, with {board.shared}.")]
     lines += map(comment, block.legend(level_within(board.experiment)))
-    for number, tabular in enumerate(_tabulars(board, block, _COLUMN)):
+    for number, tabular in enumerate(_tabulars(board, block, _COLUMN, titled=False)):
         lines += [r"\par\medskip"] if number else []
         lines += [rf"\noindent{{{_SIZE}", *tabular, "}%"]
     return lines
@@ -69,7 +70,9 @@ def _document(board: Scoreboard) -> list[str]:
 
 
 def _boxes(board: Scoreboard, width: float) -> Iterator[str]:
-    boxes = [tabular for block in board.blocks for tabular in _tabulars(board, block, width)]
+    boxes = [
+        tabular for block in board.blocks for tabular in _tabulars(board, block, width, titled=True)
+    ]
     if legend := board.legend():
         text = _words(" ".join(legend), width - 40, stacked=False).tex
         boxes.append([rf"\parbox{{{width}pt}}{{\raggedright {text}}}%"])
@@ -77,27 +80,43 @@ def _boxes(board: Scoreboard, width: float) -> Iterator[str]:
         yield from (rf"\par\noindent\begin{{edotable}}{_SIZE}", *box, r"\end{edotable}\par\medskip")
 
 
-def _tabulars(board: Scoreboard, block: Block, width: float) -> Iterator[list[str]]:
+def _tabulars(board: Scoreboard, block: Block, width: float, titled: bool) -> Iterator[list[str]]:
     """Yield the lines of each of the tabulars that a block needs to fit the width and the page."""
-    columns = [_variant_column(board, block, place) for place in block.places]
+    keys, parts = min(
+        (_layout(board, block, width, narrow) for narrow in (False, True)), key=lambda x: len(x[1])
+    )
+    for part in parts:
+        header, *rows = zip(*keys, *part, strict=True)
+        heading = _heading(block, max(_width([*keys, *part]), 150), titled)
+        for first, page in _pages(rows):
+            lines = [rf"\begin{{tabular}}{{@{{}}{'l' * len(keys)}{'r' * len(part)}@{{}}}}"]
+            if heading:
+                lines += [rf"\multicolumn{{{len(header)}}}{{@{{}}l@{{}}}}{{{heading}}} \\"]
+            lines += [r"\toprule", _row(header), r"\midrule"]
+            for number, row in enumerate(page, first):
+                starts_footer = number == len(block.lines) and number > first
+                lines.append(r"\midrule" + _row(row) if starts_footer else _row(row))
+            yield [*lines, r"\bottomrule", r"\end{tabular}%"]
+
+
+def _layout(
+    board: Scoreboard, block: Block, width: float, narrow: bool
+) -> tuple[list[list[_Cell]], list[list[list[_Cell]]]]:
+    """Return the columns that name the rows, and the variants' columns of each tabular.
+
+    A `narrow` column has its deviations and marks below its means.
+    """
+    columns = [_variant_column(board, block, place, narrow) for place in block.places]
     room = min(width / 2, width - _GAP - max(_width([column]) for column in columns))
+    if narrow and (left := width - _GAP - _width(columns)) >= _LEAST_KEYS:
+        room = min(room, left)
     keys = _key_columns(board, block, max(room, 30))
     parts: list[list[list[_Cell]]] = [[]]
     for column in columns:
         if parts[-1] and _width([*keys, *parts[-1], column]) > width:
             parts.append([])
         parts[-1].append(column)
-    for part in parts:
-        header, *rows = zip(*keys, *part, strict=True)
-        heading = _heading(block, max(_width([*keys, *part]), 150))
-        for first, page in _pages(rows):
-            lines = [rf"\begin{{tabular}}{{@{{}}{'l' * len(keys)}{'r' * len(part)}@{{}}}}"]
-            lines += [rf"\multicolumn{{{len(header)}}}{{@{{}}l@{{}}}}{{{heading}}} \\"]
-            lines += [r"\toprule", _row(header), r"\midrule"]
-            for number, row in enumerate(page, first):
-                starts_footer = number == len(block.lines) and number > first
-                lines.append(r"\midrule" + _row(row) if starts_footer else _row(row))
-            yield [*lines, r"\bottomrule", r"\end{tabular}%"]
+    return keys, parts
 
 
 def _pages(rows: Sequence[Sequence[_Cell]]) -> list[tuple[int, list[Sequence[_Cell]]]]:
@@ -152,56 +171,60 @@ def _key_cell(text: str, is_formula: bool) -> _Cell:
     return _words(text, 110)
 
 
-def _variant_column(board: Scoreboard, block: Block, place: int) -> list[_Cell]:
-    cells = [_entry(line.entries[place], block.digits) for line in block.lines]
+def _variant_column(board: Scoreboard, block: Block, place: int, narrow: bool) -> list[_Cell]:
+    cells = [_entry(line.entries[place], block.digits, narrow) for line in block.lines]
     if block.standings:
         standing = block.standings[place]
         rank = "--" if standing.mean_rank is None else f"{standing.mean_rank:.2f}"
         cells += [_Cell(rank, _extent(rank)), _words(standing.record)]
     name = board.variant_names[place]
-    room = max(60, _longest_word(name), *(cell.width for cell in cells))
-    return [_words(f"({place + 1}) {name}" if name else "Mean ± deviation", room), *cells]
+    name = name.replace("=", " = ") if narrow else name
+    room = max(30 if narrow else 60, _longest_word(name), *(cell.width for cell in cells))
+    return [_words(f"({place + 1}) {name}" if name else "Mean ± deviation", room, side="r"), *cells]
 
 
-def _entry(entry: Entry | None, digits: Digits) -> _Cell:
+def _entry(entry: Entry | None, digits: Digits, narrow: bool) -> _Cell:
     if entry is None or entry.value is None:
         return _Cell("--" if entry else "", 9)
-    text = entry.text(digits)
+    text = entry.text(digits).removesuffix(" !")
+    lines = [_number(x, entry.is_best) for x in (re.split(" (?=[±(])", text) if narrow else [text])]
+    if entry.missed:
+        lines[0] = _Cell(rf"{lines[0].tex}\,\textsuperscript{{!}}", lines[0].width + 5)
+    marks, across = entry.marks.split(), 3 if narrow else 6
+    for first in range(0, len(marks), across):
+        row = " ".join(marks[first : first + across])
+        lines.append(_Cell(rf"{{\tiny {row.replace('-', '$-$')}}}", 4.2 * len(row)))
+    if 0 < len(marks) <= 2 and not narrow:  # on the left, so that the digits still line up
+        number, small = lines
+        return _Cell(
+            rf"\raisebox{{0.8ex}}{{{small.tex}}}\,{number.tex}", number.width + small.width + 2
+        )
+    return _Cell(_stack([x.tex for x in lines], "r"), max(x.width for x in lines), len(lines))
+
+
+def _number(text: str, bold: bool) -> _Cell:
     code = re.sub(r"e\+?(-?)0*(\d+)", r"\\cdot 10^{\1\2}", text).replace("inf", r"\infty")
     for sign, command in {",": "{,}", "±": r"\pm", "≥": r"\geq", "%": r"\%", " (": r"\;("}.items():
         code = code.replace(sign, command)
     width = _extent(text) + 8 * len(re.findall(r"e[+-]|-", text))
-    code = f"${code.removesuffix(' !')}$"
-    if entry.missed:
-        code += r"\,\textsuperscript{!}"
-    if entry.is_best:
-        code, width = rf"{{\boldmath{code}}}", 1.17 * width
-    if not entry.marks:
-        return _Cell(code, width)
-    marks = entry.marks.split()
-    rows = [" ".join(marks[first : first + 6]) for first in range(0, len(marks), 6)]
-    small = [rf"{{\tiny {row.replace('-', '$-$')}}}" for row in rows]
-    extent = 3.9 * max(map(len, rows))
-    if len(marks) <= 2:
-        return _Cell(rf"{code}\,\raisebox{{0.8ex}}{{{small[0]}}}", width + extent + 2)
-    return _Cell(_stack([code, *small], "r"), max(width, extent), 1 + len(rows))
+    return _Cell(rf"{{\boldmath${code}$}}", 1.17 * width) if bold else _Cell(f"${code}$", width)
 
 
-def _heading(block: Block, room: float) -> str:
-    lines = _wrapped(block.title + block.advice, room)
-    if block.divisor:
-        divisor = rf"divided by ${tex(parse_rule(block.divisor))}$"
-        if len(block.divisor) > 30:
-            lines += _wrapped(f"divided by {block.divisor}", room)
-        else:
-            return _stack([*map(escape, lines), divisor], "l")
-    return _stack(list(map(escape, lines)), "l")
+def _heading(block: Block, room: float, titled: bool) -> str:
+    """Return the lines above a tabular. Without a title, they still name the divisor."""
+    lines = list(map(escape, _wrapped(block.title + block.advice, room))) if titled else []
+    words = "divided by" if titled else "Divided by"
+    if block.divisor and len(block.divisor) > 30:
+        lines += map(escape, _wrapped(f"{words} {block.divisor}", room))
+    elif block.divisor:
+        lines.append(rf"{words} ${tex(parse_rule(block.divisor))}$")
+    return _stack(lines, "l") if lines else ""
 
 
-def _words(text: str, room: float = 100, stacked: bool = True) -> _Cell:
+def _words(text: str, room: float = 100, stacked: bool = True, side: str = "l") -> _Cell:
     """Return text as a cell, on several lines if it is wider than `room`."""
     lines = _wrapped(text, room)
-    code = _stack(list(map(escape, lines)), "l") if stacked else " ".join(map(escape, lines))
+    code = _stack(list(map(escape, lines)), side) if stacked else " ".join(map(escape, lines))
     return _Cell(code, max(map(_extent, lines)), len(lines))
 
 

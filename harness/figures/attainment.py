@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -35,7 +36,9 @@ def front_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
     if not points:
         return
     among, variants = factors(points, None, final=True), split(experiment).column_keys
-    styles = SeriesStyles(points, among, _DASHES, _PROBLEM_KEYS, variants)
+    in_problem = {word for x in points for word in re.findall(r"\w+", x.rules["problem"] or "")}
+    apart = [*_PROBLEM_KEYS, *(x for x in points[0].setting.parameters if x in in_problem)]
+    styles = SeriesStyles(points, among, _DASHES, apart, variants)
     panels, notes = [], list[str]()
     if len(points) < len(experiment.points):
         notes.append(

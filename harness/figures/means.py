@@ -216,9 +216,7 @@ class _Means:
         if quantity == "covered":
             return Estimate(float(np.isfinite(sample.values("t_cover")).mean()))
         value = estimate(sample, quantity)
-        if value is None or not math.isfinite(value.mean):
-            return None
-        return Estimate(value.mean) if quantity_named(quantity).is_share else value
+        return value if value and math.isfinite(value.mean) else None
 
 
 def _through(style: Curve, points: Sequence[tuple[float, float, float]]) -> Curve:

@@ -18,6 +18,7 @@ from harness.model.quantity import Better, Goals, Kind, Quantity, Summary, Value
 from harness.model.setting import Setting
 
 _SIGNED = (-math.inf, math.inf)
+_NO_GOAL = "the optimum is not known, and there is no `quality`"
 
 
 def distance_ceiling(sizes: Values) -> Values:
@@ -38,7 +39,7 @@ def _never_reached(stop: str, setting: Setting) -> str | None:
     if stop == "optimal" and setting.optimal_imbalance is None:
         return "the optimal diversity is not known"
     if setting.front_size is None:
-        return "the front is not known"
+        return "the front is not known" if len(setting.signs) != 1 else _NO_GOAL
     return "`stop` ends the runs before that" if STOPS[setting.stop] < STOPS[stop] else None
 
 
@@ -110,7 +111,10 @@ _QUANTITIES = (
         is_share=True,
         figure="success",
     ),
-    Quantity("iterations", "Iterations", "number of iterations", Kind.OTHER, Better.LESS),
+    # A run that gives up early is short too, so neither this nor `seconds` ranks the variants.
+    Quantity(
+        "iterations", "Iterations run", "number of iterations run", Kind.OTHER, Better.NEITHER
+    ),
     _milestone(
         "t_feasible",
         "feasible",
@@ -309,7 +313,7 @@ _QUANTITIES = (
         "Seconds",
         "time in seconds",
         Kind.OTHER,
-        Better.LESS,
+        Better.NEITHER,
         derive=lambda of, _: of("microseconds") / 1e6,
     ),
 )

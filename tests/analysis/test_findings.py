@@ -54,7 +54,7 @@ def test_more_diversity_is_higher_and_less_excess_is_lower():
 def test_a_difference_that_turns_round_is_told_both_ways():
     keys = BUDGET | {"problem": "onemax", "n": 200, "mu": 1, "max_iterations": [30, 3000]}
     sentence = answer_of(rate=["1/n", "8/n"], runs=RUNS, **keys).findings.differences[0]
-    assert "for max_iterations = 3000 (1 of 2 settings)" in sentence
+    assert "for max_iterations = 3000," in sentence
     assert "but worse for max_iterations = 30," in sentence
 
 
@@ -94,7 +94,7 @@ def test_after_a_turn_the_subjects_number_still_comes_first():
     means = [line.entries[subject].value.mean for line in answer.board.blocks[0].lines]
     told = sorted(map(float, re.findall(r"([\d.]+) against", sentence)))
     assert told == pytest.approx(means, abs=0.5)
-    assert f"for max_iterations = {(3000, 30)[subject]} (1 of 2 settings)" in sentence
+    assert f"for max_iterations = {(3000, 30)[subject]}," in sentence
 
 
 def test_rivals_share_a_sentence_only_if_they_lose_in_the_same_settings():
@@ -109,7 +109,7 @@ def test_rivals_share_a_sentence_only_if_they_lose_in_the_same_settings():
         return [x for x in found if "optimal" in x and x.startswith("total is")]
 
     (joint,) = differences({("sorted", 8), ("hamming", 8)})
-    assert "than sorted and hamming to the optimal diversity at n = 8 (1 of 2 settings)" in joint
+    assert "than sorted and hamming to the optimal diversity at n = 8," in joint
     apart = differences({("sorted", 8), ("hamming", 12)})
     assert apart and not any("sorted and hamming" in x for x in apart)
 

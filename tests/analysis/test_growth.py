@@ -107,3 +107,11 @@ def test_on_leadingones_it_settles_at_the_known_constant():
     middle, low, high = map(float, re.search(pattern, sentence).groups())
     error = (high - low) / 2 / 1.96
     assert abs(middle - (math.e - 1) / 2) < stats.norm.isf(ALPHA / 2) * error < 0.03
+
+
+def test_a_series_is_named_although_the_budget_has_left_no_other():
+    keys = {"problem": "onemax", "n": [10, 20, 30, 900], "rate": ["1/n", "0.001/n"], "runs": 10}
+    found = answer_of(**EA, **keys, max_iterations=3000, normalize="n*ln(n)").findings.answers
+    ratio, exponent = (next(x for x in found if words in x) for words in ("Divided", "grows"))
+    assert "for rate = 1/n" in ratio and "for rate = 1/n" in exponent
+    assert ratio.endswith("Sizes at which the budget stopped a run are left out.")

@@ -5,8 +5,10 @@ import re
 import numpy as np
 import pytest
 from random_instances import graph_text
-from reporting import answer_of, screen
+from reporting import answer_of, screen, studied
 from scipy import stats
+
+from harness.analysis.findings.answers import Answers
 
 GRAPHS = {"algorithm": "ea", "problem": "max_coverage", "bound": 5, "start": "zeros", "mu": 4}
 GRAPHS |= {"stop": "budget", "max_iterations": 40, "runs": 6, "show": "best"}
@@ -73,3 +75,13 @@ def test_a_setting_that_two_rules_reach_counts_once():
     assert len(twice.lines) > len(once.lines)
     assert twice.standings == once.standings
     assert sum(map(int, once.standings[0].record.split("/"))) == 4
+
+
+def test_tests_csv_says_which_tests_count_as_wins(graphs):
+    answers = Answers(
+        studied(GRAPHS | {"instance": graphs, "rate": ["1/n", "0.05/n", "0.3/n"], "runs": 12})
+    )
+    rows = [row for row in answers.tests.rows if row["quantity"] == "best"]
+    assert [row["significant"] for row in rows] == [row["p_holm"] < 0.04 for row in rows]
+    wins = sum(each.wins for each in answers.boards[0].blocks[0].standings)
+    assert 0 < sum(row["significant"] for row in rows) == wins < len(rows)

@@ -107,6 +107,13 @@ def test_each_quantity_can_be_shown(name):
         ({"show": "t_optimal", "stop": "cover"}, "`stop` ends the runs before that"),
         ({"show": "best"}, "several objectives"),
         ({"show": ["t_cover", "entrpy"]}, 'Did you mean "entropy"'),
+        ({"show": "diversity"}, r'"diversity"\. You can choose from: .*mean_distance'),
+        ({"show": "entropy, best"}, "make a list"),
+        ({"show": "measure"}, "which `compare` takes"),
+        ({"compare": "entropy"}, "which `show` takes"),
+        ({"compare": "total"}, "is a value of `measure`"),
+        ({"compare": "runs"}, "cannot be compared"),
+        ({"compare": True}, "give names in quotes"),
         ({"show": []}, "leave the key out"),
         ({"compare": "measure"}, "has only one value.*compare one that varies: n"),
         ({"compare": "mesure"}, 'Did you mean "measure"'),
@@ -178,6 +185,20 @@ def test_any_key_that_varies_makes_the_variants_and_each_two_are_tested(keys, ro
         assert len(entry.beats + entry.loses_to + entry.undecided) == variants - 1
 
 
+def test_budgets_end_the_same_runs_so_neither_their_times_nor_their_lengths_are_ranked():
+    keys = EA | {"mu": 1, "n": 40, "max_iterations": [100, 2000], "compare": "max_iterations"}
+    answers = Answers(studied(keys | {"show": ["runtime", "iterations", "finished"]}))
+    (answer,) = answers.each
+    assert {row["quantity"] for row in answers.tests.rows} == {"iterations", "finished", "best"}
+    assert [[x.marks for x in block.entries] for block in answer.board.blocks] == [
+        ["", ""],
+        ["", ""],
+        ["2-", "1+"],
+    ]
+    assert any("the same runs" in each for each in answer.findings.limits)
+    assert not answer.findings.undecided
+
+
 def test_variants_share_a_panel_and_else_their_axis():
     keys = THRESHOLDS | {"n": [30, 32], "measure": ["none", "entropy"], "runs": 2}
     figure = figures_of(compare="quality", **keys)["e"]
@@ -243,7 +264,7 @@ def test_a_finding_names_the_rows_that_the_table_marks():
     (answer,) = Answers(studied(config)).each
     marked = [line.keys for line in answer.board.blocks[0].lines if line.entries[1].beats]
     assert marked == [("n", "16"), ("n", "24")]
-    assert "for k = n from n = 16 on (2 of 6 settings)" in answer.findings.answers[0]
+    assert "for k = n from n = 16 on, by a factor" in answer.findings.answers[0]
 
 
 def test_success_rates_are_given_with_their_settings():

@@ -157,4 +157,4 @@ def test_names_outside_ascii_where_the_system_has_only_ascii(here):
     wait(start(here, config + "\nruns = 2", env=ascii_only | {"PYTHONIOENCODING": ""}))
     assert [row["experiment"] for row in read_csv(here / "out/runs.csv")] == ["Zoë"] * 2
     for folder in ("tables", "populations"):
-        assert [x.name[:4] for x in (here / "out" / folder).iterdir()] == ["Zoe-"]
+        assert {x.name[:4] for x in (here / "out" / folder).iterdir()} == {"Zoe-"}

@@ -185,6 +185,7 @@ def test_a_bare_table_has_no_float_and_no_preamble(applied):
     commands = re.findall(r"\\(?:begin\{\w+|documentclass|usepackage|caption)", "".join(lines))
     assert set(commands) == {r"\begin{tabular"}
     assert lines[0].startswith("% Entropy of the ones")
+    assert lines.count(r"\toprule") == 1  # three variants fit side by side
 
 
 def test_a_column_has_the_same_digits_all_the_way_down():

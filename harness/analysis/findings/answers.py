@@ -28,7 +28,7 @@ class Answers:
     def __init__(self, results: Results) -> None:
         study, significance = results.study, Significance(results)
         series = {each.name: list(all_series(results, each)) for each in study.experiments}
-        self.tests = table_of_tests(study, significance.listed)
+        self.tests = table_of_tests(study, significance)
         self.scaling = scaling_table(study, series)
         self.each: list[Answer] = []
         outcomes = significance.outcomes

@@ -69,14 +69,15 @@ def _difference(group: Sequence[Contrast], experiment: Experiment) -> str:
 
 
 def _where_won(contrast: Contrast) -> str:
-    """Return words such as " in all 3 settings", or " for k = 4 (2 of 3 settings)"."""
+    """Return words such as " in all 3 settings", or " for k = 4"."""
     count, settings = len(contrast.wins), contrast.settings
     tested = " tested" if contrast.is_partial else ""
     if settings == 1:
         return f" in the one{tested} setting" if tested else ""
     if count == settings:
         return f" in {'both' if count == 2 else f'all {count}'}{tested} settings"
-    return f" {contrast.phrases[0]} ({count} of {settings}{tested} settings)"
+    among = f" ({count} of {settings} tested settings)" if tested else ""
+    return f" {contrast.phrases[0]}{among}"
 
 
 def _spot(contrast: Contrast, outcome: Outcome) -> str:

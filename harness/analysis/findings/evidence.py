@@ -51,8 +51,9 @@ def evidence(
         return f", by a factor of {span(_factor(low, round), _factor(high, round))}{details}"
     if len(rivals[0]) == 1:
         return details
-    amount = f"at least {short(low)}" if bounded else span(short(low), short(high))
-    return f", by {amount}{details}"
+    if bounded:
+        return f", by at least {short(low)}{details}"
+    return f", by a margin of {span(short(low), short(high))}{details}"
 
 
 def _sides(outcome: Outcome) -> tuple[_Side, _Side]:

@@ -12,7 +12,7 @@ from harness.analysis.findings.places import place_of, where
 from harness.analysis.results import Results
 from harness.analysis.sample import Sample
 from harness.analysis.statistics.significance import Outcome
-from harness.analysis.tables.board import Scoreboard
+from harness.analysis.tables.board import Line, Scoreboard
 from harness.base.errors import counted
 from harness.model.setting import Setting
 from harness.model.study import Experiment
@@ -29,6 +29,11 @@ def limits(results: Results, board: Scoreboard, outcomes: Sequence[Outcome]) -> 
     yield from reference_cautions(samples)
     if board.sizes_differ:
         yield SIZES_NOT_COMPARED
+    if board.experiment.compare and any(map(_shares_runs, board.blocks[0].lines)):
+        yield (
+            "Some variants are the same runs, ended at different points. So their times are not "
+            "tested, and the other tests may miss a difference."
+        )
     shown = [block.quantity for block in board.blocks]
     if any(x.contest.has_two_goals and x.contest.quantity in shown for x in outcomes):
         yield "The optimal diversity depends on the measure here, so its times cannot be ranked."
@@ -75,6 +80,11 @@ def _rates(experiment: Experiment, rates: Mapping[Setting, float]) -> str:
     elif len(told) < len(groups):
         rest = "; and 100% elsewhere"
     return "; ".join(told[:_MOST_RATES]) + rest
+
+
+def _shares_runs(line: Line) -> bool:
+    settings = {entry.point.setting for entry in line.entries if entry}
+    return len({setting.sharing_key for setting in settings}) < len(settings)
 
 
 def _runs_without_best(sample: Sample) -> int:

@@ -35,6 +35,9 @@ def order(results: Results, board: Scoreboard, block: Block) -> str | None:
     told = [f"{name} ({mean})" for name, mean in zip(names, _means(entries, block), strict=True)]
     at = spot(_row_place(board, line), [_row_place(board, each) for each in block.lines])
     text = f"By the {noun(block.quantity, board.experiment)}{at}, the order is {listed(told)}."
+    if len(rows) > 1:
+        same = all(np.array_equal(ranks_of(other), ranks_of(merits)) for _, other in rows)
+        text += f" In other rows of the table, it {'is the same' if same else 'may differ'}."
     open_steps = [
         f"{names[i]} from {names[j]}"
         for i, j in itertools.pairwise(range(len(ranked)))

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from harness.analysis.digits import short, told_apart
-from harness.analysis.findings.places import Place, place_of, spot, where
+from harness.analysis.findings.places import Place, place_of, where
 from harness.analysis.statistics.growth import LEAST_SIZES, Series, Trend
 from harness.analysis.wording import listed, noun
-from harness.model.study import Experiment
+from harness.model.study import Experiment, Point
 
 _MOST_CONSTANTS = 6  # series whose constants are given
 _VERBS = {
@@ -22,57 +22,58 @@ def trends(experiment: Experiment, every: Sequence[Series], quantity: str) -> li
     series = [x for x in every if x.quantity == quantity and len(x.points) >= LEAST_SIZES]
     if not series:
         return []
-    name = noun(quantity, experiment)
-    ratios = _ratios(f"Divided by {experiment.normalize}, the {name}", series)
-    return [*ratios, *_exponents(name, series)]
+    # A series is named among all, also those that have too few sizes to be told of.
+    name, places = noun(quantity, experiment), list(map(_place, experiment.points))
+    ratios = _ratios(f"Divided by {experiment.normalize}, the {name}", series, places)
+    sentences = [*ratios, *_exponents(name, series, places)]
+    if any(each.is_cut for each in every if each.quantity == quantity):
+        sentences[0] += " Sizes at which the budget stopped a run are left out."
+    return sentences
 
 
-def _place(series: Series) -> Place:
-    return {name: words for name, words in place_of(series.points[0]).items() if name != "n"}
+def _place(point: Point) -> Place:
+    return {name: words for name, words in place_of(point).items() if name != "n"}
 
 
-def _where(some: Sequence[Series], series: Sequence[Series]) -> str:
-    phrase = where(list(map(_place, some)), list(map(_place, series)))
+def _where(some: Sequence[Series], places: Sequence[Place]) -> str:
+    phrase = where([_place(each.points[0]) for each in some], places)
     return phrase and f" {phrase}"
 
 
-def _exponents(name: str, series: Sequence[Series]) -> Iterator[str]:
-    places = list(map(_place, series))
+def _exponents(name: str, series: Sequence[Series], places: Sequence[Place]) -> Iterator[str]:
     if fitting := sorted((x for x in series if x.is_power_law), key=lambda x: x.exponent[0]):
         sizes = [n for each in fitting for n in each.sizes]
-        ends = {
-            f"n^{x.exponent[0]:.2f}": spot(_place(x), places) for x in (fitting[0], fitting[-1])
-        }
-        power = ", up to ".join(power + at for power, at in ends.items())
-        if len(fitting) > 1 and len(ends) == 1:
-            power = next(iter(ends)) + _where(fitting, series)
-        if len(fitting) == 1 and (interval := fitting[0].exponent[1]):
+        low, high = (f"n^{each.exponent[0]:.2f}" for each in (fitting[0], fitting[-1]))
+        power = low + _where(fitting, places)
+        if low != high:
+            power = (
+                f"{low}{_where(fitting[:1], places)}, up to {high}{_where(fitting[-1:], places)}"
+            )
+        if len({x.exponent for x in fitting}) == 1 and (interval := fitting[0].exponent[1]):
             power += f" (95% interval of the exponent: {interval[0]:.2f} to {interval[1]:.2f})"
         yield f"From n = {min(sizes)} to {max(sizes)}, the {name} grows about like {power}."
     if others := [each for each in series if not each.is_power_law]:
-        yield f"No power of n fits the {name}{_where(others, series)}."
+        yield f"No power of n fits the {name}{_where(others, places)}."
 
 
-def _ratios(subject: str, series: Sequence[Series]) -> Iterator[str]:
+def _ratios(subject: str, series: Sequence[Series], places: Sequence[Place]) -> Iterator[str]:
     """Yield a sentence for each trend that occurs, with the values at the largest n if few."""
-    places = list(map(_place, series))
     for trend, verb in _VERBS.items():
         if not (group := [each for each in series if each.trend is trend]):
             continue
-        text = f"{subject} {verb}"
+        text, among = f"{subject} {verb}", _where(group, places)
         if trend is Trend.SETTLES and len(group) <= _MOST_CONSTANTS:
-            told = [f"near {_constant(x, spot(_place(x), places))}" for x in group]
+            told = [f"near {_constant(each, _where([each], places))}" for each in group]
             yield f"{text} {listed(told)}."
         elif len(group) > 1:
             every = " in any series" if trend is Trend.UNCLEAR else " in every series"
-            among = _where(group, series) or every
-            yield f"{text}{among}. scaling.csv has the ratios."
+            yield f"{text}{among or every}. scaling.csv has the ratios."
         elif trend is Trend.UNCLEAR:
             advice = "More runs or sizes would tell whether it settles."
-            yield f"{text}{_where(group, series)}. It ends at {_constant(group[0])}. {advice}"
+            yield f"{text}{among}. It was last {_constant(group[0])}. {advice}"
         else:
             start = f"{short(group[0].ratio(0)[0])} at n = {group[0].sizes[0]}"
-            yield f"{text}{_where(group, series)}, from {start} to {_constant(group[0])}."
+            yield f"{text}{among}, from {start} to {_constant(group[0])}."
 
 
 def _constant(series: Series, at: str = "") -> str:

@@ -103,7 +103,9 @@ def contests(factor: str, a: Arm, b: Arm, compared: bool = False) -> Iterator[Co
     """
     asked = [name for name in a.experiment.show if name in b.experiment.show]
     times = {name for arm in (a, b) for each in arm.samples.values() for name in each.runtimes}
-    for name in (name for name in MILESTONES if name in times or name in asked):
+    # Two budgets or stops end the very same runs, which agree in all that came before.
+    same_runs = a.setting.sharing_key == b.setting.sharing_key
+    for name in (x for x in MILESTONES if (x in times or x in asked) and not same_runs):
         if (one := _awaiting(a, name)) and (other := _awaiting(b, name)):
             x, y = _censored_times(one, other, name), _censored_times(other, one, name)
             yield Contest(factor, a, b, name, None, x, y)
@@ -112,7 +114,7 @@ def contests(factor: str, a: Arm, b: Arm, compared: bool = False) -> Iterator[Co
         ends = [(a.setting.stop, b.setting.stop)]
     for name in dict.fromkeys([*_ALWAYS, *a.experiment.aims, *b.experiment.aims, *asked]):
         quantity = quantity_named(name)
-        if quantity.goals or not _means_the_same(quantity, a, b):
+        if quantity.goals or (quantity.stop and same_runs) or not _means_the_same(quantity, a, b):
             continue
         candidates: list[tuple[tuple[str, str] | None, Sample | None, Sample | None]] = []
         if quantity.stop is None:

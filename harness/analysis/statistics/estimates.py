@@ -34,4 +34,6 @@ def estimate(sample: Sample, name: str, divisor: float | None = None) -> Estimat
         bound = float(np.fmin(values, sample.values("iterations")).mean())
         return Estimate(bound / scale, finished=1 - float(unknown.mean()))
     mean, std = moments(values)
+    if quantity.is_share:
+        return Estimate(mean)
     return None if math.isnan(mean) else Estimate(mean / scale, std and std / scale)

@@ -51,6 +51,7 @@ class Series:
     quantity: str
     points: Sequence[Point]
     samples: Sequence[Values]
+    is_cut: bool  # some size is left out, since the budget stopped a run
 
     @property
     def sizes(self) -> list[int]:
@@ -96,8 +97,11 @@ def all_series(results: Results, experiment: Experiment) -> Iterator[Series]:
             if each.is_time and (name in names or (both_phases and not each.goals)):
                 samples = {point: results[point].complete(name) for point in points}
                 known = {point: x for point, x in samples.items() if x is not None and x.any()}
-                if known:
-                    yield Series(name, list(known), list(known.values()))
+                waiting = (
+                    point for point in points if results[point].awaits(TIME_TO[str(each.stop)])
+                )
+                is_cut = any(samples[point] is None and len(results[point]) for point in waiting)
+                yield Series(name, list(known), list(known.values()), is_cut)
 
 
 def fits_power_law(sizes: Sequence[int], means: Sequence[LogMean]) -> bool:

@@ -63,6 +63,11 @@ class Significance:
             self.outcomes[experiment.name] += own
         self.outcomes[None] += [replace(by_identity[x.identity], contest=x) for x in groups[None]]
 
+    @property
+    def claimed(self) -> set[Contest]:
+        """The contests in which a difference is found, after all corrections."""
+        return {x.contest for group in self.outcomes.values() for x in group if x.winner}
+
 
 def _contests(results: Results) -> list[Contest]:
     """Return the contests between the values of each factor, and those that `compare` adds."""

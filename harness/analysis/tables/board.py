@@ -131,7 +131,7 @@ class Block:
             yield "! marks a mean over runs that missed their constraint or quality."
         if self.standings:
             yield "In a tie, no difference was detected."
-            yield "Ranks are those of the means, and who finishes fewer runs ranks behind."
+            yield "Ranks are those of the means. A variant that finishes fewer runs ranks behind."
         if not all(line.is_comparable for line in self.lines):
             yield _SIZES_DIFFER
         if self.gaps:

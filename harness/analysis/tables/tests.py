@@ -1,12 +1,10 @@
 """tests.csv: a row for each rank test."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from harness.analysis.statistics.moments import quantile
 from harness.analysis.statistics.pairs import Arm
-from harness.analysis.statistics.significance import Outcome
+from harness.analysis.statistics.significance import Outcome, Significance
 from harness.analysis.tables.cells import SECOND_KEYS, SECOND_RULES, newest_columns, point_cells
 from harness.analysis.variants import FACTORS, VARIED
 from harness.components.key import Number
@@ -20,12 +18,14 @@ COLUMNS = (
     *("quantity", "runs_a", "runs_b", "censored_a", "censored_b", "median_a", "median_b"),
     *("u", "p", "p_holm", "a12", "experiment_b", *TRAILING_COLUMNS, *SECOND_KEYS),
     *("stop", "engine", "k_rule", *SECOND_RULES),
-    *newest_columns(),
+    *newest_columns(own=[(20261224, "significant")]),
 )
 
 
-def table_of_tests(study: Study, outcomes: Sequence[Outcome]) -> Table:
-    return with_parameters(Table("tests", COLUMNS, list(map(_row, outcomes))), study.parameters)
+def table_of_tests(study: Study, tests: Significance) -> Table:
+    claimed = tests.claimed
+    rows = [_row(each) | {"significant": int(each.contest in claimed)} for each in tests.listed]
+    return with_parameters(Table("tests", COLUMNS, rows), study.parameters)
 
 
 def _row(outcome: Outcome) -> Row:
