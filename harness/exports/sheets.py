@@ -7,7 +7,7 @@ from typing import Any
 
 from harness.analysis.digits import Digits
 from harness.exports.dialects import LARGEST_EXACT, readable
-from harness.model.table import Cell
+from harness.model.table import Cell, Row
 
 _DIGITS = 4
 
@@ -18,7 +18,10 @@ class Book:
     def __init__(self, file: Any) -> None:
         self.file = file
         self._bold = file.add_format({"bold": True})
-        self._wrapped = file.add_format({"bold": True, "text_wrap": True, "valign": "top"})
+        heading = {"bold": True, "text_wrap": True, "valign": "top"}
+        self._over_text = file.add_format(heading | {"indent": 1})
+        # The indent leaves room for the filter's button.
+        self._over_numbers = file.add_format(heading | {"align": "right", "indent": 2})
         # Without the indent, text would touch the number to its left.
         self._text = file.add_format({"indent": 1})
         self._common: dict[tuple[str, bool], Any] = {}
@@ -43,11 +46,13 @@ class Book:
             else:
                 sheet.write_string(row, column, text, self._bold if bold else self._text)
 
-    def write_header(self, sheet: Any, names: Sequence[str]) -> None:
-        """Write a first row whose long names wrap."""
-        sheet.set_row(0, 48)
+    def write_header(self, sheet: Any, names: Sequence[str], rows: Sequence[Row]) -> None:
+        """Write a first row whose names stand on the side of their cells, and wrap if long."""
+        if any(" " in name for name in names):
+            sheet.set_row(0, 48)
         for column, name in enumerate(names):
-            sheet.write_string(0, column, name, self._wrapped)
+            has_text = any(isinstance(row.get(name), str) for row in rows)
+            sheet.write_string(0, column, name, self._over_text if has_text else self._over_numbers)
 
     def write_in(
         self, sheet: Any, at: tuple[int, int], value: Cell, digits: Digits, bold: bool

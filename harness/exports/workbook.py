@@ -74,11 +74,11 @@ def _fullest_row(results: Results, experiment: str, sample: Sample) -> Row:
 def _add_small_table(book: Book, table: Table, naming: int) -> Any:
     """Add and return a sheet of means, whose first `naming` columns name a row."""
     sheet = book.file.add_worksheet(table.name)
-    book.write_header(sheet, table.columns)
+    book.write_header(sheet, table.columns, table.rows)
     for place, name in enumerate(table.columns):
         texts = (str(row[name]) for row in table.rows if isinstance(row.get(name), str))
         words = [*name.split(), *texts, "0.000000000" if place >= naming else "00000"]
-        sheet.set_column(place, place, min(max(map(len, words)), 2 * _WIDEST) + 3)
+        sheet.set_column(place, place, min(max(map(len, words)), 2 * _WIDEST) + 5)
     number = 0
     for _, group in itertools.groupby(table.rows, lambda x: (x["experiment"], x.get("quantity"))):
         rows = list(group)
@@ -129,7 +129,7 @@ def _add_table(book: Book, table: Table, rows: Iterable[Row], count: int, study:
         for place, name in enumerate(columns):
             options = {"level": 1, "hidden": True} if name in folded else {}
             sheet.set_column(place, place, widths[name], None, options)
-        book.write(sheet, 0, columns, bold=True)
+        book.write_header(sheet, columns, table.rows)
         for number, row in enumerate(itertools.islice(remaining, SHEET_ROWS), 1):
             book.write(sheet, number, [row.get(name) for name in columns])
         sheet.freeze_panes(1, frozen)
@@ -138,7 +138,7 @@ def _add_table(book: Book, table: Table, rows: Iterable[Row], count: int, study:
 
 def _width(rows: Sequence[Row], name: str) -> int:
     texts = (str(cell) for row in rows if isinstance(cell := row.get(name), str | int))
-    return max(len(name) + 3, min(max(map(len, texts), default=8), _WIDEST) + 3)
+    return max(len(name) + 5, min(max(map(len, texts), default=8), _WIDEST) + 3)
 
 
 def _redundant(rows: Sequence[Row], setting: Sequence[str]) -> set[str]:
