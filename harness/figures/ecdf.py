@@ -33,13 +33,18 @@ def ecdf_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
     points = _at_one_size(points, lambda x: ~np.isnan(results[x].values(times[0])))
     if not any(np.nan_to_num(results[x].values(times[0])).any() for x in points):
         return
-    among, panels = factors(points, None, final=False), []
-    styles = SeriesStyles(points, among, len(DASHES), variants=split(experiment).column_keys)
+    among, variants = factors(points, None, final=False), split(experiment).column_keys
+    styles = SeriesStyles(points, among, len(DASHES), variants=variants)
+    drawn, reach = [], defaultdict[object, list[float]](list)  # by the row of the results table
     for title, members in groups(points, styles.panels):
         curves = [_curve(styles.style(x), results[x], times[0]) for x in members]
-        if not any(x for curve in curves for x in curve.x):
-            continue  # every run was done at its start
-        panels.append(_panel(title, curves))
+        if any(x for curve in curves for x in curve.x):  # or every run was done at its start
+            row = styles.row(members[0])
+            drawn.append((title, curves, row))
+            reach[row] += [x for curve in curves for x in curve.x]
+    panels = [
+        _panel(title, curves, min(reach[row]), max(reach[row])) for title, curves, row in drawn
+    ]
     if not panels:
         return
     sizes, note = {point.setting.n for point in points}, ""
@@ -53,14 +58,15 @@ def ecdf_figures(results: Results, experiment: Experiment) -> Iterator[Figure]:
     yield Figure("ecdf", caption, panels, styles.legend(), note=note)
 
 
-def _panel(title: Label, curves: Sequence[Curve]) -> Panel:
+def _panel(title: Label, curves: Sequence[Curve], low: float, high: float) -> Panel:
     """Return the curves from one left edge, on an axis whose ticks are easy to read."""
-    low, high = (each(x for curve in curves for x in curve.x) for each in (min, max))
     low = 0 if low == high else low
     base = 10 if low > 0 and high > 200 * low else None
     unit, label = (1e6, "Millions of iterations") if high >= 1e6 and not base else (1, "Iterations")
     curves = [replace(c, x=[x / unit for x in (low, *c.x)], y=[0.0, *c.y]) for c in curves]
-    return Panel(title, (label,), ("% of runs finished",), curves, x_base=base)
+    return Panel(
+        title, (label,), ("% of runs finished",), curves, x_base=base, x_reach=[high / unit]
+    )
 
 
 def _at_one_size(

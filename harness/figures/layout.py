@@ -14,6 +14,8 @@ from harness.figures.text import Label, Math, joined, plain
 from harness.model.keys import GRID_KEYS, key_named
 from harness.model.study import Point
 
+_JOINT = 6  # combinations of several keys that can each get a colour and still be read
+
 Level = tuple[str | None, ...]
 
 
@@ -200,6 +202,7 @@ class SeriesStyles:
 
         The keys in `variants` go first, so that what is compared is in one panel if it can be.
         """
+        self._variants = variants
         free = [each for each in among if each.keys[0] not in panels]
         compared = [each for each in free if each.is_among(variants)]
         compared.sort(key=lambda each: each.keys[0] != "measure")
@@ -210,7 +213,7 @@ class SeriesStyles:
         joint = Factor(
             [key for x in compared for key in x.keys], {key for x in compared for key in x.quiet}
         )
-        if not fits and len(joint.levels(points)) <= len(COLOURS):
+        if not fits and len(joint.levels(points)) <= _JOINT:
             among = [joint, *(each for each in among if each not in compared)]
             free[: len(compared)] = [joint]
         self._hue = next((x for x in free if len(x.levels(points)) <= len(COLOURS)), None)
@@ -220,6 +223,10 @@ class SeriesStyles:
         self.panels = [each for each in among if each not in self.series]
         self.hues = self._hue.levels(points) if self._hue else {}
         self.dashes = self._dash.levels(points) if self._dash else {}
+
+    def row(self, point: Point) -> tuple[Level, ...]:
+        """Return what is equal for panels that differ only in their variants, and share axes."""
+        return tuple(each.level(point) for each in self.panels if not each.is_among(self._variants))
 
     def style(self, point: Point) -> Curve:
         hue = list(self.hues).index(self._hue.level(point)) if self._hue else 0

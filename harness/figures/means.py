@@ -45,10 +45,13 @@ class _Means:
         points, several = experiment.points, len(spec.quantities) > 1
         self.axis = Axis(points, experiment.x, spec.final)
         # Published points keep the layout of their own figures, unless `compare` asks otherwise.
-        as_published = not experiment.compare and self._published(points[0], spec.quantities[0])
-        self.variants = split(experiment).column_keys
-        dashes, first = 0 if several else len(DASHES), [] if as_published else self.variants
-        self.styles = SeriesStyles(points, self.axis.rest, dashes, variants=first)
+        published = sum(bool(published_points(point.setting)) for point in points)
+        as_published = (
+            experiment.published and not experiment.compare and 2 * published > len(points)
+        )
+        variants = [] if as_published else split(experiment).column_keys
+        dashes = 0 if several else len(DASHES)
+        self.styles = SeriesStyles(points, self.axis.rest, dashes, variants=variants)
         self.lines: list[Label] = list(self.styles.dashes.values())
         if several:
             self.lines = [(goal(name, experiment),) for name in spec.quantities]
@@ -106,7 +109,6 @@ class _Means:
 
     def _panels(self, spec: FigureSpec) -> list[Panel]:
         axis, panels = self.axis, list[Panel]()
-        apart = [each for each in self.styles.panels if not each.is_among(self.variants)]
         sharing: dict[object, list[int]] = defaultdict(list)  # the panels on one y axis
         for title, points in groups(self.experiment.points, self.styles.panels):
             parts: dict[int, list[Point]] = {}
@@ -118,7 +120,7 @@ class _Means:
                 panel = Panel(
                     title, axis.label, spec.y_label, categories=names, x_base=axis.base, ticked=True
                 )
-                row = () if spec.from_zero else tuple(each.level(part[0]) for each in apart)
+                row = () if spec.from_zero else self.styles.row(part[0])
                 sharing[row].append(len(panels))
                 panels.append(self._filled(panel, spec, part, first))
         for places in sharing.values():

@@ -79,6 +79,9 @@ class Panel:
     y_base: int | None = None
     y_zero: float | None = None  # the height that stands for 0 on a logarithmic axis
     bitmap: NDArray[np.bool_] | None = None  # a row for each member, drawn from the top
+    x_reach: Sequence[
+        float
+    ] = ()  # that the x axis must hold too, as it is shared with other panels
     ticked: bool = False  # whether the x values are a grid's, and worth a tick each
 
     @property
@@ -110,7 +113,7 @@ class Panel:
             return 0.5, self.bitmap.shape[1] + 0.5
         if self.categories:
             return -0.6, len(self.categories) - 0.4
-        xs = self._xs(hollow=True) or [1]
+        xs = sorted({*self._xs(hollow=True), *self.x_reach}) or [1]
         if self.x_base:
             margin = (xs[-1] / xs[0]) ** 0.06 if len(xs) > 1 else 1.5
             return xs[0] / margin, xs[-1] * margin

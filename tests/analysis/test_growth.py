@@ -77,6 +77,11 @@ def test_noisy_ratios_are_not_said_to_settle():
     assert trend_of(SIZES, exactly(np.ones(5), error=0.2)) is Trend.UNCLEAR
 
 
+def test_a_rise_among_the_smallest_sizes_does_not_still_rise():
+    sizes, ratios = [15, 31, 63, 127, 255, 511], [1.9, 3.3, 4.3, 3.7, 3.1, 3.7]
+    assert trend_of(sizes, exactly(ratios, error=0.1)) is Trend.UNCLEAR
+
+
 def wrong_trends(ratios, wrong):
     random, errors = np.random.default_rng(0), []
     for error in np.geomspace(0.002, 0.1, 1000):

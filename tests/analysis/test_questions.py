@@ -208,6 +208,8 @@ def test_variants_share_a_panel_and_else_their_axis():
     many = keys | {"quality": list(range(14, 26)), "measure": "entropy", "compare": "quality"}
     panels = figures_of(**many)["e"].panels
     assert (len(panels), len({panel.y_range for panel in panels})) == (12, 1)
+    panels = figures_of(**many | {"quality": list(range(18, 30))})["e.ecdf"].panels
+    assert (len(panels), len({panel.x_range for panel in panels})) == (12, 1)
 
 
 def test_every_variant_is_placed():

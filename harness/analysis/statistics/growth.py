@@ -136,11 +136,15 @@ def trend_of(sizes: Sequence[int], ratios: Sequence[LogMean]) -> Trend:
     if not all(each.variance for each in ratios):
         return Trend.UNCLEAR
     tails = [(sizes[first:], ratios[first:]) for first in range(len(sizes) - LEAST_SIZES + 1)]
-    whole, last = _drift(*tails[0]), _drift(*tails[-1])
-    if not last.moves and any(_drift(*x).is_level and _is_smooth(x[1]) for x in tails):
+    drifts = [_drift(*tail) for tail in tails]
+    is_level = (x.is_level and _is_smooth(tail[1]) for x, tail in zip(drifts, tails, strict=True))
+    if not drifts[-1].moves and any(is_level):
         return Trend.SETTLES
-    # All sizes give the surer slope, unless the largest ones contradict it.
-    drift = whole if last.low <= whole.slope <= last.high else last
+    # More sizes give the surer slope, unless the larger ones among them contradict it.
+    drift = drifts[0]
+    for later in drifts[1:]:
+        if not later.low <= drift.slope <= later.high:
+            drift = later
     if not drift.moves or not fits_power_law(*tails[-1]):
         return Trend.UNCLEAR
     return Trend.RISES if drift.slope > 0 else Trend.FALLS
