@@ -6,7 +6,7 @@ TeX cannot split a table by itself, so the widths are estimated here, a little o
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -82,9 +82,10 @@ def _boxes(board: Scoreboard, width: float) -> Iterator[str]:
 
 def _tabulars(board: Scoreboard, block: Block, width: float, titled: bool) -> Iterator[list[str]]:
     """Yield the lines of each of the tabulars that a block needs to fit the width and the page."""
-    keys, parts = min(
-        (_layout(board, block, width, narrow) for narrow in (False, True)), key=lambda x: len(x[1])
-    )
+    keys, parts = _layout(board, block, width, narrow=False)
+    if len(parts) > 1:
+        narrow = _layout(board, block, width, narrow=True)
+        keys, parts = narrow if len(narrow[1]) < len(parts) else (keys, parts)
     for part in parts:
         header, *rows = zip(*keys, *part, strict=True)
         heading = _heading(block, max(_width([*keys, *part]), 150), titled)
@@ -254,6 +255,7 @@ def _wrapped(text: str, room: float) -> list[str]:
     return lines
 
 
+@lru_cache(maxsize=4096)
 def _extent(text: str) -> float:
     """Return at least the width of some text in points, in Computer or Latin Modern."""
     return sum(map(_letter_extent, text))

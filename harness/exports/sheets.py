@@ -19,11 +19,10 @@ class Book:
         self.file = file
         self._bold = file.add_format({"bold": True})
         heading = {"bold": True, "text_wrap": True, "valign": "top"}
-        self._over_text = file.add_format(heading | {"indent": 1})
+        self._over_text = file.add_format(heading)
         # The indent leaves room for the filter's button.
         self._over_numbers = file.add_format(heading | {"align": "right", "indent": 2})
-        # Without the indent, text would touch the number to its left.
-        self._text = file.add_format({"indent": 1})
+        self._indented = file.add_format({"indent": 1})
         self._common: dict[tuple[str, bool], Any] = {}
         patterns = ["#,##0", *(f"0.{'0' * decimals}" for decimals in range(1, _DIGITS + 3))]
         self._fixed = [file.add_format({"num_format": each}) for each in patterns]
@@ -44,15 +43,22 @@ class Book:
                 # Some versions of XlsxWriter take this for XML of their own. In pieces it is text.
                 sheet.write_rich_string(row, column, text[0], text[1], text[2:])
             else:
-                sheet.write_string(row, column, text, self._bold if bold else self._text)
+                sheet.write_string(row, column, text, self._bold if bold else None)
+
+    def column_format(self, rows: Sequence[Row], name: str, left: str | None) -> Any:
+        """Return a column's format, so that its text does not touch numbers in the `left` one."""
+        touches = _has_text(rows, name) and any(
+            isinstance(x.get(left or ""), int | float) for x in rows
+        )
+        return self._indented if touches else None
 
     def write_header(self, sheet: Any, names: Sequence[str], rows: Sequence[Row]) -> None:
         """Write a first row whose names stand on the side of their cells, and wrap if long."""
         if any(" " in name for name in names):
             sheet.set_row(0, 48)
         for column, name in enumerate(names):
-            has_text = any(isinstance(row.get(name), str) for row in rows)
-            sheet.write_string(0, column, name, self._over_text if has_text else self._over_numbers)
+            heading = self._over_text if _has_text(rows, name) else self._over_numbers
+            sheet.write_string(0, column, name, heading)
 
     def write_in(
         self, sheet: Any, at: tuple[int, int], value: Cell, digits: Digits, bold: bool
@@ -73,3 +79,7 @@ class Book:
         if value == round(value):
             return self._fixed[0]
         return self._fixed[max(0, _DIGITS - 1 - math.floor(math.log10(abs(value))))]
+
+
+def _has_text(rows: Sequence[Row], name: str) -> bool:
+    return any(isinstance(row.get(name), str) for row in rows)

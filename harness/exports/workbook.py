@@ -78,7 +78,8 @@ def _add_small_table(book: Book, table: Table, naming: int) -> Any:
     for place, name in enumerate(table.columns):
         texts = (str(row[name]) for row in table.rows if isinstance(row.get(name), str))
         words = [*name.split(), *texts, "0.000000000" if place >= naming else "00000"]
-        sheet.set_column(place, place, min(max(map(len, words)), 2 * _WIDEST) + 5)
+        style = book.column_format(table.rows, name, table.columns[place - 1] if place else None)
+        sheet.set_column(place, place, min(max(map(len, words)), 2 * _WIDEST) + 5, style)
     number = 0
     for _, group in itertools.groupby(table.rows, lambda x: (x["experiment"], x.get("quantity"))):
         rows = list(group)
@@ -123,12 +124,14 @@ def _add_table(book: Book, table: Table, rows: Iterable[Row], count: int, study:
     widths = {name: _width(table.rows, name) for name in columns}
     edges = itertools.accumulate(0 if name in folded else widths[name] for name in setting)
     frozen = sum(edge <= _FROZEN for edge in edges)
+    visible = itertools.pairwise(name for name in columns if name not in folded)
+    styles = {name: book.column_format(table.rows, name, left) for left, name in visible}
     remaining = iter(rows)
     for part, first in enumerate(range(0, max(count, 1), SHEET_ROWS), 1):
         sheet = book.file.add_worksheet(table.name if part == 1 else f"{table.name} {part}")
         for place, name in enumerate(columns):
             options = {"level": 1, "hidden": True} if name in folded else {}
-            sheet.set_column(place, place, widths[name], None, options)
+            sheet.set_column(place, place, widths[name], styles.get(name), options)
         book.write_header(sheet, columns, table.rows)
         for number, row in enumerate(itertools.islice(remaining, SHEET_ROWS), 1):
             book.write(sheet, number, [row.get(name) for name in columns])

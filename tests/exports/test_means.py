@@ -54,10 +54,10 @@ def test_the_workbook_opens_on_them_and_no_other_sheet_has_moved(report):
 
 
 def test_in_the_workbook_text_keeps_its_distance_from_numbers(report):
-    sheet = openpyxl.load_workbook(report[0] / "report.xlsx")["summary"]
-    texts = [cell for cell in sheet[2] if isinstance(cell.value, str)]
-    assert all(cell.alignment.indent for cell in texts)
-    assert sheet.column_dimensions["B"].width > len(sheet["B2"].value) + 2
+    header, *rows = openpyxl.load_workbook(report[0] / "report.xlsx")["summary"].iter_rows()
+    columns = {name.value: (name, *cells) for name, *cells in zip(header, *rows, strict=True)}
+    assert all(cell.alignment.indent for cell in columns["k_rule"][1:])
+    assert columns["t_optimal_mean"][0].alignment.horizontal == "right"
 
 
 def test_the_last_screen_points_to_them(here):

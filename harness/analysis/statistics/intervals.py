@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -76,6 +77,7 @@ def weighted_sum(
     return middle, (middle - half, middle + half)
 
 
+@lru_cache(maxsize=1024)
 def student(freedom: float, level: float = 0.975) -> float:
     """Return a quantile of Student's t distribution."""
     from scipy.special import stdtrit

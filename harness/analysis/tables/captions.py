@@ -1,6 +1,7 @@
 """Which keys some rows share, and which tell them apart."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from harness.analysis.tables.cells import point_cells
 from harness.components.key import Number
@@ -33,6 +34,7 @@ def setting_cells(rows: Sequence[Row]) -> tuple[str, list[str], list[list[str]]]
     return ", ".join(shared), varying, [[row[name] for name in varying] for row in shown]
 
 
+@lru_cache(maxsize=64)
 def shared_keys(experiment: Experiment) -> str:
     """Return the keys that all of an experiment's settings share, such as "n = 8, k = 4"."""
     caption, _, _ = setting_cells([point_cells(point) for point in experiment.points])
