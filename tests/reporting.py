@@ -63,5 +63,6 @@ def made_up(config):
         records["mean_distance"] = values(0.1)
         records["finished"], records["population_size"] = 1, 10
         records["violation"] = records["infeasible_members"] = 0
-        results._samples[key] = replace(sample, records=records, hypervolumes=values(1000))
+        own = {name: values(-5) for name in sample.own}
+        results._samples[key] = replace(sample, records=records, hypervolumes=values(1000), own=own)
     return results
