@@ -47,6 +47,7 @@ def test_the_interval_of_a_mean_holds_it(pools, kind, runs):
     assert not errs_too_often(mean_misses(pools[kind][0], runs))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["skewed", "often 0"])
 def test_students_interval_would_not(pools, kind, monkeypatch):
     monkeypatch.setattr(intervals, "_STUDENT_FROM", 0)

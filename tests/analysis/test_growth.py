@@ -105,6 +105,7 @@ def test_on_onemax_the_ratio_still_rises():
     assert "the time to the optimum still rises" in answer_of(**EA, **keys).findings.answers[0]
 
 
+@pytest.mark.slow
 def test_on_leadingones_it_settles_at_the_known_constant():
     keys = {"problem": "leadingones", "n": [50, 100, 200, 400], "normalize": "n^2", "runs": 500}
     sentence = answer_of(**EA, **keys).findings.answers[0]

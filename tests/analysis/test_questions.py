@@ -315,7 +315,7 @@ def test_a_front_counts_neither_copies_nor_dominated_members():
     assert entry.value.mean == len(front) < len(vectors)
 
 
-def test_runs_that_stop_at_the_cover_have_no_time_to_the_optimal_diversity(tmp_path):
+def test_runs_that_stop_at_the_cover_have_no_time_to_the_optimal_diversity(tmp_path, undrawn):
     keys = {"n": [6, 8], "k": [2, 3], "stop": "cover", "runs": 4}
     rows = harness.run(keys, out=tmp_path, backend="threads")
     assert any(row["t_optimal"] for row in rows)

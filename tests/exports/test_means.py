@@ -108,7 +108,7 @@ def test_a_populations_picture_has_lines_between_its_members():
     assert panel.member_lines == [1, 2, 3, 4]
 
 
-def test_a_figure_that_has_become_the_main_one_keeps_its_released_name(tmp_path):
+def test_a_figure_that_has_become_the_main_one_keeps_its_released_name(tmp_path, undrawn):
     keys = {"name": "e", "n": 8, "k": 4, "measure": "none", "runs": 1}
     harness.run(keys, out=tmp_path, backend="threads")
     main, suffixed = (tmp_path / "figures" / name for name in ("e.tex", "e.runtime.tex"))

@@ -189,6 +189,7 @@ def test_flip_counts(mutation, n):
     assert counts == pytest.approx(exact, rel=1e-11, abs=1e-28)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("measure", reference.MEASURES)
 @settings(max_examples=20)
 @given(random=st.randoms(use_true_random=True))

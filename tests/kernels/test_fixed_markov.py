@@ -263,11 +263,13 @@ def test_early_populations_where_the_front_may_never_be_covered(fixed):
     assert early_p(fixed, fixed.run()) > ALPHA
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fixed", [DEB, STEADY, SPEA2], ids=str)
 def test_a_mutation_rate_that_is_ten_percent_off_is_caught(fixed):
     assert largest_z(fixed, fixed.run(error=0.9)) > Z_LIMIT
 
 
+@pytest.mark.slow
 def test_a_wrong_survival_rule_is_caught():
     assert early_p(NSGA3, replace(NSGA3, divisions=1).run()) < ALPHA
     assert early_p(SPEA2, replace(SPEA2, algorithm="nsga2").run()) < ALPHA

@@ -136,6 +136,7 @@ def test_mean_times(case, start):
         assert largest_z(case, start, engine) < Z_LIMIT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["step", "skip"])
 def test_an_event_rate_that_is_two_percent_off_is_caught(engine):
     case = Case("lotz", 5, None, "total")

@@ -104,6 +104,7 @@ def test_two_problems_whose_helpers_share_a_name(backend):
     assert rows(["b/p.py:f", "a/p.py:f"], runs=6) == both[6:] + both[:6]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", BACKENDS)
 @pytest.mark.parametrize(
     ("top", "value", "message"),
@@ -235,6 +236,7 @@ def test_odd_entries_among_the_modules_do_no_harm():
     assert size() == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "before", "after", "reader"),
     [

@@ -75,6 +75,7 @@ def test_a_database_that_the_function_writes_is_named_as_not_watched():
         assert size(max_iterations=500, runs=1) == 11
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("uri", ["file:my%20t.db?mode=ro", "file:my t.db"])
 def test_a_database_that_is_opened_by_a_uri_is_watched(uri):
     query = f"sqlite3.connect('{uri}', uri=True).execute('SELECT max(x) FROM t').fetchone()[0]"
@@ -85,6 +86,7 @@ def test_a_database_that_is_opened_by_a_uri_is_watched(uri):
         assert size() == expected
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="links need special rights")
 @pytest.mark.parametrize(("target", "path"), [("{}/cap", "link"), ("{}", "link/cap")])
 @pytest.mark.parametrize("folders", ["ab", (".a", ".b")])
@@ -107,6 +109,7 @@ def test_comments_docstrings_and_layout_are_no_change():
     assert rows() == first  # `seconds` too
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("before", "after"),
     [
@@ -150,6 +153,7 @@ def test_reuse_is_announced_with_the_watched_files(here, capsys):
         assert harness.run(keys, out="out", backend="threads", figures=False, fresh=True) != first
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("files", "keys", "reason"),
     [

@@ -38,6 +38,7 @@ def code(here):
     Path("f.py").write_text(CODE)
 
 
+@pytest.mark.slow
 def test_quoted_values_stay_text_if_one_would_not_read_back_and_their_rows_replay(here):
     texts = ["00110011", "1.1", "1.10", "1100110011001100", "true", "01" * 200]
     rows = call(MATCH | {"parameters": {"target": texts}}, here / "out")
