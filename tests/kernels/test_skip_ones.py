@@ -90,6 +90,7 @@ def test_same_distribution_as_stepping(case, limit, runs):
     assert least_p(step, skip) > ALPHA
 
 
+@pytest.mark.slow
 def test_comparison_with_stepping_catches_a_rate_that_is_five_percent_off():
     # Times vary by about 60% of their mean, so 5% is 9 standard errors at this many runs.
     case, runs = plain("oneminmax", 12, parameter=0.05), 25_000

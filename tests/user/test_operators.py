@@ -69,6 +69,7 @@ def test_the_repaired_offspring_is_the_one_that_counts(keys):
     assert result.population.tolist() == [[0, 1] * 4] * result.population_size
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keys", ALGORITHMS[::3], ids=str)
 def test_own_operators_that_do_as_the_built_in_ones_give_the_same_distribution(keys):
     def sample(**more):

@@ -54,6 +54,7 @@ def test_the_rule_holds_across_cases_and_exclusions():
     assert [row["target"] for row in rows] == ["1.10", "2"]
 
 
+@pytest.mark.slow
 def test_quoted_numbers_that_read_back_or_serve_formulas_are_numbers(here):
     numbers = ["1.5", "12", "0.00001", "1234567890123456"]
     rows = call(MATCH | {"parameters": {"target": numbers}}, here / "out")
