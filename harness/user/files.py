@@ -35,6 +35,8 @@ NUMPY_VERSION, NUMBA_VERSION = "NumPy's version", "Numba's version"
 VERSIONS = {NUMPY_VERSION: "numpy", NUMBA_VERSION: "numba"}
 _LARGEST_TEXT = 2**26
 _BINARY = re.compile(rb"[\0-\x08\x0e-\x1f]|\r(?!\n)")
+# The modules that are known to be no user's. A notebook has thousands, which each call would check.
+_INSTALLED: dict[str, ModuleType] = {}
 
 
 @lru_cache(maxsize=2**14)
@@ -77,9 +79,10 @@ def users_modules() -> dict[str, ModuleType]:
 
     Those cannot be imported anew.
     """
-    loaded = dict(sys.modules)
+    loaded = {name: x for name, x in dict(sys.modules).items() if _INSTALLED.get(name) is not x}
     files = {name: module_file(module) for name, module in loaded.items()}
     own = {name: file for name, file in files.items() if file and is_users_code(file)}
+    _INSTALLED.update({name: loaded[name] for name in files if files[name] and name not in own})
     kept = {"harness", "__main__", "__mp_main__"} | {
         name.partition(".")[0]
         for name, file in own.items()
