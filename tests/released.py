@@ -1,4 +1,6 @@
-"""A wide grid whose rows must never change: GSEMO's from release 1.0.0, the others' from 1.1.0.
+"""A wide grid whose rows must never change: GSEMO's from release 1.0.0, most others' from 1.1.0.
+
+Those on instances are from 1.2.0.
 
 It uses the public API alone, so that any release can run it: `python released.py > rows.csv`.
 """
@@ -8,6 +10,8 @@ import itertools
 import tempfile
 import warnings
 from pathlib import Path
+
+from random_instances import graph_text, knapsack_text
 
 import harness
 
@@ -137,6 +141,28 @@ def fixed_lines(algorithm):
         yield line(result, problem=f"{algorithm} {number}")
 
 
+def instance_lines():
+    """A line for each problem from a file, algorithm, measure and rate, in the `sparse` engine."""
+    with tempfile.TemporaryDirectory() as folder:
+        (graph := Path(folder, "graph.txt")).write_text(graph_text(70, 160))
+        (items := Path(folder, "items.txt")).write_text(knapsack_text(70))
+        problems = [
+            {"problem": "knapsack", "instance": items},
+            {"problem": "max_coverage", "instance": graph, "bound": 8},
+            {"problem": "vertex_cover", "instance": graph},
+            {"problem": "max_cut", "instance": graph},
+        ]
+        measures = ("none", "total", "hamming", "entropy", "entropy_ones")
+        grid = itertools.product(problems, (None, 1, 7, 40), measures, ("1/n", "6/n"))
+        for number, (problem, mu, measure, rate) in enumerate(grid):
+            keys = problem | {"measure": measure, "rate": rate, "ties": TIES[number % 3]}
+            if mu:
+                share = 1.3 if problem["problem"] == "vertex_cover" else 0.7
+                keys |= {"algorithm": "ea", "mu": mu, "quality": f"{share}*start"}
+            result = harness.simulate(**keys, start="greedy", max_iterations=1500, seed=2024)
+            yield line(result, problem=f"instance {number}")
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     print(*COLUMNS, "population", sep=",")
@@ -144,3 +170,4 @@ if __name__ == "__main__":
         print(*lines(*each), sep="\n")
     for name in FIXED:
         print(*fixed_lines(name), sep="\n")
+    print(*instance_lines(), sep="\n")

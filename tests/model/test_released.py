@@ -17,3 +17,9 @@ def test_released_configs_give_the_same_rows(problem, k):
 def test_released_algorithms_of_fixed_size_give_the_same_rows(algorithm):
     expected = [line for line in RECORDED if line.startswith(f"{algorithm} ")]
     assert list(released.fixed_lines(algorithm)) == expected
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_released_problems_from_files_give_the_same_rows():
+    expected = [line for line in RECORDED if line.startswith("instance ")]
+    assert list(released.instance_lines()) == expected
