@@ -229,7 +229,7 @@ def test_variants_that_no_test_tells_apart_are_named_and_not_counted():
     assert groups == [set(rates[:3]), set(rates[3:])]
     rates = [f"{c / 4}/n" for c in range(4, 16)]
     (sentence,) = answer_of(**EA, mu=1, n=40, rate=rates, runs=10).findings.undecided
-    assert "between any other two of" in sentence
+    assert "between several pairs of rate=" in sentence
 
 
 def grid(*series):
@@ -248,11 +248,16 @@ SIZES = (8, 16, 32, 64)
         ),
         (grid(("n", SIZES), ("4", SIZES)), "for k = n or k = 4"),
         (grid(*((k, [8, 16]) for k in ("4", "n/2", "n"))), "up to n = 16"),
+        (grid(("4", [8, 16, 32])), "for k = 4 up to n = 32"),
         (grid(("4", [8, 32])), "for k = 4 at n = 8 and 32"),
     ],
 )
 def test_settings_are_named_in_few_words(chosen, phrase):
     assert where(chosen, grid(*((k, SIZES) for k in ("4", "n/2", "n")))) == phrase
+
+
+def test_a_stretch_of_sizes_is_named_by_its_ends():
+    assert where(grid(("4", [2, 4, 5, 6, 7])), grid(("4", range(1, 10)))) == "at n = 2 and 4 to 7"
 
 
 def test_a_finding_names_the_rows_that_the_table_marks():

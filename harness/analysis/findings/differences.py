@@ -15,6 +15,7 @@ from harness.model.recorded import quantity_named
 from harness.model.study import Experiment
 
 _MOST_NAMED = 4  # pairs or groups in one sentence
+_MOST_LISTED = 12  # variants
 _UNDECIDED = "No difference was detected between {} in {}; more runs might show one."
 _UNFINISHED = "Too few runs finished to decide between {} in {}."
 _ALIKE = "No run differs between {} in {}."
@@ -90,7 +91,9 @@ def undecided(found: Sequence[Contrast], experiment: Experiment) -> Iterator[str
     """Yield a sentence for the variants that no test tells apart in some quantities."""
     names: dict[tuple[str, str, frozenset[str]], list[str]] = defaultdict(list)
     order = list(dict.fromkeys(name for each in found for name in (each.first, each.second)))
-    for each in (each for each in found if not each.wins):
+    quantities = list(dict.fromkeys(each.quantity for each in found))
+    left_open = [each for each in found if not each.wins]
+    for each in sorted(left_open, key=lambda x: (quantities.index(x.quantity), not x.undecided)):
         key = _form(each), each.factor, frozenset((each.first, each.second))
         names[key].append(f"the {noun(each.quantity, experiment)}")
     pairs: dict[tuple[str, str, tuple[str, ...]], list[frozenset[str]]] = defaultdict(list)
@@ -108,7 +111,9 @@ def _between(pairs: Sequence[frozenset[str]], order: list[str]) -> str:
     if sum(math.comb(len(group), 2) for group in groups) != len(pairs):
         groups = list(pairs)
     if len(groups) > _MOST_NAMED:
-        return f"any other two of {listed(everyone)} that were tested"
+        return (
+            f"several pairs of {listed(everyone) if len(everyone) <= _MOST_LISTED else 'variants'}"
+        )
     return ", or between ".join(listed(sorted(group, key=order.index)) for group in groups)
 
 

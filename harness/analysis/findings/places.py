@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import product
+from itertools import groupby, product
 
 from harness.analysis.statistics.contests import Contest
 from harness.analysis.variants import named_value
@@ -101,9 +101,11 @@ def _range(chosen: list[int], sizes: list[int]) -> str:
         return f"from n = {chosen[0]} on"
     if count > 1 and chosen == sizes[:count]:
         return f"up to n = {chosen[-1]}"
-    if count > 2 and chosen == sizes[first : first + count]:
-        return f"from n = {chosen[0]} to {chosen[-1]}"
-    return f"at n = {listed(list(map(str, chosen)))}"
+    words = []
+    for is_chosen, group in groupby(sizes, key=set(chosen).__contains__):
+        stretch = list(map(str, group)) if is_chosen else []
+        words += [f"{stretch[0]} to {stretch[-1]}"] if len(stretch) > 2 else stretch
+    return f"at n = {listed(words)}"
 
 
 def _part(names: Sequence[str], of_sizes: str) -> str:
