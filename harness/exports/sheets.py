@@ -55,7 +55,7 @@ class Book:
     def write_header(self, sheet: Any, names: Sequence[str], rows: Sequence[Row]) -> None:
         """Write a first row whose names stand on the side of their cells, and wrap if long."""
         if any(" " in name for name in names):
-            sheet.set_row(0, 48)
+            sheet.set_row(0, 62)
         for column, name in enumerate(names):
             heading = self._over_text if _has_text(rows, name) else self._over_numbers
             sheet.write_string(0, column, name, heading)
